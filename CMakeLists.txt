@@ -1,0 +1,94 @@
+cmake_minimum_required(VERSION 3.20)
+project(sirfast LANGUAGES CXX)
+
+option(SIRFAST_PYTHON "Build the Python module" ON)
+option(SIRFAST_TESTS "Build the core's own tests" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+if(MSVC)
+  add_compile_options(/W3 /utf-8)
+else()
+  # Only the multiply-adds that we write are fused, so a formula rounds alike wherever it is inlined.
+  add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno)
+endif()
+
+find_package(Threads REQUIRED)
+if(SIRFAST_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+else()
+  find_package(Python COMPONENTS Interpreter)
+endif()
+
+function(find_python_package name result)
+  execute_process(
+    COMMAND "${Python_EXECUTABLE}" -c
+            "import importlib.util as u; print(u.find_spec('${name}').submodule_search_locations[0])"
+    OUTPUT_VARIABLE folder OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+  file(TO_CMAKE_PATH "${folder}" folder)
+  set(${result} "${folder}" PARENT_SCOPE)
+endfunction()
+
+find_package(xsimd 14 CONFIG QUIET)
+if(NOT xsimd_FOUND)
+  find_python_package(pythran pythran_folder)
+  add_library(xsimd INTERFACE)
+  target_include_directories(xsimd SYSTEM INTERFACE "${pythran_folder}")
+endif()
+
+file(GLOB core_sources CONFIGURE_DEPENDS cpp/core/*.cpp cpp/core/*/*.cpp)
+add_library(sirfast_core STATIC ${core_sources} cpp/simd/dispatch.cpp)
+target_include_directories(sirfast_core PUBLIC cpp)
+target_link_libraries(sirfast_core PUBLIC Threads::Threads)
+
+# The one kernel source, compiled once for an instruction set with the flags that follow its name.
+function(add_kernels name)
+  string(TOUPPER ${name} macro)
+  add_library(kernels_${name} OBJECT cpp/simd/kernels.cpp)
+  target_include_directories(kernels_${name} PRIVATE cpp)
+  target_link_libraries(kernels_${name} PRIVATE xsimd)
+  target_compile_options(kernels_${name} PRIVATE ${ARGN})
+  target_compile_definitions(kernels_${name} PRIVATE SIRFAST_TARGET=${name} SIRFAST_TARGET_${macro})
+  target_sources(sirfast_core PRIVATE $<TARGET_OBJECTS:kernels_${name}>)
+  target_compile_definitions(sirfast_core PRIVATE SIRFAST_HAS_${macro})
+endfunction()
+
+# Ask the compiler, not the host: the two differ in a cross build.
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("#if defined(__x86_64__) || defined(_M_X64)\nint main() {}\n#endif" IS_X86_64)
+check_cxx_source_compiles("#if defined(__aarch64__) || defined(_M_ARM64)\nint main() {}\n#endif" IS_ARM64)
+add_kernels(baseline)
+if(IS_X86_64 AND MSVC)
+  add_kernels(avx2 /arch:AVX2)
+elseif(IS_X86_64)
+  add_kernels(avx2 -mavx2 -mfma)
+elseif(IS_ARM64)
+  add_kernels(neon)
+endif()
+
+if(SIRFAST_PYTHON)
+  find_python_package(pybind11 pybind11_folder)
+  find_package(pybind11 CONFIG REQUIRED HINTS "${pybind11_folder}")
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  # NO_EXTRAS leaves out link-time optimisation, which could mix code of two instruction sets.
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  target_link_libraries(_core PRIVATE sirfast_core)
+  target_compile_definitions(
+    _core PRIVATE SIRFAST_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+  install(TARGETS _core LIBRARY DESTINATION sirfast)
+endif()
+
+if(SIRFAST_TESTS)
+  enable_testing()
+  file(GLOB test_sources CONFIGURE_DEPENDS cpp/tests/*.cpp)
+  add_executable(core_tests ${test_sources})
+  target_link_libraries(core_tests PRIVATE sirfast_core)
+  add_test(NAME core COMMAND core_tests)
+  add_test(NAME core_baseline COMMAND core_tests)
+  set_tests_properties(core_baseline PROPERTIES ENVIRONMENT SIRFAST_SIMD=baseline)
+endif()

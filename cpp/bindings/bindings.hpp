@@ -1,0 +1,41 @@
+// What the binding files share. They take the buffers, release the GIL and call the core.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+
+#include <vector>
+
+#include "core/workers.hpp"
+
+namespace sirfast::bindings {
+
+namespace py = pybind11;
+
+template <class T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+// Workers that stop for Ctrl-C. `progress` is None, or is called now and then with the share done.
+Workers make_workers(int threads, py::handle progress = py::none());
+
+// A new array of `rows` values, entered in `columns` under `name`, for the core to fill.
+template <class T>
+T* add_column(py::dict& columns, const char* name, Index rows) {
+  py::array_t<T> array(rows);
+  columns[name] = array;
+  return array.mutable_data();
+}
+
+// The same for times in microseconds.
+std::int64_t* add_dates(py::dict& columns, const char* name, Index rows);
+
+template <class T>
+py::array_t<T> to_array(const std::vector<T>& values) {
+  return py::array_t<T>(std::ssize(values), values.data());
+}
+
+void bind_objects(py::module_& module);
+void bind_scan(py::module_& module);
+void bind_sir(py::module_& module);
+
+}  // namespace sirfast::bindings

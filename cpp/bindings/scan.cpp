@@ -1,0 +1,134 @@
+// The scan, its batches and the panel: what every analysis stands on.
+#include <memory>
+#include <string>
+
+#include "bindings/views.hpp"
+#include "core/scan/findings.hpp"
+#include "core/scan/panel.hpp"
+
+namespace sirfast::bindings {
+namespace {
+
+using py::literals::operator""_a;
+
+struct Batch {
+  py::list owners;
+  std::unique_ptr<Layout> layout;
+};
+
+Batch make_batch(Scan& scan, const py::list& keys, const py::list& dates, Index ticks_per_day,
+                 const py::list& numbers, int threads) {
+  Batch batch;
+  Table table = view_table(keys, dates, ticks_per_day, numbers, batch.owners);
+  const Workers workers = make_workers(threads);
+  {
+    const py::gil_scoped_release released;
+    batch.layout = std::make_unique<Layout>(std::move(table), scan.regions(), workers);
+  }
+  return batch;
+}
+
+template <class Enum, std::size_t kCount>
+Enum parse(const std::string& name, const char* const (&names)[kCount]) {
+  for (std::size_t i = 0; i < kCount; ++i) {
+    if (name == names[i]) return static_cast<Enum>(i);
+  }
+  throw py::value_error("unknown name: " + name);
+}
+
+// One key column of some regions: which are blank, then the integers or the ends of the strings,
+// then the strings' bytes.
+py::tuple key_values(const Scan& scan, std::size_t column, const Array<RegionId>& regions) {
+  if (column >= scan.regions().key_columns()) throw py::index_error("no such key column");
+  const Index count = regions.size();
+  py::array_t<bool> blank(count);
+  py::array_t<std::int64_t> integers(count);
+  py::array_t<std::int64_t> offsets(count + 1);
+  std::string text;
+  offsets.mutable_data()[0] = 0;
+  for (Index i = 0; i < count; ++i) {
+    const RegionId region = regions.data()[i];
+    if (region < 0 || region >= scan.regions().size()) throw py::index_error("no such region");
+    const KeyCell cell = scan.regions().cell(column, region);
+    text += cell.text;
+    blank.mutable_data()[i] = cell.blank;
+    integers.mutable_data()[i] = cell.integer;
+    offsets.mutable_data()[i + 1] = std::ssize(text);
+  }
+  return py::make_tuple(blank, integers, offsets, py::bytes(text));
+}
+
+py::dict findings(const Scan& scan) {
+  const Findings found = list_findings(scan);
+  return py::dict("position"_a = to_array(found.position), "problem"_a = to_array(found.problem),
+                  "rows"_a = to_array(found.rows),
+                  "first_date"_a = to_array(found.first_date).attr("view")("M8[us]"));
+}
+
+}  // namespace
+
+void bind_scan(py::module_& module) {
+  py::list problems;
+  for (const char* name : kProblemNames) problems.append(name);
+  module.attr("PROBLEMS") = py::tuple(problems);
+
+  const py::class_<Batch> batch_class(module, "Batch", py::is_final());
+
+  py::class_<Scan>(module, "Scan", py::is_final())
+      .def(py::init([](std::size_t key_columns, const std::string& recovery, double start, double end,
+                       double lag, bool whole_days, bool fits, bool has_population,
+                       bool has_vaccinated) {
+             const Rules rules{start, end, lag, whole_days, fits, has_population, has_vaccinated};
+             const auto mode = parse<Recovery>(recovery, {"none", "reported", "lag", "auto"});
+             return std::make_unique<Scan>(key_columns, rules, mode);
+           }),
+           py::kw_only(), "key_columns"_a, "recovery"_a, "start"_a, "end"_a, "lag"_a, "whole_days"_a,
+           "fits"_a, "has_population"_a, "has_vaccinated"_a)
+      .def("batch", make_batch, "keys"_a, "dates"_a, "ticks_per_day"_a, "numbers"_a, "threads"_a)
+      .def(
+          "feed",
+          [](Scan& scan, const Batch& batch, const Array<double>& populations, int threads) {
+            const Workers workers = make_workers(threads);
+            const std::span values(populations.data(), static_cast<std::size_t>(populations.size()));
+            const py::gil_scoped_release released;
+            scan.feed(*batch.layout, values, workers);
+          },
+          "batch"_a, "populations"_a, "threads"_a)
+      .def(
+          "feed_sorted",
+          [](Scan& scan, const Batch& batch, int threads) {
+            const Workers workers = make_workers(threads);
+            const py::gil_scoped_release released;
+            scan.feed_sorted(*batch.layout, workers);
+          },
+          "batch"_a, "threads"_a)
+      .def(
+          "halted",
+          [](const Scan& scan, const std::string& why) {
+            return to_array(scan.halted(parse<Halt>(
+                why, {"none", "out_of_order", "conflicting_rows", "varying_population"})));
+          },
+          "why"_a)
+      .def("halt_date", [](const Scan& scan, RegionId region) {
+            return to_microseconds(scan.halt_time(region));
+          }, "region"_a)
+      .def("finish", [](Scan& scan) {
+        {
+          const py::gil_scoped_release released;
+          scan.finish();
+        }
+        return to_array(scan.order());
+      })
+      .def("key_values", key_values, "column"_a, "regions"_a)
+      .def("findings", findings)
+      .def_property_readonly("regions", [](const Scan& scan) { return scan.regions().size(); })
+      .def_property_readonly("saw_time_of_day", &Scan::saw_time_of_day);
+
+  py::class_<Panel>(module, "Panel", py::is_final())
+      .def(py::init([](const Scan& scan, const Batch& batch) {
+             return std::make_unique<Panel>(scan, *batch.layout);
+           }),
+           "scan"_a, "batch"_a, py::keep_alive<1, 2>(), py::keep_alive<1, 3>());
+}
+
+}  // namespace sirfast::bindings

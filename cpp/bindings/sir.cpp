@@ -1,0 +1,94 @@
+// The summary and the series of the rescaled SIR model.
+#include "bindings/bindings.hpp"
+#include "core/sir/series.hpp"
+#include "core/sir/summary.hpp"
+
+namespace sirfast::bindings {
+namespace {
+
+using py::literals::operator""_a;
+
+StateOutputs add_state(py::dict& columns, Index rows) {
+  constexpr const char* kNames[kStateColumns] = {
+      "susceptible",           "infected",   "beta", "gamma", "beta_over_gamma",
+      "infected_over_removed", "herd_index", "s1",   "s2"};
+  StateOutputs state{};
+  for (int i = 0; i < kStateColumns; ++i) state.columns[i] = add_column<double>(columns, kNames[i], rows);
+  state.regime = add_column<std::int8_t>(columns, "regime", rows);
+  return state;
+}
+
+py::dict summary(const Scan& scan, int threads) {
+  const Index rows = std::ssize(scan.order());
+  py::dict columns;
+  SummaryColumns out{
+      .population = add_column<double>(columns, "population", rows),
+      .first_date = add_dates(columns, "first_date", rows),
+      .last_date = add_dates(columns, "last_date", rows),
+      .n_points = add_column<std::int64_t>(columns, "n_points", rows),
+      .confirmed = add_column<double>(columns, "confirmed", rows),
+      .removed = add_column<double>(columns, "removed", rows),
+      .tau = add_column<double>(columns, "tau", rows),
+      .infected_share = add_column<double>(columns, "infected_share", rows),
+      .fit = {},
+      .onset = add_dates(columns, "onset", rows),
+      .lagged = add_column<std::int8_t>(columns, "recovery", rows),
+      .state = add_state(columns, rows),
+  };
+  for (int i = 0; i < kFitFigures; ++i) out.fit[i] = add_column<double>(columns, kFitNames[i], rows);
+  const Workers workers = make_workers(threads);
+  {
+    const py::gil_scoped_release released;
+    summarise(scan, workers, out);
+  }
+  return columns;
+}
+
+// A row for each region, holding its Moments.
+py::array_t<double> moments(const Scan& scan) {
+  py::array_t<double> result({std::ssize(scan.order()), py::ssize_t{sizeof(Moments) / sizeof(double)}});
+  auto* out = reinterpret_cast<Moments*>(result.mutable_data());
+  for (const RegionId region : scan.order()) *out++ = scan.chosen(region).history.moments;
+  return result;
+}
+
+py::dict pool(const Array<double>& regions) {
+  if (regions.ndim() != 2 || regions.strides(0) != sizeof(Moments)) throw py::value_error("not moments");
+  const auto* each = reinterpret_cast<const Moments*>(regions.data());
+  Moments all;
+  for (Index i = 0; i < regions.shape(0); ++i) all.add(each[i]);
+  py::dict result("n_points"_a = all.n);
+  const Fit fit = all.fit();
+  for (int i = 0; i < kFitFigures; ++i) result[kFitNames[i]] = fit[i];
+  return result;
+}
+
+py::dict series(const Panel& panel, int threads) {
+  const std::vector<Index> starts = series_starts(panel);
+  const Index rows = starts.back();
+  py::dict columns;
+  const SeriesColumns out{
+      .position = add_column<std::int32_t>(columns, "position", rows),
+      .date = add_dates(columns, "date", rows),
+      .removed = add_column<double>(columns, "removed", rows),
+      .tau = add_column<double>(columns, "tau", rows),
+      .state = add_state(columns, rows),
+  };
+  const Workers workers = make_workers(threads);
+  {
+    const py::gil_scoped_release released;
+    write_series(panel, starts, workers, out);
+  }
+  return columns;
+}
+
+}  // namespace
+
+void bind_sir(py::module_& module) {
+  module.def("summary", summary, "scan"_a, "threads"_a);
+  module.def("moments", moments, "scan"_a);
+  module.def("pool", pool, "moments"_a);
+  module.def("series", series, "panel"_a, "threads"_a);
+}
+
+}  // namespace sirfast::bindings

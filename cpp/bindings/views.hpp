@@ -1,0 +1,15 @@
+// Views of NumPy and Arrow columns.
+#pragma once
+
+#include "bindings/bindings.hpp"
+#include "core/table/table.hpp"
+
+namespace sirfast::bindings {
+
+// Each column is a list of parts, and a part is a NumPy or an Arrow array. A key's part may also be
+// a pair: NumPy codes and the Arrow array that they index. `numbers` has a column for each input
+// field, with no parts where it is absent. What the views need alive is appended to `owners`.
+Table view_table(const py::list& keys, const py::list& dates, Index ticks_per_day,
+                 const py::list& numbers, py::list& owners);
+
+}  // namespace sirfast::bindings

@@ -1,0 +1,114 @@
+#include "core/scan/panel.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace sirfast {
+namespace {
+
+[[noreturn]] void report_change() { throw std::runtime_error("the table changed while it was read"); }
+
+// Collects one region's usable rows.
+class Collector {
+ public:
+  void begin(const Track& track) {
+    cleaner_ = Cleaner(track.cleaner.population(), track.cleaner.lagged());
+    for (std::vector<double>* values : {&time_, &confirmed_, &removed_, &vaccinated_}) values->clear();
+  }
+
+  void take(Tile& tile, Index rows, const Rules& rules) {
+    if (cleaner_.lagged()) std::fill_n(column(tile, kRecovered), rows, 0.0);
+    Repairs counted_already;
+    rows = cleaner_.clean(tile, rows, rules, counted_already);
+    const auto append = [&](std::vector<double>& values, Field field) {
+      values.insert(values.end(), column(tile, field), column(tile, field) + rows);
+    };
+    append(time_, kTime);
+    append(confirmed_, kConfirmed);
+    append(removed_, kRemoved);
+    if (rules.has_vaccinated) append(vaccinated_, kVaccinated);
+  }
+
+  Series series(Index position, int worker, const Track& track, const Rules& rules) const {
+    const Index shown = std::lower_bound(time_.begin(), time_.end(), rules.start) - time_.begin();
+    // Analyses size their output by the scan, so a series must not differ from it.
+    const History& history = track.history;
+    if (std::ssize(time_) != history.rows || shown != history.rows_before_start) report_change();
+    if (!time_.empty() && (time_.front() != history.first_time ||
+                           time_.back() != track.cleaner.last_usable().time)) {
+      report_change();
+    }
+    return {position, worker, cleaner_.population(), shown, time_, confirmed_, removed_, vaccinated_};
+  }
+
+ private:
+  Cleaner cleaner_;
+  std::vector<double> time_, confirmed_, removed_, vaccinated_;
+};
+
+struct alignas(64) Worker {
+  Reader reader;
+  std::array<Collector, kMaxBundleWidth> lanes;
+};
+
+}  // namespace
+
+void Series::integrate(double* tau) const {
+  double area = 0;
+  for (Index row = 0; row < size(); ++row) {
+    if (row > 0) {
+      const double infected = (confirmed[row] - removed[row]) + (confirmed[row - 1] - removed[row - 1]);
+      area += infected * (time[row] - time[row - 1]);
+    }
+    tau[row] = area / (2 * kDay);
+  }
+}
+
+Panel::Panel(const Scan& scan, const Layout& layout)
+    : scan_(scan), layout_(layout), position_(scan.regions().size(), -1) {
+  for (std::int32_t position = 0; position < size(); ++position) position_[scan.order()[position]] = position;
+  Index present = 0;
+  for (Index entry = 0; entry < layout.size(); ++entry) present += position_[layout.region(entry)] >= 0;
+  if (present != size()) report_change();
+}
+
+void Panel::for_each(const Workers& workers, const std::function<void(const Series&)>& analyse,
+                     Index rows_per_task) const {
+  std::vector<Worker> states;
+  states.reserve(workers.threads);
+  for (int i = 0; i < workers.threads; ++i) {
+    states.push_back({Reader(layout_.table(), rules().whole_days), {}});
+  }
+  const std::vector<Bundle> bundles =
+      layout_.bundles([&](Index entry) { return position_[layout_.region(entry)] >= 0; });
+
+  layout_.visit(bundles, workers, rows_per_task, [&](const Bundle& bundle, int worker) {
+    Worker& state = states[worker];
+    const auto region = [&](int lane) { return layout_.region(bundle.first + lane); };
+    bool any_in_order = false;
+    for (int lane = 0; lane < bundle.width; ++lane) {
+      state.lanes[lane].begin(scan_.chosen(region(lane)));
+      any_in_order |= !scan_.was_sorted(region(lane));
+    }
+    if (any_in_order) {
+      state.reader.read(layout_.pieces(bundle.first), bundle.width, [&](int lane, Tile& tile, Index rows) {
+        if (!scan_.was_sorted(region(lane))) state.lanes[lane].take(tile, rows, rules());
+        return true;
+      });
+    }
+    for (int lane = 0; lane < bundle.width; ++lane) {
+      Collector& collector = state.lanes[lane];
+      if (scan_.was_sorted(region(lane))) {
+        state.reader.gather(layout_.pieces(bundle.first + lane));
+        state.reader.read_gathered([&](int, Tile& tile, Index rows) {
+          collector.take(tile, rows, rules());
+          return true;
+        });
+      }
+      if (worker == 0 && workers.poll) workers.poll(kNaN);
+      analyse(collector.series(position_[region(lane)], worker, scan_.chosen(region(lane)), rules()));
+    }
+  });
+}
+
+}  // namespace sirfast

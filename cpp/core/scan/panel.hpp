@@ -1,0 +1,52 @@
+// Hands each region's whole series to an analysis, cleaned and in order of time.
+//
+// An analysis is a function of one Series. The scan has already counted each region's rows, so the
+// analysis can size its output first and let every thread write straight into it.
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "core/scan/scan.hpp"
+
+namespace sirfast {
+
+// The usable rows up to the end; all spans have the same length, which may be 0.
+struct Series {
+  Index position = 0;  // of the region, in order of the keys
+  int worker = 0;      // below Workers::threads, for an analysis's scratch space
+  double population = kNaN;
+  Index first_shown = 0;  // the first row on or after the start
+  std::span<const double> time;
+  std::span<const double> confirmed;
+  std::span<const double> removed;
+  std::span<const double> vaccinated;  // empty where the table has none
+
+  Index size() const { return std::ssize(time); }
+  // Writes τ at every row.
+  void integrate(double* tau) const;
+};
+
+class Panel {
+ public:
+  // `scan` has finished with the rows of `layout`. Both must outlive the panel.
+  Panel(const Scan& scan, const Layout& layout);
+
+  Index size() const { return std::ssize(scan_.order()); }
+  const Rules& rules() const { return scan_.rules(); }
+  // What the scan found: the number of rows, the first and last times, and so on.
+  const Track& track(Index position) const { return scan_.chosen(scan_.order()[position]); }
+
+  // Calls `analyse` once for each region, on several threads. Lower `rows_per_task` for an analysis
+  // that is slow for each row. Throws if the table has changed since the scan.
+  void for_each(const Workers& workers, const std::function<void(const Series&)>& analyse,
+                Index rows_per_task = Index{1} << 15) const;
+
+ private:
+  const Scan& scan_;
+  const Layout& layout_;
+  std::vector<std::int32_t> position_;  // by region
+};
+
+}  // namespace sirfast

@@ -1,0 +1,74 @@
+// The one pass over a table, batch by batch, in memory that grows with its regions.
+#pragma once
+
+#include <deque>
+#include <span>
+#include <vector>
+
+#include "core/scan/history.hpp"
+#include "core/table/reader.hpp"
+
+namespace sirfast {
+
+// Where removals come from. `none` is for analyses that need only confirmed cases.
+enum class Recovery : std::uint8_t { none, reported, lag, automatic };
+
+// For each batch: make its Layout with regions(), give the new regions' populations, and feed it.
+// Then, if any region is out_of_order, give feed_sorted a layout with all rows of those regions.
+// Last, call finish.
+class Scan {
+ public:
+  Scan(std::size_t key_columns, const Rules& rules, Recovery recovery)
+      : regions_(key_columns), rules_(rules), recovery_(recovery) {}
+
+  Regions& regions() { return regions_; }
+  const Regions& regions() const { return regions_; }
+  const Rules& rules() const { return rules_; }
+  Recovery recovery() const { return recovery_; }
+
+  // `populations` is empty, or has one for each region that is new in this batch; NaN leaves a
+  // region to the table's column.
+  void feed(const Layout& layout, std::span<const double> populations, const Workers& workers);
+  void feed_sorted(const Layout& layout, const Workers& workers);
+  void finish();
+
+  // After `finish`: the regions that have rows on or before the end, in order of their keys.
+  const std::vector<RegionId>& order() const { return order_; }
+  std::vector<RegionId> halted(Halt why) const;
+  // The time of the row at which a region halted.
+  double halt_time(RegionId region) const { return tracks_[0].at(region).cleaner.latest_time(); }
+  bool saw_time_of_day() const { return saw_time_of_day_; }
+  Index unnamed_rows() const { return unnamed_rows_; }
+  bool was_sorted(RegionId region) const { return sorted_[region] != 0; }
+
+  // The track on the table's own counts, unless the recovery is `lag`.
+  const Track& primary(RegionId region) const { return tracks_[0][region]; }
+  // The track that results come from.
+  const Track& chosen(RegionId region) const;
+
+ private:
+  // `automatic` follows every region both ways, since which way is right is known only at the end.
+  int ways() const { return recovery_ == Recovery::automatic ? 2 : 1; }
+  Track fresh_track(RegionId region, int way) const;
+  Halt halt(RegionId region) const;
+  void add_regions(std::span<const double> populations);
+
+  struct Worker;
+  std::vector<Worker> make_workers(const Layout& layout, const Workers& workers) const;
+  void retire(const std::vector<Worker>& states);
+  void take(Worker& worker, RegionId region, Tile& tile, Index rows);
+  void feed_long(const Layout& layout, const std::vector<Index>& entries, const Workers& workers,
+                 std::vector<Worker>& states);
+
+  Regions regions_;
+  Rules rules_;
+  Recovery recovery_;
+  std::vector<double> populations_;  // as given by the caller
+  std::deque<Track> tracks_[2];  // grows without moving what it holds
+  std::vector<std::uint8_t> sorted_;
+  std::vector<RegionId> order_;
+  Index unnamed_rows_ = 0;
+  bool saw_time_of_day_ = false;
+};
+
+}  // namespace sirfast

@@ -1,0 +1,52 @@
+// Hashes and compares the keys of rows where they lie.
+#pragma once
+
+#include <span>
+#include <stdexcept>
+#include <string_view>
+
+#include "core/table/cells.hpp"
+
+namespace sirfast {
+
+using Keys = std::span<const KeyColumn>;
+
+// One column's part of a key. A blank is null, an empty string, or a negative dictionary code.
+struct KeyCell {
+  std::string_view text;
+  std::int64_t integer = 0;
+  bool blank = false;
+
+  bool operator==(const KeyCell&) const = default;
+};
+
+inline KeyCell key_cell(const KeyColumn& column, Index row) {
+  constexpr KeyCell kBlank{{}, 0, true};
+  if (column.codes.data != nullptr) {
+    if (is_null(column.codes.validity, row)) return kBlank;
+    row = integer_at(column.codes, row);
+    if (row < 0) return kBlank;
+    if (row >= column.dictionary_size) throw std::out_of_range("a key is not in its dictionary");
+  }
+  if (column.strings.form == Strings::Form::none) {
+    if (is_null(column.integers.validity, row)) return kBlank;
+    return {{}, integer_at(column.integers, row), false};
+  }
+  if (is_null(column.strings.validity, row)) return kBlank;
+  const std::string_view text = string_at(column.strings, row);
+  return {text, 0, text.empty()};
+}
+
+inline bool same_key(Keys keys, Index row, Index other) {
+  for (const KeyColumn& column : keys) {
+    if (key_cell(column, row) != key_cell(column, other)) return false;
+  }
+  return true;
+}
+
+std::uint32_t hash_key(Keys keys, Index row);
+
+// For how many rows, at most `limit`, the keys from `row` on repeat those from `source` on.
+Index repeat_length(Keys keys, Index row, Index source, Index limit);
+
+}  // namespace sirfast

@@ -1,0 +1,92 @@
+#include "core/table/layout.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/table/grouping.hpp"
+
+namespace sirfast {
+namespace {
+
+// Each slice looks every key up afresh, so slices are large; but a batch should have several.
+constexpr Index kSliceRows = Index{1} << 18;
+
+std::vector<Rows> cut_into_slices(const Table& table) {
+  std::vector<Rows> slices;
+  for (std::int32_t chunk = 0; chunk < std::ssize(table); ++chunk) {
+    for (Index first = 0; first < table[chunk].rows; first += kSliceRows) {
+      const Index count = std::min(kSliceRows, table[chunk].rows - first);
+      slices.push_back({first, nullptr, 1, static_cast<std::int32_t>(count), chunk});
+    }
+  }
+  return slices;
+}
+
+}  // namespace
+
+Index count_rows(Pieces pieces) {
+  Index rows = 0;
+  for (const Rows& piece : pieces) rows += piece.count;
+  return rows;
+}
+
+Layout::Layout(Table table, Regions& regions, const Workers& workers) : table_(std::move(table)) {
+  if (!table_.empty() && table_[0].keys.size() != regions.key_columns()) {
+    throw std::invalid_argument("the number of key columns has changed");
+  }
+  const std::vector<Rows> slices = cut_into_slices(table_);
+  std::vector<Grouping> groupings(slices.size());
+  workers.run(std::ssize(slices), [&](Index slice, int) {
+    groupings[slice] = group_rows(table_[slices[slice].chunk].keys, slices[slice]);
+  });
+
+  std::vector<std::int32_t> entry_of_region(regions.size(), -1);
+  std::vector<std::int32_t> entry_of_group;
+  starts_.push_back(0);
+  for (const Grouping& grouping : groupings) {
+    if (workers.poll) workers.poll(1.0);
+    for (const auto& [rows, hash] : grouping.groups) {
+      const RegionId region = regions.find_or_add(table_[rows.chunk].keys, row_of(rows, 0), hash);
+      if (region == std::ssize(entry_of_region)) entry_of_region.push_back(-1);
+      std::int32_t& entry = entry_of_region[region];
+      if (entry < 0) {
+        entry = static_cast<std::int32_t>(size());
+        regions_.push_back(region);
+        starts_.push_back(0);
+      }
+      ++starts_[entry + 1];
+      entry_of_group.push_back(entry);
+    }
+  }
+
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  std::vector<Index> next = starts_;
+  pieces_.resize(entry_of_group.size());
+  auto entry = entry_of_group.begin();
+  for (Grouping& grouping : groupings) {
+    for (const Group& group : grouping.groups) pieces_[next[*entry++]++] = group.rows;
+    picks_.push_back(std::move(grouping.picks));
+  }
+}
+
+bool Layout::follows_previous(Index entry) const {
+  const Pieces left = pieces(entry - 1);
+  const Pieces right = pieces(entry);
+  return std::equal(left.begin(), left.end(), right.begin(), right.end(),
+                    [](const Rows& a, const Rows& b) {
+                      return a.picks == nullptr && b.picks == nullptr && a.chunk == b.chunk &&
+                             a.first + 1 == b.first && a.step == b.step && a.count == b.count;
+                    });
+}
+
+void Layout::visit(const std::vector<Bundle>& bundles, const Workers& workers, Index rows_per_task,
+                   const std::function<void(const Bundle&, int)>& visit) const {
+  const std::vector<Index> cuts = cut_by_rows(std::ssize(bundles), rows_per_task, [&](Index i) {
+    return count_rows(pieces(bundles[i].first)) * bundles[i].width;
+  });
+  workers.run(std::ssize(cuts) - 1, [&](Index task, int worker) {
+    for (Index i = cuts[task]; i < cuts[task + 1]; ++i) visit(bundles[i], worker);
+  });
+}
+
+}  // namespace sirfast

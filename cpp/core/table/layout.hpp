@@ -1,0 +1,69 @@
+// Where each region's rows lie in a batch.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/table/regions.hpp"
+#include "core/table/table.hpp"
+#include "core/workers.hpp"
+
+namespace sirfast {
+
+using Pieces = std::span<const Rows>;
+
+Index count_rows(Pieces pieces);
+
+// Regions that stand side by side on every date are read together, a cache line at a time.
+struct Bundle {
+  Index first = 0;  // an entry of the layout
+  int width = 1;
+};
+
+inline constexpr int kMaxBundleWidth = 16;
+
+// An entry is a region that has rows in this batch. Nothing here depends on the number of threads.
+class Layout {
+ public:
+  // Adds the batch's new keys to `regions`.
+  Layout(Table table, Regions& regions, const Workers& workers);
+
+  const Table& table() const { return table_; }
+  Index size() const { return std::ssize(regions_); }
+  RegionId region(Index entry) const { return regions_[entry]; }
+  Pieces pieces(Index entry) const {
+    return {pieces_.data() + starts_[entry], pieces_.data() + starts_[entry + 1]};
+  }
+
+  // The entries for which `wanted(entry)` holds.
+  template <class Wanted>
+  std::vector<Bundle> bundles(const Wanted& wanted) const {
+    std::vector<Bundle> result;
+    for (Index entry = 0; entry < size(); ++entry) {
+      if (!wanted(entry)) continue;
+      if (!result.empty() && result.back().first + result.back().width == entry &&
+          result.back().width < kMaxBundleWidth && follows_previous(entry)) {
+        ++result.back().width;
+      } else {
+        result.push_back({entry, 1});
+      }
+    }
+    return result;
+  }
+
+  // Calls visit(bundle, worker) for each bundle, sharing them out by their rows.
+  void visit(const std::vector<Bundle>& bundles, const Workers& workers, Index rows_per_task,
+             const std::function<void(const Bundle&, int)>& visit) const;
+
+ private:
+  // Whether each of the entry's rows comes right after one of the previous entry's.
+  bool follows_previous(Index entry) const;
+
+  Table table_;
+  std::vector<RegionId> regions_;
+  std::vector<Index> starts_;
+  std::vector<Rows> pieces_;
+  std::vector<std::vector<std::uint32_t>> picks_;
+};
+
+}  // namespace sirfast

@@ -1,0 +1,103 @@
+#include "core/table/reader.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "simd/kernels.hpp"
+
+namespace sirfast {
+namespace {
+
+void blank_nulls(const Validity& validity, const Rows& rows, const Target& target) {
+  if (validity.bits == nullptr) return;
+  for (Index k = 0; k < rows.count; ++k) {
+    const Index row = row_of(rows, k);
+    for (int lane = 0; lane < target.width; ++lane) {
+      if (is_null(validity, row + lane)) target.out[lane * kTileDoubles + k] = kNaN;
+    }
+  }
+}
+
+// Fills `order` with the rows in order of time. NaN times come first.
+void order_by_time(const std::vector<double>& times, std::vector<Index>& order) {
+  const auto key = [&](Index row) { return std::isnan(times[row]) ? -kInfinity : times[row]; };
+  const auto [first, last] = std::minmax_element(times.begin(), times.end());
+  const Index count = std::ssize(times);
+
+  // A daily series with no day missing or repeated needs no comparisons.
+  if (*last - *first == static_cast<double>(count - 1) * kDay) {
+    order.assign(count, -1);
+    Index row = 0;
+    for (; row < count; ++row) {
+      const double day = (times[row] - *first) / kDay;
+      if (!(day >= 0 && day < static_cast<double>(count))) break;
+      const auto place = static_cast<Index>(day);
+      if (static_cast<double>(place) != day || order[place] >= 0) break;
+      order[place] = row;
+    }
+    if (row == count) return;
+  }
+  order.resize(count);
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return key(a) < key(b); });
+}
+
+}  // namespace
+
+Index Reader::fill(Cursor& cursor, int width) {
+  Index filled = 0;
+  while (filled < kTileRows && !cursor.pieces.empty()) {
+    Rows rows = cursor.pieces.front();
+    const std::int32_t left = rows.count - cursor.done;
+    rows.count = std::min(left, static_cast<std::int32_t>(kTileRows - filled));
+    if (rows.picks != nullptr) {
+      rows.picks += cursor.done;
+    } else {
+      rows.first += Index{cursor.done} * rows.step;
+    }
+    load(rows, width, filled);
+    filled += rows.count;
+    cursor = rows.count == left ? Cursor{cursor.pieces.subspan(1), 0}
+                                : Cursor{cursor.pieces, cursor.done + rows.count};
+  }
+  return filled;
+}
+
+void Reader::load(const Rows& rows, int width, Index at) {
+  const Kernels& simd = kernels();
+  const Chunk& chunk = table_[rows.chunk];
+  const Target times{column(tiles_[0], kTime) + at, width, chunk.rows};
+  saw_time_of_day_ |= simd.load_times(chunk.dates, rows, whole_days_, times);
+  blank_nulls(chunk.dates.ticks.validity, rows, times);
+  for (int field = 0; field < kInputFields; ++field) {
+    const Numbers& numbers = chunk.numbers[field];
+    if (numbers.data == nullptr) continue;
+    const Target target{column(tiles_[0], field) + at, width, chunk.rows};
+    simd.load_numbers(numbers, rows, target);
+    blank_nulls(numbers.validity, rows, target);
+  }
+}
+
+void Reader::gather(Pieces pieces) {
+  for (std::vector<double>& values : gathered_) values.clear();
+  read(pieces, 1, [this](int, const Tile& tile, Index rows) {
+    for (int field = 0; field <= kTime; ++field) {
+      const double* values = column(tile, field);
+      gathered_[field].insert(gathered_[field].end(), values, values + rows);
+    }
+    return true;
+  });
+  order_by_time(gathered_[kTime], order_);
+}
+
+Index Reader::fill_gathered(Index first) {
+  const Index rows = std::min(kTileRows, std::ssize(order_) - first);
+  for (int field = 0; field <= kTime; ++field) {
+    double* values = column(tiles_[0], field);
+    for (Index k = 0; k < rows; ++k) values[k] = gathered_[field][order_[first + k]];
+  }
+  return rows;
+}
+
+}  // namespace sirfast

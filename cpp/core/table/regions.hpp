@@ -1,0 +1,41 @@
+// The distinct keys of a table. They are copied, so batches can come and go.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/table/hash_index.hpp"
+#include "core/table/keys.hpp"
+
+namespace sirfast {
+
+class Regions {
+ public:
+  explicit Regions(std::size_t key_columns) : columns_(key_columns) {}
+
+  RegionId size() const { return index_.size(); }
+  std::size_t key_columns() const { return columns_.size(); }
+
+  RegionId find_or_add(Keys keys, Index row, std::uint32_t hash);
+  KeyCell cell(std::size_t column, RegionId region) const;
+
+  // The region whose key is blank in every column, or -1. Its rows belong to no real region.
+  RegionId unnamed() const { return unnamed_; }
+
+  // Orders by key, column by column, with blanks last. Strings compare by code point.
+  void sort(std::vector<RegionId>& regions) const;
+
+ private:
+  struct Values {
+    bool is_text = false;
+    std::string text;
+    std::vector<std::int64_t> numbers;  // the integers, or where each string ends in `text`
+    std::vector<bool> blank;
+  };
+
+  HashIndex index_;
+  std::vector<Values> columns_;
+  RegionId unnamed_ = -1;
+};
+
+}  // namespace sirfast

@@ -1,0 +1,24 @@
+// The one kernel source. The build compiles it once for each instruction set.
+#include "simd/kernels.hpp"
+
+#include "simd/loads.hpp"
+#include "simd/sir.hpp"
+#include "simd/steps.hpp"
+
+#define SIRFAST_QUOTE(word) #word
+#define SIRFAST_NAME(word) SIRFAST_QUOTE(word)
+
+namespace sirfast::SIRFAST_TARGET {
+
+extern const Kernels kKernels;
+const Kernels kKernels{
+    .name = SIRFAST_NAME(SIRFAST_TARGET),
+    .load_numbers = load_numbers,
+    .load_times = load_times,
+    .sum_and_check = sum_and_check,
+    .measure_steps = measure_steps,
+    .sum_fit = sum_fit,
+    .derive_state = derive_state,
+};
+
+}  // namespace sirfast::SIRFAST_TARGET

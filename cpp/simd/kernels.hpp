@@ -1,0 +1,99 @@
+// The vector kernels, as a table of functions chosen once at run time.
+#pragma once
+
+#include "core/table/columns.hpp"
+#include "core/table/tile.hpp"
+
+namespace sirfast {
+
+inline constexpr Index kTileDoubles = sizeof(Tile) / sizeof(double);
+
+// Where a load writes: one column of `width` tiles that follow each other in memory.
+struct Target {
+  double* out;
+  int width;
+  Index chunk_rows;  // a load may prefetch up to here
+};
+
+struct TileRules {
+  double end;
+  double population;       // NaN where unknown
+  bool check_population;   // against the tile's population column
+  bool has_vaccinated;
+};
+
+// Rows of a tile that have some property.
+struct Marked {
+  Index count;
+  Index first;
+};
+
+struct Steps {
+  double area;  // Σ (I before + I after) × seconds between
+  double shortest;
+  double longest;
+  Marked decreases;
+  Marked backlogs;
+};
+
+// Sums over the fit points, each less the first: x = I/R, and d = y − (1 + x).
+struct FitSums {
+  double n, x0, d0, x, d, xx, xd, dd;
+  Index onset;  // the first row with a herd index below 1, or -1
+};
+
+// Columns of any length, with no margins.
+struct StateInputs {
+  const double* confirmed;
+  const double* removed;
+  const double* vaccinated;  // may be null
+  const double* tau;
+  const double* population;
+  bool one_population;  // whether the first serves every row
+};
+
+enum StateColumn : std::uint8_t {
+  kSusceptible,
+  kInfected,
+  kBeta,
+  kGamma,
+  kBetaOverGamma,
+  kInfectedOverRemoved,
+  kHerdIndex,
+  kUpperRoot,
+  kLowerRoot,
+  kStateColumns,
+};
+
+enum Regime : std::int8_t { kNoRegime = -1, kGrowing, kLowInfection, kRunaway, kMassImmunity };
+
+struct StateOutputs {
+  double* columns[kStateColumns];
+  std::int8_t* regime;
+};
+
+struct Kernels {
+  const char* name;
+
+  void (*load_numbers)(const Numbers&, const Rows&, const Target&);
+  // Returns whether any time is not a midnight.
+  bool (*load_times)(const Dates&, const Rows&, bool whole_days, const Target&);
+
+  // Sets kRemoved to deaths plus recovered, and says whether every row can be used as it stands.
+  // Reads the time of row -1.
+  bool (*sum_and_check)(Tile&, Index rows, const TileRules&);
+  // The steps that lead to rows `first` and on. Reads rows -1 and -2.
+  Steps (*measure_steps)(const Tile&, Index first, Index rows, const TileRules&);
+  // Over rows `first` and on.
+  FitSums (*sum_fit)(const Tile&, Index first, Index rows, const TileRules&);
+
+  void (*derive_state)(const StateInputs&, Index rows, const StateOutputs&);
+};
+
+// The best that this processor runs, or the set named by SIRFAST_SIMD. Throws if that is not here.
+const Kernels& kernels();
+
+// The names of the sets that this processor runs, best first, separated by spaces.
+const char* available_kernels();
+
+}  // namespace sirfast

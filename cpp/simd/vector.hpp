@@ -1,0 +1,99 @@
+// The vector type of the instruction set being compiled, and what every kernel needs with it.
+//
+// The linker keeps one copy of an inline function, and could hand an AVX2 copy to baseline code. So
+// kernels live in a namespace of their instruction set, and call only xsimd, the C library and each
+// other: no containers, and no inline functions of the core.
+#pragma once
+
+#if !defined(__x86_64__) && !defined(_M_X64) && defined(SIRFAST_TARGET_BASELINE)
+#define XSIMD_WITH_EMULATED 1
+#endif
+
+#include <cstring>
+#include <xsimd/xsimd.hpp>
+
+#include "simd/kernels.hpp"
+
+#ifdef _MSC_VER
+#define SIRFAST_INLINE __forceinline
+#else
+#define SIRFAST_INLINE inline __attribute__((always_inline))
+#endif
+
+namespace sirfast::SIRFAST_TARGET {
+
+#if defined(SIRFAST_TARGET_AVX2)
+using Arch = xsimd::fma3<xsimd::avx2>;
+#elif defined(SIRFAST_TARGET_NEON)
+using Arch = xsimd::neon64;
+#elif XSIMD_WITH_EMULATED
+using Arch = xsimd::emulated<128>;
+#else
+using Arch = xsimd::sse2;
+#endif
+
+using Vec = xsimd::batch<double, Arch>;
+using Bits = xsimd::batch<std::uint64_t, Arch>;
+using Mask = Vec::batch_bool_type;
+
+inline constexpr Index kLanes = Vec::size;
+
+SIRFAST_INLINE Vec load(const double* from) { return Vec::load_unaligned(from); }
+
+// The first `count` lanes.
+SIRFAST_INLINE Mask first_lanes(Index count) {
+  constexpr double kLane[] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return load(kLane) < Vec(static_cast<double>(count));
+}
+
+// `value` in the lanes of `mask`, and 0 in the others.
+SIRFAST_INLINE Vec where(Mask mask, Vec value) { return value & xsimd::bitwise_cast(mask); }
+
+// NaN where the denominator is 0.
+SIRFAST_INLINE Vec ratio(Vec numerator, Vec denominator) {
+  return xsimd::select(denominator == Vec(0.0), Vec(kNaN), numerator / denominator);
+}
+
+// Loads and stores of `count` values, for the ends of arrays that have no margin.
+SIRFAST_INLINE Vec load_some(const double* from, Index count) {
+  if (count == kLanes) return load(from);
+  double lanes[kLanes] = {};
+  for (Index k = 0; k < count; ++k) lanes[k] = from[k];
+  return load(lanes);
+}
+
+template <class T>
+SIRFAST_INLINE void store_some(Vec value, T* to, Index count) {
+  double lanes[kLanes];
+  value.store_unaligned(lanes);
+  for (Index k = 0; k < count; ++k) to[k] = static_cast<T>(lanes[k]);
+}
+
+// Calls body(row, count) for each vector of rows. The count is kLanes, known to the compiler, in all
+// but the last call.
+template <class Body>
+SIRFAST_INLINE void for_each_vector(Index first, Index end, const Body& body) {
+  Index row = first;
+  for (; row + kLanes <= end; row += kLanes) body(row, kLanes);
+  if (row < end) body(row, end - row);
+}
+
+// `mask` without the lanes that overhang the end.
+SIRFAST_INLINE Mask live(Mask mask, Index count) {
+  return count == kLanes ? mask : mask & first_lanes(count);
+}
+
+// Adds the lanes of `mask`, which start at `row`.
+inline void mark(Marked& marked, std::uint64_t lanes, Index row) {
+  for (; lanes != 0; lanes >>= 1, ++row) {
+    if ((lanes & 1) != 0 && marked.count++ == 0) marked.first = row;
+  }
+}
+
+}  // namespace sirfast::SIRFAST_TARGET
+
+#ifdef _MSC_VER
+#define SIRFAST_INLINE_LAMBDA [[msvc::forceinline]]
+#else
+#define SIRFAST_INLINE_LAMBDA __attribute__((always_inline))
+#endif

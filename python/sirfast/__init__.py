@@ -1,0 +1,43 @@
+"""Epidemic rates, fits and reports for every region at once.
+
+The names in ``__all__`` are the public interface; everything else is private.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from sirfast._errors import DataQualityWarning, InputError
+
+__all__ = [
+    "Analysis",
+    "DataQualityWarning",
+    "InputError",
+    "__version__",
+    "analyze",
+    "datasets",
+    "show_config",
+]
+
+if _TYPE_CHECKING:
+    from sirfast import datasets
+    from sirfast._analysis import Analysis, analyze
+    from sirfast._config import __version__, show_config
+else:
+    # Loaded on first use, so that the import and `sirfast --help` do not wait for pandas.
+    _HOMES = {
+        "Analysis": "_analysis",
+        "__version__": "_config",
+        "analyze": "_analysis",
+        "show_config": "_config",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name in _HOMES:
+            globals()[name] = getattr(_import_module(f"sirfast.{_HOMES[name]}"), name)
+            return globals()[name]
+        if name in __all__:
+            return _import_module(f"sirfast.{name}")
+        raise AttributeError(f"module 'sirfast' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)

@@ -1,0 +1,194 @@
+"""Kuriyan's rescaled SIR model over the whole history of every region."""
+
+import zlib
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sirfast import _core
+from sirfast._display import Displayed
+from sirfast._errors import InputError, counted, warn
+from sirfast._table import Data, DateLike, Needs, Population, Recovery, Request, open_source
+from sirfast._table.plan import Plan, make_plan
+from sirfast._table.scanning import require_regions, scan_table
+
+_NEEDS = Needs(removals=True, vaccinated=True, population=True, fits=True)
+
+_SUMMARY = (
+    "population", "first_date", "last_date", "n_points", "confirmed", "susceptible", "infected",
+    "removed", "tau", "beta", "gamma", "beta_over_gamma", "herd_index", "regime", "infected_share",
+    "slope", "intercept", "r2", "slope_fixed", "r2_fixed", "onset", "recovery",
+)  # fmt: skip
+_SERIES = (
+    "position", "date", "susceptible", "infected", "removed", "tau", "beta", "gamma",
+    "beta_over_gamma", "infected_over_removed", "herd_index", "s1", "s2", "regime",
+)  # fmt: skip
+# In the order of the core's codes.
+_LABELS = {
+    "regime": pd.CategoricalDtype(["growing", "low_infection", "runaway", "mass_immunity"]),
+    "recovery": pd.CategoricalDtype(["reported", "lag"]),
+}
+
+HEADLINE = ["confirmed", "beta", "gamma", "herd_index", "regime", "slope", "r2", "onset"]
+CAVEAT = (
+    "beta, gamma and the herd index average the whole history. The fitted line is an identity "
+    "that any counts obey, not a test of the model."
+)
+
+
+class Analysis(Displayed):
+    """The result of `analyze`.
+
+    Attributes
+    ----------
+    summary : pandas.DataFrame
+        One row for each region, indexed by its key: the state at its last usable row, the free and
+        the fixed fit of the universal rule, and the onset.
+    """
+
+    __module__ = "sirfast"
+
+    def __init__(self, plan: Plan) -> None:
+        scanned = scan_table(plan)
+        require_regions(len(scanned.index), plan)
+        columns = _core.summary(scanned.scan, scanned.threads)
+        self._plan = plan
+        self._findings = scanned.findings
+        self._moments = _core.moments(scanned.scan)
+        self._digest = _digest(columns)
+        self.summary = pd.DataFrame(_labelled(columns, _SUMMARY), index=scanned.index, copy=False)
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """One row for each usable row between ``start`` and ``end``, by region and date.
+
+        It is computed on first use, from the table as it was when it was analysed.
+        """
+        scanned = scan_table(self._plan)
+        digest = _digest(_core.summary(scanned.scan, scanned.threads))
+        if digest != self._digest or not scanned.index.equals(self._findings.index):
+            raise InputError(
+                "The table has been changed in place since it was analysed, so its series would "
+                "not match the summary. Analyse it again, or read .series before changing it."
+            )
+        return scanned.frame(_labelled(_core.series(scanned.panel, scanned.threads), _SERIES))
+
+    @cached_property
+    def pooled(self) -> "pd.Series[float]":
+        """``n_points`` and the five fit figures over the points of all regions together."""
+        return pd.Series(_core.pool(self._moments), name="pooled")
+
+    @cached_property
+    def quality(self) -> pd.DataFrame:
+        """One row for each region and problem, with the rows it touches and the first date."""
+        return self._findings.table()
+
+    def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        first, last = self.summary["first_date"].min(), self.summary["last_date"].max()
+        dates = "" if pd.isna(first) else f", {first.date()} to {last.date()}"
+        problems = self._findings.regions_by_problem()
+        found = ", ".join(f"{name} ({count:,})" for name, count in problems.items())
+        return (
+            f"SIR analysis of {counted(len(self.summary), 'region')}{dates}",
+            self.summary.filter(HEADLINE),
+            [
+                f"Regions with problems: {found}." if found else "No data problems found.",
+                CAVEAT,
+                "More in .summary, .series, .pooled and .quality.",
+            ],
+        )
+
+
+def _labelled(columns: dict[str, NDArray[Any]], names: Sequence[str]) -> dict[str, Any]:
+    return {
+        name: pd.Categorical.from_codes(columns[name], dtype=_LABELS[name], validate=False)
+        if name in _LABELS
+        else columns[name]
+        for name in names
+    }
+
+
+def _digest(columns: dict[str, NDArray[Any]]) -> int:
+    digest = 0
+    for values in columns.values():
+        digest = zlib.crc32(values.view(np.uint8).data, digest)
+    return digest
+
+
+def analyze(
+    data: Data,
+    *,
+    population: "Population | None" = None,
+    by: str | Sequence[str] | None = None,
+    columns: Mapping[str, Hashable] | None = None,
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    recovery: Recovery | None = None,
+    recovery_days: float = 14,
+    threads: int | None = None,
+) -> Analysis:
+    """Rates, fits and herd-immunity conditions of the rescaled SIR model, for every region.
+
+    Parameters
+    ----------
+    data : DataFrame or Arrow stream
+        A row for each region and date, in any order, with cumulative counts: ``region``, ``date``,
+        ``confirmed`` and optionally ``deaths``, ``recovered``, ``population`` and ``vaccinated``.
+        It is never modified.
+    population : number, mapping or Series, optional
+        Overrides the column, for the regions that it names.
+    by : str or list of str, optional
+        The key columns, such as ``["vintage", "region"]``.
+    columns : mapping, optional
+        The table's names for columns that are not recognised: ``{"confirmed": "their name"}``.
+    start, end : date, optional
+        Inclusive. Rows after ``end`` are ignored. Rows before ``start`` still count towards tau.
+    recovery : {"reported", "lag", "auto"}, optional
+        Take recoveries as reported, assume that every case ends after ``recovery_days``, or assume
+        so only in regions whose recoveries cannot be believed. The default is ``"reported"`` if
+        the table has recoveries, and otherwise ``"lag"`` with a warning.
+    recovery_days : float
+        The assumed lag.
+    threads : int, optional
+        By default, the cores that this process may use. Results do not depend on it.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read as described.
+
+    Warns
+    -----
+    DataQualityWarning
+        Once, if any region has a problem; `Analysis.quality` lists them.
+
+    Notes
+    -----
+    The fitted line is an identity: any counts that are small beside the population lie on it, so a
+    good fit is no evidence for the model. The 25% threshold of the ``mass_immunity`` regime comes
+    from a first-order approximation and is not a vaccination target. Beta, gamma and the herd index
+    average the whole history and say little about the present.
+
+    References
+    ----------
+    Kuriyan, "Universal Rule for Covid 19 and Herd Immunity in the US", medRxiv (2021),
+    doi:10.1101/2021.03.05.21251577.
+    """
+    request = Request(
+        population=population,
+        by=by,
+        columns=columns,
+        start=start,
+        end=end,
+        recovery=recovery,
+        recovery_days=recovery_days,
+        threads=threads,
+    )
+    plan = make_plan(open_source(data), request, _NEEDS)
+    analysis = Analysis(plan)
+    warn([*plan.notes, *analysis._findings.notes(plan.recovery)])
+    return analysis

@@ -1,0 +1,65 @@
+from typing import Any, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Columns: TypeAlias = dict[str, NDArray[Any]]
+
+COMPILER: str
+INSTRUCTION_SET: str
+INSTRUCTION_SETS: str
+PROBLEMS: tuple[str, ...]
+
+# pybind11 gives its classes a metaclass of its own.
+class _Meta(type): ...
+
+@final
+class Batch(metaclass=_Meta):
+    def __init__(self, *args: Any, **kwargs: Any) -> None: ...
+
+@final
+class Scan(metaclass=_Meta):
+    def __init__(
+        self,
+        *,
+        key_columns: int,
+        recovery: str,
+        start: float,
+        end: float,
+        lag: float,
+        whole_days: bool,
+        fits: bool,
+        has_population: bool,
+        has_vaccinated: bool,
+    ) -> None: ...
+    def batch(
+        self,
+        keys: list[list[Any]],
+        dates: list[Any],
+        ticks_per_day: int,
+        numbers: list[list[Any]],
+        threads: int,
+    ) -> Batch: ...
+    def feed(self, batch: Batch, populations: NDArray[np.float64], threads: int) -> None: ...
+    def feed_sorted(self, batch: Batch, threads: int) -> None: ...
+    def halted(self, why: str) -> NDArray[np.int32]: ...
+    def halt_date(self, region: int) -> int: ...
+    def finish(self) -> NDArray[np.int32]: ...
+    def key_values(
+        self, column: int, regions: NDArray[np.int32]
+    ) -> tuple[NDArray[np.bool_], NDArray[np.int64], NDArray[np.int64], bytes]: ...
+    def findings(self) -> _Columns: ...
+    @property
+    def regions(self) -> int: ...
+    @property
+    def saw_time_of_day(self) -> bool: ...
+
+@final
+class Panel(metaclass=_Meta):
+    def __init__(self, scan: Scan, batch: Batch) -> None: ...
+
+def factorize(values: NDArray[np.object_]) -> tuple[NDArray[np.int32], list[Any]]: ...
+def summary(scan: Scan, threads: int) -> _Columns: ...
+def moments(scan: Scan) -> NDArray[np.float64]: ...
+def pool(moments: NDArray[np.float64]) -> dict[str, float]: ...
+def series(panel: Panel, threads: int) -> _Columns: ...

@@ -1,0 +1,43 @@
+"""The package's error and warning, and the wording that their messages share."""
+
+import sys
+import warnings
+from collections.abc import Iterable
+from itertools import islice
+from types import FrameType
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the cause and the remedy."""
+
+    __module__ = "sirfast"
+
+
+class DataQualityWarning(UserWarning):
+    """Some of the data is doubtful. A call gives at most one, however many regions it touches."""
+
+    __module__ = "sirfast"
+
+
+def warn(notes: Iterable[str]) -> None:
+    """Give the call's one warning, if there is anything to say, at the caller's own line."""
+    message = " ".join(dict.fromkeys(notes))
+    if not message:
+        return
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "sirfast":
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, DataQualityWarning, stacklevel=level)
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 region``, ``3,300 regions``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(values: Iterable[object], most: int = 30) -> str:
+    """The first few values, quoted."""
+    first = [repr(value) for value in islice(values, most + 1)]
+    return ", ".join(first[:most] + ["..."] * (len(first) > most))

@@ -1,0 +1,21 @@
+"""From the tidy table to the core's views of it. Only this package knows the shared arguments."""
+
+from sirfast._table.request import Data, DateLike, Needs, Population, Recovery, Request
+from sirfast._table.run import Tables, per_region
+from sirfast._table.scanning import Scanned, scan_table
+from sirfast._table.sources import Source, open_source
+
+__all__ = [
+    "Data",
+    "DateLike",
+    "Needs",
+    "Population",
+    "Recovery",
+    "Request",
+    "Scanned",
+    "Source",
+    "Tables",
+    "open_source",
+    "per_region",
+    "scan_table",
+]

@@ -1,0 +1,60 @@
+"""Columns as a code for each row and the few distinct values, so that Python sees only those."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from sirfast import _core
+from sirfast._errors import InputError
+from sirfast._table.sources import Column
+
+
+def is_text(kind: pa.DataType) -> bool:
+    """Whether an Arrow type is one of the three kinds of string."""
+    return kind in (pa.string(), pa.large_string(), pa.string_view())
+
+
+def holds_objects(column: Column) -> bool:
+    """Whether a NumPy or pandas column is categorical, or holds Python objects or strings."""
+    return not isinstance(column, pa.ChunkedArray) and column.dtype.kind in "OUST"
+
+
+def encode(column: Column, name: object) -> tuple[NDArray[Any], Any]:
+    """Codes, with -1 for some blanks, and the list or array of values that they index."""
+    if isinstance(column, pd.Categorical):
+        return column.codes, column.categories
+    if isinstance(column, pa.ChunkedArray):
+        if pa.types.is_dictionary(column.type):
+            column = decoded(column)
+        array = column.dictionary_encode().combine_chunks()
+        return array.indices.fill_null(-1).to_numpy(), array.dictionary.to_pylist()
+    try:
+        return _core.factorize(np.asarray(column, dtype=object))
+    except TypeError as error:
+        raise InputError(f"Column {name!r} must hold one plain value in each row: {error}.") from None
+
+
+def decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """A dictionary column's values. Arrow cannot take from string views, so they are cast first."""
+    kind = column.type.value_type
+    kind = pa.large_string() if is_text(kind) else kind
+    return pa.chunked_array([c.dictionary.cast(kind).take(c.indices) for c in column.chunks], kind)
+
+
+def chunks_of(column: pa.ChunkedArray) -> list[pa.Array]:
+    """The chunks, with their nulls counted: the core must otherwise assume that there are some."""
+    chunks: list[pa.Array] = column.chunks
+    for chunk in chunks:
+        _ = chunk.null_count
+    return chunks
+
+
+def as_arrow(column: Column) -> pa.ChunkedArray:
+    """Any column that does not hold Python objects, with NaN and NaT as nulls."""
+    if isinstance(column, np.ndarray) and not column.dtype.isnative:
+        column = column.astype(column.dtype.newbyteorder("="))
+    array = column if isinstance(column, pa.ChunkedArray) else pa.array(column, from_pandas=True)
+    return array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])

@@ -1,0 +1,153 @@
+"""Key columns as the strings and integers that the core groups by, and back again."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from sirfast import _core
+from sirfast._errors import InputError
+from sirfast._table.coded import as_arrow, chunks_of, encode, holds_objects, is_text
+from sirfast._table.sources import Column
+
+ONLY_REGION = "all"  # the name of the region in a table with no key
+
+_TEXT = pa.large_string()
+_TOP_BIT = np.int64(-(2**63))
+
+
+class KeyCodec:
+    """Converts one key column, batch after batch, and remembers its type."""
+
+    def __init__(self, name: Hashable) -> None:
+        self.name = name
+        self._kind: pa.DataType | None = None
+
+    def parts(self, column: Column) -> list[Any]:
+        """The column's parts. Strings, integers and dictionaries are not copied."""
+        if holds_objects(column):
+            codes, values = encode(column, self.name)
+            return [(codes, self._convert(_to_array(values)))]
+        if isinstance(column, np.ndarray) and column.dtype.kind == "i" and column.dtype.isnative:
+            self._expect(pa.from_numpy_dtype(column.dtype))
+            return [column]
+        chunks = chunks_of(as_arrow(column))
+        return [self._convert(chunk) for chunk in chunks]
+
+    def restore(self, scan: _core.Scan, column: int, regions: NDArray[np.int32]) -> "pd.Index[Any]":
+        """The keys of some regions, in the column's own type."""
+        blank, integers, offsets, text = scan.key_values(column, regions)
+        kind = self._kind
+        if kind is None or kind == _TEXT:
+            valid = pa.py_buffer(np.packbits(~blank, bitorder="little")) if blank.any() else None
+            buffers = [valid, pa.py_buffer(offsets), pa.py_buffer(text)]
+            return _text_index(pa.Array.from_buffers(_TEXT, len(blank), buffers), self.name)
+        if pa.types.is_floating(kind):
+            array = pa.array(_flip_negatives(integers).view(np.float64), mask=blank)
+        elif kind == pa.uint64():
+            array = pa.array((integers ^ _TOP_BIT).view(np.uint64), mask=blank)
+        else:
+            array = pa.array(integers, mask=blank).cast(_storage(kind)).cast(kind)
+        nullable = {kind: pd.Int64Dtype()} if blank.any() and pa.types.is_integer(kind) else {}
+        index: pd.Index[Any] = pd.Index(array.to_pandas(types_mapper=nullable.get), name=self.name)
+        return index
+
+    def _expect(self, kind: pa.DataType) -> None:
+        if self._kind is not None and self._kind != kind:
+            raise InputError(
+                f"The key column {self.name!r} mixes {self._kind} and {kind} values. "
+                "Make them all text, as with .astype(str)."
+            )
+        self._kind = kind
+
+    def _convert(self, array: pa.Array) -> pa.Array:
+        """Strings, or integers in the same order as the values."""
+        kind = array.type
+        if pa.types.is_dictionary(kind):
+            values = self._convert(array.dictionary)
+            return pa.DictionaryArray.from_arrays(array.indices, values, safe=False)
+        if kind == pa.null():
+            return self._convert(array.cast(self._kind or _TEXT))
+        if pa.types.is_floating(kind) or kind == pa.uint64():
+            self._expect(kind)
+            blank = array.is_null(nan_is_null=True).to_numpy(zero_copy_only=False)
+            if kind == pa.uint64():
+                return pa.array(array.fill_null(0).to_numpy().view(np.int64) ^ _TOP_BIT, mask=blank)
+            numbers = array.cast(pa.float64()).to_numpy(zero_copy_only=False) + 0.0  # -0 becomes 0
+            return pa.array(_flip_negatives(numbers.view(np.int64)), mask=blank)
+        if pa.types.is_integer(kind) or pa.types.is_temporal(kind) or kind == pa.bool_():
+            self._expect(kind)
+            return array.cast(_storage(kind))
+        self._expect(_TEXT)
+        try:
+            return array if is_text(kind) else array.cast(_TEXT)
+        except pa.ArrowException:
+            raise InputError(
+                f"The key column {self.name!r} holds {kind} values. Use text, numbers or dates."
+            ) from None
+
+
+def _storage(kind: pa.DataType) -> pa.DataType:
+    if pa.types.is_integer(kind):
+        return kind
+    return pa.int32() if kind.bit_width <= 32 else pa.int64()
+
+
+def _flip_negatives(bits: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Between the bits of doubles and integers that sort as the doubles do; its own inverse."""
+    return bits ^ ((bits >> 63) & ~_TOP_BIT)
+
+
+def _to_array(values: Any) -> pa.Array:
+    try:
+        array = pa.array(values, from_pandas=True)
+    except (pa.ArrowException, OverflowError, UnicodeError):
+        array = None
+    if array is None or isinstance(array.type, pa.BaseExtensionType):
+        texts = [None if pd.isna(v) else str(v).encode(errors="backslashreplace") for v in values]
+        return pa.array(texts, _TEXT)
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+
+
+_STRING_DTYPE = pd.Index([""]).dtype  # `str` in pandas 3, object before
+
+
+def _text_index(array: pa.Array, name: Hashable) -> "pd.Index[Any]":
+    try:
+        array.validate(full=True)
+    except pa.ArrowInvalid:
+        raise InputError(f"The key column {name!r} is not valid UTF-8. Decode it first.") from None
+    index: pd.Index[Any]
+    if isinstance(_STRING_DTYPE, np.dtype):
+        index = pd.Index(array.to_numpy(zero_copy_only=False), name=name)
+    else:
+        index = pd.Index(pd.array(array, dtype=_STRING_DTYPE), name=name, copy=False)
+    return index
+
+
+def key_index(
+    codecs: Sequence[KeyCodec], scan: _core.Scan, regions: NDArray[np.int32]
+) -> "pd.Index[Any]":
+    """The keys of some regions as an index."""
+    levels = [codec.restore(scan, column, regions) for column, codec in enumerate(codecs)]
+    if not levels:
+        return pd.Index([ONLY_REGION] * len(regions), name="region")
+    return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
+
+
+def key_columns(index: "pd.Index[Any]", positions: NDArray[np.int32]) -> dict[Hashable, Any]:
+    """The keys of many rows, given their places in `index`. Text keys become categorical."""
+    if isinstance(index, pd.MultiIndex):
+        pairs = zip(index.levels, index.codes, strict=True)
+        coded = [(level, np.asarray(codes)[positions]) for level, codes in pairs]
+    else:
+        coded = [(index, positions)]
+    return {
+        name: pd.Categorical.from_codes(codes, level, validate=False)
+        if pd.api.types.is_string_dtype(level)
+        else pd.api.extensions.take(level.array, codes, allow_fill=True)
+        for name, (level, codes) in zip(index.names, coded, strict=True)
+    }

@@ -1,0 +1,58 @@
+"""The data-quality findings, as a table and as the text of a warning."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sirfast import _core
+from sirfast._errors import counted
+
+RECOVERY_PROBLEMS = ("recovered_never_reported", "recovered_stopped", "slow_removal")
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The core's findings, with the keys that its positions stand for."""
+
+    index: "pd.Index[Any]"
+    columns: dict[str, NDArray[Any]]
+
+    def table(self) -> pd.DataFrame:
+        """One row for each region and problem. Rows that had no key come last, with a blank one."""
+        positions = self.columns["position"]
+        keys: dict[Hashable, Any] = {
+            name: pd.api.extensions.take(
+                self.index.get_level_values(level).array, positions, allow_fill=True
+            )
+            for level, name in enumerate(self.index.names)
+        }
+        problem = pd.Index(_core.PROBLEMS).take(self.columns["problem"])
+        rest = {"rows": self.columns["rows"], "first_date": self.columns["first_date"]}
+        return pd.DataFrame({**keys, "problem": problem, **rest})
+
+    def regions_by_problem(self) -> dict[str, int]:
+        """How many regions have each problem that occurs."""
+        counts = np.bincount(self.columns["problem"], minlength=len(_core.PROBLEMS)).tolist()
+        return {name: count for name, count in zip(_core.PROBLEMS, counts, strict=True) if count}
+
+    def notes(self, recovery: str) -> list[str]:
+        """Sentences for the call's warning."""
+        counts = self.regions_by_problem()
+        if not counts:
+            return []
+        listing = ", ".join(f"{name} in {counted(n, 'region')}" for name, n in counts.items())
+        notes = [f"Doubtful data: {listing}. The quality table of analyze() has the details."]
+        if any(problem in counts for problem in RECOVERY_PROBLEMS):
+            notes.append(
+                "Where recoveries stop, are missing or are too slow, a fixed lag was used instead."
+                if recovery == "auto"
+                else "Where recoveries stop, are missing or are too slow, beta and gamma are too "
+                "low; recovery='auto' uses a fixed lag in those regions."
+            )
+        if "no_population" in counts:
+            notes.append("Give the missing populations with population=.")
+        return notes

@@ -1,0 +1,94 @@
+"""The arguments that every analysis shares, checked."""
+
+import datetime as dt
+import math
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from sirfast._config import usable_cores
+from sirfast._errors import InputError
+from sirfast.io.dates import parse_dates
+
+DAY = 86_400  # the core counts time in seconds
+
+# More threads than this only cost memory.
+_MOST_THREADS = 256
+
+Data: TypeAlias = Any
+DateLike: TypeAlias = str | dt.date | np.datetime64
+Population: TypeAlias = "float | Mapping[Any, float] | pd.Series[Any] | str | os.PathLike[str]"
+Recovery: TypeAlias = Literal["reported", "lag", "auto"]
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What an analysis reads besides keys, dates and confirmed cases."""
+
+    removals: bool = False
+    vaccinated: bool = False
+    population: bool = False
+    fits: bool = False  # whether the scan itself gathers the whole-history fits
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The shared arguments. See `sirfast.analyze`."""
+
+    population: "Population | None" = None
+    by: str | Sequence[str] | None = None
+    columns: Mapping[str, Hashable] | None = None
+    start: DateLike | None = None
+    end: DateLike | None = None
+    recovery: Recovery | None = None
+    recovery_days: float = 14
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.recovery not in (None, "reported", "lag", "auto"):
+            raise InputError(f"recovery is {self.recovery!r}. Use 'reported', 'lag' or 'auto'.")
+        check_positive("recovery_days", self.recovery_days)
+        if self.threads is not None:
+            check_count("threads", self.threads)
+        if self.columns is not None and not isinstance(self.columns, Mapping):
+            raise InputError("columns must be a mapping, such as {'confirmed': 'their name'}.")
+        first, last = self.span
+        if first > last:
+            raise InputError(f"start ({self.start}) is after end ({self.end}). Swap them.")
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and last second that `start` and `end` include."""
+        first = -math.inf if self.start is None else midnight("start", self.start)
+        last = math.inf if self.end is None else midnight("end", self.end) + DAY - 1
+        return first, last
+
+    @property
+    def workers(self) -> int:
+        """The number of threads to use."""
+        return usable_cores() if self.threads is None else min(int(self.threads), _MOST_THREADS)
+
+
+def midnight(name: str, value: object) -> float:
+    """The start of an argument's day, in the core's seconds."""
+    time = parse_dates([value], what=name)[0]
+    if np.isnat(time):
+        raise InputError(f"{name} is blank. Give a date such as '2020-12-31', or leave it out.")
+    return float(time.astype(np.int64) // DAY * DAY)
+
+
+def check_positive(name: str, value: object) -> None:
+    """Refuse anything but a finite number above 0."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} is {value!r}. Give a number above 0.")
+
+
+def check_count(name: str, value: object) -> None:
+    """Refuse anything but a whole number above 0."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or value < 1:
+        raise InputError(f"{name} is {value!r}. Give a whole number of 1 or more.")

@@ -1,0 +1,133 @@
+"""The forms that a table can come in, behind one way of reading its columns in batches."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, TypeAlias
+
+import pandas as pd
+import pyarrow as pa
+
+from sirfast._errors import InputError
+from sirfast._table.request import Data
+
+# A NumPy array, a pandas extension array, or a pyarrow ChunkedArray.
+Column: TypeAlias = Any
+Columns: TypeAlias = dict[Hashable, Column]
+
+# Conversions and irregular row orders need memory for one batch of this many rows.
+BATCH_ROWS = 1 << 21
+
+# Without copy-on-write, a frame of up to this many rows is copied so that `.series` can outlive
+# changes to it. A larger one is only checked.
+_SNAPSHOT_ROWS = 250_000
+
+
+class Source:
+    """A table that is in memory."""
+
+    names: list[Hashable]
+    rows: int
+    notes: Sequence[str] = ()  # doubts about the table, for the call's one warning
+
+    def select(self, names: Sequence[Hashable]) -> "Source":
+        """Just these columns, as they are now."""
+        raise NotImplementedError
+
+    def whole(self) -> Columns:
+        """All rows, without a copy."""
+        raise NotImplementedError
+
+    def batches(self) -> Iterator[Columns]:
+        """All rows, a few at a time."""
+        whole = self.whole()
+        if self.rows <= BATCH_ROWS:
+            yield whole
+            return
+        for first in range(0, self.rows, BATCH_ROWS):
+            yield {name: column[first : first + BATCH_ROWS] for name, column in whole.items()}
+
+
+class _ArrowSource(Source):
+    def __init__(self, table: pa.Table) -> None:
+        self._table = table
+        self.names = table.column_names
+        self.rows = table.num_rows
+
+    def select(self, names: Sequence[Hashable]) -> Source:
+        return _ArrowSource(self._table.select(names))
+
+    def whole(self) -> Columns:
+        return dict(zip(self.names, self._table.columns, strict=True))
+
+
+class _SeriesSource(Source):
+    """Holding the Series, not just their arrays, is what makes pandas copy before a write."""
+
+    def __init__(self, series: "dict[Hashable, pd.Series[Any]]", rows: int) -> None:
+        self._series = series
+        self.names = list(series)
+        self.rows = rows
+
+    def select(self, names: Sequence[Hashable]) -> Source:
+        return _SeriesSource({name: self._series[name] for name in names}, self.rows)
+
+    def whole(self) -> Columns:
+        return {name: _column_of(series) for name, series in self._series.items()}
+
+
+class _FrameSource(Source):
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self._frame = frame
+        self.names = frame.columns.tolist()
+        self.rows = len(frame)
+        self._levels: dict[Hashable, int] = {}
+        index = frame.index
+        for number, level in enumerate(index.levels if isinstance(index, pd.MultiIndex) else [index]):
+            name = level.name
+            if name is None and isinstance(level, pd.DatetimeIndex | pd.PeriodIndex):
+                name = None if "date" in (str(own).lower() for own in self.names) else "date"
+            if name is not None and name not in self.names:
+                self._levels[name] = number
+                self.names.append(name)
+
+    def select(self, names: Sequence[Hashable]) -> Source:
+        snapshot = not _copies_on_write() and self.rows <= _SNAPSHOT_ROWS
+        series = {name: self._get(name) for name in names}
+        return _SeriesSource({n: s.copy() if snapshot else s for n, s in series.items()}, self.rows)
+
+    def _get(self, name: Any) -> "pd.Series[Any]":
+        if name not in self._levels:
+            column: pd.Series[Any] = self._frame[name]
+            return column
+        index = self._frame.index
+        if not isinstance(index, pd.MultiIndex):
+            return pd.Series(index, copy=False)
+        level = self._levels[name]
+        return pd.Series(pd.Categorical.from_codes(index.codes[level], index.levels[level]))
+
+
+def _copies_on_write() -> bool:
+    return not pd.__version__.startswith("2.") or pd.get_option("mode.copy_on_write") is True
+
+
+def _column_of(series: "pd.Series[Any]") -> Column:
+    if not isinstance(series.dtype, pd.api.extensions.ExtensionDtype):
+        return series.values
+    array: Any = series.array
+    return array.__arrow_array__() if isinstance(array, pd.arrays.ArrowExtensionArray) else array
+
+
+def open_source(data: Data) -> Source:
+    """Wrap the ``data`` argument."""
+    if isinstance(data, pd.DataFrame):
+        return _FrameSource(data)
+    if isinstance(data, pa.Table):
+        return _ArrowSource(data)
+    if hasattr(data, "__arrow_c_stream__") and not isinstance(data, pd.Series | pa.ChunkedArray):
+        try:
+            return _ArrowSource(pa.RecordBatchReader.from_stream(data).read_all())
+        except pa.ArrowInvalid as error:
+            raise InputError(f"The data is not a readable Arrow table: {error}") from error
+    raise InputError(
+        f"The data is a {type(data).__name__}. Give a pandas DataFrame or an Arrow table or "
+        "stream, with a row for each region and date."
+    )

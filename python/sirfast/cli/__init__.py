@@ -1,0 +1,39 @@
+"""The ``sirfast`` command. Private, apart from its commands and flags."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from sirfast._errors import DataQualityWarning, InputError
+from sirfast.cli.arguments import make_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 when done, 1 for bad data and 2 for bad usage."""
+    arguments = make_parser().parse_args(argv)
+    from sirfast.cli import commands  # loads pandas, which the help does not need
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", DataQualityWarning)
+        warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+        try:
+            getattr(commands, arguments.command)(arguments)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            # The reader has had enough. Python would complain again when it flushes on exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except (InputError, OSError) as error:
+            _say(f"error: {error}")
+            return 1
+        except MemoryError:
+            _say("error: out of memory. Analyse fewer regions or dates at a time.")
+            return 1
+        except KeyboardInterrupt:
+            _say("interrupted")
+            return 130
+    return 0
+
+
+def _say(message: str) -> None:
+    print(f"sirfast: {message}", file=sys.stderr)

@@ -1,0 +1,112 @@
+"""Writes result tables, part by part, to files that appear only when they are whole."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import pyarrow.parquet
+
+# A spreadsheet would run text that starts like this as a formula.
+_FORMULA = r"^([\t\r]|\s*[=+\-@])"
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` if the block ends well, and otherwise vanishes."""
+    target = Path(path).resolve()
+    partial = target.with_name(f".sirfast-{secrets.token_hex(6)}.partial")
+    try:
+        with partial.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            partial.chmod(target.stat().st_mode)
+        partial.replace(target)
+    except OSError as error:
+        if error.filename not in (None, str(partial)) or error.errno is None:
+            raise
+        raise OSError(error.errno, f"Cannot write {path}: {error.strerror}") from error
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_table(parts: Iterable[pd.DataFrame], path: Path) -> None:
+    """Write a table, given as one part or more, in the format of the path's ending."""
+    writers = {".csv": write_csv, ".parquet": _write_parquet, ".json": _write_json}
+    with replacing(path) as file:
+        writers[path.suffix.lower()](parts, file)
+
+
+def write_csv(parts: Iterable[pd.DataFrame], file: BinaryIO) -> None:
+    """Write CSV, with an apostrophe before any text that a spreadsheet would run."""
+    for number, part in enumerate(parts):
+        table = _to_arrow(part)
+        names = _defused(pa.array(table.column_names)).to_pylist()
+        table = pa.table([_for_csv(column) for column in table.columns], names=names)
+        options = pyarrow.csv.WriteOptions(include_header=number == 0)
+        for first in range(0, max(len(table), 1), 1 << 16):
+            # Through a buffer, so that errors of the file itself stay Python's own.
+            buffer = pa.BufferOutputStream()
+            pyarrow.csv.write_csv(table.slice(first, 1 << 16), buffer, options)
+            file.write(buffer.getvalue())
+            options.include_header = False
+
+
+def _write_parquet(parts: Iterable[pd.DataFrame], file: BinaryIO) -> None:
+    tables = map(_to_arrow, parts)
+    first = next(tables)
+    # Dictionaries are slow to build for measurements, and save nothing.
+    repeating = [field.name for field in first.schema if not pa.types.is_floating(field.type)]
+    with pyarrow.parquet.ParquetWriter(file, first.schema, use_dictionary=repeating) as writer:
+        for table in chain([first], tables):
+            writer.write_table(table.cast(first.schema))
+
+
+def _write_json(parts: Iterable[pd.DataFrame], file: BinaryIO) -> None:
+    separator = b""
+    file.write(b"[")
+    for part in parts:
+        if len(part):
+            text = part.to_json(
+                orient="records", date_format="iso", date_unit="s", double_precision=15
+            )
+            file.write(separator + text[1:-1].encode())
+            separator = b","
+    file.write(b"]\n")
+
+
+def _to_arrow(frame: pd.DataFrame) -> pa.Table:
+    """Categories become plain values, so that all parts of a table have one schema."""
+    columns = []
+    for _, series in frame.items():
+        column = pa.array(series, from_pandas=True)
+        if pa.types.is_dictionary(column.type):
+            column = column.cast(column.type.value_type)
+        columns.append(column)
+    return pa.table(columns, names=[str(name) for name in frame.columns])
+
+
+def _for_csv(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if column.type in (pa.string(), pa.large_string()):
+        return _defused(column)
+    if pa.types.is_timestamp(column.type) and column.type.tz is None:
+        days = column.cast(pa.date32(), safe=False)
+        if pc.all(pc.equal(days.cast(column.type), column), min_count=0).as_py():
+            return days
+        return column.cast(pa.timestamp("s"), safe=False)
+    return column
+
+
+def _defused(texts: pa.ChunkedArray) -> pa.ChunkedArray:
+    if not pc.any(pc.match_substring_regex(texts.unique(), _FORMULA)).as_py():
+        return texts
+    return pc.replace_substring_regex(texts, _FORMULA, r"'\1", max_replacements=1)
