@@ -10,7 +10,8 @@ namespace {
 
 // Returns each row's code, and the values that the codes stand for.
 py::tuple factorize(const py::array& values) {
-  if (values.ndim() != 1 || values.dtype().kind() != 'O') throw py::type_error("not an object column");
+  if (values.ndim() != 1 || values.dtype().kind() != 'O')
+    throw py::type_error("not an object column");
   const Index rows = values.shape(0);
   const Index stride = values.strides(0);
   const auto* cells = static_cast<const std::byte*>(values.data());

@@ -75,21 +75,22 @@ void bind_scan(py::module_& module) {
   const py::class_<Batch> batch_class(module, "Batch", py::is_final());
 
   py::class_<Scan>(module, "Scan", py::is_final())
-      .def(py::init([](std::size_t key_columns, const std::string& recovery, double start, double end,
-                       double lag, bool whole_days, bool fits, bool has_population,
+      .def(py::init([](std::size_t key_columns, const std::string& recovery, double start,
+                       double end, double lag, bool whole_days, bool fits, bool has_population,
                        bool has_vaccinated) {
              const Rules rules{start, end, lag, whole_days, fits, has_population, has_vaccinated};
              const auto mode = parse<Recovery>(recovery, {"none", "reported", "lag", "auto"});
              return std::make_unique<Scan>(key_columns, rules, mode);
            }),
-           py::kw_only(), "key_columns"_a, "recovery"_a, "start"_a, "end"_a, "lag"_a, "whole_days"_a,
-           "fits"_a, "has_population"_a, "has_vaccinated"_a)
+           py::kw_only(), "key_columns"_a, "recovery"_a, "start"_a, "end"_a, "lag"_a,
+           "whole_days"_a, "fits"_a, "has_population"_a, "has_vaccinated"_a)
       .def("batch", make_batch, "keys"_a, "dates"_a, "ticks_per_day"_a, "numbers"_a, "threads"_a)
       .def(
           "feed",
           [](Scan& scan, const Batch& batch, const Array<double>& populations, int threads) {
             const Workers workers = make_workers(threads);
-            const std::span values(populations.data(), static_cast<std::size_t>(populations.size()));
+            const std::span values(populations.data(),
+                                   static_cast<std::size_t>(populations.size()));
             const py::gil_scoped_release released;
             scan.feed(*batch.layout, values, workers);
           },
@@ -109,16 +110,18 @@ void bind_scan(py::module_& module) {
                 why, {"none", "out_of_order", "conflicting_rows", "varying_population"})));
           },
           "why"_a)
-      .def("halt_date", [](const Scan& scan, RegionId region) {
-            return to_microseconds(scan.halt_time(region));
-          }, "region"_a)
-      .def("finish", [](Scan& scan) {
-        {
-          const py::gil_scoped_release released;
-          scan.finish();
-        }
-        return to_array(scan.order());
-      })
+      .def(
+          "halt_date",
+          [](const Scan& scan, RegionId region) { return to_microseconds(scan.halt_time(region)); },
+          "region"_a)
+      .def("finish",
+           [](Scan& scan) {
+             {
+               const py::gil_scoped_release released;
+               scan.finish();
+             }
+             return to_array(scan.order());
+           })
       .def("key_values", key_values, "column"_a, "regions"_a)
       .def("findings", findings)
       .def_property_readonly("regions", [](const Scan& scan) { return scan.regions().size(); })

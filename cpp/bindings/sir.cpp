@@ -13,7 +13,8 @@ StateOutputs add_state(py::dict& columns, Index rows) {
       "susceptible",           "infected",   "beta", "gamma", "beta_over_gamma",
       "infected_over_removed", "herd_index", "s1",   "s2"};
   StateOutputs state{};
-  for (int i = 0; i < kStateColumns; ++i) state.columns[i] = add_column<double>(columns, kNames[i], rows);
+  for (int i = 0; i < kStateColumns; ++i)
+    state.columns[i] = add_column<double>(columns, kNames[i], rows);
   state.regime = add_column<std::int8_t>(columns, "regime", rows);
   return state;
 }
@@ -35,7 +36,8 @@ py::dict summary(const Scan& scan, int threads) {
       .lagged = add_column<std::int8_t>(columns, "recovery", rows),
       .state = add_state(columns, rows),
   };
-  for (int i = 0; i < kFitFigures; ++i) out.fit[i] = add_column<double>(columns, kFitNames[i], rows);
+  for (int i = 0; i < kFitFigures; ++i)
+    out.fit[i] = add_column<double>(columns, kFitNames[i], rows);
   const Workers workers = make_workers(threads);
   {
     const py::gil_scoped_release released;
@@ -46,14 +48,16 @@ py::dict summary(const Scan& scan, int threads) {
 
 // A row for each region, holding its Moments.
 py::array_t<double> moments(const Scan& scan) {
-  py::array_t<double> result({std::ssize(scan.order()), py::ssize_t{sizeof(Moments) / sizeof(double)}});
+  py::array_t<double> result(
+      {std::ssize(scan.order()), py::ssize_t{sizeof(Moments) / sizeof(double)}});
   auto* out = reinterpret_cast<Moments*>(result.mutable_data());
   for (const RegionId region : scan.order()) *out++ = scan.chosen(region).history.moments;
   return result;
 }
 
 py::dict pool(const Array<double>& regions) {
-  if (regions.ndim() != 2 || regions.strides(0) != sizeof(Moments)) throw py::value_error("not moments");
+  if (regions.ndim() != 2 || regions.strides(0) != sizeof(Moments))
+    throw py::value_error("not moments");
   const auto* each = reinterpret_cast<const Moments*>(regions.data());
   Moments all;
   for (Index i = 0; i < regions.shape(0); ++i) all.add(each[i]);

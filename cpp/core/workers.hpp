@@ -11,8 +11,8 @@ namespace sirfast {
 // Threads live for one `run` only, so nothing is left to go wrong across a fork.
 struct Workers {
   int threads = 1;
-  // Called on the calling thread between its tasks, with the share of tasks begun (NaN if unknown). It may throw to
-  // stop the run.
+  // Called on the calling thread between its tasks, with the share of tasks begun (NaN if unknown).
+  // It may throw to stop the run.
   std::function<void(double)> poll = nullptr;
 
   // Calls task(number, worker) for each number below `count`. Workers claim the next number, and
@@ -20,7 +20,8 @@ struct Workers {
   void run(Index count, const std::function<void(Index, int)>& task) const;
 };
 
-// Cuts items 0..count into tasks of about `rows_per_task` rows. Task i is items [cuts[i], cuts[i+1]).
+// Cuts items 0..count into tasks of about `rows_per_task` rows. Task i is items [cuts[i],
+// cuts[i+1]).
 template <class RowsOf>
 std::vector<Index> cut_by_rows(Index count, Index rows_per_task, const RowsOf& rows_of) {
   constexpr Index kRowsWorthAnItem = 32;  // even an empty item has a cost

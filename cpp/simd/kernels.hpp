@@ -17,8 +17,8 @@ struct Target {
 
 struct TileRules {
   double end;
-  double population;       // NaN where unknown
-  bool check_population;   // against the tile's population column
+  double population;      // NaN where unknown
+  bool check_population;  // against the tile's population column
   bool has_vaccinated;
 };
 

@@ -31,7 +31,8 @@ void load_each(const Numbers& column, const Rows& rows, const Target& target, Co
   const std::byte* first = column.data + rows.first * stride;
   double* out = target.out;
   if (rows.picks != nullptr) {
-    for (Index k = 0; k < rows.count; ++k) out[k] = convert(cell<T>(first + rows.picks[k] * stride));
+    for (Index k = 0; k < rows.count; ++k)
+      out[k] = convert(cell<T>(first + rows.picks[k] * stride));
     return;
   }
   const Index step = rows.step * stride;
@@ -195,7 +196,8 @@ bool load_times_in(const Numbers& ticks, const Rows& rows, bool whole_days, cons
     const Index step = Index{rows.step} * 8;
     const double start = convert(cell<std::int64_t>(first));
     const double span = convert(cell<std::int64_t>(first + (rows.count - 1) * step)) - start;
-    if (span == (rows.count - 1) * kDay && is_daily(first, step, rows.count, target.width, kPerDay)) {
+    if (span == (rows.count - 1) * kDay &&
+        is_daily(first, step, rows.count, target.width, kPerDay)) {
       constexpr double kOffsets[] = {0, kDay, 2 * kDay, 3 * kDay, 4 * kDay, 5 * kDay, 6 * kDay};
       for (int lane = 0; lane < target.width; ++lane) {
         double* out = target.out + lane * kTileDoubles;
@@ -212,7 +214,8 @@ bool load_times_in(const Numbers& ticks, const Rows& rows, bool whole_days, cons
   return time_of_day;
 }
 
-inline bool load_times(const Dates& dates, const Rows& rows, bool whole_days, const Target& target) {
+inline bool load_times(const Dates& dates, const Rows& rows, bool whole_days,
+                       const Target& target) {
   switch (dates.ticks_per_day) {
     case 86'400'000'000'000:
       return load_times_in<86'400'000'000'000>(dates.ticks, rows, whole_days, target);

@@ -124,7 +124,8 @@ SIRFAST_INLINE Vec regime_of(const Compartments& state) {
   const auto code = [](Regime regime) { return Vec(static_cast<double>(regime)); };
   // S lies outside the roots of S² − NS + NR where NR > SC. Comparing with the roots would round.
   const Mask outside = state.population * state.removed > state.susceptible * state.confirmed;
-  Vec regime = xsimd::select(state.susceptible > state.confirmed, code(kLowInfection), code(kRunaway));
+  Vec regime =
+      xsimd::select(state.susceptible > state.confirmed, code(kLowInfection), code(kRunaway));
   regime = xsimd::select(outside, regime, code(kGrowing));
   regime = xsimd::select(state.removed * Vec(4.0) > state.population, code(kMassImmunity), regime);
   return xsimd::select(xsimd::isnan(state.susceptible), code(kNoRegime), regime);
@@ -132,9 +133,8 @@ SIRFAST_INLINE Vec regime_of(const Compartments& state) {
 
 inline void derive_state(const StateInputs& in, Index rows, const StateOutputs& out) {
   for_each_vector(0, rows, [&](Index row, Index count) SIRFAST_INLINE_LAMBDA {
-    const auto get = [&](const double* values) SIRFAST_INLINE_LAMBDA {
-      return load_some(values + row, count);
-    };
+    const auto get = [&](const double* values)
+                         SIRFAST_INLINE_LAMBDA { return load_some(values + row, count); };
     const auto put = [&](StateColumn which, Vec value) SIRFAST_INLINE_LAMBDA {
       store_some(value, out.columns[which] + row, count);
     };

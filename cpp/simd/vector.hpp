@@ -69,8 +69,8 @@ SIRFAST_INLINE void store_some(Vec value, T* to, Index count) {
   for (Index k = 0; k < count; ++k) to[k] = static_cast<T>(lanes[k]);
 }
 
-// Calls body(row, count) for each vector of rows. The count is kLanes, known to the compiler, in all
-// but the last call.
+// Calls body(row, count) for each vector of rows. The count is kLanes, known to the compiler, in
+// all but the last call.
 template <class Body>
 SIRFAST_INLINE void for_each_vector(Index first, Index end, const Body& body) {
   Index row = first;

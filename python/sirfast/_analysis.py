@@ -66,7 +66,8 @@ class Analysis(Displayed):
     def series(self) -> pd.DataFrame:
         """One row for each usable row between ``start`` and ``end``, by region and date.
 
-        It is computed on first use, from the table as it was when it was analysed.
+        It is computed on first use. Changes made to the table since then through pandas 3 do not
+        reach it; any other change that would contradict the summary raises `InputError`.
         """
         scanned = scan_table(self._plan)
         digest = _digest(_core.summary(scanned.scan, scanned.threads))

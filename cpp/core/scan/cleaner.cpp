@@ -25,7 +25,8 @@ void Repairs::add(const Repairs& later) {
 
 Cleaner::Row Cleaner::row_at(const Tile& tile, Index row) {
   Row result{column(tile, kTime)[row], {}};
-  for (int field = 0; field < kCountFields; ++field) result.counts[field] = column(tile, field)[row];
+  for (int field = 0; field < kCountFields; ++field)
+    result.counts[field] = column(tile, field)[row];
   return result;
 }
 
@@ -63,7 +64,8 @@ Index Cleaner::clean(Tile& tile, Index rows, const Rules& rules, Repairs& repair
 
   double* confirmed = column(tile, kConfirmed);
   column(tile, kTime)[-1] = usable_.time;
-  for (int field = 0; field < kCountFields; ++field) column(tile, field)[-1] = usable_.counts[field];
+  for (int field = 0; field < kCountFields; ++field)
+    column(tile, field)[-1] = usable_.counts[field];
   column(tile, kRemoved)[-1] = removed_;
   confirmed[-2] = confirmed_before_;
   if (!has_usable_row()) confirmed[-1] = kNaN;
@@ -94,7 +96,8 @@ Index Cleaner::repair(Tile& tile, Index rows, const Rules& rules, Repairs& repai
     if (!next || !mend(row, previous, repairs)) continue;
 
     column(tile, kTime)[kept] = row.time;
-    for (int field = 0; field < kCountFields; ++field) column(tile, field)[kept] = row.counts[field];
+    for (int field = 0; field < kCountFields; ++field)
+      column(tile, field)[kept] = row.counts[field];
     column(tile, kRemoved)[kept++] = row.counts[kDeaths] + row.counts[kRecovered];
     previous = row;
   }
@@ -148,7 +151,8 @@ void Cleaner::remove_after_lag(Tile& tile, Index rows, double lag) {
     removed[row] = std::min(confirmed[row], std::max(deaths[row], earlier));
   };
 
-  // First the rows that reach back to earlier tiles. `reached` counts the rows at or before t − lag.
+  // First the rows that reach back to earlier tiles. `reached` counts the rows at or before t −
+  // lag.
   Index row = 0;
   auto reached = recent_.begin();
   for (; row < rows && time[row] - lag < time[0]; ++row) {

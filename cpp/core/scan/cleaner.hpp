@@ -23,8 +23,8 @@ struct Rules {
 // Why a region cannot go on in the table's order.
 enum class Halt : std::uint8_t {
   none,
-  out_of_order,        // it must be read again, sorted; so too if its population comes late
-  conflicting_rows,    // two rows have one time and different counts
+  out_of_order,      // it must be read again, sorted; so too if its population comes late
+  conflicting_rows,  // two rows have one time and different counts
   varying_population,
 };
 

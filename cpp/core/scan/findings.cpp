@@ -19,7 +19,9 @@ Tally never_reported(const Track& track) {
 // The rows from the fall to 0, or from the last rise.
 Tally stopped(const Track& track) {
   const History& history = track.history;
-  const auto since = [&](const Latest& event) { return Tally{history.rows - event.row, event.time}; };
+  const auto since = [&](const Latest& event) {
+    return Tally{history.rows - event.row, event.time};
+  };
   if (history.recovered_rise.row < 0) return {};
   if (track.cleaner.last_usable().counts[kRecovered] == 0) return since(history.recovered_fall);
   const bool silent = history.confirmed_rise.time - history.recovered_rise.time > kLongestSilence;

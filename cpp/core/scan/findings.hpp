@@ -25,11 +25,18 @@ enum Problem : std::int8_t {
   kProblems,
 };
 
-inline constexpr const char* kProblemNames[kProblems] = {
-    "missing_value",     "impossible_counts", "count_decreased", "backlog",
-    "date_gap",          "duplicate_row",     "recovered_never_reported",
-    "recovered_stopped", "slow_removal",      "late_start",      "no_population",
-    "too_few_points"};
+inline constexpr const char* kProblemNames[kProblems] = {"missing_value",
+                                                         "impossible_counts",
+                                                         "count_decreased",
+                                                         "backlog",
+                                                         "date_gap",
+                                                         "duplicate_row",
+                                                         "recovered_never_reported",
+                                                         "recovered_stopped",
+                                                         "slow_removal",
+                                                         "late_start",
+                                                         "no_population",
+                                                         "too_few_points"};
 
 // One entry for each region and problem, in that order.
 struct Findings {

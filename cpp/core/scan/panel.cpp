@@ -6,14 +6,17 @@
 namespace sirfast {
 namespace {
 
-[[noreturn]] void report_change() { throw std::runtime_error("the table changed while it was read"); }
+[[noreturn]] void report_change() {
+  throw std::runtime_error("the table changed while it was read");
+}
 
 // Collects one region's usable rows.
 class Collector {
  public:
   void begin(const Track& track) {
     cleaner_ = Cleaner(track.cleaner.population(), track.cleaner.lagged());
-    for (std::vector<double>* values : {&time_, &confirmed_, &removed_, &vaccinated_}) values->clear();
+    for (std::vector<double>* values : {&time_, &confirmed_, &removed_, &vaccinated_})
+      values->clear();
   }
 
   void take(Tile& tile, Index rows, const Rules& rules) {
@@ -34,11 +37,12 @@ class Collector {
     // Analyses size their output by the scan, so a series must not differ from it.
     const History& history = track.history;
     if (std::ssize(time_) != history.rows || shown != history.rows_before_start) report_change();
-    if (!time_.empty() && (time_.front() != history.first_time ||
-                           time_.back() != track.cleaner.last_usable().time)) {
+    if (!time_.empty() &&
+        (time_.front() != history.first_time || time_.back() != track.cleaner.last_usable().time)) {
       report_change();
     }
-    return {position, worker, cleaner_.population(), shown, time_, confirmed_, removed_, vaccinated_};
+    return {position, worker,     cleaner_.population(), shown, time_, confirmed_,
+            removed_, vaccinated_};
   }
 
  private:
@@ -57,7 +61,8 @@ void Series::integrate(double* tau) const {
   double area = 0;
   for (Index row = 0; row < size(); ++row) {
     if (row > 0) {
-      const double infected = (confirmed[row] - removed[row]) + (confirmed[row - 1] - removed[row - 1]);
+      const double infected =
+          (confirmed[row] - removed[row]) + (confirmed[row - 1] - removed[row - 1]);
       area += infected * (time[row] - time[row - 1]);
     }
     tau[row] = area / (2 * kDay);
@@ -66,9 +71,11 @@ void Series::integrate(double* tau) const {
 
 Panel::Panel(const Scan& scan, const Layout& layout)
     : scan_(scan), layout_(layout), position_(scan.regions().size(), -1) {
-  for (std::int32_t position = 0; position < size(); ++position) position_[scan.order()[position]] = position;
+  for (std::int32_t position = 0; position < size(); ++position)
+    position_[scan.order()[position]] = position;
   Index present = 0;
-  for (Index entry = 0; entry < layout.size(); ++entry) present += position_[layout.region(entry)] >= 0;
+  for (Index entry = 0; entry < layout.size(); ++entry)
+    present += position_[layout.region(entry)] >= 0;
   if (present != size()) report_change();
 }
 
@@ -91,10 +98,12 @@ void Panel::for_each(const Workers& workers, const std::function<void(const Seri
       any_in_order |= !scan_.was_sorted(region(lane));
     }
     if (any_in_order) {
-      state.reader.read(layout_.pieces(bundle.first), bundle.width, [&](int lane, Tile& tile, Index rows) {
-        if (!scan_.was_sorted(region(lane))) state.lanes[lane].take(tile, rows, rules());
-        return true;
-      });
+      state.reader.read(layout_.pieces(bundle.first), bundle.width,
+                        [&](int lane, Tile& tile, Index rows) {
+                          if (!scan_.was_sorted(region(lane)))
+                            state.lanes[lane].take(tile, rows, rules());
+                          return true;
+                        });
     }
     for (int lane = 0; lane < bundle.width; ++lane) {
       Collector& collector = state.lanes[lane];
@@ -106,7 +115,8 @@ void Panel::for_each(const Workers& workers, const std::function<void(const Seri
         });
       }
       if (worker == 0 && workers.poll) workers.poll(kNaN);
-      analyse(collector.series(position_[region(lane)], worker, scan_.chosen(region(lane)), rules()));
+      analyse(
+          collector.series(position_[region(lane)], worker, scan_.chosen(region(lane)), rules()));
     }
   });
 }

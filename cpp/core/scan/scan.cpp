@@ -105,11 +105,12 @@ void Scan::feed(const Layout& layout, std::span<const double> populations, const
   std::vector<Worker> states = make_workers(layout, workers);
   layout.visit(bundles, workers, kRowsPerTask, [&](const Bundle& bundle, int worker) {
     Worker& state = states[worker];
-    state.reader.read(layout.pieces(bundle.first), bundle.width, [&](int lane, Tile& tile, Index rows) {
-      const RegionId region = layout.region(bundle.first + lane);
-      take(state, region, tile, rows);
-      return bundle.width > 1 || halt(region) == Halt::none;
-    });
+    state.reader.read(layout.pieces(bundle.first), bundle.width,
+                      [&](int lane, Tile& tile, Index rows) {
+                        const RegionId region = layout.region(bundle.first + lane);
+                        take(state, region, tile, rows);
+                        return bundle.width > 1 || halt(region) == Halt::none;
+                      });
   });
   feed_long(layout, long_entries, workers, states);
   retire(states);
@@ -167,8 +168,8 @@ void Scan::feed_long(const Layout& layout, const std::vector<Index>& entries,
 
 void Scan::feed_sorted(const Layout& layout, const Workers& workers) {
   if (std::ssize(populations_) != regions_.size()) throw std::invalid_argument("unknown regions");
-  const std::vector<Bundle> bundles = layout.bundles(
-      [&](Index entry) { return halt(layout.region(entry)) == Halt::out_of_order; });
+  const std::vector<Bundle> bundles =
+      layout.bundles([&](Index entry) { return halt(layout.region(entry)) == Halt::out_of_order; });
   std::vector<Worker> states = make_workers(layout, workers);
   layout.visit(bundles, workers, kRowsPerTask, [&](const Bundle& bundle, int worker) {
     Worker& state = states[worker];

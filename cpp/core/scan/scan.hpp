@@ -64,7 +64,7 @@ class Scan {
   Rules rules_;
   Recovery recovery_;
   std::vector<double> populations_;  // as given by the caller
-  std::deque<Track> tracks_[2];  // grows without moving what it holds
+  std::deque<Track> tracks_[2];      // grows without moving what it holds
   std::vector<std::uint8_t> sorted_;
   std::vector<RegionId> order_;
   Index unnamed_rows_ = 0;

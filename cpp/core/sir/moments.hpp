@@ -25,8 +25,14 @@ struct Moments {
     if (sums.n == 0) return {};
     const double x = sums.x / sums.n;
     const double d = sums.d / sums.n;
-    return {sums.n, sums.x0, sums.d0, x, d,
-            sums.xx - sums.x * x, sums.xd - sums.x * d, sums.dd - sums.d * d};
+    return {sums.n,
+            sums.x0,
+            sums.d0,
+            x,
+            d,
+            sums.xx - sums.x * x,
+            sums.xd - sums.x * d,
+            sums.dd - sums.d * d};
   }
 
   // Chan, Golub and LeVeque's pairwise update.
@@ -61,7 +67,8 @@ struct Moments {
     const double fixed_residual =
         residual + (free - fixed) * (free - fixed) * xx + n * (d - fixed * x) * (d - fixed * x);
     const auto explained = [total](double left) { return total > 0 ? 1 - left / total : kNaN; };
-    return {1 + free, 1 + (d - free * x), explained(residual), 1 + fixed, explained(fixed_residual)};
+    return {1 + free, 1 + (d - free * x), explained(residual), 1 + fixed,
+            explained(fixed_residual)};
   }
 };
 

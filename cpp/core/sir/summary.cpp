@@ -7,8 +7,7 @@
 
 namespace sirfast {
 
-void summarise(const Scan& scan, const Workers& workers,
-               const SummaryColumns& out) {
+void summarise(const Scan& scan, const Workers& workers, const SummaryColumns& out) {
   const std::vector<RegionId>& order = scan.order();
   constexpr Index kBlock = 4096;
   const Index regions = std::ssize(order);

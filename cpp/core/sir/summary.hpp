@@ -21,7 +21,6 @@ struct SummaryColumns {
   StateOutputs state;
 };
 
-void summarise(const Scan& scan, const Workers& workers,
-               const SummaryColumns& out);
+void summarise(const Scan& scan, const Workers& workers, const SummaryColumns& out);
 
 }  // namespace sirfast

@@ -1,4 +1,5 @@
-// Views of the caller's columns. They own nothing and are plain data, so vector kernels can use them.
+// Views of the caller's columns. They own nothing and are plain data, so vector kernels can use
+// them.
 #pragma once
 
 #include <cstddef>

@@ -99,8 +99,8 @@ Index repeat_length(Keys keys, Index row, Index source, Index limit) {
   const auto extend_by = [&](Index block) {
     const Index count = std::min(block, limit - length);
     const bool repeats = count > 0 && std::all_of(keys.begin(), keys.end(), [&](const auto& key) {
-      return same_block(key, row + length, source + length, count);
-    });
+                           return same_block(key, row + length, source + length, count);
+                         });
     if (repeats) length += count;
     return repeats;
   };

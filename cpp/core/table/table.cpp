@@ -39,7 +39,8 @@ Table align(const std::vector<Chunked<KeyColumn>>& keys, const Chunked<Dates>& d
   const Index rows = add_cuts(dates, cuts);
   bool same_length = true;
   for (const auto& column : keys) same_length &= add_cuts(column, cuts) == rows;
-  for (const auto& column : numbers) same_length &= column.empty() || add_cuts(column, cuts) == rows;
+  for (const auto& column : numbers)
+    same_length &= column.empty() || add_cuts(column, cuts) == rows;
   if (!same_length) throw std::invalid_argument("the columns differ in length");
   std::sort(cuts.begin(), cuts.end());
   cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
@@ -48,7 +49,8 @@ Table align(const std::vector<Chunked<KeyColumn>>& keys, const Chunked<Dates>& d
   for (std::size_t i = 0; i < cuts.size(); ++i) table[i].rows = cuts[i] - (i > 0 ? cuts[i - 1] : 0);
   share_out(dates, table, [](Chunk& chunk, const Dates& view) { chunk.dates = view; });
   for (const auto& column : keys) {
-    share_out(column, table, [](Chunk& chunk, const KeyColumn& view) { chunk.keys.push_back(view); });
+    share_out(column, table,
+              [](Chunk& chunk, const KeyColumn& view) { chunk.keys.push_back(view); });
   }
   for (int field = 0; field < kInputFields; ++field) {
     share_out(numbers[field], table,

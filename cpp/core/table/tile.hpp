@@ -1,4 +1,5 @@
-// The unit of work of every vector kernel: a few hundred consecutive rows of one region, as doubles.
+// The unit of work of every vector kernel: a few hundred consecutive rows of one region, as
+// doubles.
 #pragma once
 
 #include <cstdint>

@@ -34,7 +34,9 @@ def encode(column: Column, name: object) -> tuple[NDArray[Any], Any]:
     try:
         return _core.factorize(np.asarray(column, dtype=object))
     except TypeError as error:
-        raise InputError(f"Column {name!r} must hold one plain value in each row: {error}.") from None
+        raise InputError(
+            f"Column {name!r} must hold one plain value in each row: {error}."
+        ) from None
 
 
 def decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:

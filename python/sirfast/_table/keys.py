@@ -120,11 +120,11 @@ def _text_index(array: pa.Array, name: Hashable) -> "pd.Index[Any]":
         array.validate(full=True)
     except pa.ArrowInvalid:
         raise InputError(f"The key column {name!r} is not valid UTF-8. Decode it first.") from None
-    index: pd.Index[Any]
     if isinstance(_STRING_DTYPE, np.dtype):
-        index = pd.Index(array.to_numpy(zero_copy_only=False), name=name)
+        values = array.to_numpy(zero_copy_only=False)
     else:
-        index = pd.Index(pd.array(array, dtype=_STRING_DTYPE), name=name, copy=False)
+        values = pd.array(array, dtype=_STRING_DTYPE)
+    index: pd.Index[Any] = pd.Index(values, name=name, copy=False)
     return index
 
 
@@ -140,6 +140,7 @@ def key_index(
 
 def key_columns(index: "pd.Index[Any]", positions: NDArray[np.int32]) -> dict[Hashable, Any]:
     """The keys of many rows, given their places in `index`. Text keys become categorical."""
+    coded: list[tuple[pd.Index[Any], Any]]
     if isinstance(index, pd.MultiIndex):
         pairs = zip(index.levels, index.codes, strict=True)
         coded = [(level, np.asarray(codes)[positions]) for level, codes in pairs]
@@ -151,3 +152,10 @@ def key_columns(index: "pd.Index[Any]", positions: NDArray[np.int32]) -> dict[Ha
         else pd.api.extensions.take(level.array, codes, allow_fill=True)
         for name, (level, codes) in zip(index.names, coded, strict=True)
     }
+
+
+def beside_keys(keys: dict[Hashable, Any], columns: dict[str, Any]) -> pd.DataFrame:
+    """A frame of key columns and then result columns. Copies nothing."""
+    if clashes := keys.keys() & columns.keys():
+        raise InputError(f"The result has its own {clashes.pop()!r} column. Rename that key.")
+    return pd.DataFrame(dict([*keys.items(), *columns.items()]), copy=False)

@@ -74,5 +74,8 @@ def _to_number(value: object) -> float | None:
         text = value.strip()
         return float(text) if _NUMERAL.fullmatch(text) else None if text else math.nan
     if isinstance(value, Real | Decimal):
-        return float(value) if abs(value) < 10**308 or value != value else math.inf
+        try:
+            return float(value)
+        except OverflowError:
+            return math.inf
     return math.nan if value is None or value is pd.NA or value is pd.NaT else None

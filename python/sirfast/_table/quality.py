@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._errors import counted
+from sirfast._table.keys import beside_keys
 
 RECOVERY_PROBLEMS = ("recovered_never_reported", "recovered_stopped", "slow_removal")
 
@@ -31,8 +32,8 @@ class Findings:
             for level, name in enumerate(self.index.names)
         }
         problem = pd.Index(_core.PROBLEMS).take(self.columns["problem"])
-        rest = {"rows": self.columns["rows"], "first_date": self.columns["first_date"]}
-        return pd.DataFrame({**keys, "problem": problem, **rest})
+        rest = {name: self.columns[name] for name in ("rows", "first_date")}
+        return beside_keys(keys, {"problem": problem, **rest})
 
     def regions_by_problem(self) -> dict[str, int]:
         """How many regions have each problem that occurs."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._errors import InputError, counted
-from sirfast._table.keys import KeyCodec, key_columns, key_index
+from sirfast._table.keys import KeyCodec, beside_keys, key_columns, key_index
 from sirfast._table.numbers import number_parts
 from sirfast._table.plan import Plan
 from sirfast._table.quality import Findings
@@ -108,10 +108,7 @@ class Scanned:
 
     def frame(self, columns: dict[str, Any]) -> pd.DataFrame:
         """A result with key columns in place of the core's ``position`` column. Copies nothing."""
-        keys = key_columns(self.index, columns.pop("position"))
-        if clashes := keys.keys() & columns.keys():
-            raise InputError(f"The result has its own {clashes.pop()!r} column. Rename that key.")
-        return pd.DataFrame({**keys, **columns}, copy=False)
+        return beside_keys(key_columns(self.index, columns.pop("position")), columns)
 
 
 def scan_table(plan: Plan) -> Scanned:

@@ -77,11 +77,13 @@ class _SeriesSource(Source):
 class _FrameSource(Source):
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame = frame
-        self.names = frame.columns.tolist()
+        self.names = list(frame.columns.tolist())
         self.rows = len(frame)
         self._levels: dict[Hashable, int] = {}
         index = frame.index
-        for number, level in enumerate(index.levels if isinstance(index, pd.MultiIndex) else [index]):
+        for number, level in enumerate(
+            index.levels if isinstance(index, pd.MultiIndex) else [index]
+        ):
             name = level.name
             if name is None and isinstance(level, pd.DatetimeIndex | pd.PeriodIndex):
                 name = None if "date" in (str(own).lower() for own in self.names) else "date"

@@ -23,7 +23,7 @@ def emit(
     elif not sys.stdout.isatty():
         write_csv([flat], sys.stdout.buffer)
     else:
-        print(as_text(table.filter(headline) if headline else table, _TERMINAL_ROWS))
+        print(as_text(table.filter(list(headline)) if headline else table, _TERMINAL_ROWS))
         if headline or len(table) > _TERMINAL_ROWS:
             note += " Use -o FILE or a pipe for the whole table."
         print(textwrap.fill(note.strip(), 100), file=sys.stderr)

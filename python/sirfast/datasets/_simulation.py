@@ -83,7 +83,9 @@ def _infections(
         # Control also comes as soon as one person in fifty is infectious.
         turns = (next_turn <= day) | (growing & (infected > population / 50))
         growing ^= turns
-        drawn = np.where(growing, random.uniform(1.5, 2.2, regions), random.uniform(0.3, 0.7, regions))
+        drawn = np.where(
+            growing, random.uniform(1.5, 2.2, regions), random.uniform(0.3, 0.7, regions)
+        )
         target = np.where(turns, drawn, target)
         next_turn = np.where(turns, day + random.integers(60, 120, regions), next_turn)
         r0 = r0 + (target - r0) / 5

@@ -1,0 +1,45 @@
+"""Times the contenders of each race, and prints their ratios to sirfast at the end of the run."""
+
+import time
+from collections import defaultdict
+
+import pytest
+
+MEDIANS = defaultdict(dict)
+MEASURES = {}
+
+
+@pytest.fixture
+def race(benchmark):
+    """race(work, contender, function) times a function and returns its result."""
+
+    def run(work, contender, function, *, seconds=1.5, units=1):
+        began = time.perf_counter()
+        function()  # compiles, and warms the caches
+        rounds = min(max(int(seconds / (time.perf_counter() - began)), 3), 200)
+        benchmark.group = work
+        result = benchmark.pedantic(function, rounds=rounds)
+        if benchmark.stats:
+            MEDIANS[work][contender] = benchmark.stats.stats.median / units
+        return result
+
+    return run
+
+
+@pytest.fixture
+def measure():
+    """measure(name, text) reports a figure that is not a time."""
+    return MEASURES.__setitem__
+
+
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.section("median times, and their ratios to the first of each race")
+    for work, medians in MEDIANS.items():
+        terminalreporter.line(work)
+        first = next(iter(medians.values()))
+        for contender, median in medians.items():
+            terminalreporter.line(
+                f"  {contender:<34}{median * 1e3:12.5g} ms{median / first:10.2f}x"
+            )
+    for name, text in MEASURES.items():
+        terminalreporter.line(f"{name}: {text}")

@@ -1,0 +1,64 @@
+"""From a DataFrame to the finished summary, with every check on."""
+
+from functools import partial
+
+import numpy as np
+import polars as pl
+import pytest
+
+import sirfast
+from memory import resident_bytes
+from peers import summary as peers
+from workloads import ORDERS, workload
+
+
+def summarise(frame, **options):
+    return sirfast.analyze(frame, **options).summary
+
+
+# Each contender's function, and the untimed step that puts the table in its own form.
+CONTENDERS = {
+    "sirfast": (summarise, None),
+    "Numba": (peers.with_numba, None),
+    "Polars": (peers.with_polars, pl.from_pandas),
+    "pandas": (peers.with_pandas, None),
+    "DuckDB": (peers.with_duckdb, peers.duckdb_table),
+}
+
+
+def assert_agrees(result, frame):
+    ours = summarise(frame)
+    assert result.index.tolist() == ours.index.tolist()
+    for name in ["tau", "beta", "gamma", "slope", "intercept", "r2", "slope_fixed", "r2_fixed"]:
+        np.testing.assert_allclose(result[name], ours[name], rtol=1e-6, err_msg=name)
+
+
+def run(race, work, contender, frame):
+    function, prepare = CONTENDERS[contender]
+    result = race(work, contender, partial(function, prepare(frame) if prepare else frame))
+    assert_agrees(result, frame)
+
+
+@pytest.mark.parametrize("contender", CONTENDERS)
+@pytest.mark.parametrize("order", ORDERS)
+def test_summary(race, order, contender):
+    run(race, f"summary, {order}", contender, workload(order))
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_one_read_of_the_frame(race, order):
+    words = peers.frame_words(workload(order))
+    race(f"summary, {order}", "one read of the frame", partial(peers.read_once, words))
+    assert sum(w.nbytes for w in words) > 0.99 * workload(order).memory_usage(deep=True).sum()
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_extra_memory(measure, order, tmp_path):
+    frame = workload(order)
+    frame.to_pickle(tmp_path / "frame")
+    setup = f"import pandas, sirfast; f = pandas.read_pickle({str(tmp_path / 'frame')!r})"
+    before, peak = resident_bytes(f"{setup}; sirfast.analyze(f[:9])", "sirfast.analyze(f).summary")
+    size = frame.memory_usage(deep=True).sum()
+    assert before > size
+    extra = peak - before
+    measure(f"extra memory, {order}", f"{extra / 1e6:.1f} MB, {extra / size:.1%} of the frame")

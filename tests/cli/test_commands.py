@@ -1,0 +1,87 @@
+import io
+import json
+import sys
+
+import pandas as pd
+import pytest
+
+import sirfast
+from sirfast.cli import main
+from support import assert_columns_match, run_python, table
+
+DATES = ["first_date", "last_date", "onset"]
+
+
+@pytest.fixture
+def cases(tmp_path):
+    sirfast.datasets.simulated(regions=3, days=200).to_csv(tmp_path / "cases.csv", index=False)
+    return tmp_path / "cases.csv"
+
+
+def test_the_demo_says_that_it_is_simulated_and_pipes_csv():
+    done = run_python("-m", "sirfast", "demo")
+    assert done.returncode == 0
+    assert "simulated" in done.stderr
+    assert len(pd.read_csv(io.StringIO(done.stdout))) == 12
+
+
+def test_a_terminal_gets_a_narrow_table(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert main(["demo"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0].split()[:3] == ["confirmed", "beta", "gamma"]
+    assert max(map(len, lines)) <= 110
+
+
+@pytest.mark.parametrize(
+    ("ending", "load"),
+    [
+        (".csv", lambda path: pd.read_csv(path, parse_dates=DATES)),
+        (".parquet", pd.read_parquet),
+        (
+            ".json",
+            lambda path: pd.DataFrame(json.loads(path.read_text())).astype(
+                dict.fromkeys(DATES, "M8[s]")
+            ),
+        ),
+    ],
+)
+def test_flags_and_outputs_match_the_function(cases, ending, load):
+    output = cases.with_name("out" + ending)
+    flags = [
+        "--start",
+        "2020-03-01",
+        "--recovery",
+        "lag",
+        "--recovery-days",
+        "9",
+        "--population",
+        "1e8",
+    ]
+    assert main(["analyze", str(cases), *flags, "-o", str(output)]) == 0
+    options = {"start": "2020-03-01", "recovery": "lag", "recovery_days": 9, "population": 1e8}
+    expected = sirfast.analyze(pd.read_csv(cases), **options).summary.reset_index()
+    assert load(output).columns.tolist() == expected.columns.tolist()
+    assert_columns_match(expected, load(output), rtol=1e-12)
+
+
+def test_bad_data_is_status_1_and_keeps_the_old_output(tmp_path, capsys):
+    table([1, 2], days=[0, 0]).to_csv(tmp_path / "bad.csv", index=False)
+    (tmp_path / "out.csv").write_text("old")
+    assert main(["analyze", str(tmp_path / "bad.csv"), "-o", str(tmp_path / "out.csv")]) == 1
+    assert "duplicate rows" in capsys.readouterr().err
+    assert (tmp_path / "out.csv").read_text() == "old"
+
+
+def test_a_missing_file_is_status_1(tmp_path, capsys):
+    assert main(["analyze", str(tmp_path / "absent.csv")]) == 1
+    assert "absent.csv" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "arguments", [[], ["analyze"], ["demo", "-o", "x.doc"], ["analyze", "x.csv", "--threads", "0"]]
+)
+def test_bad_usage_is_status_2(arguments):
+    with pytest.raises(SystemExit) as stop:
+        main(arguments)
+    assert stop.value.code == 2

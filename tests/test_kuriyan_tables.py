@@ -1,0 +1,52 @@
+"""The paper's own tables, from the public data that it used."""
+
+import pandas as pd
+import pytest
+
+import sirfast
+from reference import FITS
+from support import assert_columns_match, table
+
+PERIOD = {"start": "2020-04-01", "end": "2020-12-12"}
+
+
+def differences(shared, data, published):
+    ours = sirfast.analyze(pd.read_csv(shared / "data/tidy" / data), **PERIOD).summary
+    theirs = pd.read_csv(shared / "expected" / published, index_col="region")[list(FITS)]
+    theirs = theirs.drop("United States", errors="ignore")  # Table 1's total
+    return (ours.loc[theirs.index, list(FITS)] - theirs).abs()
+
+
+def test_countries_match_table_2(shared):
+    off = differences(shared, "countries-2020.csv", "kuriyan-table2.csv")
+    assert len(off) == 48
+    half_digit = pd.DataFrame(0.00005, off.index, off.columns)
+    half_digit.loc["Poland", "intercept"] = 0.005  # the one figure with two decimals: 1.00E+00
+    assert (off <= half_digit).all(axis=1).sum() >= 35
+    assert (off["slope"] <= 0.001).sum() >= 46
+
+
+def test_states_match_table_1(shared):
+    off = differences(shared, "us-states-2020.csv", "kuriyan-table1.csv")
+    assert len(off) == 52
+    assert (off["slope"] <= 0.001).sum() >= 48
+
+
+def test_exactly_the_states_of_table_3_have_an_onset(shared):
+    states = pd.read_csv(shared / "data/tidy/us-states-to-2021-03.csv")
+    onsets = sirfast.analyze(states).summary["onset"].dropna()
+    published = pd.read_csv(shared / "expected/kuriyan-table3.csv", index_col="region")
+    assert onsets.dt.strftime("%Y-%m").to_dict() == published["onset_month"].to_dict()
+    assert onsets["North Dakota"] == pd.Timestamp("2020-12-09")
+
+
+def test_the_diamond_princess_has_the_printed_herd_index():
+    ship = sirfast.analyze(table([712], recovered=[712], population=2670)).summary.iloc[0]
+    assert ship["herd_index"] == pytest.approx(0.85293, abs=5e-6)
+    assert ship["regime"] == "mass_immunity"
+
+
+def test_six_countries_match_an_independent_computation(shared, countries):
+    path = shared / "expected/summary-sample.csv"
+    expected = pd.read_csv(path, index_col="region", parse_dates=["onset"])
+    assert_columns_match(sirfast.analyze(countries, **PERIOD).summary.loc[expected.index], expected)
