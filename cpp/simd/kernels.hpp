@@ -12,7 +12,6 @@ inline constexpr Index kTileDoubles = sizeof(Tile) / sizeof(double);
 struct Target {
   double* out;
   int width;
-  Index chunk_rows;  // a load may prefetch up to here
 };
 
 struct TileRules {

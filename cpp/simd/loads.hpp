@@ -16,14 +16,6 @@ SIRFAST_INLINE Bits load_bits(const std::byte* address) {
   return Bits::load_unaligned(reinterpret_cast<const std::uint64_t*>(address));
 }
 
-SIRFAST_INLINE void prefetch([[maybe_unused]] const std::byte* address) {
-#if defined(__GNUC__)
-  __builtin_prefetch(address, 0, 2);
-#elif defined(_M_X64)
-  _mm_prefetch(reinterpret_cast<const char*>(address), _MM_HINT_T1);
-#endif
-}
-
 // The general load: any type, stride and rows.
 template <class T, class Convert>
 void load_each(const Numbers& column, const Rows& rows, const Target& target, Convert convert) {

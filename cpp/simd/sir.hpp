@@ -80,6 +80,7 @@ FitSums sum_fit_with(const Tile& tile, Index first, Index rows, double populatio
   alignas(64) double ds[kTileRows + kTileMargin];
   Marked below_one{0, -1};
   for_each_vector(first, rows, [&](Index row, Index count) SIRFAST_INLINE_LAMBDA {
+    prefetch(tile.ahead, row);
     Compartments state = state_at(row);
     Point point = state.point();
     point.x.store_unaligned(xs + row);

@@ -83,6 +83,21 @@ SIRFAST_INLINE Mask live(Mask mask, Index count) {
   return count == kLanes ? mask : mask & first_lanes(count);
 }
 
+// Asks for this row's share of the memory ahead.
+SIRFAST_INLINE void prefetch(const Ahead& ahead, Index row) {
+  if (row % 8 >= kLanes) return;
+  const auto offset = static_cast<std::uintptr_t>(row / 8 * ahead.step);
+  for (const std::uintptr_t first : ahead.first) {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): as a pointer, it might point outside any object
+    [[maybe_unused]] const auto* address = reinterpret_cast<const char*>(first + offset);
+#if defined(__GNUC__)
+    __builtin_prefetch(address, 0, 2);
+#elif defined(_M_X64)
+    _mm_prefetch(address, _MM_HINT_T1);
+#endif
+  }
+}
+
 // Adds the lanes of `mask`, which start at `row`.
 inline void mark(Marked& marked, std::uint64_t lanes, Index row) {
   for (; lanes != 0; lanes >>= 1, ++row) {

@@ -20,7 +20,7 @@ struct Bundle {
   int width = 1;
 };
 
-inline constexpr int kMaxBundleWidth = 16;
+inline constexpr int kMaxBundleWidth = 32;
 
 // An entry is a region that has rows in this batch. Nothing here depends on the number of threads.
 class Layout {

@@ -56,6 +56,7 @@ Index Reader::fill(Cursor& cursor, int width) {
     } else {
       rows.first += Index{cursor.done} * rows.step;
     }
+    if (filled == 0) look_ahead(rows, width);
     load(rows, width, filled);
     filled += rows.count;
     cursor = rows.count == left ? Cursor{cursor.pieces.subspan(1), 0}
@@ -64,16 +65,38 @@ Index Reader::fill(Cursor& cursor, int width) {
   return filled;
 }
 
+// One region's next tile follows this one. After a bundle come the same dates of the next bundle,
+// and each lane takes a share of their cache lines.
+void Reader::look_ahead(const Rows& rows, int width) {
+  constexpr Index kLine = 8;  // rows
+  const Chunk& chunk = table_[rows.chunk];
+  const Index lines = (width + kLine - 1) / kLine;
+  const Index row = rows.first + (width == 1 ? kTileRows : width + kLine - 1);
+  for (int lane = 0; lane < width; ++lane) {
+    Ahead& ahead = tiles_[lane].ahead;
+    const Index own = row + lane % lines * kLine + lane / lines * rows.step;
+    const auto address = [&](const Numbers& column) {
+      return reinterpret_cast<std::uintptr_t>(column.data) + static_cast<std::uintptr_t>(own * 8);
+    };
+    ahead.step = kLine * 8 * rows.step;
+    std::fill_n(ahead.first, kInputFields, address(chunk.dates.ticks));
+    int filled = 1;
+    for (const Numbers& column : chunk.numbers) {
+      if (column.stride == 8 && filled < kInputFields) ahead.first[filled++] = address(column);
+    }
+  }
+}
+
 void Reader::load(const Rows& rows, int width, Index at) {
   const Kernels& simd = kernels();
   const Chunk& chunk = table_[rows.chunk];
-  const Target times{column(tiles_[0], kTime) + at, width, chunk.rows};
+  const Target times{column(tiles_[0], kTime) + at, width};
   saw_time_of_day_ |= simd.load_times(chunk.dates, rows, whole_days_, times);
   blank_nulls(chunk.dates.ticks.validity, rows, times);
   for (int field = 0; field < kInputFields; ++field) {
     const Numbers& numbers = chunk.numbers[field];
     if (numbers.data == nullptr) continue;
-    const Target target{column(tiles_[0], field) + at, width, chunk.rows};
+    const Target target{column(tiles_[0], field) + at, width};
     simd.load_numbers(numbers, rows, target);
     blank_nulls(numbers.validity, rows, target);
   }

@@ -49,6 +49,7 @@ class Reader {
   };
 
   Index fill(Cursor& cursor, int width);
+  void look_ahead(const Rows& rows, int width);
   void load(const Rows& rows, int width, Index at);
   Index fill_gathered(Index first);
 

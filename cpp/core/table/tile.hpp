@@ -26,8 +26,17 @@ inline constexpr Index kTileRows = 256;
 // Room before row 0 for the rows that came before, and after the last for a vector to overhang.
 inline constexpr Index kTileMargin = 8;
 
+// Memory that the reader will want soon: for each column, a cache line for every 8 rows of the
+// tile. The kernel with the most arithmetic asks for it as it goes, so that waiting and working
+// overlap. The addresses are guesses, and are never read.
+struct Ahead {
+  std::uintptr_t first[kInputFields];
+  Index step;
+};
+
 struct alignas(64) Tile {
   double cells[kFields][kTileMargin + kTileRows + kTileMargin];
+  Ahead ahead;
 };
 
 // `static` gives each instruction set's kernels their own copy; see simd/vector.hpp.
