@@ -78,6 +78,8 @@ if(SIRFAST_PYTHON)
   # NO_EXTRAS leaves out link-time optimisation, which could mix code of two instruction sets.
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE sirfast_core)
+  # Parsing pybind11 is most of the cost of a binding file, so it is done once.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_compile_definitions(
     _core PRIVATE SIRFAST_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
   install(TARGETS _core LIBRARY DESTINATION sirfast)

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from sirfast import _core
 from sirfast._display import Displayed
 from sirfast._errors import InputError, counted, warn
-from sirfast._table import Data, DateLike, Needs, Population, Recovery, Request, open_source
-from sirfast._table.plan import Plan, make_plan
+from sirfast._table import Data, DateLike, Needs, Population, Recovery, Request
+from sirfast._table.opening import open_table
+from sirfast._table.plan import Plan
 from sirfast._table.scanning import require_regions, scan_table
 
 _NEEDS = Needs(removals=True, vaccinated=True, population=True, fits=True)
@@ -189,7 +190,7 @@ def analyze(
         recovery_days=recovery_days,
         threads=threads,
     )
-    plan = make_plan(open_source(data), request, _NEEDS)
+    plan = open_table(data, request, _NEEDS)
     analysis = Analysis(plan)
     warn([*plan.notes, *analysis._findings.notes(plan.recovery)])
     return analysis

@@ -12,7 +12,7 @@ namespace sirfast {
 template <class T>
 T read_at(const void* address) {
   T value;
-  std::memcpy(&value, address, sizeof value);
+  std::memcpy(static_cast<void*>(&value), address, sizeof value);
   return value;
 }
 

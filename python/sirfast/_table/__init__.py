@@ -3,7 +3,6 @@
 from sirfast._table.request import Data, DateLike, Needs, Population, Recovery, Request
 from sirfast._table.run import Tables, per_region
 from sirfast._table.scanning import Scanned, scan_table
-from sirfast._table.sources import Source, open_source
 
 __all__ = [
     "Data",
@@ -13,9 +12,7 @@ __all__ = [
     "Recovery",
     "Request",
     "Scanned",
-    "Source",
     "Tables",
-    "open_source",
     "per_region",
     "scan_table",
 ]

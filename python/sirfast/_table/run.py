@@ -6,10 +6,9 @@ from typing import TypeAlias
 import pandas as pd
 
 from sirfast._errors import warn
-from sirfast._table.plan import make_plan
+from sirfast._table.opening import open_table
 from sirfast._table.request import Data, Needs, Request
 from sirfast._table.scanning import Scanned, require_regions, scan_table
-from sirfast._table.sources import open_source
 
 Tables: TypeAlias = dict[str, pd.DataFrame]
 
@@ -23,7 +22,7 @@ def per_region(
     for a region must not depend on the others. Each of its tables is indexed by ``scanned.index``
     or made by ``scanned.frame``.
     """
-    plan = make_plan(open_source(data), request, needs)
+    plan = open_table(data, request, needs)
     scanned = scan_table(plan)
     require_regions(len(scanned.index), plan)
     tables = {**compute(scanned), "quality": scanned.findings.table()}

@@ -6,9 +6,6 @@ from typing import Any, TypeAlias
 import pandas as pd
 import pyarrow as pa
 
-from sirfast._errors import InputError
-from sirfast._table.request import Data
-
 # A NumPy array, a pandas extension array, or a pyarrow ChunkedArray.
 Column: TypeAlias = Any
 Columns: TypeAlias = dict[Hashable, Column]
@@ -46,14 +43,16 @@ class Source:
             yield {name: column[first : first + BATCH_ROWS] for name, column in whole.items()}
 
 
-class _ArrowSource(Source):
+class ArrowSource(Source):
+    """A pyarrow Table."""
+
     def __init__(self, table: pa.Table) -> None:
         self._table = table
         self.names = table.column_names
         self.rows = table.num_rows
 
     def select(self, names: Sequence[Hashable]) -> Source:
-        return _ArrowSource(self._table.select(names))
+        return ArrowSource(self._table.select(names))
 
     def whole(self) -> Columns:
         return dict(zip(self.names, self._table.columns, strict=True))
@@ -74,7 +73,9 @@ class _SeriesSource(Source):
         return {name: _column_of(series) for name, series in self._series.items()}
 
 
-class _FrameSource(Source):
+class FrameSource(Source):
+    """A pandas DataFrame, with its index levels as columns."""
+
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame = frame
         self.names = list(frame.columns.tolist())
@@ -116,20 +117,3 @@ def _column_of(series: "pd.Series[Any]") -> Column:
         return series.values
     array: Any = series.array
     return array.__arrow_array__() if isinstance(array, pd.arrays.ArrowExtensionArray) else array
-
-
-def open_source(data: Data) -> Source:
-    """Wrap the ``data`` argument."""
-    if isinstance(data, pd.DataFrame):
-        return _FrameSource(data)
-    if isinstance(data, pa.Table):
-        return _ArrowSource(data)
-    if hasattr(data, "__arrow_c_stream__") and not isinstance(data, pd.Series | pa.ChunkedArray):
-        try:
-            return _ArrowSource(pa.RecordBatchReader.from_stream(data).read_all())
-        except pa.ArrowInvalid as error:
-            raise InputError(f"The data is not a readable Arrow table: {error}") from error
-    raise InputError(
-        f"The data is a {type(data).__name__}. Give a pandas DataFrame or an Arrow table or "
-        "stream, with a row for each region and date."
-    )

@@ -1,24 +1,37 @@
 """The ``sirfast`` command. Private, apart from its commands and flags."""
 
+import argparse
 import os
 import sys
 import warnings
 from collections.abc import Sequence
 
 from sirfast._errors import DataQualityWarning, InputError
-from sirfast.cli.arguments import make_parser
+from sirfast.cli import summaries
+
+# These modules import pandas only when a command runs, so that the help is quick.
+_COMMANDS = (summaries,)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """The parser of all commands."""
+    parser = argparse.ArgumentParser(
+        prog="sirfast", description="Epidemic rates, fits and reports for every region at once."
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in _COMMANDS:
+        module.add_commands(commands)
+    return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 when done, 1 for bad data and 2 for bad usage."""
     arguments = make_parser().parse_args(argv)
-    from sirfast.cli import commands  # loads pandas, which the help does not need
-
     with warnings.catch_warnings():
         warnings.simplefilter("always", DataQualityWarning)
         warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
         try:
-            getattr(commands, arguments.command)(arguments)
+            arguments.run(arguments)
             sys.stdout.flush()
         except BrokenPipeError:
             # The reader has had enough. Python would complain again when it flushes on exit.
