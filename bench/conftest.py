@@ -10,17 +10,23 @@ MEASURES = {}
 
 
 @pytest.fixture
-def race(benchmark):
+def record():
+    """record(work, contender, seconds) enters a time that was taken in another process."""
+    return lambda work, contender, seconds: MEDIANS[work].update({contender: seconds})
+
+
+@pytest.fixture
+def race(benchmark, record):
     """race(work, contender, function) times a function and returns its result."""
 
-    def run(work, contender, function, *, seconds=1.5, units=1):
+    def run(work, contender, function, *, seconds=1.5, units=1, rounds=None):
         began = time.perf_counter()
         function()  # compiles, and warms the caches
-        rounds = min(max(int(seconds / (time.perf_counter() - began)), 3), 200)
+        rounds = rounds or min(max(int(seconds / (time.perf_counter() - began)), 3), 200)
         benchmark.group = work
         result = benchmark.pedantic(function, rounds=rounds)
         if benchmark.stats:
-            MEDIANS[work][contender] = benchmark.stats.stats.median / units
+            record(work, contender, benchmark.stats.stats.median / units)
         return result
 
     return run

@@ -197,3 +197,35 @@ def analyze(table, **options):
         quality=quality,
         pooled=floats(fit([row for own in regions.values() for row in own.shown])),
     )
+
+
+def window(own, a, b, points):
+    """The metrics from row `a` to row `b` of a region. `a` is None for the expanding window."""
+    n = NAN if own.population is None else own.population
+    a = a or SimpleNamespace(tau=0, removed=0, susceptible=n)
+    beta = divide(n * (a.susceptible / b.susceptible).ln(), b.tau - a.tau)
+    gamma = divide(b.removed - a.removed, b.tau - a.tau)
+    growth = beta * b.susceptible / n - gamma
+    return floats(
+        fit(points)
+        | {"date": b.date, "beta": beta, "gamma": gamma, "growth_rate": growth}
+        | {"r_eff": divide(beta * b.susceptible, gamma * n)}
+        | {"half_life": -Decimal(2).ln() / growth if float(growth) < 0 else NAN}
+    )
+
+
+def sweep(table, windows, **options):
+    result = []
+    for name, rows in table.groupby("region"):
+        own = region(rows, **options)
+        for length in windows:
+            for b in own.shown:
+                a, points = None, [row for row in own.shown if row.date <= b.date]
+                if length != "expanding":
+                    limit = b.date - pd.Timedelta(days=length)
+                    a = next((row for row in reversed(own.rows) if row.date <= limit), None)
+                    if a is None:
+                        continue
+                    points = [row for row in own.rows if a.date < row.date <= b.date]
+                result.append({"region": name, "window": length} | window(own, a, b, points))
+    return pd.DataFrame(result)

@@ -37,5 +37,6 @@ py::array_t<T> to_array(const std::vector<T>& values) {
 void bind_objects(py::module_& module);
 void bind_scan(py::module_& module);
 void bind_sir(py::module_& module);
+void bind_windows(py::module_& module);
 
 }  // namespace sirfast::bindings

@@ -38,4 +38,5 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_objects(module);
   bindings::bind_scan(module);
   bindings::bind_sir(module);
+  bindings::bind_windows(module);
 }

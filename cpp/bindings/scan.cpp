@@ -1,4 +1,5 @@
 // The scan, its batches and the panel: what every analysis stands on.
+#include <algorithm>
 #include <memory>
 #include <string>
 
@@ -58,6 +59,33 @@ py::tuple key_values(const Scan& scan, std::size_t column, const Array<RegionId>
   return py::make_tuple(blank, integers, offsets, py::bytes(text));
 }
 
+py::array_t<Index> rows_of(const Scan& scan, const Array<RegionId>& regions) {
+  py::array_t<Index> rows(regions.size());
+  for (Index i = 0; i < regions.size(); ++i)
+    rows.mutable_data()[i] = scan.rows_of(regions.data()[i]);
+  return rows;
+}
+
+// For each row of the batch, whether it belongs to one of the regions.
+py::array_t<bool> mark_rows(const Batch& batch, const Array<RegionId>& regions) {
+  const Layout& layout = *batch.layout;
+  std::vector<Index> chunk_starts{0};
+  for (const Chunk& chunk : layout.table())
+    chunk_starts.push_back(chunk_starts.back() + chunk.rows);
+  py::array_t<bool> result(chunk_starts.back());
+  bool* marks = result.mutable_data();
+  std::fill_n(marks, result.size(), false);
+  for (Index entry = 0; entry < layout.size(); ++entry) {
+    if (!std::binary_search(regions.data(), regions.data() + regions.size(), layout.region(entry)))
+      continue;
+    for (const Rows& rows : layout.pieces(entry)) {
+      for (Index k = 0; k < rows.count; ++k)
+        marks[chunk_starts[rows.chunk] + row_of(rows, k)] = true;
+    }
+  }
+  return result;
+}
+
 py::dict findings(const Scan& scan) {
   const Findings found = list_findings(scan);
   return py::dict("position"_a = to_array(found.position), "problem"_a = to_array(found.problem),
@@ -72,7 +100,8 @@ void bind_scan(py::module_& module) {
   for (const char* name : kProblemNames) problems.append(name);
   module.attr("PROBLEMS") = py::tuple(problems);
 
-  const py::class_<Batch> batch_class(module, "Batch", py::is_final());
+  py::class_<Batch>(module, "Batch", py::is_final())
+      .def("mark_rows", mark_rows, "sorted_regions"_a);
 
   py::class_<Scan>(module, "Scan", py::is_final())
       .def(py::init([](std::size_t key_columns, const std::string& recovery, double start,
@@ -123,15 +152,17 @@ void bind_scan(py::module_& module) {
              return to_array(scan.order());
            })
       .def("key_values", key_values, "column"_a, "regions"_a)
+      .def("rows_of", rows_of, "regions"_a)
       .def("findings", findings)
       .def_property_readonly("regions", [](const Scan& scan) { return scan.regions().size(); })
       .def_property_readonly("saw_time_of_day", &Scan::saw_time_of_day);
 
   py::class_<Panel>(module, "Panel", py::is_final())
-      .def(py::init([](const Scan& scan, const Batch& batch) {
-             return std::make_unique<Panel>(scan, *batch.layout);
+      .def(py::init([](const Scan& scan, const Batch& batch, Index first, Index size) {
+             return std::make_unique<Panel>(scan, *batch.layout, first, size);
            }),
-           "scan"_a, "batch"_a, py::keep_alive<1, 2>(), py::keep_alive<1, 3>());
+           "scan"_a, "batch"_a, "first"_a, "size"_a, py::keep_alive<1, 2>(),
+           py::keep_alive<1, 3>());
 }
 
 }  // namespace sirfast::bindings

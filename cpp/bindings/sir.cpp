@@ -1,5 +1,5 @@
 // The summary and the series of the rescaled SIR model.
-#include "bindings/bindings.hpp"
+#include "bindings/rows.hpp"
 #include "core/sir/series.hpp"
 #include "core/sir/summary.hpp"
 
@@ -67,21 +67,19 @@ py::dict pool(const Array<double>& regions) {
   return result;
 }
 
-py::dict series(const Panel& panel, int threads) {
-  const std::vector<Index> starts = series_starts(panel);
-  const Index rows = starts.back();
+py::dict series(const Panel& panel, const Array<Index>& sizes, int threads, py::handle progress) {
   py::dict columns;
+  const Shares shares = add_shares(columns, panel, sizes);
+  const Index rows = shares.rows();
   const SeriesColumns out{
-      .position = add_column<std::int32_t>(columns, "position", rows),
-      .date = add_dates(columns, "date", rows),
       .removed = add_column<double>(columns, "removed", rows),
       .tau = add_column<double>(columns, "tau", rows),
       .state = add_state(columns, rows),
   };
-  const Workers workers = make_workers(threads);
+  const Workers workers = make_workers(threads, progress);
   {
     const py::gil_scoped_release released;
-    write_series(panel, starts, workers, out);
+    write_series(panel, shares, workers, out);
   }
   return columns;
 }
@@ -92,7 +90,9 @@ void bind_sir(py::module_& module) {
   module.def("summary", summary, "scan"_a, "threads"_a);
   module.def("moments", moments, "scan"_a);
   module.def("pool", pool, "moments"_a);
-  module.def("series", series, "panel"_a, "threads"_a);
+  module.def(
+      "series_sizes", [](const Panel& panel) { return to_array(series_sizes(panel)); }, "panel"_a);
+  module.def("series", series, "panel"_a, "sizes"_a, "threads"_a, "progress"_a);
 }
 
 }  // namespace sirfast::bindings

@@ -11,14 +11,17 @@ namespace sirfast {
 // Threads live for one `run` only, so nothing is left to go wrong across a fork.
 struct Workers {
   int threads = 1;
-  // Called on the calling thread between its tasks, with the share of tasks begun (NaN if unknown).
-  // It may throw to stop the run.
+  // Called often on the calling thread, with the share of tasks done, or NaN outside a run. It may
+  // throw to stop the work.
   std::function<void(double)> poll = nullptr;
 
   // Calls task(number, worker) for each number below `count`. Workers claim the next number, and
   // the caller is worker 0. The first exception stops the rest and is thrown again here.
   void run(Index count, const std::function<void(Index, int)>& task) const;
 };
+
+// For a long task to call now and then. Throws if its run is to stop.
+void checkpoint();
 
 // Cuts items 0..count into tasks of about `rows_per_task` rows. Task i is items [cuts[i],
 // cuts[i+1]).

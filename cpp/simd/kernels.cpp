@@ -4,6 +4,7 @@
 #include "simd/loads.hpp"
 #include "simd/sir.hpp"
 #include "simd/steps.hpp"
+#include "simd/windows.hpp"
 
 #define SIRFAST_QUOTE(word) #word
 #define SIRFAST_NAME(word) SIRFAST_QUOTE(word)
@@ -19,6 +20,9 @@ const Kernels kKernels{
     .measure_steps = measure_steps,
     .sum_fit = sum_fit,
     .derive_state = derive_state,
+    .find_points = find_points,
+    .window_rates = window_rates,
+    .convolve = convolve,
 };
 
 }  // namespace sirfast::SIRFAST_TARGET

@@ -9,7 +9,7 @@ namespace sirfast::SIRFAST_TARGET {
 // to the identity y = 1 + x, so it is computed without that 1 and keeps its digits for any c.
 //
 // With s = C/(N + S), ln(N/S) = 2·atanh(s), and so h = s + (1 + s)(s²/3 + s⁴/5 + …). Sixteen terms
-// reach full precision for c ≤ 1/2.
+// reach full precision for |s| ≤ 1/3, that is −1 ≤ c ≤ 1/2.
 SIRFAST_INLINE Vec log_excess(Vec confirmed, Vec susceptible, Vec population) {
   const Vec s = confirmed / (population + susceptible);
   const Vec s2 = s * s;
@@ -21,7 +21,7 @@ SIRFAST_INLINE Vec log_excess(Vec confirmed, Vec susceptible, Vec population) {
     even = xsimd::fma(even, s4, Vec(1.0 / (k + 2)));
   }
   const Vec excess = xsimd::fma(xsimd::fma(s, s2, s2), xsimd::fma(even, s2, odd), s);
-  const Mask large = confirmed > susceptible;
+  const Mask large = s2 > Vec(1.0 / 9);
   if (xsimd::none(large)) [[likely]] {
     return excess;
   }

@@ -10,6 +10,7 @@
 #endif
 
 #include <cstring>
+#include <type_traits>
 #include <xsimd/xsimd.hpp>
 
 #include "simd/kernels.hpp"
@@ -64,6 +65,9 @@ SIRFAST_INLINE Vec load_some(const double* from, Index count) {
 
 template <class T>
 SIRFAST_INLINE void store_some(Vec value, T* to, Index count) {
+  if constexpr (std::is_same_v<T, double>) {
+    if (count == kLanes) return value.store_unaligned(to);
+  }
   double lanes[kLanes];
   value.store_unaligned(lanes);
   for (Index k = 0; k < count; ++k) to[k] = static_cast<T>(lanes[k]);

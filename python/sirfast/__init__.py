@@ -15,20 +15,26 @@ __all__ = [
     "__version__",
     "analyze",
     "datasets",
+    "reproduction_number",
     "show_config",
+    "sweep",
 ]
 
 if _TYPE_CHECKING:
     from sirfast import datasets
     from sirfast._analysis import Analysis, analyze
     from sirfast._config import __version__, show_config
+    from sirfast._rt import reproduction_number
+    from sirfast._windows import sweep
 else:
     # Loaded on first use, so that the import and `sirfast --help` do not wait for pandas.
     _HOMES = {
         "Analysis": "_analysis",
         "__version__": "_config",
         "analyze": "_analysis",
+        "reproduction_number": "_rt",
         "show_config": "_config",
+        "sweep": "_windows",
     }
 
     def __getattr__(name: str) -> object:

@@ -1,9 +1,10 @@
 """Kuriyan's rescaled SIR model over the whole history of every region."""
 
 import zlib
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from operator import itemgetter
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,12 @@ from numpy.typing import NDArray
 from sirfast import _core
 from sirfast._display import Displayed
 from sirfast._errors import InputError, counted, warn
-from sirfast._table import Data, DateLike, Needs, Population, Recovery, Request
+from sirfast._table import Data, DateLike, Needs, Population, Recovery, Scanned
 from sirfast._table.opening import open_table
-from sirfast._table.plan import Plan
-from sirfast._table.scanning import require_regions, scan_table
+from sirfast._table.rows import RowJob, RowResult, Sizes, Slice
+from sirfast._table.run import Survey, shared_arguments, survey
+
+_Columns: TypeAlias = dict[str, NDArray[Any]]
 
 _NEEDS = Needs(removals=True, vaccinated=True, population=True, fits=True)
 
@@ -53,31 +56,37 @@ class Analysis(Displayed):
 
     __module__ = "sirfast"
 
-    def __init__(self, plan: Plan) -> None:
-        scanned = scan_table(plan)
-        require_regions(len(scanned.index), plan)
-        columns = _core.summary(scanned.scan, scanned.threads)
-        self._plan = plan
-        self._findings = scanned.findings
-        self._moments = _core.moments(scanned.scan)
+    def __init__(self, done: "Survey[_Columns]") -> None:
+        columns = {name: done.by_region(itemgetter(name)) for name in done.parts[0]}
+        self._plan = done.plan
+        self._findings = done.findings
         self._digest = _digest(columns)
-        self.summary = pd.DataFrame(_labelled(columns, _SUMMARY), index=scanned.index, copy=False)
+        self._moments = columns["moments"]
+        index = done.findings.index.copy()
+        self.summary = pd.DataFrame(_labelled(columns, _SUMMARY), index=index, copy=False)
 
     @cached_property
     def series(self) -> pd.DataFrame:
         """One row for each usable row between ``start`` and ``end``, by region and date.
 
         It is computed on first use. Changes made to the table since then through pandas 3 do not
-        reach it; any other change that would contradict the summary raises `InputError`.
+        reach it; any other change that would contradict the summary raises `InputError`. For a
+        Dask table it is a Dask DataFrame.
         """
-        scanned = scan_table(self._plan)
-        digest = _digest(_core.summary(scanned.scan, scanned.threads))
-        if digest != self._digest or not scanned.index.equals(self._findings.index):
+        series: pd.DataFrame = self._series_rows().whole()
+        return series
+
+    def _series_rows(self) -> RowResult:
+        rows = RowResult(self._plan, _Series())
+        if rows.scanned is not None and not (
+            rows.scanned.index.equals(self._findings.index)
+            and _digest(_summarise(rows.scanned)) == self._digest
+        ):
             raise InputError(
                 "The table has been changed in place since it was analysed, so its series would "
                 "not match the summary. Analyse it again, or read .series before changing it."
             )
-        return scanned.frame(_labelled(_core.series(scanned.panel, scanned.threads), _SERIES))
+        return rows
 
     @cached_property
     def pooled(self) -> "pd.Series[float]":
@@ -105,7 +114,25 @@ class Analysis(Displayed):
         )
 
 
-def _labelled(columns: dict[str, NDArray[Any]], names: Sequence[str]) -> dict[str, Any]:
+class _Series(RowJob):
+    label = "The series"
+    row_bytes = 89
+    remedy = "Give a later start, analyse fewer regions at a time, or give a Dask DataFrame."
+
+    def sizes(self, regions: Slice) -> Sizes:
+        return _core.series_sizes(regions.panel)
+
+    def columns(
+        self, regions: Slice, sizes: Sizes, progress: Callable[[float], None] | None
+    ) -> dict[str, Any]:
+        return _labelled(_core.series(regions.panel, sizes, regions.threads, progress), _SERIES)
+
+
+def _summarise(scanned: Scanned) -> _Columns:
+    return _core.summary(scanned.scan, scanned.threads) | {"moments": _core.moments(scanned.scan)}
+
+
+def _labelled(columns: _Columns, names: Sequence[str]) -> dict[str, Any]:
     return {
         name: pd.Categorical.from_codes(columns[name], dtype=_LABELS[name], validate=False)
         if name in _LABELS
@@ -114,7 +141,7 @@ def _labelled(columns: dict[str, NDArray[Any]], names: Sequence[str]) -> dict[st
     }
 
 
-def _digest(columns: dict[str, NDArray[Any]]) -> int:
+def _digest(columns: _Columns) -> int:
     digest = 0
     for values in columns.values():
         digest = zlib.crc32(values.view(np.uint8).data, digest)
@@ -137,7 +164,7 @@ def analyze(
 
     Parameters
     ----------
-    data : DataFrame or Arrow stream
+    data : DataFrame, Arrow stream, path or Dask DataFrame
         A row for each region and date, in any order, with cumulative counts: ``region``, ``date``,
         ``confirmed`` and optionally ``deaths``, ``recovered``, ``population`` and ``vaccinated``.
         It is never modified.
@@ -180,17 +207,6 @@ def analyze(
     Kuriyan, "Universal Rule for Covid 19 and Herd Immunity in the US", medRxiv (2021),
     doi:10.1101/2021.03.05.21251577.
     """
-    request = Request(
-        population=population,
-        by=by,
-        columns=columns,
-        start=start,
-        end=end,
-        recovery=recovery,
-        recovery_days=recovery_days,
-        threads=threads,
-    )
-    plan = open_table(data, request, _NEEDS)
-    analysis = Analysis(plan)
-    warn([*plan.notes, *analysis._findings.notes(plan.recovery)])
-    return analysis
+    done = survey(open_table(data, shared_arguments(locals()), _NEEDS), _summarise)
+    warn(done.notes())
+    return Analysis(done)

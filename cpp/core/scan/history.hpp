@@ -12,6 +12,7 @@ class Spacing {
   // Adds steps of one length; the tally's time is where the first of them ends.
   void add(double length, const Tally& steps);
   void add(const Spacing& later);
+  double shortest() const { return shortest_; }
   const Tally& gaps() const { return longer_; }
 
  private:

@@ -60,34 +60,65 @@ struct alignas(64) Worker {
 void Series::integrate(double* tau) const {
   double area = 0;
   for (Index row = 0; row < size(); ++row) {
-    if (row > 0) {
-      const double infected =
-          (confirmed[row] - removed[row]) + (confirmed[row - 1] - removed[row - 1]);
-      area += infected * (time[row] - time[row - 1]);
-    }
+    if (row > 0) area += area_before(row);
     tau[row] = area / (2 * kDay);
   }
 }
 
-Panel::Panel(const Scan& scan, const Layout& layout)
+Panel::Panel(const Scan& scan, const Layout& layout, Index first, Index size)
     : scan_(scan), layout_(layout), position_(scan.regions().size(), -1) {
-  for (std::int32_t position = 0; position < size(); ++position)
-    position_[scan.order()[position]] = position;
+  const std::span<const RegionId> all = scan.order();
+  if (first < 0 || size < 0 || first + size > std::ssize(all))
+    throw std::out_of_range("no such regions");
+  order_ = all.subspan(first, size);
+  for (std::int32_t position = 0; position < size; ++position)
+    position_[order_[position]] = position;
   Index present = 0;
-  for (Index entry = 0; entry < layout.size(); ++entry)
-    present += position_[layout.region(entry)] >= 0;
-  if (present != size()) report_change();
+  for (Index entry = 0; entry < layout.size(); ++entry) {
+    present += position_[layout.region(entry)] >= 0 ? 1 : 0;
+  }
+  if (present != size) report_change();
 }
 
 void Panel::for_each(const Workers& workers, const std::function<void(const Series&)>& analyse,
                      Index rows_per_task) const {
+  read([](Index) { return true; }, workers, analyse, rows_per_task);
+}
+
+void Panel::for_each_timeline(const Workers& workers,
+                              const std::function<void(const Series&)>& analyse) const {
+  const auto has_gaps = [&](Index position) {
+    return track(position).history.spacing.gaps().rows > 0;
+  };
+  read(has_gaps, workers, analyse, kRowsPerTask);
+
+  const std::vector<Index> cuts =
+      cut_by_rows(size(), 8 * kRowsPerTask, [&](Index i) { return track(i).history.rows; });
+  workers.run(std::ssize(cuts) - 1, [&](Index task, int worker) {
+    std::vector<double> time;
+    for (Index position = cuts[task]; position < cuts[task + 1]; ++position) {
+      if (has_gaps(position)) continue;
+      const auto& [cleaner, history] = track(position);
+      time.assign(history.rows, history.first_time);
+      for (Index row = 1; row < history.rows; ++row)
+        time[row] += static_cast<double>(row) * history.spacing.shortest();
+      analyse(
+          {position, worker, cleaner.population(), history.rows_before_start, time, {}, {}, {}});
+    }
+  });
+}
+
+void Panel::read(const std::function<bool(Index)>& wanted, const Workers& workers,
+                 const std::function<void(const Series&)>& analyse, Index rows_per_task) const {
   std::vector<Worker> states;
   states.reserve(workers.threads);
   for (int i = 0; i < workers.threads; ++i) {
     states.push_back({Reader(layout_.table(), rules().whole_days), {}});
   }
-  const std::vector<Bundle> bundles =
-      layout_.bundles([&](Index entry) { return position_[layout_.region(entry)] >= 0; });
+  const std::vector<Bundle> bundles = layout_.bundles([&](Index entry) {
+    const Index position = position_[layout_.region(entry)];
+    return position >= 0 && wanted(position);
+  });
 
   layout_.visit(bundles, workers, rows_per_task, [&](const Bundle& bundle, int worker) {
     Worker& state = states[worker];
@@ -114,7 +145,7 @@ void Panel::for_each(const Workers& workers, const std::function<void(const Seri
           return true;
         });
       }
-      if (worker == 0 && workers.poll) workers.poll(kNaN);
+      checkpoint();
       analyse(
           collector.series(position_[region(lane)], worker, scan_.chosen(region(lane)), rules()));
     }

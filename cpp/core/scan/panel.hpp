@@ -24,28 +24,48 @@ struct Series {
   std::span<const double> vaccinated;  // empty where the table has none
 
   Index size() const { return std::ssize(time); }
+  // Twice the τ of the step that ends at `row`, in person-seconds.
+  double area_before(Index row) const {
+    const double infected =
+        (confirmed[row] - removed[row]) + (confirmed[row - 1] - removed[row - 1]);
+    return infected * (time[row] - time[row - 1]);
+  }
   // Writes τ at every row.
   void integrate(double* tau) const;
 };
 
 class Panel {
  public:
-  // `scan` has finished with the rows of `layout`. Both must outlive the panel.
-  Panel(const Scan& scan, const Layout& layout);
+  static constexpr Index kRowsPerTask = Index{1} << 15;
 
-  Index size() const { return std::ssize(scan_.order()); }
+  // `scan` has finished with the rows of `layout`. Both must outlive the panel.
+  Panel(const Scan& scan, const Layout& layout)
+      : Panel(scan, layout, 0, std::ssize(scan.order())) {}
+  // Only `size` regions, from position `first` on. Their positions count from 0 again.
+  Panel(const Scan& scan, const Layout& layout, Index first, Index size);
+
+  Index size() const { return std::ssize(order_); }
   const Rules& rules() const { return scan_.rules(); }
   // What the scan found: the number of rows, the first and last times, and so on.
-  const Track& track(Index position) const { return scan_.chosen(scan_.order()[position]); }
+  const Track& track(Index position) const { return scan_.chosen(order_[position]); }
 
   // Calls `analyse` once for each region, on several threads. Lower `rows_per_task` for an analysis
   // that is slow for each row. Throws if the table has changed since the scan.
   void for_each(const Workers& workers, const std::function<void(const Series&)>& analyse,
-                Index rows_per_task = Index{1} << 15) const;
+                Index rows_per_task = kRowsPerTask) const;
+
+  // The same for an analysis of the times alone. Evenly spaced regions are not read again, and
+  // their counts are empty.
+  void for_each_timeline(const Workers& workers,
+                         const std::function<void(const Series&)>& analyse) const;
 
  private:
+  void read(const std::function<bool(Index)>& wanted, const Workers& workers,
+            const std::function<void(const Series&)>& analyse, Index rows_per_task) const;
+
   const Scan& scan_;
   const Layout& layout_;
+  std::span<const RegionId> order_;
   std::vector<std::int32_t> position_;  // by region
 };
 

@@ -76,6 +76,7 @@ void Scan::add_regions(std::span<const double> populations) {
   }
   populations_.insert(populations_.end(), populations.begin(), populations.end());
   populations_.resize(regions_.size(), kNaN);
+  rows_.resize(regions_.size());
   sorted_.resize(regions_.size());
   for (int way = 0; way < ways(); ++way) {
     for (RegionId region = known; region < regions_.size(); ++region) {
@@ -96,7 +97,7 @@ void Scan::feed(const Layout& layout, std::span<const double> populations, const
   const std::vector<Bundle> bundles = layout.bundles([&](Index entry) {
     const RegionId region = layout.region(entry);
     const Index rows = count_rows(layout.pieces(entry));
-    if (region == regions_.unnamed()) unnamed_rows_ += rows;
+    rows_[region] += rows;
     if (region == regions_.unnamed() || halt(region) != Halt::none) return false;
     if (rows >= 2 * kStretchRows) long_entries.push_back(entry);
     return rows < 2 * kStretchRows;

@@ -38,7 +38,9 @@ class Scan {
   // The time of the row at which a region halted.
   double halt_time(RegionId region) const { return tracks_[0].at(region).cleaner.latest_time(); }
   bool saw_time_of_day() const { return saw_time_of_day_; }
-  Index unnamed_rows() const { return unnamed_rows_; }
+  Index unnamed_rows() const { return regions_.unnamed() < 0 ? 0 : rows_of(regions_.unnamed()); }
+  // All its rows in the table, usable or not.
+  Index rows_of(RegionId region) const { return rows_.at(region); }
   bool was_sorted(RegionId region) const { return sorted_[region] != 0; }
 
   // The track on the table's own counts, unless the recovery is `lag`.
@@ -65,9 +67,9 @@ class Scan {
   Recovery recovery_;
   std::vector<double> populations_;  // as given by the caller
   std::deque<Track> tracks_[2];      // grows without moving what it holds
+  std::vector<Index> rows_;
   std::vector<std::uint8_t> sorted_;
   std::vector<RegionId> order_;
-  Index unnamed_rows_ = 0;
   bool saw_time_of_day_ = false;
 };
 

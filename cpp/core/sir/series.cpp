@@ -10,16 +10,16 @@ StateOutputs advanced(StateOutputs columns, Index rows) {
   return columns;
 }
 
-std::vector<Index> series_starts(const Panel& panel) {
-  std::vector<Index> starts{0};
+std::vector<Index> series_sizes(const Panel& panel) {
+  std::vector<Index> sizes;
   for (Index position = 0; position < panel.size(); ++position) {
     const History& history = panel.track(position).history;
-    starts.push_back(starts.back() + history.rows - history.rows_before_start);
+    sizes.push_back(history.rows - history.rows_before_start);
   }
-  return starts;
+  return sizes;
 }
 
-void write_series(const Panel& panel, const std::vector<Index>& starts, const Workers& workers,
+void write_series(const Panel& panel, const Shares& shares, const Workers& workers,
                   const SeriesColumns& out) {
   std::vector<std::vector<double>> taus(workers.threads);
   panel.for_each(workers, [&](const Series& series) {
@@ -29,9 +29,9 @@ void write_series(const Panel& panel, const std::vector<Index>& starts, const Wo
 
     const Index first = series.first_shown;
     const Index count = series.size() - first;
-    const Index at = starts[series.position];
-    std::fill_n(out.position + at, count, static_cast<std::int32_t>(series.position));
-    std::transform(series.time.begin() + first, series.time.end(), out.date + at, to_microseconds);
+    const Index at = shares.claim(series, count);
+    std::transform(series.time.begin() + first, series.time.end(), shares.dates() + at,
+                   to_microseconds);
     std::copy_n(series.removed.begin() + first, count, out.removed + at);
     std::copy_n(tau.begin() + first, count, out.tau + at);
     const StateInputs inputs{series.confirmed.data() + first,

@@ -3,13 +3,11 @@
 
 #include <vector>
 
-#include "core/scan/panel.hpp"
+#include "core/scan/shares.hpp"
 
 namespace sirfast {
 
 struct SeriesColumns {
-  std::int32_t* position;
-  std::int64_t* date;
   double* removed;
   double* tau;
   StateOutputs state;
@@ -18,10 +16,10 @@ struct SeriesColumns {
 // The same columns, starting `rows` rows further on.
 StateOutputs advanced(StateOutputs columns, Index rows);
 
-// Where each region's rows start in the output, and then their total.
-std::vector<Index> series_starts(const Panel& panel);
+// The number of rows for each region.
+std::vector<Index> series_sizes(const Panel& panel);
 
-void write_series(const Panel& panel, const std::vector<Index>& starts, const Workers& workers,
+void write_series(const Panel& panel, const Shares& shares, const Workers& workers,
                   const SeriesColumns& out);
 
 }  // namespace sirfast

@@ -44,7 +44,7 @@ Layout::Layout(Table table, Regions& regions, const Workers& workers) : table_(s
   std::vector<std::int32_t> entry_of_group;
   starts_.push_back(0);
   for (const Grouping& grouping : groupings) {
-    if (workers.poll) workers.poll(1.0);
+    if (workers.poll) workers.poll(kNaN);
     for (const auto& [rows, hash] : grouping.groups) {
       const RegionId region = regions.find_or_add(table_[rows.chunk].keys, row_of(rows, 0), hash);
       if (region == std::ssize(entry_of_region)) entry_of_region.push_back(-1);

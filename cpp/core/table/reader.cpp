@@ -46,6 +46,7 @@ void order_by_time(const std::vector<double>& times, std::vector<Index>& order) 
 }  // namespace
 
 Index Reader::fill(Cursor& cursor, int width) {
+  if (++tiles_read_ % 256 == 0) checkpoint();
   Index filled = 0;
   while (filled < kTileRows && !cursor.pieces.empty()) {
     Rows rows = cursor.pieces.front();

@@ -56,6 +56,7 @@ class Reader {
   const Table& table_;
   bool whole_days_;
   bool saw_time_of_day_ = false;
+  Index tiles_read_ = 0;
   std::vector<Tile> tiles_;
   std::array<std::vector<double>, kTime + 1> gathered_;
   std::vector<Index> order_;

@@ -1,36 +1,61 @@
 """Recognises the form of the ``data`` argument."""
 
 import os
+import sys
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 
 from sirfast._errors import InputError
+from sirfast._table.distributed import DaskSource
+from sirfast._table.names import find_roles
 from sirfast._table.paths import open_path
 from sirfast._table.plan import Plan, make_plan
 from sirfast._table.request import Data, Needs, Request
 from sirfast._table.sources import ArrowSource, FrameSource, Source
+from sirfast._table.streams import Files, open_large_parquet, open_stream
 
 
 def open_table(data: Data, request: Request, needs: Needs) -> Plan:
     """Open a table in any form, and match the request to it."""
-    if isinstance(data, str | os.PathLike):
-        return make_plan(*open_path(Path(data), request), needs)
-    return make_plan(_open_object(data), request, needs)
+    if not isinstance(data, str | os.PathLike):
+        return make_plan(_open_object(data, needs), request, needs)
+    if (files := open_large_parquet(Path(data))) is not None and _is_tidy(files, request):
+        return make_plan(files, request, needs)
+    return make_plan(*open_path(Path(data), request), needs)
 
 
-def _open_object(data: Data) -> Source:
+def _is_tidy(source: Source, request: Request) -> bool:
+    try:
+        find_roles(source.names, by=request.by, columns=request.columns, optional=())
+    except InputError:
+        return False
+    return True
+
+
+def _is_a(data: Data, module: str, name: str) -> bool:
+    """Nothing can be of a class whose module was never imported, so this imports nothing."""
+    return isinstance(data, getattr(sys.modules.get(module), name, ()))
+
+
+def _open_object(data: Data, needs: Needs) -> Source:
     if isinstance(data, pd.DataFrame):
         return FrameSource(data)
     if isinstance(data, pa.Table):
         return ArrowSource(data)
+    if _is_a(data, "dask.dataframe", "DataFrame"):
+        return DaskSource(data)
+    if _is_a(data, "pyarrow.dataset", "Dataset"):
+        return Files(data)
     if hasattr(data, "__arrow_c_stream__") and not isinstance(data, pd.Series | pa.ChunkedArray):
+        in_memory = isinstance(data, pa.RecordBatch) or _is_a(data, "polars", "DataFrame")
         try:
-            return ArrowSource(pa.RecordBatchReader.from_stream(data).read_all())
+            # Only the whole-history fits can do without a second look at the rows.
+            return open_stream(data, one_pass=needs.fits and not in_memory)
         except pa.ArrowInvalid as error:
             raise InputError(f"The data is not a readable Arrow table: {error}") from error
     raise InputError(
-        f"The data is a {type(data).__name__}. Give a pandas DataFrame or an Arrow table or "
-        "stream, with a row for each region and date."
+        f"The data is a {type(data).__name__}. Give a path, a pandas or Dask DataFrame, or an "
+        "Arrow table or stream, with a row for each region and date."
     )

@@ -1,6 +1,6 @@
 """The data-quality findings, as a table and as the text of a warning."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +21,20 @@ class Findings:
 
     index: "pd.Index[Any]"
     columns: dict[str, NDArray[Any]]
+
+    @staticmethod
+    def join(parts: "Sequence[Findings]") -> "tuple[Findings, NDArray[np.intp]]":
+        """The findings of separate sets of regions, and the order that sorts all their keys."""
+        index = parts[0].index.append([part.index for part in parts[1:]])
+        keys = index.to_frame(index=False)
+        order = keys.sort_values(list(keys.columns)).index.to_numpy()
+        columns = {n: np.concatenate([p.columns[n] for p in parts]) for n in parts[0].columns}
+        firsts = np.cumsum([0] + [len(part.index) for part in parts[:-1]])
+        offsets = firsts.repeat([len(part.columns["position"]) for part in parts])
+        named = columns["position"] >= 0
+        columns["position"][named] = np.argsort(order)[(columns["position"] + offsets)[named]]
+        rows = np.lexsort((columns["position"], ~named))
+        return Findings(index[order], {n: values[rows] for n, values in columns.items()}), order
 
     def table(self) -> pd.DataFrame:
         """One row for each region and problem. Rows that had no key come last, with a blank one."""

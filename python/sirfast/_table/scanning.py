@@ -1,24 +1,52 @@
 """Feeds a table to the core's scan."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._errors import InputError, counted
+from sirfast._progress import Progress
 from sirfast._table.keys import KeyCodec, beside_keys, key_columns, key_index
 from sirfast._table.numbers import number_parts
 from sirfast._table.plan import Plan
 from sirfast._table.quality import Findings
 from sirfast._table.request import DAY
-from sirfast._table.sources import Columns
+from sirfast._table.sources import Columns, columns_of
+from sirfast._table.streams import Streamed
 from sirfast._table.times import date_parts
 
 _CORE_FIELDS = ("confirmed", "deaths", "recovered", "vaccinated", "population")
+
+
+# The most rows of a streamed table that are in memory at once, unless one region has more.
+_ROWS_HELD = 1 << 23
+
+
+def runs_of(sizes: NDArray[np.int64], most: int) -> Iterator[tuple[int, int]]:
+    """Cut items into runs whose sizes add up to at most `most`, or that have one item."""
+    ends = np.cumsum(sizes)
+    first = 0
+    while first < len(sizes):
+        last = max(
+            first + 1, int(np.searchsorted(ends, ends[first] - sizes[first] + most, "right"))
+        )
+        yield first, last
+        first = last
+
+
+def _without_views(table: pa.Table) -> pa.Table:
+    """Arrow cannot filter string views in every version."""
+    plain = [
+        f.with_type(pa.large_string()) if f.type == pa.string_view() else f for f in table.schema
+    ]
+    return table.cast(pa.schema(plain))
 
 
 class _Pass:
@@ -26,6 +54,7 @@ class _Pass:
 
     def __init__(self, plan: Plan, *, whole_days: bool) -> None:
         self.plan = plan
+        self.whole_days = whole_days
         self.threads = plan.request.workers
         self.codecs = [KeyCodec(name) for name in plan.roles.keys]
         start, end = plan.request.span
@@ -41,16 +70,40 @@ class _Pass:
             has_vaccinated="vaccinated" in plan.roles.parts,
         )
         first_row = 0
-        for columns in plan.source.batches():
-            self._feed(columns, first_row)
-            first_row += len(columns[plan.roles.parts["date"]])
-        if len(self.scan.halted("out_of_order")):
-            self.scan.feed_sorted(self.whole, self.threads)
+        with Progress("Reading", plan.source.rows) as progress:
+            for columns in plan.source.batches():
+                self._feed(columns, first_row)
+                first_row += len(columns[plan.roles.parts["date"]])
+                progress(first_row)
+        for _, _, batch in self.holding(self.scan.halted("out_of_order")):
+            self.scan.feed_sorted(batch, self.threads)
 
     @cached_property
     def whole(self) -> _core.Batch:
         """The table as one batch."""
         return self._batch(self.plan.source.whole(), 0)
+
+    def holding(self, regions: NDArray[np.int32]) -> Iterator[tuple[int, int, _core.Batch]]:
+        """Batches that each hold every row of ``regions[first:last]``, with those two bounds.
+
+        A table that is not in memory is read once for each, so that memory stays bounded.
+        """
+        source = self.plan.source
+        if isinstance(source, Streamed):
+            for first, last in runs_of(self.scan.rows_of(regions), _ROWS_HELD):
+                yield first, last, self._only(source, np.sort(regions[first:last]))
+        elif len(regions):
+            yield 0, len(regions), self.whole
+
+    def _only(self, source: Streamed, regions: NDArray[np.int32]) -> _core.Batch:
+        kept = []
+        with Progress("Reading again", source.rows) as progress:
+            done = 0
+            for table in source.tables():
+                marks = self._batch(columns_of(table), done).mark_rows(regions)
+                kept.append(_without_views(table).filter(pa.array(marks)))
+                progress(done := done + len(table))
+        return self._batch(columns_of(pa.concat_tables(kept)), 0) if kept else self.whole
 
     def keys(self, regions: NDArray[np.int32]) -> "pd.Index[Any]":
         return key_index(self.codecs, self.scan, regions)
@@ -88,6 +141,7 @@ class Scanned:
     """A table that has been checked: its regions, its faults, and the way to their series."""
 
     _pass: _Pass
+    _order: NDArray[np.int32]
     index: "pd.Index[Any]"  # the regions' keys, sorted; the core's positions are places in it
     findings: Findings
 
@@ -104,18 +158,32 @@ class Scanned:
     @cached_property
     def panel(self) -> _core.Panel:
         """What the core's analyses take each region's series from."""
-        return _core.Panel(self.scan, self._pass.whole)
+        return _core.Panel(self.scan, self._pass.whole, 0, len(self.index))
+
+    @property
+    def in_memory(self) -> bool:
+        """Whether the table is."""
+        return self._pass.plan.source.in_memory
+
+    @property
+    def whole_days(self) -> bool:
+        """Whether times were taken as their days."""
+        return self._pass.whole_days
+
+    def holding(self) -> Iterator[tuple[int, int, _core.Batch]]:
+        """Batches that each hold the regions from one position up to another."""
+        return self._pass.holding(self._order)
 
     def frame(self, columns: dict[str, Any]) -> pd.DataFrame:
         """A result with key columns in place of the core's ``position`` column. Copies nothing."""
         return beside_keys(key_columns(self.index, columns.pop("position")), columns)
 
 
-def scan_table(plan: Plan) -> Scanned:
+def scan_table(plan: Plan, *, whole_days: bool = True) -> Scanned:
     """Check every row."""
-    run = _Pass(plan, whole_days=True)
+    run = _Pass(plan, whole_days=whole_days)
     # A time of day is normally just when a report came out. Where it tells rows apart, it counts.
-    if run.scan.saw_time_of_day and len(run.scan.halted("conflicting_rows")):
+    if whole_days and run.scan.saw_time_of_day and len(run.scan.halted("conflicting_rows")):
         run = _Pass(plan, whole_days=False)
     example = [*plan.roles.keys, "that column"]
     run.refuse(
@@ -130,12 +198,6 @@ def scan_table(plan: Plan) -> Scanned:
         f"Give one for each region with population=, or, if these are different places, "
         f"add what tells them apart to the key, as in by={example!r}.",
     )
-    index = run.keys(run.scan.finish())
-    return Scanned(run, index, Findings(index, run.scan.findings()))
-
-
-def require_regions(count: int, plan: Plan) -> None:
-    """Raise if nothing was left to analyse."""
-    if count == 0:
-        until = "" if plan.request.end is None else f" on or before end ({plan.request.end})"
-        raise InputError(f"The table has no rows with a region{until}. Check its keys and dates.")
+    order = run.scan.finish()
+    index = run.keys(order)
+    return Scanned(run, order, index, Findings(index, run.scan.findings()))

@@ -19,10 +19,11 @@ _SNAPSHOT_ROWS = 250_000
 
 
 class Source:
-    """A table that is in memory."""
+    """A table."""
 
     names: list[Hashable]
-    rows: int
+    rows: int | None
+    in_memory = True
     notes: Sequence[str] = ()  # doubts about the table, for the call's one warning
 
     def select(self, names: Sequence[Hashable]) -> "Source":
@@ -36,11 +37,22 @@ class Source:
     def batches(self) -> Iterator[Columns]:
         """All rows, a few at a time."""
         whole = self.whole()
-        if self.rows <= BATCH_ROWS:
+        if self.rows is None or self.rows <= BATCH_ROWS:
             yield whole
             return
         for first in range(0, self.rows, BATCH_ROWS):
             yield {name: column[first : first + BATCH_ROWS] for name, column in whole.items()}
+
+    def is_blank(self, name: Hashable) -> bool:
+        """Whether a column of counts has nothing in it."""
+        from sirfast._table.numbers import is_all_blank
+
+        return is_all_blank(self.whole()[name], name)
+
+
+def columns_of(table: pa.Table) -> Columns:
+    """A table's columns by name."""
+    return dict(zip(table.column_names, table.columns, strict=True))
 
 
 class ArrowSource(Source):
@@ -55,13 +67,13 @@ class ArrowSource(Source):
         return ArrowSource(self._table.select(names))
 
     def whole(self) -> Columns:
-        return dict(zip(self.names, self._table.columns, strict=True))
+        return columns_of(self._table)
 
 
 class _SeriesSource(Source):
     """Holding the Series, not just their arrays, is what makes pandas copy before a write."""
 
-    def __init__(self, series: "dict[Hashable, pd.Series[Any]]", rows: int) -> None:
+    def __init__(self, series: "dict[Hashable, pd.Series[Any]]", rows: int | None) -> None:
         self._series = series
         self.names = list(series)
         self.rows = rows
@@ -93,9 +105,11 @@ class FrameSource(Source):
                 self.names.append(name)
 
     def select(self, names: Sequence[Hashable]) -> Source:
-        snapshot = not _copies_on_write() and self.rows <= _SNAPSHOT_ROWS
+        snapshot = not _copies_on_write() and len(self._frame) <= _SNAPSHOT_ROWS
         series = {name: self._get(name) for name in names}
-        return _SeriesSource({n: s.copy() if snapshot else s for n, s in series.items()}, self.rows)
+        return _SeriesSource(
+            {n: s.copy() if snapshot else s for n, s in series.items()}, len(self._frame)
+        )
 
     def _get(self, name: Any) -> "pd.Series[Any]":
         if name not in self._levels:

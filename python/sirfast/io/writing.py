@@ -88,6 +88,8 @@ def _to_arrow(frame: pd.DataFrame) -> pa.Table:
     """Categories become plain values, so that all parts of a table have one schema."""
     columns = []
     for _, series in frame.items():
+        if series.dtype == "category" and series.cat.categories.inferred_type == "mixed-integer":
+            series = series.cat.rename_categories(str)  # windows of days beside named ones
         column = pa.array(series, from_pandas=True)
         if pa.types.is_dictionary(column.type):
             column = column.cast(column.type.value_type)

@@ -1,0 +1,50 @@
+"""Tables larger than memory. This writes about 1.5 GB to the temporary folder."""
+
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import sirfast
+from memory import resident_bytes
+
+REGIONS = 20_000
+DAYS_IN_A_GROUP = 50
+
+
+def write(path, rows):
+    """Ordered by date, which keeps every region open to the end."""
+    names = pa.array([f"Simulated region {number:05}" for number in range(REGIONS)])
+    region = np.tile(np.arange(REGIONS, dtype=np.int32), DAYS_IN_A_GROUP)
+    writer = None
+    for first in range(0, rows // REGIONS, DAYS_IN_A_GROUP):
+        day = np.arange(first, first + DAYS_IN_A_GROUP).repeat(REGIONS)
+        confirmed = (region + 50) * day + day % 7
+        columns = {
+            "region": pa.DictionaryArray.from_arrays(region, names),
+            "date": day.astype("M8[D]"),
+            "confirmed": confirmed,
+            "deaths": confirmed // 100,
+            "recovered": (region + 45) * (day - 14).clip(0) * 9 // 10,
+            "population": (region + 50) * np.int64(100_000),
+        }
+        table = pa.table(columns)
+        # Without Arrow's own schema, the keys are plain strings, as other tools write them.
+        writer = writer or pq.ParquetWriter(path, table.schema, store_schema=False)
+        writer.write_table(table)
+    writer.close()
+
+
+@pytest.mark.parametrize("millions", [20, 200])
+def test_parquet(race, measure, millions, tmp_path):
+    path = tmp_path / "cases.parquet"
+    write(path, millions * 10**6)
+    result = race("Parquet", f"{millions} million rows", partial(sirfast.analyze, path), rounds=1)
+    _, peak = resident_bytes("import sirfast", f"sirfast.analyze({str(path)!r})")
+    path.unlink()
+    assert result.pooled["n_points"] > 0.99 * millions * 10**6
+    measure(
+        f"peak memory of the process, {millions} million rows of Parquet", f"{peak / 1e6:.0f} MB"
+    )

@@ -1,0 +1,93 @@
+"""Sweeps, the series and Rt."""
+
+import shutil
+import subprocess
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import sirfast
+from peers import windows as peers
+from workloads import ORDERS, workload
+
+WINDOWS = (7, 14, 28)
+FITS = ["slope", "intercept", "r2", "slope_fixed", "r2_fixed"]
+COVID = (4.7, 2.9)
+
+
+def assert_agrees(result, function, names):
+    """Compare one region in the middle of the workload, where our values are numbers."""
+    frame = workload()
+    region = frame["region"][len(frame) // 2]
+    ours = function(frame[frame["region"] == region])
+    if isinstance(result, pl.DataFrame):
+        result = result.filter(pl.col("region") == region).to_pandas()
+    theirs = result[result["region"] == region]
+    for name in names:
+        known = ours[name].notna().to_numpy()
+        assert known.mean() > 0.9
+        np.testing.assert_allclose(theirs[name][known], ours[name][known], rtol=1e-5, err_msg=name)
+
+
+@pytest.mark.parametrize("contender", ["sirfast", "Polars", "pandas"])
+@pytest.mark.parametrize("order", ORDERS)
+def test_three_windows(race, order, contender):
+    frame = workload(order)
+    function = {
+        "sirfast": sirfast.sweep,
+        "Polars": peers.sweep_with_polars,
+        "pandas": peers.sweep_with_pandas,
+    }[contender]
+    data = pl.from_pandas(frame) if contender == "Polars" else frame
+    result = race(
+        f"three-window sweep, {order}", contender, partial(function, data, windows=WINDOWS)
+    )
+    assert_agrees(result, sirfast.sweep, ["window", "beta", "gamma", "r_eff"])
+
+
+@pytest.mark.parametrize("window", [7, 365])
+@pytest.mark.parametrize("kind", ["rates", "fits"])
+def test_window_length(race, kind, window):
+    # Both end on the same dates, so that they make the same number of rows.
+    options = {"windows": window, "start": "2021-01-21"} | (
+        {"metrics": FITS} if kind == "fits" else {}
+    )
+    result = race(
+        f"window length, {kind}", f"{window} days", partial(sirfast.sweep, workload(), **options)
+    )
+    assert len(result) == 3300 * (1143 - 365)
+
+
+def series(frame):
+    return sirfast.analyze(frame).series
+
+
+@pytest.mark.parametrize("contender", ["sirfast", "Polars"])
+@pytest.mark.parametrize("order", ORDERS)
+def test_series(race, order, contender):
+    function = partial(series, workload(order))
+    if contender == "Polars":
+        function = partial(peers.series_with_polars, pl.from_pandas(workload(order)))
+    result = race(f"series, {order}", contender, function)
+    assert_agrees(result, series, ["tau", "beta", "gamma", "herd_index", "s1", "s2"])
+
+
+def test_rt(race, record, tmp_path):
+    if not shutil.which("Rscript"):
+        pytest.skip("EpiEstim needs R; on Debian: apt-get install r-cran-epiestim")
+    estimate = partial(sirfast.reproduction_number, workload(), serial_interval=COVID)
+    ours = race("Rt, for 1,000 windows", "sirfast", estimate, units=len(estimate()) / 1000)
+
+    one = workload()[:1143]
+    one["confirmed"].diff().dropna().rename("incidence").to_csv(tmp_path / "in.csv")
+    script = Path(__file__).parent / "peers/epiestim.R"
+    seconds = subprocess.check_output(
+        ["Rscript", script, tmp_path / "in.csv", tmp_path / "out.csv"]
+    )
+    theirs = pd.read_csv(tmp_path / "out.csv")
+    record("Rt, for 1,000 windows", "EpiEstim", float(seconds) / len(theirs) * 1000)
+    np.testing.assert_allclose(ours["upper"][: len(theirs)], theirs["Quantile.0.975(R)"], rtol=1e-8)

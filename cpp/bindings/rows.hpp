@@ -1,0 +1,26 @@
+// What the bindings of row-sized results share.
+#pragma once
+
+#include "bindings/bindings.hpp"
+#include "core/scan/shares.hpp"
+
+namespace sirfast::bindings {
+
+// Adds the `position` and `date` columns, for regions with these numbers of rows. A size below 0
+// stands for a region that was refused.
+inline Shares add_shares(py::dict& columns, const Panel& panel, const Array<Index>& sizes) {
+  if (sizes.size() != panel.size()) throw py::value_error("each region needs one size");
+  std::vector<Index> starts{0};
+  for (Index i = 0; i < sizes.size(); ++i)
+    starts.push_back(starts.back() + std::max<Index>(sizes.data()[i], 0));
+  auto* positions = add_column<std::int32_t>(columns, "position", starts.back());
+  auto* dates = add_dates(columns, "date", starts.back());
+  return {std::move(starts), positions, dates};
+}
+
+template <class T>
+std::vector<T> to_vector(const Array<T>& values) {
+  return {values.data(), values.data() + values.size()};
+}
+
+}  // namespace sirfast::bindings

@@ -1,0 +1,36 @@
+// Each region's share of the rows of a row-sized result, with the two columns that all have.
+#pragma once
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "core/scan/panel.hpp"
+
+namespace sirfast {
+
+class Shares {
+ public:
+  // `starts` has each region's first row, and then the number of rows.
+  Shares(std::vector<Index> starts, std::int32_t* positions, std::int64_t* dates)
+      : starts_(std::move(starts)), positions_(positions), dates_(dates) {}
+
+  Index rows() const { return starts_.back(); }
+  std::int64_t* dates() const { return dates_; }
+
+  // Labels the region's rows and returns the first. Throws unless it was given just so many.
+  Index claim(const Series& series, Index rows) const {
+    const Index first = starts_[series.position];
+    if (starts_[series.position + 1] - first != rows) {
+      throw std::runtime_error("the table changed while it was read");
+    }
+    std::fill_n(positions_ + first, rows, static_cast<std::int32_t>(series.position));
+    return first;
+  }
+
+ private:
+  std::vector<Index> starts_;
+  std::int32_t* positions_;
+  std::int64_t* dates_;
+};
+
+}  // namespace sirfast

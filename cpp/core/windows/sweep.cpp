@@ -1,0 +1,186 @@
+#include "core/windows/sweep.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/windows/running_sum.hpp"
+#include "core/windows/sliding_fit.hpp"
+
+namespace sirfast {
+namespace {
+
+// The rows (a, b]. The expanding window has a = -1: it starts from no cases at all.
+struct Span {
+  Index a;
+  Index b;
+};
+
+// Where one region's windows lie.
+class Schedule {
+ public:
+  void assign(const Series& series, const Windows& windows) {
+    time_ = series.time;
+    // Counted back from the last row, so that the latest window is always there.
+    ends_.clear();
+    if (windows.step == 0) {
+      ends_.resize(series.size() - series.first_shown);
+      std::iota(ends_.begin(), ends_.end(), series.first_shown);
+    } else {
+      for (Index row = series.size() - 1; row >= series.first_shown; --row) {
+        if (ends_.empty() || time_[row] <= time_[ends_.back()] - windows.step) ends_.push_back(row);
+      }
+      std::reverse(ends_.begin(), ends_.end());
+    }
+
+    periods_.clear();
+    for (Index i = windows.period_starts[series.position];
+         i < windows.period_starts[series.position + 1]; ++i) {
+      const Period& period = windows.periods[i];
+      const Span span{std::max<Index>(last_by(period.start), 0), last_by(period.end)};
+      // With no row after its start, or none by its end to start from, a period has no window.
+      if (span.b > span.a && span.b >= series.first_shown)
+        periods_.emplace_back(span, period.label);
+    }
+  }
+
+  // The ends of the windows of one length.
+  std::span<const Index> ends(double length) const {
+    const auto too_early = [&](Index b) {
+      return length < kInfinity && time_[b] - length < time_[0];
+    };
+    return {std::partition_point(ends_.begin(), ends_.end(), too_early), ends_.end()};
+  }
+
+  const auto& periods() const { return periods_; }
+
+  Index size(const Windows& windows) const {
+    Index rows = std::ssize(periods_);
+    for (const double length : windows.lengths) rows += std::ssize(ends(length));
+    return rows;
+  }
+
+ private:
+  Index last_by(double time) const {
+    return std::upper_bound(time_.begin(), time_.end(), time) - time_.begin() - 1;
+  }
+
+  std::span<const double> time_;
+  std::vector<Index> ends_;
+  std::vector<std::pair<Span, std::int32_t>> periods_;
+};
+
+class alignas(64) Sweeper {
+ public:
+  Sweeper(const Windows& windows, const Shares& shares, const SweepColumns& out)
+      : windows_(windows),
+        shares_(shares),
+        out_(out),
+        wants_fit_(std::ranges::any_of(out.fit, [](double* column) { return column != nullptr; })) {
+  }
+
+  void sweep(const Series& series) {
+    schedule_.assign(series, windows_);
+    at_ = shares_.claim(series, schedule_.size(windows_));
+    area_.assign(series.size(), [&](Index row) { return series.area_before(row); });
+    if (wants_fit_) fit_.assign(series);
+
+    for (std::size_t window = 0; window < windows_.lengths.size(); ++window) {
+      const double length = windows_.lengths[window];
+      const std::span<const Index> ends = schedule_.ends(length);
+      fit_.restart();
+      Index a = -1;
+      for (Index done = 0; done < std::ssize(ends); done += kBlock) {
+        const Index count = std::min(kBlock, std::ssize(ends) - done);
+        for (Index k = 0; k < count; ++k) {
+          const Index b = ends[done + k];
+          while (a + 1 < b && series.time[a + 1] <= series.time[b] - length) ++a;
+          spans_[k] = {a, b};
+        }
+        write(series, count, windows_.labels[window]);
+      }
+    }
+    for (const auto& [span, label] : schedule_.periods()) {
+      fit_.restart();
+      spans_[0] = span;
+      write(series, 1, label);
+    }
+  }
+
+ private:
+  static constexpr Index kBlock = 256;
+
+  void write(const Series& series, Index count, std::int32_t label) {
+    if (++blocks_ % 64 == 0) checkpoint();
+    double confirmed[kBlock], cases[kBlock], removals[kBlock], tau[kBlock];
+    std::int64_t* dates = shares_.dates() + at_;
+    for (Index k = 0; k < count; ++k) {
+      const auto [a, b] = spans_[k];
+      confirmed[k] = series.confirmed[b];
+      cases[k] = series.confirmed[b] - (a < 0 ? 0 : series.confirmed[a]);
+      removals[k] = series.removed[b] - (a < 0 ? 0 : series.removed[a]);
+      tau[k] = area_.between(std::max<Index>(a, 0), b) / (2 * kDay);
+      dates[k] = to_microseconds(series.time[b]);
+    }
+    double* rates[kRateColumns];
+    for (int i = 0; i < kRateColumns; ++i)
+      rates[i] = out_.rates[i] != nullptr ? out_.rates[i] + at_ : nullptr;
+    kernels().window_rates({confirmed, cases, removals, tau, series.population}, count, rates);
+    std::fill_n(out_.window + at_, count, label);
+
+    for (Index k = 0; out_.start != nullptr && k < count; ++k) {
+      out_.start[at_ + k] = to_microseconds(series.time[std::max<Index>(spans_[k].a, 0)]);
+    }
+    for (Index k = 0; wants_fit_ && k < count; ++k) {
+      const auto [a, b] = spans_[k];
+      const Fit fit = fit_.over(a < 0 ? series.first_shown - 1 : a, b);
+      for (int i = 0; i < kFitFigures; ++i) {
+        if (out_.fit[i] != nullptr) out_.fit[i][at_ + k] = fit[i];
+      }
+    }
+    at_ += count;
+  }
+
+  const Windows& windows_;
+  const Shares& shares_;
+  const SweepColumns& out_;
+  bool wants_fit_;
+  Schedule schedule_;
+  RunningSum area_;
+  SlidingFit fit_;
+  Span spans_[kBlock] = {};
+  Index at_ = 0;
+  Index blocks_ = 0;
+};
+
+void check(const Panel& panel, const Windows& windows) {
+  const std::vector<Index>& starts = windows.period_starts;
+  if (windows.labels.size() != windows.lengths.size() || std::ssize(starts) != panel.size() + 1 ||
+      starts.front() != 0 || starts.back() != std::ssize(windows.periods) ||
+      !std::ranges::is_sorted(starts)) {
+    throw std::invalid_argument("the windows do not fit the panel");
+  }
+}
+
+}  // namespace
+
+std::vector<Index> sweep_sizes(const Panel& panel, const Windows& windows, const Workers& workers) {
+  check(panel, windows);
+  struct alignas(64) Own : Schedule {};
+  std::vector<Own> schedules(workers.threads);
+  std::vector<Index> sizes(panel.size());
+  panel.for_each_timeline(workers, [&](const Series& series) {
+    Schedule& schedule = schedules[series.worker];
+    schedule.assign(series, windows);
+    sizes[series.position] = schedule.size(windows);
+  });
+  return sizes;
+}
+
+void write_sweep(const Panel& panel, const Windows& windows, const Shares& shares,
+                 const Workers& workers, const SweepColumns& out) {
+  check(panel, windows);
+  std::vector<Sweeper> sweepers(workers.threads, Sweeper(windows, shares, out));
+  panel.for_each(workers, [&](const Series& series) { sweepers[series.worker].sweep(series); });
+}
+
+}  // namespace sirfast

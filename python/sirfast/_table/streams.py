@@ -1,0 +1,172 @@
+"""Tables that are read a batch at a time, because they may not fit in memory."""
+
+import re
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from copy import copy
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from sirfast._errors import InputError
+from sirfast._memory import require_memory
+from sirfast._table.coded import is_text
+from sirfast._table.numbers import is_all_blank
+from sirfast._table.sources import ArrowSource, Columns, Source, columns_of
+
+# A table with fewer rows than this is simply read into memory.
+STREAM_ROWS = 1 << 20
+
+_ONCE_ONLY = (
+    "The stream cannot be read twice, which is needed for .series, for rows that are out of date "
+    "order within a region (or come before its population), and for several rows a day. Sort the "
+    "stream by date, or give a Parquet file or a table in memory."
+)
+
+
+class Streamed(Source):
+    """A table that is not in memory. `rows` is None until it is known."""
+
+    in_memory = False
+
+    def tables(self) -> Iterator[pa.Table]:
+        """All rows, about `STREAM_ROWS` at a time."""
+        raise NotImplementedError
+
+    def select(self, names: Sequence[Hashable]) -> Source:
+        selected = copy(self)
+        selected.names = list(names)
+        return selected
+
+    def batches(self) -> Iterator[Columns]:
+        return map(columns_of, self.tables())
+
+    def whole(self) -> Columns:
+        remedy = "Give it as a Dask DataFrame, or use the sirfast command with -o."
+        require_memory("The table", self.rows or 0, 8 * len(self.names), remedy)
+        return columns_of(pa.concat_tables(self.tables()))
+
+
+def _gathered(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
+    """Batches of any sizes as tables of about `STREAM_ROWS` rows, without a copy."""
+    held: list[pa.RecordBatch] = []
+    rows = 0
+    for batch in batches:
+        for first in range(0, len(batch), STREAM_ROWS):
+            held.append(batch.slice(first, STREAM_ROWS))
+            rows += len(held[-1])
+            if rows >= STREAM_ROWS:
+                yield pa.Table.from_batches(held)
+                held, rows = [], 0
+    if held:
+        yield pa.Table.from_batches(held)
+
+
+class _Stream(Streamed):
+    """An Arrow stream. Whether it can be read again shows only when that is tried."""
+
+    def __init__(self, data: Any, head: pa.Table, rest: Iterator[pa.Table]) -> None:
+        self._data = data
+        self._unread = [(head, rest)]  # a list, so that copies share it
+        self.names = head.column_names
+        self.rows = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_data": None, "_unread": []}
+
+    def __copy__(self) -> "_Stream":
+        twin = object.__new__(_Stream)
+        vars(twin).update(vars(self))
+        return twin
+
+    def is_blank(self, name: Hashable) -> bool:
+        return False  # it cannot be known in time, and the blanks are reported either way
+
+    def tables(self) -> Iterator[pa.Table]:
+        rows = 0
+        for table in self._open():
+            rows += len(table)
+            yield table.select(self.names)
+        if self.rows not in (None, rows):
+            raise InputError(_ONCE_ONLY)
+        self.rows = rows
+
+    def _open(self) -> Iterator[pa.Table]:
+        if self._unread:
+            head, rest = self._unread.pop()
+            return chain(iter([head]), rest)
+        try:
+            return _gathered(pa.RecordBatchReader.from_stream(self._data))
+        except Exception as error:  # producers have no common way to say so
+            raise InputError(_ONCE_ONLY) from error
+
+
+def open_stream(data: Any, *, one_pass: bool) -> Source:
+    """Open an Arrow stream. It is kept in memory if it is short, or must be read twice."""
+    reader = pa.RecordBatchReader.from_stream(data)
+    if not one_pass:
+        return ArrowSource(reader.read_all())
+    tables = _gathered(reader)
+    head = next(tables, None) or reader.schema.empty_table()
+    return ArrowSource(head) if len(head) < STREAM_ROWS else _Stream(data, head, tables)
+
+
+class Files(Streamed):
+    """A pyarrow dataset, such as a Parquet file or a folder of them."""
+
+    def __init__(self, dataset: Any) -> None:
+        self._dataset = dataset
+        self.names = dataset.schema.names
+        self.rows = dataset.count_rows()
+
+    def is_blank(self, name: Hashable) -> bool:
+        return all(is_all_blank(pa.table(b)[0], name) for b in self._read([name]))
+
+    def tables(self) -> Iterator[pa.Table]:
+        return _gathered(self._read(self.names))
+
+    def _read(self, names: Sequence[Hashable]) -> Iterator[pa.RecordBatch]:
+        # part-2 before part-10, so that files written in order of date are read in it.
+        def natural(fragment: Any) -> list[str]:
+            return [word.zfill(20) for word in re.split(r"(\d+)", getattr(fragment, "path", ""))]
+
+        for fragment in sorted(self._dataset.get_fragments(), key=natural):
+            # One row group at a time: Arrow's scanner would read ahead without bound.
+            for piece in getattr(fragment, "split_by_row_group", lambda f=fragment: [f])():
+                try:
+                    yield from piece.to_batches(
+                        schema=self._dataset.schema,
+                        columns=list(names),
+                        batch_size=1 << 18,
+                        batch_readahead=1,
+                    )
+                except (pa.ArrowInvalid, OSError) as error:
+                    where = getattr(fragment, "path", "The dataset")
+                    raise InputError(f"{where} cannot be read: {error}") from error
+
+
+def open_large_parquet(path: Path) -> Files | None:
+    """A Parquet file or folder that is worth streaming, or None for anything else."""
+    if not (any(path.rglob("*.parquet")) if path.is_dir() else path.suffix.lower() == ".parquet"):
+        return None
+    import pyarrow.dataset as ds
+
+    options = ds.ParquetFragmentScanOptions(
+        pre_buffer=False, use_buffered_stream=True, buffer_size=1 << 20
+    )
+    try:
+        found = ds.dataset(path.resolve(), format="parquet", partitioning="hive")
+        if found.count_rows() < STREAM_ROWS:
+            return None
+        schemas = [found.schema, *(part.physical_schema for part in found.get_fragments())]
+        schema = pa.unify_schemas(schemas, promote_options="permissive")
+        # Text is stored as dictionaries, and the core reads those as they are.
+        stored = set(schemas[-1].names)
+        texts = [field.name for field in schema if is_text(field.type) and field.name in stored]
+        coded = pa.dictionary(pa.int32(), pa.string())
+        schema = pa.schema([f.with_type(coded) if f.name in texts else f for f in schema])
+        form = ds.ParquetFileFormat(dictionary_columns=texts, default_fragment_scan_options=options)
+        return Files(ds.dataset(path.resolve(), schema=schema, format=form, partitioning="hive"))
+    except (pa.ArrowException, OSError):
+        return None  # the general reader says what is wrong

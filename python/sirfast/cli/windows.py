@@ -1,0 +1,100 @@
+"""The ``sweep`` and ``rt`` commands."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from typing import Any
+
+from sirfast.cli.arguments import add_command, count
+from sirfast.cli.shared import add_shared, shared_call
+
+
+def _windows(text: str) -> list[int | str]:
+    return [word if word == "expanding" else count(word) for word in text.split(",")]
+
+
+def _numbers(text: str) -> list[float]:
+    return [float(word) for word in text.split(",")]
+
+
+def _metrics(text: str) -> list[str]:
+    from sirfast._windows import METRICS
+
+    if not set(text.split(",")) <= set(METRICS):
+        raise ArgumentTypeError(f"choose from {', '.join(METRICS)}")
+    return text.split(",")
+
+
+def _probability(text: str) -> float:
+    if not 0 < float(text) < 1:
+        raise ArgumentTypeError(f"{text} is not between 0 and 1")
+    return float(text)
+
+
+def add_serial_interval(parser: ArgumentParser, *, required: bool) -> None:
+    """Add the flag whose value `flatten` turns into the ``serial_interval`` argument."""
+    parser.add_argument(
+        "--serial-interval",
+        nargs="+",
+        type=_numbers,
+        required=required,
+        metavar="DAYS",
+        help="its mean and SD, or the weights of days 0, 1, 2, ...",
+    )
+
+
+def flatten(lists: list[list[Any]] | None) -> list[Any] | None:
+    """A flag's values, whether they were separated by spaces or by commas."""
+    return lists and [value for values in lists for value in values]
+
+
+def add_commands(commands: Any) -> None:
+    """Declare the commands."""
+    sweep = add_command(commands, "sweep", _sweep, "cases.csv --windows 7 28 -o rates.parquet")
+    add = sweep.add_argument
+    add("--windows", nargs="+", type=_windows, help="days, or 'expanding' (default: 7 14 28)")
+    add("--step", type=count, help="days between the ends of windows (default: 1)")
+    add("--metrics", nargs="+", type=_metrics, help="default: beta gamma r_eff")
+    add("--periods", metavar="CSV", help="a table of start, end, and optionally name and region")
+    add_shared(sweep)
+
+    rt = add_command(commands, "rt", _rt, "cases.csv --serial-interval 4.7 2.9 -o rt.csv")
+    add_serial_interval(rt, required=True)
+    rt.add_argument("--window", type=count, help="days (default: 7)")
+    rt.add_argument("--credible", type=_probability, metavar="P", help="the level (default: 0.95)")
+    add_shared(rt, removals=False)
+
+
+def _sweep(arguments: Namespace) -> None:
+    """Rates over every window of every region."""
+    from sirfast._windows import start_sweep
+
+    _run(
+        start_sweep,
+        arguments,
+        windows=flatten(arguments.windows),
+        step=arguments.step,
+        metrics=flatten(arguments.metrics),
+        periods=arguments.periods,
+    )
+
+
+def _rt(arguments: Namespace) -> None:
+    """Cori's reproduction number for every region and day."""
+    from sirfast._rt import start_rt
+
+    interval = flatten(arguments.serial_interval)
+    _run(
+        start_rt,
+        arguments,
+        serial_interval=interval,
+        window=arguments.window,
+        level=arguments.credible,
+    )
+
+
+def _run(start: Any, arguments: Namespace, **own: Any) -> None:
+    from sirfast._table import Request
+    from sirfast.cli.output import emit_parts
+
+    data, shared = shared_call(arguments)
+    given = {name: value for name, value in own.items() if value is not None}
+    emit_parts(start(data, Request(**shared), **given).parts(), arguments.output)
