@@ -34,8 +34,10 @@ py::array_t<T> to_array(const std::vector<T>& values) {
   return py::array_t<T>(std::ssize(values), values.data());
 }
 
+void bind_models(py::module_& module);
 void bind_objects(py::module_& module);
 void bind_scan(py::module_& module);
 void bind_sir(py::module_& module);
+void bind_weekly(py::module_& module);
 
 }  // namespace sirfast::bindings

@@ -38,4 +38,6 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_objects(module);
   bindings::bind_scan(module);
   bindings::bind_sir(module);
+  bindings::bind_weekly(module);
+  bindings::bind_models(module);
 }

@@ -12,23 +12,43 @@ __all__ = [
     "Analysis",
     "DataQualityWarning",
     "InputError",
+    "Kinetics",
+    "LockdownFit",
+    "Waves",
     "__version__",
     "analyze",
     "datasets",
+    "fit_lockdown",
+    "kinetics",
     "show_config",
+    "simulate_lockdown",
+    "solve_sir",
+    "waves",
 ]
 
 if _TYPE_CHECKING:
     from sirfast import datasets
     from sirfast._analysis import Analysis, analyze
     from sirfast._config import __version__, show_config
+    from sirfast._kinetics import Kinetics, kinetics
+    from sirfast._lockdown import LockdownFit, fit_lockdown
+    from sirfast._models import simulate_lockdown, solve_sir
+    from sirfast._waves import Waves, waves
 else:
     # Loaded on first use, so that the import and `sirfast --help` do not wait for pandas.
     _HOMES = {
         "Analysis": "_analysis",
+        "Kinetics": "_kinetics",
+        "LockdownFit": "_lockdown",
+        "Waves": "_waves",
         "__version__": "_config",
         "analyze": "_analysis",
+        "fit_lockdown": "_lockdown",
+        "kinetics": "_kinetics",
         "show_config": "_config",
+        "simulate_lockdown": "_models",
+        "solve_sir": "_models",
+        "waves": "_waves",
     }
 
     def __getattr__(name: str) -> object:

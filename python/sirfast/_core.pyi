@@ -4,10 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Columns: TypeAlias = dict[str, NDArray[Any]]
+_Pairs: TypeAlias = tuple[NDArray[np.float64], NDArray[np.int64]]
 
 COMPILER: str
 INSTRUCTION_SET: str
 INSTRUCTION_SETS: str
+LEAST_PEAK: float
+MOST_WAVES: int
 PROBLEMS: tuple[str, ...]
 
 # pybind11 gives its classes a metaclass of its own.
@@ -63,3 +66,30 @@ def summary(scan: Scan, threads: int) -> _Columns: ...
 def moments(scan: Scan) -> NDArray[np.float64]: ...
 def pool(moments: NDArray[np.float64]) -> dict[str, float]: ...
 def series(panel: Panel, threads: int) -> _Columns: ...
+def kinetics(panel: Panel, delay: int, lockdowns: _Pairs, threads: int) -> dict[str, _Columns]: ...
+def fit_lockdown(
+    panel: Panel, delay: int, lockdowns: _Pairs, efficacy: _Pairs, threads: int
+) -> dict[str, _Columns]: ...
+def waves(
+    panel: Panel, n: int, samples: int, seed: int, refit: bool, threads: int
+) -> dict[str, _Columns]: ...
+def solve_sir(
+    population: float,
+    beta: float,
+    gamma: float,
+    infected: float,
+    removed: float,
+    days: NDArray[np.float64],
+) -> NDArray[np.float64]: ...
+def simulate_lockdown(
+    sigma: float,
+    beta: float,
+    delta: float,
+    production: float,
+    clearance: float,
+    susceptible: float,
+    infected: float,
+    virus: float,
+    interventions: NDArray[np.float64],
+    weeks: NDArray[np.float64],
+) -> NDArray[np.float64]: ...

@@ -7,10 +7,10 @@ import warnings
 from collections.abc import Sequence
 
 from sirfast._errors import DataQualityWarning, InputError
-from sirfast.cli import summaries
+from sirfast.cli import summaries, weekly
 
 # These modules import pandas only when a command runs, so that the help is quick.
-_COMMANDS = (summaries,)
+_COMMANDS = (summaries, weekly)
 
 
 def make_parser() -> argparse.ArgumentParser:

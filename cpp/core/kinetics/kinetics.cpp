@@ -1,0 +1,146 @@
+#include "core/kinetics/kinetics.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "core/scan/panel.hpp"
+
+namespace sirfast {
+namespace {
+
+constexpr double kFittedShare = 0.8;  // of a leg's change; the rest bends towards the turn
+constexpr Index kLeastSteadyWeeks = 8;
+constexpr double kSteadyBand = 0.5 * std::numbers::ln10;
+
+double squared(double value) { return value * value; }
+
+std::span<const Point> fitted_part(std::span<const Point> points, const Leg& leg) {
+  const double from = points[leg.first].log_level;
+  const double change = points[leg.last].log_level - from;
+  Index last = leg.first + 1;
+  while (last < leg.last && !((points[last].log_level - from) / change >= kFittedShare)) ++last;
+  return points.subspan(leg.first, last - leg.first + 1);
+}
+
+Phase fit_leg(std::span<const Point> points, const Leg& leg) {
+  const std::span<const Point> part = fitted_part(points, leg);
+  const auto count = static_cast<double>(part.size());
+  const auto week = [&](const Point& point) { return (point.monday - part[0].monday) / kWeekDays; };
+  double mean_x = 0, mean_y = 0, xx = 0, xy = 0;
+  for (const Point& point : part) mean_x += week(point), mean_y += point.log_level;
+  mean_x /= count, mean_y /= count;
+  for (const Point& point : part) {
+    xx += squared(week(point) - mean_x);
+    xy += (week(point) - mean_x) * (point.log_level - mean_y);
+  }
+  const double slope = xy / xx;
+  const auto line = [&](const Point& point) { return mean_y + slope * (week(point) - mean_x); };
+
+  // The low end of a leg is the noisier and its first week may straddle the turn, so the textbook
+  // variance is often too small. Take the largest of it, HC3 and that of counting alone.
+  double plain = 0, robust = 0, counting = 0;
+  for (const Point& point : part) {
+    const double offset = week(point) - mean_x;
+    const double residual = point.log_level - line(point);
+    plain += squared(residual);
+    robust += squared(offset * residual / (1 - 1 / count - squared(offset) / xx));
+    counting += squared(offset) / point.cases;
+  }
+  const double variance = std::max({plain * xx / (count - 2), robust, counting});
+  return {.role = kOtherLeg,
+          .rising = leg.rising ? 1.0 : 0.0,
+          .ongoing = leg.ongoing ? 1.0 : 0.0,
+          .start = part.front().monday,
+          .fit_end = part.back().monday,
+          .end = points[leg.last].monday,
+          .points = count,
+          .rate = leg.rising ? slope : -slope,
+          .error = count > 2 ? std::sqrt(variance) / xx : kNaN,
+          .start_level = std::exp(part.front().log_level),
+          .end_level = std::exp(points[leg.last].log_level),
+          .line_start = std::exp(line(part.front())),
+          .line_end = std::exp(line(part.back())),
+          .coverage = kNaN};
+}
+
+// Vaccination dates are not shifted: they are not reports of something earlier.
+double coverage_on(const Series& series, double day) {
+  if (series.vaccinated.empty()) return kNaN;
+  const auto after = std::lower_bound(series.time.begin(), series.time.end(), (day + 1) * kDay);
+  const Index row = std::max<Index>(after - series.time.begin() - 1, 0);
+  return series.vaccinated[row] / series.population;
+}
+
+void assign_roles(std::vector<Phase>& phases) {
+  if (phases.empty()) return;
+  if (phases[0].rising != 0) phases[0].role = kFirstGrowth;
+  const auto decay = std::find_if(phases.begin(), phases.end(),
+                                  [](const Phase& phase) { return phase.rising == 0; });
+  if (decay == phases.end()) return;
+  decay->role = kFirstDecay;
+  if (decay + 1 != phases.end() && decay[1].rising != 0) decay[1].role = kRebound;
+}
+
+// The earliest of the longest runs of consecutive weeks that stay within the band.
+std::span<const Point> longest_steady_run(std::span<const Point> points) {
+  std::span<const Point> best;
+  Index first = 0;
+  double low = kInfinity, high = -kInfinity;
+  for (Index last = 0; last < std::ssize(points); ++last) {
+    const double level = points[last].log_level;
+    if (last > 0 && points[last].monday - points[last - 1].monday > kWeekDays) first = last;
+    low = std::min(low, level), high = std::max(high, level);
+    if (first == last || high - low > kSteadyBand) {
+      const Index earliest = first;
+      low = high = level;
+      for (first = last; first > earliest; --first) {
+        const double before = points[first - 1].log_level;
+        if (std::max(high, before) - std::min(low, before) > kSteadyBand) break;
+        low = std::min(low, before), high = std::max(high, before);
+      }
+    }
+    if (last - first >= std::ssize(best)) best = points.subspan(first, last - first + 1);
+  }
+  return best;
+}
+
+void describe_steady_state(std::span<const Point> run, Outline& outline) {
+  if (std::ssize(run) < kLeastSteadyWeeks) return;
+  const auto count = static_cast<double>(run.size());
+  double sum = 0, spread = 0;
+  for (const Point& point : run) sum += point.log_level;
+  for (const Point& point : run) spread += squared(point.log_level - sum / count);
+  outline.steady_start = run[0].monday;
+  outline.steady_weeks = count;
+  outline.steady_log10 = sum / count / std::numbers::ln10;
+  outline.steady_sd = std::sqrt(spread / (count - 1)) / std::numbers::ln10;
+}
+
+}  // namespace
+
+Kinetics kinetics_of(const Series& series, double delay, std::span<const Period> lockdowns) {
+  Kinetics result{gather_weeks(series, delay), {}, {}};
+  const std::vector<Point> points = points_of(result.weeks);
+  if (points.empty()) return result;
+  const std::vector<Leg> legs =
+      lockdowns.empty() ? find_legs(points) : legs_between(points, lockdowns);
+  result.phases.reserve(legs.size());
+  for (const Leg& leg : legs) {
+    result.phases.push_back(fit_leg(points, leg));
+    if (!leg.rising) result.phases.back().coverage = coverage_on(series, points[leg.first].monday);
+  }
+  assign_roles(result.phases);
+
+  double highest = -kInfinity;
+  for (const Point& point : points) highest = std::max(highest, point.log_level);
+  result.outline.weeks = static_cast<double>(points.size());
+  result.outline.highest = std::exp(highest);
+  // A plateau may creep up to its maximum for months, so the rise is over where its line ends.
+  const bool rose = !legs.empty() && legs[0].rising;
+  const Index after = rose ? legs[0].first + static_cast<Index>(result.phases[0].points) : 0;
+  describe_steady_state(longest_steady_run(std::span(points).subspan(after)), result.outline);
+  return result;
+}
+
+}  // namespace sirfast

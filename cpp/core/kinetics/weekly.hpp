@@ -1,0 +1,29 @@
+// Daily reports gathered into Monday-to-Sunday weeks.
+#pragma once
+
+#include <vector>
+
+#include "core/basics.hpp"
+
+namespace sirfast {
+
+struct Series;
+
+// Dates here are days since 1970, whole unless a comment says otherwise.
+inline constexpr double kWeekDays = 7;
+inline constexpr double kMidweek = 3;  // days from Monday
+
+// The fitted models follow at most twenty years, which bounds the work for one region.
+inline constexpr double kMostFittedWeeks = 1044;
+
+struct Week {
+  double monday;
+  double level;  // the geometric mean of cases a day; NaN if there were none
+  double cases;
+};
+
+// The full weeks reported from the series' start on, dated `delay` days earlier. Weeks that touch a
+// gap of more than five weeks between rows are left out.
+std::vector<Week> gather_weeks(const Series& series, double delay);
+
+}  // namespace sirfast

@@ -1,0 +1,1 @@
+"""The analyses of Burg and Ausubel, which need only confirmed cases by week."""

@@ -1,0 +1,53 @@
+"""What the analyses of weekly cases have in common."""
+
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sirfast._errors import InputError
+from sirfast._table import Scanned
+from sirfast._table.by_region import ByRegion
+
+
+def check_whole(name: str, value: object, least: int, most: int) -> None:
+    """Refuse anything but a whole number within the limits."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        whole = isinstance(value, float) and value.is_integer() and least <= value <= most
+    else:
+        whole = least <= int(value) <= most
+    if not whole:
+        raise InputError(f"{name} is {value!r}. Give a whole number from {least} to {most:,}.")
+
+
+def check_delay(delay_days: int) -> int:
+    """The reporting delay, checked."""
+    check_whole("delay_days", delay_days, 0, 365)
+    return int(delay_days)
+
+
+def areas_of(area: ByRegion | None, scanned: Scanned) -> NDArray[np.float64]:
+    """What each region's levels are divided by: NaN if areas were given but not its own."""
+    return np.ones(len(scanned.index)) if area is None else area.at(scanned.index)
+
+
+def labelled(codes: NDArray[Any], labels: Sequence[str]) -> Any:
+    """The core's codes as a categorical column."""
+    return pd.Categorical.from_codes(codes.astype(np.int8), dtype=pd.CategoricalDtype(list(labels)))
+
+
+def t_quantiles(freedom: NDArray[Any]) -> NDArray[np.float64]:
+    """Half the width of a 95% interval in standard errors; NaN without a degree of freedom."""
+    from scipy.special import stdtrit
+
+    distinct, places = np.unique(freedom, return_inverse=True)
+    return np.where(distinct > 0, stdtrit(np.maximum(distinct, 1), 0.975), np.nan)[places]
+
+
+def status_line(status: "pd.Series[Any]") -> str:
+    """How many regions have each status."""
+    counts = status.value_counts()
+    return f"Status: {', '.join(f'{name} ({n:,})' for name, n in counts[counts > 0].items())}."
