@@ -8,7 +8,7 @@ namespace sirfast::bindings {
 
 // Adds the `position` and `date` columns, for regions with these numbers of rows. A size below 0
 // stands for a region that was refused.
-inline Shares add_shares(py::dict& columns, const Panel& panel, const Array<Index>& sizes) {
+inline RowShares add_shares(py::dict& columns, const Panel& panel, const Array<Index>& sizes) {
   if (sizes.size() != panel.size()) throw py::value_error("each region needs one size");
   std::vector<Index> starts{0};
   for (Index i = 0; i < sizes.size(); ++i)

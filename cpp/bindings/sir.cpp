@@ -69,7 +69,7 @@ py::dict pool(const Array<double>& regions) {
 
 py::dict series(const Panel& panel, const Array<Index>& sizes, int threads, py::handle progress) {
   py::dict columns;
-  const Shares shares = add_shares(columns, panel, sizes);
+  const RowShares shares = add_shares(columns, panel, sizes);
   const Index rows = shares.rows();
   const SeriesColumns out{
       .removed = add_column<double>(columns, "removed", rows),

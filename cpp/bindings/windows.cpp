@@ -35,7 +35,7 @@ py::dict sweep(const Panel& panel, const Windows& windows, const py::list& wante
   constexpr const char* kRateNames[kRateColumns] = {"beta", "gamma", "r_eff", "growth_rate",
                                                     "half_life"};
   py::dict columns;
-  const Shares shares = add_shares(columns, panel, sizes);
+  const RowShares shares = add_shares(columns, panel, sizes);
   const auto if_wanted = [&](const char* name) {
     return wanted.contains(name) ? add_column<double>(columns, name, shares.rows()) : nullptr;
   };
@@ -56,7 +56,7 @@ py::dict rt(const Panel& panel, Index window, const Array<double>& weights,
             const Array<double>& quantiles, const Array<Index>& sizes, int threads,
             py::handle progress) {
   py::dict columns;
-  const Shares shares = add_shares(columns, panel, sizes);
+  const RowShares shares = add_shares(columns, panel, sizes);
   const auto add = [&](const char* name) {
     return add_column<double>(columns, name, shares.rows());
   };

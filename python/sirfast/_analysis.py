@@ -1,20 +1,23 @@
 """Kuriyan's rescaled SIR model over the whole history of every region."""
 
+import os
 import zlib
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 from operator import itemgetter
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from sirfast import _core
 from sirfast._display import Displayed
 from sirfast._errors import InputError, counted, warn
 from sirfast._table import Data, DateLike, Needs, Population, Recovery, Scanned
 from sirfast._table.opening import open_table
+from sirfast._table.request import check_count
 from sirfast._table.rows import RowJob, RowResult, Sizes, Slice
 from sirfast._table.run import Survey, shared_arguments, survey
 
@@ -56,9 +59,10 @@ class Analysis(Displayed):
 
     __module__ = "sirfast"
 
-    def __init__(self, done: "Survey[_Columns]") -> None:
+    def __init__(self, done: "Survey[_Columns]", origin: str) -> None:
         columns = {name: done.by_region(itemgetter(name)) for name in done.parts[0]}
         self._plan = done.plan
+        self._origin = origin
         self._findings = done.findings
         self._digest = _digest(columns)
         self._moments = columns["moments"]
@@ -97,6 +101,41 @@ class Analysis(Displayed):
     def quality(self) -> pd.DataFrame:
         """One row for each region and problem, with the rows it touches and the first date."""
         return self._findings.table()
+
+    def to_html(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        serial_interval: ArrayLike | None = None,
+        window: int = 14,
+        title: str = "Epidemic report",
+    ) -> None:
+        """Write the interactive report, as one file that works offline.
+
+        Parameters
+        ----------
+        path : str or path
+            It is replaced only when the new file is whole.
+        serial_interval : (mean, sd) or weights, optional
+            As for `reproduction_number`. Without it the report has no Rt.
+        window : int
+            The days in a window of the report's sweep.
+        title : str
+            The page's heading.
+        """
+        from sirfast.report.html import write_report
+
+        check_count("window", window)
+        write_report(self, path, title, int(window), serial_interval)
+
+    def to_excel(self, path: str | os.PathLike[str], *, title: str = "Epidemic report") -> None:
+        """Write a workbook with the summary, onsets, quality and series, and a chart.
+
+        A table that is too long for one worksheet goes on in the next.
+        """
+        from sirfast.report.excel import write_workbook
+
+        write_workbook(self, path, title)
 
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         first, last = self.summary["first_date"].min(), self.summary["last_date"].max()
@@ -209,4 +248,4 @@ def analyze(
     """
     done = survey(open_table(data, shared_arguments(locals()), _NEEDS), _summarise)
     warn(done.notes())
-    return Analysis(done)
+    return Analysis(done, Path(data).name if isinstance(data, str | os.PathLike) else "")

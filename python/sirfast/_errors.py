@@ -2,7 +2,9 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 from types import FrameType
 
@@ -19,10 +21,23 @@ class DataQualityWarning(UserWarning):
     __module__ = "sirfast"
 
 
+_UNWARNED = ContextVar("unwarned", default=False)
+
+
+@contextmanager
+def unwarned() -> Iterator[None]:
+    """Give no warnings in this block, without touching those of other threads."""
+    token = _UNWARNED.set(True)
+    try:
+        yield
+    finally:
+        _UNWARNED.reset(token)
+
+
 def warn(notes: Iterable[str]) -> None:
     """Give the call's one warning, if there is anything to say, at the caller's own line."""
     message = " ".join(dict.fromkeys(notes))
-    if not message:
+    if not message or _UNWARNED.get():
         return
     level = 1
     frame: FrameType | None = sys._getframe()

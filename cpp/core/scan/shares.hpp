@@ -8,10 +8,10 @@
 
 namespace sirfast {
 
-class Shares {
+class RowShares {
  public:
   // `starts` has each region's first row, and then the number of rows.
-  Shares(std::vector<Index> starts, std::int32_t* positions, std::int64_t* dates)
+  RowShares(std::vector<Index> starts, std::int32_t* positions, std::int64_t* dates)
       : starts_(std::move(starts)), positions_(positions), dates_(dates) {}
 
   Index rows() const { return starts_.back(); }

@@ -19,7 +19,7 @@ std::vector<Index> series_sizes(const Panel& panel) {
   return sizes;
 }
 
-void write_series(const Panel& panel, const Shares& shares, const Workers& workers,
+void write_series(const Panel& panel, const RowShares& shares, const Workers& workers,
                   const SeriesColumns& out) {
   std::vector<std::vector<double>> taus(workers.threads);
   panel.for_each(workers, [&](const Series& series) {

@@ -19,7 +19,7 @@ StateOutputs advanced(StateOutputs columns, Index rows);
 // The number of rows for each region.
 std::vector<Index> series_sizes(const Panel& panel);
 
-void write_series(const Panel& panel, const Shares& shares, const Workers& workers,
+void write_series(const Panel& panel, const RowShares& shares, const Workers& workers,
                   const SeriesColumns& out);
 
 }  // namespace sirfast

@@ -60,7 +60,7 @@ std::vector<Index> rt_sizes(const Panel& panel, Index window) {
   return sizes;
 }
 
-void write_rt(const Panel& panel, const RtSettings& settings, const Shares& shares,
+void write_rt(const Panel& panel, const RtSettings& settings, const RowShares& shares,
               const Workers& workers, const RtColumns& out) {
   if (settings.window < 1 ||
       std::ssize(settings.quantiles) != kQuantilePieces * kQuantileTerms * kQuantiles) {

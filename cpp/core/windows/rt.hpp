@@ -30,7 +30,7 @@ struct RtColumns {
 // The number of windows of each region, or -1 for one whose rows are not daily.
 std::vector<Index> rt_sizes(const Panel& panel, Index window);
 
-void write_rt(const Panel& panel, const RtSettings& settings, const Shares& shares,
+void write_rt(const Panel& panel, const RtSettings& settings, const RowShares& shares,
               const Workers& workers, const RtColumns& out);
 
 }  // namespace sirfast

@@ -35,7 +35,7 @@ class Schedule {
     periods_.clear();
     for (Index i = windows.period_starts[series.position];
          i < windows.period_starts[series.position + 1]; ++i) {
-      const Period& period = windows.periods[i];
+      const SweepPeriod& period = windows.periods[i];
       const Span span{std::max<Index>(last_by(period.start), 0), last_by(period.end)};
       // With no row after its start, or none by its end to start from, a period has no window.
       if (span.b > span.a && span.b >= series.first_shown)
@@ -71,7 +71,7 @@ class Schedule {
 
 class alignas(64) Sweeper {
  public:
-  Sweeper(const Windows& windows, const Shares& shares, const SweepColumns& out)
+  Sweeper(const Windows& windows, const RowShares& shares, const SweepColumns& out)
       : windows_(windows),
         shares_(shares),
         out_(out),
@@ -141,7 +141,7 @@ class alignas(64) Sweeper {
   }
 
   const Windows& windows_;
-  const Shares& shares_;
+  const RowShares& shares_;
   const SweepColumns& out_;
   bool wants_fit_;
   Schedule schedule_;
@@ -176,7 +176,7 @@ std::vector<Index> sweep_sizes(const Panel& panel, const Windows& windows, const
   return sizes;
 }
 
-void write_sweep(const Panel& panel, const Windows& windows, const Shares& shares,
+void write_sweep(const Panel& panel, const Windows& windows, const RowShares& shares,
                  const Workers& workers, const SweepColumns& out) {
   check(panel, windows);
   std::vector<Sweeper> sweepers(workers.threads, Sweeper(windows, shares, out));

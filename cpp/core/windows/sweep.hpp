@@ -8,7 +8,7 @@
 
 namespace sirfast {
 
-struct Period {
+struct SweepPeriod {
   double start;
   double end;
   std::int32_t label;
@@ -18,7 +18,7 @@ struct Windows {
   std::vector<double> lengths;       // in seconds; infinity for the expanding window
   std::vector<std::int32_t> labels;  // what each is called in the output
   double step = 0;                   // the least time between the ends of two windows
-  std::vector<Period> periods;       // of one region after another
+  std::vector<SweepPeriod> periods;  // of one region after another
   std::vector<Index> period_starts;  // each region's first, and then their number
 };
 
@@ -34,7 +34,7 @@ struct SweepColumns {
 std::vector<Index> sweep_sizes(const Panel& panel, const Windows& windows, const Workers& workers);
 
 // A region's rows come window by window and then by date, with its periods last.
-void write_sweep(const Panel& panel, const Windows& windows, const Shares& shares,
+void write_sweep(const Panel& panel, const Windows& windows, const RowShares& shares,
                  const Workers& workers, const SweepColumns& out);
 
 }  // namespace sirfast

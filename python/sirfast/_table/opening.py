@@ -2,6 +2,7 @@
 
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -18,12 +19,34 @@ from sirfast._table.streams import Files, open_large_parquet, open_stream
 
 
 def open_table(data: Data, request: Request, needs: Needs) -> Plan:
-    """Open a table in any form, and match the request to it."""
+    """Open a table in any form, and match the request to it.
+
+    An earlier plan gives its own table and request again, for an analysis that needs no more.
+    """
+    if isinstance(data, Plan):
+        return _narrowed(data, needs)
     if not isinstance(data, str | os.PathLike):
         return make_plan(_open_object(data, needs), request, needs)
     if (files := open_large_parquet(Path(data))) is not None and _is_tidy(files, request):
         return make_plan(files, request, needs)
     return make_plan(*open_path(Path(data), request), needs)
+
+
+def _narrowed(plan: Plan, needs: Needs) -> Plan:
+    unneeded = {
+        "deaths": not needs.removals,
+        "recovered": not needs.removals,
+        "vaccinated": not needs.vaccinated,
+        "population": not needs.population,
+    }
+    parts = {part: name for part, name in plan.roles.parts.items() if not unneeded.get(part)}
+    return replace(
+        plan,
+        needs=needs,
+        roles=replace(plan.roles, parts=parts),
+        populations=plan.populations if needs.population else None,
+        recovery=plan.recovery if needs.removals else "none",
+    )
 
 
 def _is_tidy(source: Source, request: Request) -> bool:

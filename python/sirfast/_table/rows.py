@@ -130,7 +130,8 @@ class RowResult:
 
     def __init__(self, plan: Plan, job: RowJob) -> None:
         self._job = job
-        self._lazy = self.scanned = None
+        self._lazy: Any = None
+        self.scanned: Scanned | None = None
         if isinstance(plan.source, DaskSource):
             previews = survey(plan, partial(_preview, job))
             empty = next(frame for _, frame in previews.parts if frame is not None)
@@ -155,6 +156,7 @@ class RowResult:
         return in_memory(self._job, self.scanned, self._sizes)
 
     def parts(self) -> Iterator[pd.DataFrame]:
-        """The result of a local table, a few regions at a time."""
-        assert self.scanned is not None
+        """The result, a few regions at a time."""
+        if self.scanned is None:
+            return (part.compute() for part in self._lazy.persist().partitions)
         return _frames(self._job, self.scanned, self._sizes, _PART_ROWS)

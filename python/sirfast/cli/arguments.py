@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-TABLE_ENDINGS = (".csv", ".parquet", ".json")
+_ENDINGS = (".csv", ".parquet", ".json", ".xlsx", ".html")
 
 
 def positive(text: str) -> float:
@@ -23,13 +23,12 @@ def count(text: str) -> int:
     return int(text)
 
 
-def _output(endings: tuple[str, ...]) -> Callable[[str], Path]:
-    def check(text: str) -> Path:
-        if Path(text).suffix.lower() not in endings:
-            raise argparse.ArgumentTypeError(f"{text!r} must end in one of {', '.join(endings)}")
-        return Path(text)
-
-    return check
+def _output(text: str) -> Path:
+    if Path(text).suffix.lower() not in _ENDINGS:
+        raise argparse.ArgumentTypeError(f"{text!r} must end in one of {', '.join(_ENDINGS)}")
+    if not Path(text).parent.is_dir():
+        raise argparse.ArgumentTypeError(f"there is no folder {str(Path(text).parent)!r}")
+    return Path(text)
 
 
 def add_command(
@@ -37,7 +36,6 @@ def add_command(
     name: str,
     run: Callable[[argparse.Namespace], None],
     example: str,
-    endings: tuple[str, ...] = TABLE_ENDINGS,
 ) -> argparse.ArgumentParser:
     """Add a command with an output flag. The docstring of `run` is its help."""
     parser: argparse.ArgumentParser = commands.add_parser(
@@ -50,8 +48,8 @@ def add_command(
     parser.add_argument(
         "-o",
         "--output",
-        type=_output(endings),
-        help=f"the file to write: {', '.join(endings)} (default: a table, or CSV in a pipe)",
+        type=_output,
+        help=f"the file to write: {', '.join(_ENDINGS)} (default: a table, or CSV in a pipe)",
     )
     parser.set_defaults(run=run)
     return parser

@@ -1,35 +1,71 @@
-"""The ``demo`` and ``analyze`` commands."""
+"""The ``demo``, ``analyze`` and ``report`` commands."""
 
 import sys
 from argparse import Namespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sirfast
-from sirfast.cli.arguments import add_command
+from sirfast.cli.arguments import add_command, count
 from sirfast.cli.shared import add_shared, shared_call
+from sirfast.cli.windows import add_serial_interval, flatten
+
+if TYPE_CHECKING:
+    from sirfast import Analysis
+
+_DEMO_SERIAL_INTERVAL = (12, 11)  # about that of the simulation
 
 
 def add_commands(commands: Any) -> None:
     """Declare the commands."""
-    add_command(commands, "demo", _demo, "-o demo.csv")
+    add_command(commands, "demo", _demo, "-o demo.html")
     add_shared(
         add_command(commands, "analyze", _analyze, "cases.csv --start 2020-04-01 -o out.csv")
     )
+    report = add_command(
+        commands, "report", _report, "cases.csv --serial-interval 4.7 2.9 -o report.html"
+    )
+    add_serial_interval(report, required=False)
+    report.add_argument("--window", type=count, help="days in a window of the sweep (default: 14)")
+    report.add_argument("--title", help="of the page or the workbook")
+    add_shared(report)
 
 
 def _demo(arguments: Namespace) -> None:
     """Analyse simulated epidemics."""
     print("These epidemics are simulated. They describe no real place.", file=sys.stderr)
-    _summarise(arguments, sirfast.datasets.simulated(), {})
+    analysis = sirfast.analyze(sirfast.datasets.simulated())
+    _write(analysis, None)
+    if arguments.output is not None:
+        title = "Simulated epidemics, of no real place"
+        _write(analysis, arguments.output, title=title, serial_interval=_DEMO_SERIAL_INTERVAL)
+        print(f"Wrote {arguments.output}", file=sys.stderr)
 
 
 def _analyze(arguments: Namespace) -> None:
     """Whole-history rates and fits for every region."""
-    _summarise(arguments, *shared_call(arguments))
+    data, options = shared_call(arguments)
+    _write(sirfast.analyze(data, **options), arguments.output)
 
 
-def _summarise(arguments: Namespace, data: Any, options: dict[str, Any]) -> None:
+def _report(arguments: Namespace) -> None:
+    """An interactive page (.html) or a workbook (.xlsx) for every region."""
+    data, options = shared_call(arguments)
+    own = {"serial_interval": flatten(arguments.serial_interval)}
+    own |= {"window": arguments.window, "title": arguments.title}
+    given = {name: value for name, value in own.items() if value is not None}
+    _write(sirfast.analyze(data, **options), arguments.output, **given)
+    if arguments.output is None:
+        print("Give -o report.html for the page, or -o report.xlsx.", file=sys.stderr)
+
+
+def _write(analysis: "Analysis", output: Any, **page: Any) -> None:
     from sirfast._analysis import CAVEAT, HEADLINE
     from sirfast.cli.output import emit
 
-    emit(sirfast.analyze(data, **options).summary, arguments.output, headline=HEADLINE, note=CAVEAT)
+    ending = output and output.suffix.lower()
+    if ending == ".html":
+        analysis.to_html(output, **page)
+    elif ending == ".xlsx":
+        analysis.to_excel(output, **{name: page[name] for name in page.keys() & {"title"}})
+    else:
+        emit(analysis.summary, output, headline=HEADLINE, note=CAVEAT)

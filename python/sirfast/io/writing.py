@@ -4,6 +4,7 @@ import os
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from html import escape
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
@@ -14,8 +15,17 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
+from sirfast._display import short
+from sirfast._regions import name_of
+from sirfast.io.workbook import new_workbook
+
 # A spreadsheet would run text that starts like this as a formula.
 _FORMULA = r"^([\t\r]|\s*[=+\-@])"
+
+_HTML_HEAD = """<!doctype html><html lang="en"><meta charset="utf-8"><title>Results</title>
+<style>body{font:14px system-ui,sans-serif}td,th{padding:2px 8px;text-align:right;white-space:nowrap}
+th{position:sticky;top:0;background:#eef1f5}</style><table>
+"""
 
 
 @contextmanager
@@ -41,7 +51,13 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 def write_table(parts: Iterable[pd.DataFrame], path: Path) -> None:
     """Write a table, given as one part or more, in the format of the path's ending."""
-    writers = {".csv": write_csv, ".parquet": _write_parquet, ".json": _write_json}
+    writers = {
+        ".csv": write_csv,
+        ".parquet": _write_parquet,
+        ".json": _write_json,
+        ".xlsx": _write_xlsx,
+        ".html": _write_html,
+    }
     with replacing(path) as file:
         writers[path.suffix.lower()](parts, file)
 
@@ -82,6 +98,28 @@ def _write_json(parts: Iterable[pd.DataFrame], file: BinaryIO) -> None:
             file.write(separator + text[1:-1].encode())
             separator = b","
     file.write(b"]\n")
+
+
+def _write_xlsx(parts: Iterable[pd.DataFrame], file: BinaryIO) -> None:
+    with new_workbook(file) as workbook:
+        workbook.add_table("results", parts)
+
+
+def _write_html(parts: Iterable[pd.DataFrame], file: BinaryIO) -> None:
+    def row(tag: str, cells: Iterable[object]) -> str:
+        texts = (
+            "" if pd.isna([c])[0] else short(c) if isinstance(c, float) else name_of(c)
+            for c in cells
+        )
+        return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>\n"
+
+    file.write(_HTML_HEAD.encode())
+    for number, part in enumerate(parts):
+        if number == 0:
+            file.write(row("th", part.columns).encode())
+        for cells in part.itertuples(index=False, name=None):
+            file.write(row("td", cells).encode())
+    file.write(b"</table>\n")
 
 
 def _to_arrow(frame: pd.DataFrame) -> pa.Table:

@@ -1,0 +1,21 @@
+"""Matplotlib figures of the results. Each takes ``ax=`` and returns the Axes.
+
+``region=`` is a key of the result, and may be left out where there is only one. These need the
+``sirfast[report]`` extra.
+"""
+
+from sirfast.plot._sir import compartments, herd_regimes, rates, universal_rule
+from sirfast.plot._weekly import fisher_pry, kinetics, waves
+from sirfast.plot._windows import heat_map, reproduction_number
+
+__all__ = [
+    "compartments",
+    "fisher_pry",
+    "heat_map",
+    "herd_regimes",
+    "kinetics",
+    "rates",
+    "reproduction_number",
+    "universal_rule",
+    "waves",
+]

@@ -1,0 +1,94 @@
+"""The figures of Rt and of sweeps."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sirfast._errors import InputError, listed
+from sirfast._extras import from_report_extra
+from sirfast._palette import BLUE, DIVERGING, GREY
+from sirfast._regions import local, name_of, positions_in
+from sirfast.plot._axes import Axes, Region, begin, finish, keys_of
+
+_UNITS = {"beta": "per day", "gamma": "per day", "growth_rate": "per day", "half_life": "days"}
+_MOST_NAMES = 50
+
+
+def reproduction_number(
+    rt: pd.DataFrame, *, region: object = None, ax: "Axes | None" = None
+) -> Axes:
+    """Rt with its band. Estimates from too few cases are left out."""
+    rt = local(rt)
+    own = Region(keys_of(rt), region)
+    rows = own.rows(rt)
+    axes = begin(ax, f"Reproduction number: {own.name}", "Date", "Rt (new cases per case)")
+    if rows["few_cases"].all():
+        return finish(axes, note="There are too few cases.")
+    sound = rows[["mean", "lower", "upper"]].mask(rows["few_cases"])
+    band = {
+        "color": BLUE,
+        "alpha": 0.25,
+        "lw": 0,
+        "label": "Credible interval (Poisson noise only)",
+    }
+    axes.plot(rows["date"], sound["mean"], color=BLUE, label="Posterior mean")
+    axes.fill_between(rows["date"], sound["lower"], sound["upper"], **band)
+    axes.axhline(1, color=GREY, lw=1, ls="--")
+    _log_ratio_axis(axes)
+    return finish(axes)
+
+
+def _log_ratio_axis(axes: Any) -> None:
+    ticker = from_report_extra("matplotlib.ticker")
+    axes.set_yscale("log")
+    axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:g}")
+    low, high = axes.get_ylim()
+    axes.yaxis.set_minor_formatter("{x:g}" if high < 3 * low else ticker.NullFormatter())
+
+
+def heat_map(
+    sweep: pd.DataFrame, *, metric: str = "r_eff", window: object = None, ax: "Axes | None" = None
+) -> Axes:
+    """A metric by region and date, for one window: by default the sweep's first.
+
+    Beyond 50 regions, only some rows are named.
+    """
+    sweep = local(sweep)
+    index = keys_of(sweep)
+    if metric not in sweep:
+        raise InputError(f"The sweep has no {metric!r}. Its columns are {listed(sweep.columns)}.")
+    window = sweep["window"].iloc[0] if window is None else window
+    rows = sweep[sweep["window"] == window]
+    if rows.empty:
+        windows = listed(sweep["window"].unique().tolist())
+        raise InputError(f"The sweep has no window {window!r}. It has {windows}.")
+    dates, columns = np.unique(rows["date"], return_inverse=True)
+    grid = np.full((len(index), len(dates)), np.nan)
+    grid[positions_in(index, rows), columns] = rows[metric]
+
+    height = 2.2 + 0.15 * min(len(index), _MOST_NAMES)
+    axes = begin(ax, f"{metric}, window {window}", "End of the window", "Region", height=height)
+    if not np.isfinite(grid).any():
+        return finish(axes, note=f"No window has a value of {metric}.")
+    colors = from_report_extra("matplotlib.colors")
+    scale: dict[str, Any] = {"cmap": "viridis"}
+    ticks = None
+    if metric == "r_eff":
+        ticks = [0.25, 0.5, 1, 2, 4]
+        grid = grid.clip(1e-3)
+        scale = {"cmap": colors.LinearSegmentedColormap.from_list("", DIVERGING)}
+        scale["norm"] = colors.LogNorm(ticks[0], ticks[-1])
+    else:
+        scale["vmin"], scale["vmax"] = np.nanpercentile(grid, [2, 98])
+    edges = np.append(dates[0] - np.timedelta64(1, "D"), dates), np.arange(len(index) + 1) - 0.5
+    mesh = axes.pcolormesh(*edges, grid, rasterized=True, **scale)
+    label = f"{metric} ({_UNITS.get(metric, 'ratio')}); grey is undefined"
+    bar = axes.figure.colorbar(mesh, ax=axes, label=label, extend="both", ticks=ticks, format="%g")
+    bar.minorticks_off()
+    named = range(0, len(index), -(-len(index) // _MOST_NAMES))
+    axes.set_yticks(named, [name_of(index[i]) for i in named], parse_math=False, fontsize="x-small")
+    axes.set_facecolor("#BFC3C9")
+    axes.invert_yaxis()
+    return finish(axes)
