@@ -87,3 +87,13 @@ def run_python(*arguments, environment=None, **options):
         env=os.environ | (environment or {}),
         **{"capture_output": True, "encoding": "utf-8", "timeout": 120} | options,
     )
+
+
+AWKWARD_NAMES = ["</script><b>x", "=1+1", "$a_b$", "Côte d'Ivoire", "<r>a&b #1+%</r>"]
+
+
+def awkward():
+    """Simulated regions, the first few of them with names that look like code."""
+    frame = sirfast.datasets.simulated(regions=25, days=200)
+    names = dict(zip(frame["region"].unique(), AWKWARD_NAMES, strict=False))
+    return frame.assign(region=frame["region"].map(lambda name: names.get(name, name)))

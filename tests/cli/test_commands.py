@@ -1,5 +1,6 @@
 import io
 import json
+import subprocess
 import sys
 
 import pandas as pd
@@ -85,3 +86,38 @@ def test_bad_usage_is_status_2(arguments):
     with pytest.raises(SystemExit) as stop:
         main(arguments)
     assert stop.value.code == 2
+
+
+@pytest.mark.parametrize(
+    "command", ["demo", "analyze", "sweep", "rt", "kinetics", "waves", "report"]
+)
+def test_the_example_in_each_help_runs(command, cases, capsys, monkeypatch):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    example = capsys.readouterr().out.splitlines()[-1].split()
+    monkeypatch.chdir(cases.parent)
+    assert example[:2] == ["sirfast", command]
+    assert main(example[1:]) == 0
+    assert cases.with_name(example[-1]).stat().st_size > 100
+
+
+def test_the_version_is_printed():
+    assert run_python("-m", "sirfast", "--version").stdout == f"sirfast {sirfast.__version__}\n"
+
+
+def test_a_closed_pipe_ends_quietly(cases):
+    command = [sys.executable, "-m", "sirfast", "sweep", cases]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("library", "output"), [("plotly.offline", "x.html"), ("xlsxwriter", "x.xlsx")]
+)
+def test_a_missing_library_gives_the_install_command(cases, library, output, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, library, None)
+    assert main(["report", str(cases), "-o", str(cases.with_name(output))]) == 1
+    assert 'pip install "sirfast[report]"' in capsys.readouterr().err
+    assert list(cases.parent.iterdir()) == [cases]

@@ -23,7 +23,8 @@ from sirfast.io.workbook import new_workbook
 _FORMULA = r"^([\t\r]|\s*[=+\-@])"
 
 _HTML_HEAD = """<!doctype html><html lang="en"><meta charset="utf-8"><title>Results</title>
-<style>body{font:14px system-ui,sans-serif}td,th{padding:2px 8px;text-align:right;white-space:nowrap}
+<style>body{font:14px system-ui,sans-serif}
+td,th{padding:2px 8px;text-align:right;white-space:nowrap}
 th{position:sticky;top:0;background:#eef1f5}</style><table>
 """
 

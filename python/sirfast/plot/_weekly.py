@@ -20,7 +20,7 @@ def kinetics(
     """Weekly levels on a logarithmic axis, each leg's line, and the lockdown `model` if given."""
     own = Region(result.summary.index, region)
     weekly = own.rows(result.weekly).dropna(subset="level")
-    y = "Cases a day (per km² if an area was given)"
+    y = "Cases a day\n(per km² if an area was given)"
     axes = begin(ax, f"Weekly kinetics: {own.name}", "Week, less the reporting delay", y)
     if weekly.empty:
         return finish(axes, note="There is no full week with cases.")

@@ -89,6 +89,7 @@ def heat_map(
     bar.minorticks_off()
     named = range(0, len(index), -(-len(index) // _MOST_NAMES))
     axes.set_yticks(named, [name_of(index[i]) for i in named], parse_math=False, fontsize="x-small")
+    axes.set_ylabel("Region" if named.step == 1 else f"Region (one in {named.step} is named)")
     axes.set_facecolor("#BFC3C9")
     axes.invert_yaxis()
     return finish(axes)

@@ -11,7 +11,7 @@ _POINTS = 1500
 
 
 def mismatched(series: pd.DataFrame) -> dict[str, Any] | None:
-    """Points that take their cases, removals and population from three unrelated rows, and their fit.
+    """Points whose cases, removals and population come from three unrelated rows, with their fit.
 
     Only those that could be real are kept: no more removals than cases, and no larger an I/R or
     share of the population than the data ever reach.

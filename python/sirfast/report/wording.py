@@ -40,7 +40,7 @@ SERIOUS = {
     "no_population": ("No population", "There is no β, fit or herd index."),
     "impossible_counts": (
         "Impossible counts",
-        "Negative counts, more removals than cases, or more cases than people. Those rows were skipped.",
+        "Rows with negative counts, removals above cases or cases above people were skipped.",
     ),
     "too_few_points": ("Too few points", "There is no fit."),
 }
