@@ -3,6 +3,7 @@ project(sirfast LANGUAGES CXX)
 
 option(SIRFAST_PYTHON "Build the Python module" ON)
 option(SIRFAST_TESTS "Build the core's own tests" OFF)
+option(SIRFAST_FUZZ "Build the libFuzzer target" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -93,4 +94,9 @@ if(SIRFAST_TESTS)
   add_test(NAME core COMMAND core_tests)
   add_test(NAME core_baseline COMMAND core_tests)
   set_tests_properties(core_baseline PROPERTIES ENVIRONMENT SIRFAST_SIMD=baseline)
+endif()
+
+if(SIRFAST_FUZZ)
+  add_executable(fuzz_tables fuzz/tables.cpp cpp/tests/wild_table.cpp)
+  target_link_libraries(fuzz_tables PRIVATE sirfast_core -fsanitize=fuzzer)
 endif()

@@ -4,6 +4,7 @@
 #include "core/table/grouping.hpp"
 #include "tests/check.hpp"
 #include "tests/sample.hpp"
+#include "tests/wild_table.hpp"
 
 namespace sirfast::tests {
 namespace {
@@ -67,6 +68,15 @@ TEST(both_real_orders_store_nothing_for_each_row) {
     const Grouping grouping = group_rows(sample.table()[0].keys, {7, nullptr, 1, 2900, 0});
     CHECK(grouping.groups.size() == 30);
     CHECK(grouping.picks.empty());
+  }
+}
+
+TEST(tables_of_any_shape_are_grouped_as_a_map_would) {
+  for (unsigned seed = 0; seed < 150; ++seed) {
+    std::mt19937 random(seed);
+    std::vector<std::uint8_t> bytes(seed * 3 % 200);
+    for (std::uint8_t& byte : bytes) byte = static_cast<std::uint8_t>(random());
+    CHECK(survives_wild_table(bytes));
   }
 }
 
