@@ -15,6 +15,7 @@ __all__ = [
     "__version__",
     "analyze",
     "datasets",
+    "read",
     "show_config",
 ]
 
@@ -22,12 +23,14 @@ if _TYPE_CHECKING:
     from sirfast import datasets
     from sirfast._analysis import Analysis, analyze
     from sirfast._config import __version__, show_config
+    from sirfast.io.reading import read
 else:
     # Loaded on first use, so that the import and `sirfast --help` do not wait for pandas.
     _HOMES = {
         "Analysis": "_analysis",
         "__version__": "_config",
         "analyze": "_analysis",
+        "read": "io.reading",
         "show_config": "_config",
     }
 
