@@ -28,6 +28,12 @@ SYNONYMS = {
     "vaccinated": ("vaccinated", "people_vaccinated"),
     "population": ("population", "pop", "total_population"),
 }  # fmt: skip
+# Files may have these instead, and then they are added up.
+DAILY_SYNONYMS = {
+    "confirmed": ("new_cases", "daily_cases", "new_confirmed", "daily_confirmed", "incidence"),
+    "deaths": ("new_deaths", "daily_deaths"),
+    "recovered": ("new_recovered", "daily_recovered", "new_recoveries"),
+}
 
 
 def plain(name: Hashable) -> str:
@@ -108,8 +114,9 @@ def find_roles(
     by: Hashable | Sequence[Hashable] | None,
     columns: Mapping[str, Hashable] | None,
     optional: Sequence[str],
+    needed: Sequence[str] = ("date", "confirmed"),
 ) -> Roles:
-    """Find the keys, the date, the confirmed cases, and those of `optional` that are there."""
+    """Find the keys, the `needed` parts, and those of `optional` that are there."""
     finder = _Finder(names, columns or {})
     keys: dict[Hashable, Hashable]
     if by is None:
@@ -120,14 +127,12 @@ def find_roles(
         keys = {name: finder.key(name) for name in wanted}
     finder.taken.update(keys.values())
 
-    parts = {}
-    for part in ("date", "confirmed", *optional):
-        if (name := finder.part(part)) is not None:
-            parts[part] = name
-        elif part not in optional:
-            raise InputError(
-                f"The table has no {part!r} column{' besides its keys' * (part in keys)}. Its "
-                f"columns are {listed(names)}. Say which to use with "
-                f"columns={{{part!r}: 'their name'}}."
-            )
-    return Roles(keys, parts)
+    found = {part: finder.part(part) for part in (*needed, *optional)}
+    if missing := [part for part in needed if found[part] is None]:
+        unknown = ["region"] * (not keys and len(missing) > 1) + missing
+        example = {**(columns or {}), **dict.fromkeys(unknown, "their name")}
+        raise InputError(
+            f"The table has no {missing[0]!r} column{' besides its keys' * (missing[0] in keys)}. "
+            f"Its columns are {listed(names)}. Say which to use with columns={example!r}."
+        )
+    return Roles(keys, {part: name for part, name in found.items() if name is not None})

@@ -1,18 +1,27 @@
 """Opens a path that was given as the ``data`` argument."""
 
+import os
+from dataclasses import replace
 from pathlib import Path
 
-import pyarrow as pa
-import pyarrow.csv
-
-from sirfast._errors import InputError
+from sirfast._table.by_region import ByRegion
 from sirfast._table.request import Request
 from sirfast._table.sources import ArrowSource, Source
 
 
 def open_path(path: Path, request: Request) -> tuple[Source, Request]:
     """The file's table, and what is left of the request once the reading has served its part."""
-    try:
-        return ArrowSource(pyarrow.csv.read_csv(path)), request
-    except pa.ArrowInvalid as error:
-        raise InputError(f"{path} is not a readable CSV file: {error}") from None
+    from sirfast.io.options import Options
+    from sirfast.io.reading import read_tidy
+
+    columns = dict(request.columns or {})
+    options = Options(columns=columns, by=request.by, others=False, **request.file_options)
+    tidy = read_tidy(path, options)
+    source = ArrowSource(tidy.as_arrow())
+    source.notes = options.notes
+    population = request.population
+    if isinstance(population, str | os.PathLike):
+        # The file may know whether its Georgia is a country or a state.
+        population = ByRegion("population", population, tidy.level)
+    by = None if request.by is None else list(tidy.keys)
+    return source, replace(request, columns=None, by=by, population=population)

@@ -2,12 +2,19 @@
 
 from dataclasses import dataclass
 
-from sirfast._errors import InputError
+from sirfast import _core
+from sirfast._errors import InputError, listed
 from sirfast._table.by_region import ByRegion
 from sirfast._table.names import Roles, find_roles
 from sirfast._table.numbers import is_all_blank
+from sirfast._table.quality import Findings
 from sirfast._table.request import Needs, Request
 from sirfast._table.sources import Source
+from sirfast._table.times import with_one_date_order
+from sirfast._table.totals import totals_among
+
+# Totals come with lists of countries or states. Longer lists are not worth the time to search.
+_MOST_NAMED = 1_000
 
 
 @dataclass(frozen=True)
@@ -22,6 +29,19 @@ class Plan:
     recovery: str  # as the core names it
     notes: tuple[str, ...]
 
+    def region_notes(self, findings: Findings) -> list[str]:
+        """Sentences for the call's warning, on regions without a population and on totals."""
+        index, columns = findings.index, findings.columns
+        notes = []
+        if self.populations is not None:
+            unknown = columns["problem"] == _core.PROBLEMS.index("no_population")
+            notes += self.populations.notes(index[columns["position"][unknown]])
+        if self.needs.fits and "region" in index.names and len(index) <= _MOST_NAMED:
+            names = index.unique("region").tolist()
+            if totals := totals_among([name for name in names if isinstance(name, str)]):
+                notes.append(f"The pooled fit counts {listed(totals)} as well as the parts.")
+        return notes
+
 
 def make_plan(source: Source, request: Request, needs: Needs) -> Plan:
     """Match a request to a table."""
@@ -29,7 +49,8 @@ def make_plan(source: Source, request: Request, needs: Needs) -> Plan:
         raise InputError("The table is empty. Give it a row for each region and date.")
     populations = None
     if needs.population and request.population is not None:
-        populations = ByRegion("population", request.population)
+        given = request.population
+        populations = given if isinstance(given, ByRegion) else ByRegion("population", given)
     wanted = {
         "deaths": needs.removals,
         "recovered": needs.removals and request.recovery != "lag",
@@ -39,7 +60,7 @@ def make_plan(source: Source, request: Request, needs: Needs) -> Plan:
     optional = [part for part, is_wanted in wanted.items() if is_wanted]
     roles = find_roles(source.names, by=request.by, columns=request.columns, optional=optional)
     notes = list(source.notes)
-    source = source.select(roles.used)
+    source = with_one_date_order(source.select(roles.used), roles.parts["date"])
 
     # A column with nothing in it says "not reported", which is no fault of any row.
     for part in optional:

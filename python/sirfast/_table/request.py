@@ -6,7 +6,7 @@ import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,9 @@ import pandas as pd
 from sirfast._config import usable_cores
 from sirfast._errors import InputError
 from sirfast.io.dates import parse_dates
+
+if TYPE_CHECKING:
+    from sirfast._table.by_region import ByRegion
 
 DAY = 86_400  # the core counts time in seconds
 
@@ -36,11 +39,23 @@ class Needs:
     fits: bool = False  # whether the scan itself gathers the whole-history fits
 
 
+class FileColumns(dict[str, Hashable]):
+    """``columns=``, with other arguments of `sirfast.read` that say how a file is laid out.
+
+    Every analysis hands ``columns`` to the reader, so a command's flags travel in it, and the
+    reader's doubts join the analysis's in one warning.
+    """
+
+    def __init__(self, columns: Mapping[str, Hashable], options: Mapping[str, Any]) -> None:
+        super().__init__(columns)
+        self.options = dict(options)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Request:
     """The shared arguments. See `sirfast.analyze`."""
 
-    population: "Population | None" = None
+    population: "Population | ByRegion | None" = None
     by: str | Sequence[str] | None = None
     columns: Mapping[str, Hashable] | None = None
     start: DateLike | None = None
@@ -67,6 +82,11 @@ class Request:
         first = -math.inf if self.start is None else midnight("start", self.start)
         last = math.inf if self.end is None else midnight("end", self.end) + DAY - 1
         return first, last
+
+    @property
+    def file_options(self) -> dict[str, Any]:
+        """The arguments of `sirfast.read` that a command was given. Only the reader obeys them."""
+        return self.columns.options if isinstance(self.columns, FileColumns) else {}
 
     @property
     def workers(self) -> int:

@@ -1,5 +1,6 @@
 """Columns of dates, as the integer ticks that the core reads."""
 
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ import pyarrow as pa
 from sirfast._errors import InputError
 from sirfast._table.coded import as_arrow, chunks_of, decoded, encode, holds_objects, is_text
 from sirfast._table.request import DAY
-from sirfast._table.sources import Column
-from sirfast.io.dates import parse_dates
+from sirfast._table.sources import BATCH_ROWS, Column, Columns, Source
+from sirfast.io.dates import is_open, parse_dates
 
 _TICKS_PER_DAY = {"D": 1, "s": DAY, "ms": DAY * 10**3, "us": DAY * 10**6, "ns": DAY * 10**9}
 
@@ -49,3 +50,35 @@ def _from_values(column: Column, name: object) -> tuple[list[Any], int]:
     codes, values = encode(column, name)
     times = parse_dates([*values, None], what=f"Column {name!r}")
     return [times.view(np.int64)[codes]], DAY
+
+
+def with_one_date_order(source: Source, name: Hashable) -> Source:
+    """The source, made to read dates such as 01/02/2020 by the whole column, not batch by batch."""
+    if source.rows <= BATCH_ROWS:
+        return source
+    top = next(source.batches())[name][:1000]
+    is_arrow_text = isinstance(top, pa.ChunkedArray) and is_text(
+        getattr(top.type, "value_type", top.type)
+    )
+    if not (holds_objects(top) or is_arrow_text) or not any(map(is_open, encode(top, name)[1])):
+        return source
+    values = list({v: None for batch in source.batches() for v in encode(batch[name], name)[1]})
+    times = parse_dates(values, what=f"Column {name!r}")
+    return _DatedSource(source, name, dict(zip(values, times, strict=True)))
+
+
+class _DatedSource(Source):
+    def __init__(self, source: Source, name: Hashable, times: dict[object, np.datetime64]) -> None:
+        self._source, self._name, self._times = source, name, times
+        self.names, self.rows = source.names, source.rows
+
+    def whole(self) -> Columns:
+        return self._dated(self._source.whole())
+
+    def batches(self) -> Iterator[Columns]:
+        return map(self._dated, self._source.batches())
+
+    def _dated(self, columns: Columns) -> Columns:
+        codes, values = encode(columns[self._name], self._name)
+        times = np.array([*map(self._times.get, values), None], "M8[s]")
+        return columns | {self._name: times[codes]}

@@ -5,6 +5,9 @@ from dataclasses import fields
 from typing import Any
 
 from sirfast.cli.arguments import count, positive
+from sirfast.io.options import CHOICES
+
+_FILE_OPTIONS = ("level", "counts", "dayfirst", "decimal", "encoding", "sheet", "totals")
 
 
 def _number_or_path(text: str) -> float | str:
@@ -23,7 +26,7 @@ def _pair(text: str) -> tuple[str, str]:
 
 def add_shared(parser: argparse.ArgumentParser, *, removals: bool = True) -> None:
     """Add the input and the shared flags."""
-    parser.add_argument("input", metavar="INPUT", help="a table of cumulative counts")
+    parser.add_argument("input", metavar="INPUT", help="a file or folder of counts")
     add = parser.add_argument_group("the table").add_argument
     add("--population", type=_number_or_path, help="one number, or a table of them by region")
     add("--by", nargs="+", action="extend", metavar="COLUMN", help="the key columns")
@@ -41,13 +44,30 @@ def add_shared(parser: argparse.ArgumentParser, *, removals: bool = True) -> Non
         add("--recovery", choices=["reported", "lag", "auto"], help="where removals come from")
         add("--recovery-days", type=positive, metavar="DAYS", help="the assumed lag (default: 14)")
     add("--threads", type=count, help="default: the cores that this process may use")
+    _add_file_options(parser)
+
+
+def _add_file_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the file")
+    add = group.add_argument
+    add("--level", choices=CHOICES["level"], help="the size of the regions")
+    add("--counts", choices=CHOICES["counts"], help="daily counts are added up")
+    order = group.add_mutually_exclusive_group().add_argument
+    order("--dayfirst", action="store_const", const=True, help="01/02/2020 is in February")
+    order("--monthfirst", action="store_const", const=False, dest="dayfirst", help="or in January")
+    add("--decimal", choices=CHOICES["decimal"], metavar="MARK", help="a point or a comma")
+    add("--encoding", help="of a file that is not UTF-8, such as cp1251")
+    add("--sheet", metavar="NAME", help="the worksheet to read")
+    add("--totals", action="store_const", const=True, help="keep World, continents and the like")
 
 
 def shared_call(arguments: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     """The ``data`` argument, and the shared arguments that were given as flags."""
-    from sirfast._table import Request
+    from sirfast._table.request import FileColumns, Request
 
     given = {field.name: getattr(arguments, field.name, None) for field in fields(Request)}
-    if given["columns"]:
-        given["columns"] = dict(given["columns"])
+    flags = vars(arguments)
+    options = {name: flags[name] for name in _FILE_OPTIONS if flags[name] is not None}
+    if given["columns"] or options:
+        given["columns"] = FileColumns(dict(given["columns"] or ()), options)
     return arguments.input, {name: value for name, value in given.items() if value is not None}

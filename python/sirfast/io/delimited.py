@@ -1,0 +1,148 @@
+"""CSV and its relatives. Arrow reads regular files; Python's csv module reads the ragged ones."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from sirfast._errors import InputError, counted
+from sirfast.io import limits
+from sirfast.io.options import Options
+from sirfast.io.sheets import HEAD_ROWS, Sheet, empty_error, find_header, header_names, text_table
+from sirfast.io.unpacking import Bytes
+
+_CODED = pa.dictionary(pa.int32(), pa.string())
+_REMARK = re.compile(r"\s*([#*†]|```|(sources?|notes?)\b)", re.IGNORECASE)
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
+# A point that cannot be a thousands separator.
+_FRACTION = re.compile(r"-?\d+\.(\d\d?|\d{4,})")
+
+
+class Delimited(Sheet):
+    """UTF-8 text, of which only the top has been looked at."""
+
+    def __init__(self, label: str, name: str, data: Bytes, options: Options) -> None:
+        self._data, self._options = data, options
+        start = len(codecs.BOM_UTF8) if data[:3] == codecs.BOM_UTF8 else 0
+        lines = _top_lines(label, data, start)
+        texts = [line.decode(errors="replace") for line in lines]
+        if not any(text.strip() for text in texts):
+            raise empty_error(label)
+        self._separator, rows, header = _dialect(texts, options)
+        super().__init__(label, name, header_names(rows[header]))
+        self._sample = rows[header + 1 :]
+        self._start = start + sum(map(len, lines[: header + 1]))
+        self._first_line = header + 2
+        self._lines: list[int] | None = None
+        self._padded_quotes = any(f'{self._separator} "' in text for text in texts)
+
+    def where(self, row: int) -> str:
+        line = self._first_line + row if self._lines is None else self._lines[row]
+        return f"{self.label}, line {line:,}"
+
+    def load(self, texts: Sequence[str], numbers: Sequence[str]) -> pa.Table:
+        samples = dict(zip(self.names, zip(*self._full_rows(), strict=False), strict=False))
+        as_text = dict.fromkeys(texts, _CODED) | {name: pa.string() for name in numbers}
+        fractions = self._options.decimal != "," and any(
+            _FRACTION.fullmatch(cell) for name in numbers for cell in samples.get(name, ())
+        )
+        typed = as_text | dict.fromkeys(numbers, pa.float64() if fractions else pa.int64())
+        for name in texts:
+            if name in samples and all(map(_ISO_DAY.fullmatch, samples[name])):
+                typed[name] = pa.date32()
+        for types in () if self._padded_quotes else (typed, as_text):
+            try:
+                table = self._with_arrow(types)
+            except pa.ArrowInvalid:
+                continue
+            if self._has_a_row_for_each_line(table):
+                return table
+            break
+        return text_table(self.names, self._rows()).select(list(as_text))
+
+    def _full_rows(self) -> list[list[str]]:
+        return [row for row in self._sample if len(row) == len(self.names)]
+
+    def _with_arrow(self, types: dict[str, pa.DataType]) -> pa.Table:
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(self._data)[self._start :]),
+            pyarrow.csv.ReadOptions(column_names=self.names, block_size=4 << 20),
+            # Empty lines stay, so that a row's number gives its line.
+            pyarrow.csv.ParseOptions(delimiter=self._separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                column_types=types, include_columns=list(types), check_utf8=False
+            ),
+        )
+
+    def _has_a_row_for_each_line(self, table: pa.Table) -> bool:
+        """Arrow lets a quote that is never closed swallow the lines after it."""
+        if self._data.find(b'"', self._start) < 0:
+            return True
+        body = np.frombuffer(self._data, np.uint8)[self._start : -1]
+        step = 1 << 18
+        ends = sum(np.count_nonzero(body[i : i + step] == 10) for i in range(0, len(body), step))
+        return bool(ends + 1 == len(table))
+
+    def _rows(self) -> Iterator[list[str]]:
+        text = io.TextIOWrapper(io.BytesIO(self._data[self._start :]), "utf-8", newline="")
+        reader = csv.reader(text, delimiter=self._separator, skipinitialspace=True, strict=True)
+        self._lines, short, width = [], [], len(self.names)
+        line = self._first_line
+        try:
+            for row in reader:
+                if row and (len(row) == width or not _REMARK.match(row[0])):
+                    if any(cell.strip() for cell in row[width:]):
+                        raise InputError(
+                            f"{self.label}, line {line:,} has {len(row)} fields, but the header "
+                            f"has {width}: {self._separator.join(row)[:100]!r}. Put quotes around "
+                            f"values that hold {self._separator!r}."
+                        )
+                    if 1 < len(row) < width and row[-1][:1].isdigit():
+                        short.append(line)
+                    self._lines.append(line)
+                    yield row
+                line = self._first_line + reader.line_num
+        except csv.Error as error:
+            raise InputError(
+                f"{self.label}, line {line:,} cannot be read ({error}). Check its quotes."
+            ) from None
+        if short and len(short) < len(self._lines):
+            self._options.notes.append(
+                f"{self.label} has {counted(len(short), 'line')} with fewer fields than the header "
+                f"(first line {short[0]:,}); the rest were read as blank. Was it cut short?"
+            )
+
+
+def _top_lines(label: str, data: Bytes, start: int) -> list[bytes]:
+    lines = data[start : start + (1 << 16)].splitlines(keepends=True)
+    if len(lines) < 10:
+        lines = data[start : start + 2 * limits.MOST_LINE_BYTES].splitlines(keepends=True)
+    longest = max(map(len, lines), default=0)
+    limits.check_size(label, longest, limits.MOST_LINE_BYTES, "bytes in a line")
+    is_cut = start + sum(map(len, lines)) < len(data)
+    return lines[: len(lines) - is_cut][:HEAD_ROWS]
+
+
+def _dialect(lines: list[str], options: Options) -> tuple[str, list[list[str]], int]:
+    """The separator that gives the best header, the rows that it gives, and the header's number."""
+    candidates = []
+    for separator in [s for s in ",;\t|" if any(s in line for line in lines)] or [","]:
+        rows = [_fields(line, separator) for line in lines]
+        header, score = find_header(rows, options)
+        width = len(rows[header])
+        regular = sum(len(row) == width for row in islice(rows, header, None)) * (width > 1)
+        candidates.append(((score, regular, width), separator, rows, header))
+    return max(candidates, key=lambda candidate: candidate[0])[1:]
+
+
+def _fields(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line.rstrip("\r\n")], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]

@@ -1,0 +1,131 @@
+"""Tells a file's format from its first bytes, since endings are often wrong, and opens it."""
+
+import json
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from sirfast._errors import InputError
+from sirfast.io import limits
+from sirfast.io.decoding import as_utf8
+from sirfast.io.delimited import Delimited
+from sirfast.io.options import Options
+from sirfast.io.sheets import Loaded, Sheet, cell_text, empty_error, text_table
+from sirfast.io.unpacking import ZIP, Bytes, File
+from sirfast.io.workbooks import XLS, worksheets
+
+_JSON = re.compile(rb"(\xef\xbb\xbf)?\s*(\[\s*)?\{")
+_MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml)", re.IGNORECASE)
+
+
+def open_sheets(file: File, options: Options) -> list[Sheet]:
+    """The file's tables. Only a workbook has more than one."""
+    data = file.read()
+    if data[:4] in (ZIP, XLS):
+        return worksheets(file.label, data, options)
+    if data[:4] == b"PAR1" or data[:6] == b"ARROW1":
+        return [_columnar(file.label, file.name, lambda: _fragment(data))]
+    data = as_utf8(file.label, data, options)
+    if _MARKUP.match(data[:200]):
+        raise InputError(f"{file.label} is a web page or XML, not a table. Download the raw file.")
+    if _JSON.match(data[:200]):
+        return [_json(file, data)]
+    return [Delimited(file.label, file.name, data, options)]
+
+
+def parquet_folder(path: Path) -> Sheet | None:
+    """A folder of Parquet files as one table, with ``name=value`` folders as columns."""
+    parts = [
+        str(part)
+        for pattern in ("*", "*=*/**/*")
+        for part in sorted(path.glob(pattern))
+        if part.suffix.lower() in (".parquet", ".parq", ".pq") and part.name[0] not in "._"
+    ]
+    if not parts or any(path.glob("*.csv")):
+        return None
+    import pyarrow.dataset as ds
+
+    def dataset() -> Any:
+        # Left to itself, Arrow would read the folder fips=01001 as a number.
+        folders = [folder for folder in Path(parts[-1]).relative_to(path).parts if "=" in folder]
+        keys = pa.schema((folder.partition("=")[0], pa.string()) for folder in folders)
+        schemas = [part.physical_schema for part in ds.dataset(parts).get_fragments()]
+        own = pa.unify_schemas(schemas, promote_options="permissive")
+        schema = pa.schema([*(field for field in own if field.name not in keys.names), *keys])
+        layout = ds.partitioning(keys, flavor="hive")
+        return ds.dataset(parts, schema, partitioning=layout, partition_base_dir=str(path))
+
+    return _columnar(str(path), path.name, dataset)
+
+
+def _fragment(data: Bytes) -> Any:
+    import pyarrow.dataset as ds
+
+    form = ds.ParquetFileFormat() if data[:4] == b"PAR1" else ds.IpcFileFormat()
+    # A copy, since a result may outlive the mapping of a file that is later written over.
+    part = form.make_fragment(pa.py_buffer(bytes(data)))
+    return ds.FileSystemDataset([part], part.physical_schema, form)
+
+
+def _columnar(label: str, name: str, dataset: Callable[[], Any]) -> Sheet:
+    try:
+        opened = dataset()
+        cells = opened.count_rows() * len(opened.schema)
+        limits.check_size(label, cells, limits.MOST_CELLS, "cells")
+        table = opened.to_table()
+    except (pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError, OSError) as error:
+        raise InputError(
+            f"{label} is not a readable Parquet or Feather table ({error}). Write it again."
+        ) from None
+    # pandas stores an index that has no name under this one.
+    index = "__index_level_0__"
+    if index in table.column_names:
+        if pa.types.is_temporal(table[index].type) and "date" not in table.column_names:
+            table = table.append_column("date", table[index])
+        table = table.drop_columns(index)
+    return Loaded(label, name, table)
+
+
+def _json(file: File, data: Bytes) -> Sheet:
+    start = _JSON.match(data[:200])
+    is_list = bool(start and start[2])
+    if not is_list and (table := _regular_json(data)) is not None:
+        return Loaded(file.label, file.name, table, unit="record")
+    text = bytes(data).decode("utf-8-sig")
+    records: list[Any] = []
+    for number, line in enumerate([text] if is_list else re.split("\r\n?|\n", text)):
+        try:
+            records += json.loads(line) if is_list else [json.loads(line)] if line.strip() else []
+        except (ValueError, RecursionError) as error:
+            raise InputError(
+                f"{file.label}, line {number + getattr(error, 'lineno', 1):,} is not valid JSON "
+                f"({getattr(error, 'msg', 'too large')}). Write one object on each line."
+            ) from None
+    if not all(isinstance(record, dict) for record in records):
+        raise InputError(f"{file.label} holds values that are not objects. Write one for each row.")
+    names = list(dict.fromkeys(name for record in records for name in record))
+    if not names:
+        raise empty_error(file.label)
+    limits.check_size(file.label, len(names) * len(records), limits.MOST_SHEET_CELLS, "cells")
+    rows = ([cell_text(record.get(name)) for name in names] for record in records)
+    return Loaded(file.label, file.name, text_table(names, rows), unit="record")
+
+
+def _regular_json(data: Bytes) -> pa.Table | None:
+    """JSON Lines in which each field keeps one type."""
+    import pyarrow.json
+
+    try:
+        first = json.loads(data[: limits.MOST_LINE_BYTES].partition(b"\n")[0])
+        # Arrow would move times with a zone to UTC, and so to another day.
+        texts = pa.schema((name, pa.string()) for name, v in first.items() if isinstance(v, str))
+        parsing = pyarrow.json.ParseOptions(explicit_schema=texts)
+        table = pyarrow.json.read_json(pa.BufferReader(pa.py_buffer(data)), parse_options=parsing)
+    except (ValueError, RecursionError):
+        return None
+    if any(map(pa.types.is_timestamp, table.schema.types)):
+        return None
+    return table.select([*first, *(name for name in table.column_names if name not in first)])

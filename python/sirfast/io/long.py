@@ -1,0 +1,121 @@
+"""Tables with a row for each region and date."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from sirfast._errors import InputError
+from sirfast._table.names import SYNONYMS, plain
+from sirfast._table.totals import is_grand_total
+from sirfast.io.dates import not_a_date, try_dates
+from sirfast.io.labels import Labels, joined
+from sirfast.io.layout import Layout
+from sirfast.io.numerals import read_numbers
+from sirfast.io.options import Options
+from sirfast.io.sheets import Sheet, empty_error, is_unnamed
+from sirfast.io.tidy import Tidy, as_column
+
+_CODES = re.compile("fips|zip|postcode|geoid")
+
+
+def read_long(sheet: Sheet, layout: Layout, options: Options) -> Tidy:
+    """The sheet's rows of data, with our names for their columns."""
+    key_columns = [name for names in layout.keys.values() for name in names]
+    counts = list(dict.fromkeys(layout.numbers.values()))
+    texts = dict.fromkeys([*key_columns, *layout.date, *layout.others])
+    table = sheet.load([name for name in texts if name not in counts], counts)
+    if not len(table):
+        raise empty_error(sheet.label)
+    keys = {
+        key: joined([Labels.of(table[name], name) for name in names])
+        for key, names in layout.keys.items()
+    }
+    numbers = read_numbers(sheet, table, counts, options)
+    date, text, unreadable = _dates(sheet, table, layout.date, options)
+
+    wanted = None
+    if date.null_count:
+        # Empty rows, footnotes, units and repeated headers have neither a date nor a number.
+        undated = date.is_null().to_numpy()
+        stray = undated & numbers.filled()
+        names = [*keys.values(), *([text] if text else [])]
+        totals = stray & np.logical_or.reduce(
+            [stray & False, *(n.where(is_grand_total) for n in names)]
+        )
+        wanted = ~undated | (stray & ~totals)
+        if text and (wrong := unreadable & (wanted | undated.all())).any():
+            row = int(wrong.argmax())
+            place = f"{sheet.where(row)}: column {layout.date[0]!r}"
+            raise not_a_date(place, text.values[text.codes[row]])
+        if totals.any():
+            options.notes.append(f"Left out the totals in {sheet.where(int(totals.argmax()))}.")
+        if not wanted.any():
+            raise empty_error(sheet.label)
+    numbers.check(wanted)
+
+    codes = [key for key, names in layout.keys.items() if _CODES.search(plain(names[0]))]
+    parts = {part: numbers.columns[name] for part, name in layout.numbers.items()}
+    others = {name: table[name] for name in layout.others}
+    tidy = Tidy(keys, date, parts, others, layout.level, frozenset(codes))
+    tidy = tidy if wanted is None else _compact(tidy.take(wanted))
+    return replace(tidy, others=_typed(tidy))
+
+
+def _compact(tidy: Tidy) -> Tidy:
+    """Without the values that only the dropped rows had."""
+
+    def used(labels: Labels) -> Labels:
+        present = set(labels.present())
+        return labels.mapped(lambda value: value if value in present else "")
+
+    return replace(tidy, keys={name: used(labels) for name, labels in tidy.keys.items()})
+
+
+def _typed(tidy: Tidy) -> dict[str, pa.ChunkedArray]:
+    """The other columns, as numbers where they are, under names that no analysis will take."""
+    others = {}
+    for name, column in tidy.others.items():
+        kind = getattr(column.type, "value_type", None)
+        if column.type == pa.string() or (
+            pa.types.is_dictionary(column.type) and kind == pa.string()
+        ):
+            labels = Labels.of(column, name)
+            present = set(labels.present())
+            if is_unnamed(name) and not present:
+                continue
+            labels = labels.mapped(lambda value: value if value in present else "")  # noqa: B023
+            column = pa.chunked_array([labels.as_arrow(numbers=not _CODES.search(plain(name)))])
+        is_taken = plain(name) in SYNONYMS or name in tidy.keys
+        others[f"other_{name}" if is_taken else name] = column
+    return others
+
+
+def _dates(
+    sheet: Sheet, table: pa.Table, names: Sequence[str], options: Options
+) -> tuple[pa.ChunkedArray, Labels | None, NDArray[np.bool_]]:
+    """The dates; and, if they were text, that text and the rows where it is no date."""
+    column = table[names[0]]
+    if pa.types.is_date(column.type):
+        return column.cast(pa.date32(), safe=False), None, np.zeros(0, bool)
+    if pa.types.is_timestamp(column.type):
+        return pc.local_timestamp(column) if column.type.tz else column, None, np.zeros(0, bool)
+    if pa.types.is_floating(column.type) or isinstance(column.type, pa.BaseExtensionType):
+        try:
+            column = pa.chunked_array([column.to_pandas().astype("string").array])
+        except pa.ArrowException:
+            raise InputError(f"Column {names[0]!r} holds {column.type}, not dates.") from None
+    columns = [column, *(table[name] for name in names[1:])]
+    text = joined([Labels.of(c, name) for c, name in zip(columns, names, strict=True)], "-")
+
+    def where(code: int) -> str:
+        return f"{sheet.where(int((text.codes == code).argmax()))}: column {names[0]!r}"
+
+    times, wrong = try_dates(text.values, where=where, dayfirst=options.dayfirst, serials=True)
+    days = times.astype("M8[D]")
+    distinct = as_column(times if (times > days).any() else days)
+    return distinct.take(text.codes), text, wrong[text.codes]

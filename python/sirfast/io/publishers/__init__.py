@@ -1,0 +1,1 @@
+"""Files whose publishers are recognised from their headers."""
