@@ -89,7 +89,7 @@ class ByRegion:
             return found
         if HOMONYM in given and HOMONYM in keys and (unsure.any() or self._matcher.has_both):
             unsure |= keys.isin([HOMONYM])
-        unsure &= ~keys.isna()
+        unsure &= np.asarray(keys.notna())
         if unsure.any():
             wanted, company = (list(map(_text, part)) for part in (keys[unsure], keys[:_MANY]))
             found[unsure] = self._matcher.find(wanted, company)

@@ -37,7 +37,7 @@ class Matcher:
 
     def nearest(self, name: str) -> list[str]:
         """The names in the list that are most like one."""
-        close = difflib.get_close_matches(places.folded(name), self._spellings, n=2)
+        close = difflib.get_close_matches(places.folded(name), self._spellings, n=2, cutoff=0.7)
         return [self._spellings[spelling] for spelling in close]
 
     @cached_property

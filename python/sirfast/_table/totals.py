@@ -11,7 +11,7 @@ _GROUPS = (
     r"eu/eea( \(total\))?|(world|asia) excl\..*|(high|low|(upper|lower).middle).income( countries)?"
 )
 _GRAND_TOTAL = re.compile(f"({_GRAND}):?", re.IGNORECASE)
-_TOTAL = re.compile(f"({_GRAND}|{_GROUPS}):?", re.IGNORECASE)
+_TOTAL = re.compile(f"({_GRAND}|{_GROUPS}):?|total, .*", re.IGNORECASE)
 
 
 def is_grand_total(name: str) -> bool:

@@ -18,6 +18,7 @@ _MONTH = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec
 _NUMBER = re.compile(r"\d+([.,]\d+)?(e\+\d+)?")
 _BLANKS = {"", "na", "n/a", "nan", "nat", "null", "none", "#n/a"}
 _EXCEL_EPOCH, _UNIX_EPOCH = dt.datetime(1899, 12, 30), dt.datetime(1970, 1, 1)
+_LONGEST_YEARLY = dt.timedelta(days=25 * 366)
 _ASK = (
     "Pass dayfirst=True or dayfirst=False to sirfast.read (--dayfirst or --monthfirst), or write "
     "dates as 2020-12-31."
@@ -102,10 +103,16 @@ def _order(
     if dayfirst is not None:
         return "dmy" if dayfirst else "mdy"
     read = {o: {i: date.read(o) for i, date in dates.items()} for o in ("dmy", "mdy", "ymd")}
-    spans = {o: _span(list(filter(None, r.values()))) for o, r in read.items() if all(r.values())}
-    # 20-03-01, 20-03-02, ... are days of one March, not the 20th of March in successive years.
-    if "ymd" in spans and all(spans["ymd"] * 2 < spans[o] for o in spans if o != "ymd"):
-        return "ymd"
+    valid = {order: list(filter(None, found.values())) for order, found in read.items()}
+    others = [_span(valid[order]) for order in ("dmy", "mdy") if valid[order]]
+    # 20-03-01, 20-03-02, ... may be days of one March, or the 20th of March in successive years.
+    if len(valid["ymd"]) == len(dates) and all(2 * _span(valid["ymd"]) < s for s in others):
+        if all(span > _LONGEST_YEARLY for span in others):
+            return "ymd"
+        first = next(iter(dates))
+        raise InputError(
+            f"{where(first)} holds {values[first]!r}, whose year could be first or last. {_ASK}"
+        )
     only_day = [i for i in dates if read["dmy"][i] and not read["mdy"][i]]
     only_month = [i for i in dates if read["mdy"][i] and not read["dmy"][i]]
     if only_day and only_month:

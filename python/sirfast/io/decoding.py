@@ -74,16 +74,20 @@ def _guessed(label: str, data: bytes, options: Options) -> bytes:
 
     if 2 * len(damaged) <= len(cells):
         encoding = "cp1252"  # a few letters typed into a file that is otherwise UTF-8
-        text = stray.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode(encoding, "replace"), text)
+        text, example = (stray.sub(_western, own) for own in (text, "".join(damaged[:1])))
     else:
         encoding = _code_page(words)
         text = data.decode(encoding, "replace")
-    example = words.split(b"\n")[0].decode(encoding, "replace")[:40]
+        example = words.split(b"\n")[0].decode(encoding, "replace")
     options.notes.append(
         f"{label} is not UTF-8 (line {line:,}), and its encoding was taken to be {encoding}, which "
-        f"gives {example!r}. To confirm or correct that, pass {remedy('encoding', encoding)}."
+        f"gives {example[:40]!r}. To confirm or correct that, pass {remedy('encoding', encoding)}."
     )
     return text.encode()
+
+
+def _western(stray: re.Match[str]) -> str:
+    return bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace")
 
 
 def _code_page(words: bytes) -> str:

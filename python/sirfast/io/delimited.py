@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
@@ -19,9 +19,10 @@ from sirfast.io.unpacking import Bytes
 
 _CODED = pa.dictionary(pa.int32(), pa.string())
 _REMARK = re.compile(r"\s*([#*†]|```|(sources?|notes?)\b)", re.IGNORECASE)
+_OPEN_QUOTE = re.compile(rb'(^|[,;\t|])"[^"]{0,200}\Z')
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 # A point that cannot be a thousands separator.
-_FRACTION = re.compile(r"-?\d+\.(\d\d?|\d{4,})")
+_FRACTION = re.compile(r"\d\.(\d\d?|\d{4,})\b")
 
 
 class Delimited(Sheet):
@@ -38,7 +39,7 @@ class Delimited(Sheet):
         super().__init__(label, name, header_names(rows[header]))
         self._sample = rows[header + 1 :]
         self._start = start + sum(map(len, lines[: header + 1]))
-        self._first_line = header + 2
+        self._first_line = len(b"".join(lines[: header + 1]).splitlines()) + 1
         self._lines: list[int] | None = None
         self._padded_quotes = any(f'{self._separator} "' in text for text in texts)
 
@@ -46,16 +47,14 @@ class Delimited(Sheet):
         line = self._first_line + row if self._lines is None else self._lines[row]
         return f"{self.label}, line {line:,}"
 
-    def load(self, texts: Sequence[str], numbers: Sequence[str]) -> pa.Table:
+    def load(self, texts: Sequence[str], numbers: Sequence[str], date: str = "") -> pa.Table:
         samples = dict(zip(self.names, zip(*self._full_rows(), strict=False), strict=False))
         as_text = dict.fromkeys(texts, _CODED) | {name: pa.string() for name in numbers}
-        fractions = self._options.decimal != "," and any(
-            _FRACTION.fullmatch(cell) for name in numbers for cell in samples.get(name, ())
-        )
+        cells = " ".join(chain.from_iterable(samples.get(name, ()) for name in numbers))
+        fractions = self._options.decimal != "," and "." in cells and _FRACTION.search(cells)
         typed = as_text | dict.fromkeys(numbers, pa.float64() if fractions else pa.int64())
-        for name in texts:
-            if name in samples and all(map(_ISO_DAY.fullmatch, samples[name])):
-                typed[name] = pa.date32()
+        if date in texts and date in samples and all(map(_ISO_DAY.fullmatch, samples[date])):
+            typed[date] = pa.date32()
         for types in () if self._padded_quotes else (typed, as_text):
             try:
                 table = self._with_arrow(types)
@@ -126,7 +125,16 @@ def _top_lines(label: str, data: Bytes, start: int) -> list[bytes]:
     longest = max(map(len, lines), default=0)
     limits.check_size(label, longest, limits.MOST_LINE_BYTES, "bytes in a line")
     is_cut = start + sum(map(len, lines)) < len(data)
-    return lines[: len(lines) - is_cut][:HEAD_ROWS]
+    lines = lines[: len(lines) - is_cut][:HEAD_ROWS]
+    # A spreadsheet's wrapped headings come out as line breaks within quotes.
+    records: list[bytes] = []
+    for line in lines:
+        last = records[-1] if records else b""
+        if last.count(b'"') % 2 and _OPEN_QUOTE.search(last):
+            records[-1] += line
+        else:
+            records.append(line)
+    return records
 
 
 def _dialect(lines: list[str], options: Options) -> tuple[str, list[list[str]], int]:

@@ -31,7 +31,7 @@ def open_sheets(file: File, options: Options) -> list[Sheet]:
     data = as_utf8(file.label, data, options)
     if _MARKUP.match(data[:200]):
         raise InputError(f"{file.label} is a web page or XML, not a table. Download the raw file.")
-    if _JSON.match(data[:200]):
+    if _JSON.match(data[:200]) or file.name.lower().endswith((".jsonl", ".ndjson")):
         return [_json(file, data)]
     return [Delimited(file.label, file.name, data, options)]
 
@@ -86,14 +86,14 @@ def _columnar(label: str, name: str, dataset: Callable[[], Any]) -> Sheet:
         if pa.types.is_temporal(table[index].type) and "date" not in table.column_names:
             table = table.append_column("date", table[index])
         table = table.drop_columns(index)
-    return Loaded(label, name, table)
+    return Loaded(label, name, table, is_typed=True)
 
 
 def _json(file: File, data: Bytes) -> Sheet:
     start = _JSON.match(data[:200])
     is_list = bool(start and start[2])
     if not is_list and (table := _regular_json(data)) is not None:
-        return Loaded(file.label, file.name, table, unit="record")
+        return Loaded(file.label, file.name, table, unit="record", is_typed=True)
     text = bytes(data).decode("utf-8-sig")
     records: list[Any] = []
     for number, line in enumerate([text] if is_list else re.split("\r\n?|\n", text)):

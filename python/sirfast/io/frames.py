@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from sirfast._table.request import DAY
 from sirfast.io.tidy import Tidy
 
 
@@ -17,37 +18,44 @@ def to_frame(tidy: Tidy) -> pd.DataFrame:
     columns: dict[str, Any] = {}
     for name, column in zip(table.column_names, table.columns, strict=True):
         if name == "date":
-            columns[name] = column.cast(pa.timestamp("us"), safe=False).to_numpy()
+            columns[name] = _microseconds(column)
         elif name in tidy.numbers:
             columns[name] = _whole(column.to_numpy())
         elif pa.types.is_dictionary(column.type):
             columns[name] = column.cast(column.type.value_type).to_pandas()
         else:
             columns[name] = column.to_pandas(date_as_object=False)
-    # Arrow's memory is read-only, and the caller may want to write.
-    owned = {
-        n: np.require(c, requirements="W") for n, c in columns.items() if isinstance(c, np.ndarray)
-    }
-    typed = {n: c.copy() for n, c in columns.items() if n not in owned}
-    return pd.DataFrame(columns | owned | typed, copy=False)
+    for name, values in columns.items():
+        # Arrow's memory is read-only, and the caller may want to write.
+        is_array = isinstance(values, np.ndarray)
+        columns[name] = np.require(values, requirements="W") if is_array else values.copy()
+    return pd.DataFrame(columns, copy=False)
 
 
 def _order(tidy: Tidy) -> NDArray[np.intp] | None:
     """The rows in order, or None if they are in order."""
-    rank = np.zeros(len(tidy), np.int64)
+    rank: NDArray[Any] = np.zeros(len(tidy), np.int32)
     for number, labels in enumerate(tidy.keys.values()):
         values = labels.values
         width = max(map(len, values)) if all(v.isdecimal() for v in values if v) else 0
         places = np.argsort(sorted(range(len(values)), key=lambda c: values[c].zfill(width)))
         if number > 1:
             rank = np.unique(rank, return_inverse=True)[1]  # so that the product cannot overflow
-        rank = rank * len(values) + places[labels.codes] if number else places[labels.codes]
+        own = places.astype(np.int32)[labels.codes]
+        rank = rank.astype(np.int64) * len(values) + own if number else own
     days = tidy.date.type == pa.date32() and not tidy.date.null_count
     times = tidy.date.cast(pa.int32()).to_numpy() if days else tidy.times().view(np.int64)
     same = rank[1:] == rank[:-1]
     if (same & (times[1:] >= times[:-1]) | (rank[1:] > rank[:-1])).all():
         return None
     return np.lexsort((times, rank))
+
+
+def _microseconds(dates: pa.ChunkedArray) -> NDArray[np.datetime64]:
+    if dates.type == pa.date32() and not dates.null_count:
+        days: NDArray[np.int32] = dates.cast(pa.int32()).to_numpy()
+        return np.multiply(days, DAY * 10**6, dtype=np.int64).view("M8[us]")
+    return np.asarray(dates.to_numpy(), "M8[us]")
 
 
 def _whole(values: NDArray[Any]) -> NDArray[Any]:

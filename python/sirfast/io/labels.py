@@ -28,6 +28,11 @@ def clean(text: str) -> str:
     return " ".join(text.split())
 
 
+def typed_alike(text: str) -> str:
+    """What is left of a name without its letter case, letter width and final full stop."""
+    return (text if text.isascii() else unicodedata.normalize("NFKC", text)).casefold().rstrip(".")
+
+
 @dataclass(frozen=True)
 class Labels:
     """`values` are distinct, and a blank is the empty string."""
@@ -79,12 +84,26 @@ class Labels:
         """Each row's value."""
         return [self.values[code] for code in self.codes.tolist()]
 
-    def as_arrow(self, *, numbers: bool = False) -> pa.Array:
-        """A dictionary array; with `numbers`, numbers if all are, and none has a leading zero."""
+    def compact(self) -> "Labels":
+        """Without the values that no row has."""
+        present = set(self.present())
+        return self.mapped(lambda value: value if value in present else "")
+
+    def inferred_type(self, *, fractions: bool = False) -> pa.DataType:
+        """A type of number if every value is one, and none has a leading zero; otherwise text."""
+        values = list(filter(None, self.values))
+        if values and all(map(_PLAIN_NUMBER.fullmatch, values)):
+            if all(value.lstrip("-").isdigit() for value in values):
+                return pa.int64()
+            if fractions:
+                return pa.float64()
+        return pa.string()
+
+    def as_arrow(self, kind: pa.DataType | None = None) -> pa.Array:
+        """The values in a type that they can all take. Text becomes a dictionary array."""
         values = pa.array([value or None for value in self.values], pa.large_string())
-        if numbers and all(map(_PLAIN_NUMBER.fullmatch, filter(None, self.values))):
-            whole = all(value.lstrip("-").isdigit() for value in self.values if value)
-            return values.cast(pa.int64() if whole else pa.float64()).take(self.codes)
+        if kind is not None and pa.types.is_primitive(kind):
+            return values.cast(kind).take(self.codes)
         blank = self.codes == self.values.index("") if "" in self.values else None
         codes = pa.array(self.codes, mask=blank).cast(pa.int32())
         return pa.DictionaryArray.from_arrays(codes, values.fill_null(""), safe=False)

@@ -7,7 +7,7 @@ from sirfast._errors import InputError, listed
 from sirfast._table.names import DAILY_SYNONYMS, SYNONYMS, find_roles, plain
 from sirfast.io.options import Options
 from sirfast.io.publishers.catalogue import Publisher
-from sirfast.io.sheets import Sheet
+from sirfast.io.sheets import Sheet, is_unnamed
 from sirfast.io.tidy import COUNTS, NUMBERS
 
 # From the smallest to the largest.
@@ -84,7 +84,11 @@ def find_layout(sheet: Sheet, publisher: Publisher | None, options: Options) -> 
     numbers = {part: name for part, name in parts.items() if part != "date"}
 
     used = {*date, *numbers.values(), *(names[0] for names in keys.values() if len(names) == 1)}
-    extras = _found(sheet, publisher.keep) if publisher else sheet.names
+    extras = (
+        _found(sheet, publisher.keep)
+        if publisher
+        else [n for n in sheet.names if not is_unnamed(n)]
+    )
     others = [name for name in extras if name not in used and options.others and not larger]
     if options.counts is not None:
         daily = [part for part in COUNTS if part in numbers and options.counts == "daily"]

@@ -17,7 +17,7 @@ from sirfast.io.labels import Labels, joined
 from sirfast.io.layout import Layout
 from sirfast.io.numerals import read_numbers
 from sirfast.io.options import Options
-from sirfast.io.sheets import Sheet, empty_error, is_unnamed
+from sirfast.io.sheets import Sheet, empty_error
 from sirfast.io.tidy import Tidy, as_column
 
 _CODES = re.compile("fips|zip|postcode|geoid")
@@ -28,7 +28,7 @@ def read_long(sheet: Sheet, layout: Layout, options: Options) -> Tidy:
     key_columns = [name for names in layout.keys.values() for name in names]
     counts = list(dict.fromkeys(layout.numbers.values()))
     texts = dict.fromkeys([*key_columns, *layout.date, *layout.others])
-    table = sheet.load([name for name in texts if name not in counts], counts)
+    table = sheet.load([name for name in texts if name not in counts], counts, layout.date[0])
     if not len(table):
         raise empty_error(sheet.label)
     keys = {
@@ -58,38 +58,30 @@ def read_long(sheet: Sheet, layout: Layout, options: Options) -> Tidy:
             raise empty_error(sheet.label)
     numbers.check(wanted)
 
-    codes = [key for key, names in layout.keys.items() if _CODES.search(plain(names[0]))]
     parts = {part: numbers.columns[name] for part, name in layout.numbers.items()}
-    others = {name: table[name] for name in layout.others}
-    tidy = Tidy(keys, date, parts, others, layout.level, frozenset(codes))
-    tidy = tidy if wanted is None else _compact(tidy.take(wanted))
-    return replace(tidy, others=_typed(tidy))
+    tidy = Tidy(keys, date, parts, {name: table[name] for name in layout.others}, layout.level)
+    if wanted is not None:
+        tidy = tidy.take(wanted)
+        tidy = replace(tidy, keys={name: labels.compact() for name, labels in tidy.keys.items()})
+    own = {key: names[0] for key, names in layout.keys.items() if len(names) == 1}
+    types = {key: _key_type(sheet, name, table[name].type) for key, name in own.items()}
+    return replace(tidy, others=_others(sheet, tidy), key_types=types)
 
 
-def _compact(tidy: Tidy) -> Tidy:
-    """Without the values that only the dropped rows had."""
-
-    def used(labels: Labels) -> Labels:
-        present = set(labels.present())
-        return labels.mapped(lambda value: value if value in present else "")
-
-    return replace(tidy, keys={name: used(labels) for name, labels in tidy.keys.items()})
+def _key_type(sheet: Sheet, name: str, kind: pa.DataType) -> pa.DataType | None:
+    if sheet.is_typed:
+        return getattr(kind, "value_type", kind)
+    return pa.string() if _CODES.search(plain(name)) else None
 
 
-def _typed(tidy: Tidy) -> dict[str, pa.ChunkedArray]:
+def _others(sheet: Sheet, tidy: Tidy) -> dict[str, pa.ChunkedArray]:
     """The other columns, as numbers where they are, under names that no analysis will take."""
     others = {}
     for name, column in tidy.others.items():
-        kind = getattr(column.type, "value_type", None)
-        if column.type == pa.string() or (
-            pa.types.is_dictionary(column.type) and kind == pa.string()
-        ):
-            labels = Labels.of(column, name)
-            present = set(labels.present())
-            if is_unnamed(name) and not present:
-                continue
-            labels = labels.mapped(lambda value: value if value in present else "")  # noqa: B023
-            column = pa.chunked_array([labels.as_arrow(numbers=not _CODES.search(plain(name)))])
+        if not sheet.is_typed:
+            labels = Labels.of(column, name).compact()
+            kind = _key_type(sheet, name, column.type) or labels.inferred_type(fractions=True)
+            column = pa.chunked_array([labels.as_arrow(kind)])
         is_taken = plain(name) in SYNONYMS or name in tidy.keys
         others[f"other_{name}" if is_taken else name] = column
     return others

@@ -56,7 +56,8 @@ class Numbers:
 
     def matrix(self, names: Sequence[str]) -> NDArray[np.float64]:
         """Columns side by side, with NaN for blanks."""
-        return np.array([self.columns[name].to_numpy() for name in names], np.float64).T
+        columns = np.array([self.columns[name].to_numpy() for name in names])
+        return np.ascontiguousarray(columns.T, np.float64)
 
 
 def read_numbers(sheet: Sheet, table: pa.Table, names: Sequence[str], options: Options) -> Numbers:

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 # Spellings in common use that ISO 3166 does not list.
 _SPELLINGS = {
@@ -42,27 +43,29 @@ def _words(name: str) -> str:
     return " ".join(sorted(word for word in words if word not in _SMALL_WORDS or len(words) == 1))
 
 
+def _iso() -> Any:
+    import pycountry
+
+    return pycountry
+
+
 @cache
 def subdivision_name(country: str, code: str) -> str | None:
     """The name of a state or province, from its postal code."""
-    import pycountry
-
-    found = pycountry.subdivisions.get(code=f"{country}-{code}")
+    found = _iso().subdivisions.get(code=f"{country}-{code}")
     return None if found is None else str(found.name).removesuffix(", U.S.")
 
 
 @cache
 def _registers() -> dict[str, dict[str, str]]:
     """For countries and for US states, the code that each spelling stands for."""
-    import pycountry
-
     countries = {_words(n): code for code, names in _SPELLINGS.items() for n in names.split("|")}
-    for country in pycountry.countries:
+    for country in _iso().countries:
         for field in ("alpha_2", "alpha_3", "name", "official_name", "common_name"):
             if name := getattr(country, field, None):
                 countries.setdefault(_words(name), country.alpha_3)
     states = {}
-    for state in pycountry.subdivisions.get(country_code="US") or ():
+    for state in _iso().subdivisions.get(country_code="US") or ():
         # Puerto Rico and the other territories are one place in both registers.
         code = countries[_words(state.name)] if state.type == "Outlying area" else state.code
         for name in (state.name, state.code, state.code[3:], f"{state.name}, US"):

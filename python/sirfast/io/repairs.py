@@ -9,17 +9,20 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast._errors import listed
+from sirfast._table.names import SYNONYMS, plain
 from sirfast._table.totals import totals_among
+from sirfast.io.labels import typed_alike
 from sirfast.io.options import Options
 from sirfast.io.tidy import COUNTS, Tidy
 
 # Looking for misfiled rows takes a sort. They come of typing, and larger tables are not typed.
 _MOST_TYPED_ROWS = 100_000
+_PLACES = {plain(name) for name in SYNONYMS["region"]}
 
 
 def without_totals(tidy: Tidy, overlapping: frozenset[str], options: Options) -> Tidy:
     """Without regions that repeat the counts of others, which the pooled fit would count twice."""
-    region = tidy.keys.get("region")
+    region = next((tidy.keys[name] for name in tidy.keys if plain(name) in _PLACES), None)
     if region is None or options.totals or not totals_among(region.values, overlapping):
         return tidy
     totals = totals_among(region.present(), overlapping)
@@ -33,19 +36,21 @@ def without_totals(tidy: Tidy, overlapping: frozenset[str], options: Options) ->
 
 
 def with_one_spelling(tidy: Tidy, options: Options) -> Tidy:
-    """Regions that differ only in letter case, and never share a date, are one."""
+    """Regions that differ only in how they were typed, and never share a date, are one."""
     region = tidy.keys.get("region")
-    if region is None or len({value.casefold() for value in region.values}) == len(region.values):
+    if region is None or len({typed_alike(value) for value in region.values}) == len(region.values):
         return tidy
     spellings = defaultdict(list)
     for code in np.argsort(-np.bincount(region.codes, minlength=len(region.values)), kind="stable"):
-        spellings[region.values[code].casefold()].append(region.values[code])
-    usual = region.mapped(lambda value: spellings[value.casefold()][0])
+        spellings[typed_alike(region.values[code])].append(region.values[code])
+    usual = region.mapped(lambda value: spellings[typed_alike(value)][0])
     merged = replace(tidy, keys=tidy.keys | {"region": usual})
     if merged.in_order()[2].sum() > tidy.in_order()[2].sum():
         return tidy
     pairs = [" = ".join(names) for names in spellings.values() if len(names) > 1]
-    options.notes.append(f"Names that differ only in case were merged: {listed(pairs, 5)}.")
+    options.notes.append(
+        f"Names that differ only in how they were typed were merged: {listed(pairs, 5)}."
+    )
     return merged
 
 
@@ -80,7 +85,7 @@ def without_misfiled(tidy: Tidy, options: Options) -> Tidy:
         return np.asarray(inside & around & (region.codes[before] == region.codes[after]))
 
     keep, steps = np.ones(len(tidy), bool), np.arange(len(tidy) - 1)
-    for first in np.flatnonzero(repeats[1:-1]) + 1:
+    for first in (np.flatnonzero(repeats[1:-1]) + 1).tolist():
         strays = [r for r in (first, first + 1) if not lies_between(r, first - 1, first + 2)]
         if len(strays) == 1 and len(holes := steps[lies_between(strays[0], steps, steps + 1)]):
             keep[order[strays[0]]] = False

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import chain, islice, pairwise, zip_longest
 
 import numpy as np
@@ -15,15 +16,23 @@ from sirfast.io.labels import clean
 from sirfast.io.options import Options
 
 HEAD_ROWS = 60  # the header is looked for in these
+_HEAD_COLUMNS = 100
 _KNOWN = {plain(name) for names in (*SYNONYMS.values(), *DAILY_SYNONYMS.values()) for name in names}
 
 
 class Sheet:
     """Named columns. `label` is for messages; `name` is the file's or the worksheet's own."""
 
+    is_typed = False  # whether the file itself says which columns are text
+
     def __init__(self, label: str, name: str, names: list[str]) -> None:
         self.label, self.name, self.names = label, name, names
         self._by_plain = {plain(name): name for name in reversed(names)}
+
+    @cached_property
+    def dates(self) -> list[str]:
+        """The names that are dates."""
+        return _date_names(self.names)
 
     def find(self, *spellings: str) -> str | None:
         """The column with the first of these names that is there, however it is written."""
@@ -35,8 +44,8 @@ class Sheet:
                 return self._by_plain[key]
         return None
 
-    def load(self, texts: Sequence[str], numbers: Sequence[str]) -> pa.Table:
-        """At least these columns. Any of them may come as text."""
+    def load(self, texts: Sequence[str], numbers: Sequence[str], date: str = "") -> pa.Table:
+        """At least these columns. Any of them may come as text. `date` is one of the `texts`."""
         raise NotImplementedError
 
     def where(self, row: int) -> str:
@@ -54,12 +63,13 @@ class Loaded(Sheet):
         table: pa.Table,
         lines: Sequence[int] | None = None,
         unit: str = "row",
+        is_typed: bool = False,
     ) -> None:
         super().__init__(label, name, header_names(table.column_names))
         self._table = table.rename_columns(self.names)
-        self._lines, self._unit = lines, unit
+        self._lines, self._unit, self.is_typed = lines, unit, is_typed
 
-    def load(self, texts: Sequence[str], numbers: Sequence[str]) -> pa.Table:
+    def load(self, texts: Sequence[str], numbers: Sequence[str], date: str = "") -> pa.Table:
         return self._table.select(list(dict.fromkeys([*texts, *numbers])))
 
     def where(self, row: int) -> str:
@@ -72,9 +82,10 @@ class Stacked(Sheet):
     def __init__(self, label: str, sheets: list[Sheet]) -> None:
         super().__init__(label, label, sheets[0].names)
         self._sheets = sheets
+        self.is_typed = all(sheet.is_typed for sheet in sheets)
         self._starts = np.zeros(1, np.int64)
 
-    def load(self, texts: Sequence[str], numbers: Sequence[str]) -> pa.Table:
+    def load(self, texts: Sequence[str], numbers: Sequence[str], date: str = "") -> pa.Table:
         tables = []
         for sheet in self._sheets:
             own = {name: sheet.find(name) or name for name in (*texts, *numbers)}
@@ -106,7 +117,7 @@ def is_unnamed(name: str) -> bool:
     return name.startswith("(column ")
 
 
-def date_names(names: Sequence[str]) -> list[str]:
+def _date_names(names: Sequence[str]) -> list[str]:
     """The names that are dates, or evenly spaced spreadsheet day numbers."""
     serials = [name for name in names if re.fullmatch(r"[34]\d{4}(\.0)?", name)]
     steps = {float(b) - float(a) for a, b in pairwise(serials)}
@@ -118,13 +129,13 @@ def date_names(names: Sequence[str]) -> list[str]:
 def find_header(rows: Sequence[Sequence[str]], options: Options) -> tuple[int, int]:
     """The number of the row that is most like a header, and its count of familiar names."""
     known = _KNOWN | {plain(name) for name in (*options.columns.values(), *options.keys)}
-    filled = [[cell.strip() for cell in row if cell.strip()] for row in rows]
+    filled = [[cell.strip() for cell in row[:_HEAD_COLUMNS] if cell.strip()] for row in rows]
     widest = max(map(len, filled), default=0)
     best, best_score = None, 1
     for number, cells in enumerate(filled):
         if len(cells) <= best_score:
             continue
-        dates = len(date_names(cells))
+        dates = len(_date_names(cells))
         score = sum(plain(cell) in known for cell in cells if not cell.isdigit())
         score += dates if 2 * dates > widest or score > 1 else 0
         if score > best_score:
@@ -138,7 +149,9 @@ def find_header(rows: Sequence[Sequence[str]], options: Options) -> tuple[int, i
         return best, best_score
     widths = [len(cells) for cells in filled if len(cells) > 1] or [1]
     usual = max(set(widths), key=lambda width: (widths.count(width), width))
-    return next((n for n, cells in enumerate(filled) if len(cells) >= usual), 0), 0
+    full = [number for number, cells in enumerate(filled) if len(cells) >= usual]
+    worded = [n for n in full if not any(cell[0].isdigit() for cell in filled[n])]
+    return [*(n for n in worded if known & set(map(plain, filled[n]))), *full, 0][0], 0
 
 
 def cell_text(value: object) -> str:

@@ -66,7 +66,7 @@ def _summed(label: str, tidy: Tidy) -> Tidy:
         own = pd.Series(tidy.floats("population")).groupby(parts).transform("max")
         once = own.where(np.r_[True, parts[1:] != parts[:-1]], 0)
         whole = once.groupby(codes).agg(lambda values: values.sum(skipna=False))
-        sums["population"] = whole.reindex(sums.index.droplevel(-1)).to_numpy()
+        sums["population"] = whole.reindex(sums.droplevel(-1).index).to_numpy()
     found = [sums.index.get_level_values(n).to_numpy() for n in range(len(codes) + 1)]
     named = {
         "region" if name == _LARGER else name: Labels(own_codes, labels.values)

@@ -22,7 +22,7 @@ class Tidy:
     numbers: dict[str, pa.ChunkedArray]
     others: dict[str, pa.ChunkedArray] = field(default_factory=dict)
     level: str | None = None  # where the file tells
-    text_keys: frozenset[str] = frozenset()  # codes that must not become numbers
+    key_types: dict[str, pa.DataType | None] = field(default_factory=dict)  # else inferred
 
     def __len__(self) -> int:
         return len(self.date)
@@ -73,11 +73,17 @@ class Tidy:
 
     def as_arrow(self) -> pa.Table:
         """The finished table."""
-        keys = {n: k.as_arrow(numbers=n not in self.text_keys) for n, k in self.keys.items()}
+        keys = {
+            n: k.as_arrow(self.key_types.get(n) or k.inferred_type()) for n, k in self.keys.items()
+        }
         numbers = {name: self.numbers[name] for name in NUMBERS if name in self.numbers}
         return pa.table({**keys, "date": self.date, **numbers, **self.others})
 
 
 def as_column(values: NDArray[Any]) -> pa.ChunkedArray:
     """An array with NaN and NaT as nulls."""
-    return pa.chunked_array([pa.array(values, from_pandas=True)])
+    if values.dtype == "M8[D]" and not np.isnat(values).any():
+        return pa.chunked_array(
+            [pa.array(values.view(np.int64).astype(np.int32)).view(pa.date32())]
+        )
+    return pa.chunked_array([pa.array(values, from_pandas=bool(np.isnan(values).any()))])

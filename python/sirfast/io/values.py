@@ -24,8 +24,8 @@ def read_values(path: Path, name: str, notes: list[str]) -> "pd.Series[float]":
         raise InputError(f"{name}= names {path}, which holds several tables. Name one of them.")
     sheet = open_sheets(files[0], options)[0]
     if name == "population" and is_lookup(sheet):
-        by_place, by_code = read_lookup(sheet, options)
-        return pd.Series(by_code | _by_name(by_place), dtype=float)
+        by_name = _by_name(read_lookup(sheet, options))
+        return pd.Series(_by_fips(sheet, options) | by_name, dtype=float)
 
     keys, value = _columns(sheet, name)
     table = sheet.load([*keys, value], [])
@@ -66,6 +66,19 @@ def _columns(sheet: Sheet, name: str) -> tuple[list[str], str]:
             f"two columns, or name two of them 'region' and {name!r}."
         )
     return keys, value
+
+
+def _by_fips(sheet: Sheet, options: Options) -> dict[str, float]:
+    """The populations of US counties, under their five-digit codes."""
+    fips, county, population = map(sheet.find, ("FIPS", "Admin2", "Population"))
+    if not (fips and county and population):
+        return {}
+    table = sheet.load([fips, county], [population])
+    values = read_numbers(sheet, table, [population], options).matrix([population])[:, 0]
+    rows = zip(*(Labels.of(table[n], n).tolist() for n in (fips, county)), values, strict=True)
+    return {
+        code.removesuffix(".0").zfill(5): n for code, name, n in rows if code and name and n > 0
+    }
 
 
 def _by_name(populations: dict[Place, float]) -> dict[str, float]:

@@ -12,7 +12,7 @@ from sirfast.io.dates import not_a_date, try_dates
 from sirfast.io.labels import Labels, combinations
 from sirfast.io.numerals import is_number, read_numbers
 from sirfast.io.options import Options
-from sirfast.io.sheets import Loaded, Sheet, date_names, empty_error, is_unnamed
+from sirfast.io.sheets import Loaded, Sheet, empty_error, is_unnamed
 from sirfast.io.tidy import COUNTS, as_column
 
 _MEASURES = {plain(name): part for part in COUNTS for name in SYNONYMS[part]}
@@ -30,9 +30,9 @@ class Wide:
 
 def is_wide(sheet: Sheet, options: Options) -> bool:
     """Whether the dates are in the header."""
-    return (
-        "date" not in options.columns and not sheet.find("date") and bool(date_names(sheet.names))
-    )
+    if "date" in options.columns or sheet.find("date"):
+        return False
+    return len(sheet.dates) > bool(sheet.find(*SYNONYMS["confirmed"]))
 
 
 def measure_of(name: str) -> str | None:
@@ -43,7 +43,7 @@ def measure_of(name: str) -> str | None:
 
 def read_wide(sheet: Sheet, names: list[str], options: Options, dayfirst: bool | None) -> Wide:
     """The named columns of labels and the counts, without rows that are not data."""
-    dates = date_names(sheet.names)
+    dates = sheet.dates
     # A mistyped date must not pass for a column of labels.
     span = sheet.names[sheet.names.index(dates[0]) : sheet.names.index(dates[-1]) + 1]
     dates = [name for name in span if not is_unnamed(name)]
@@ -59,11 +59,15 @@ def read_wide(sheet: Sheet, names: list[str], options: Options, dayfirst: bool |
     numbers = read_numbers(sheet, table, dates, options)
     values = numbers.matrix(dates)
     labels = {name: Labels.of(table[name], name) for name in names}
-    wanted = ~np.isnan(values).all(axis=1)
+    wanted = np.asarray(~np.isnan(values).all(axis=1))
     # Words in every count of a row are units or a repeated header, unless no row is any better.
     numbers.check(wanted if wanted.any() else None)
     if not wanted.any():
         raise empty_error(sheet.label)
+    for row in sorted({int(wrong.argmax()) for wrong, _ in numbers.unreadable.values()})[:3]:
+        options.notes.append(f"Left out {sheet.where(row)}, which has words and no counts.")
+    if wanted.all():
+        return Wide(labels, times, values)
     return Wide({n: column.take(wanted) for n, column in labels.items()}, times, values[wanted])
 
 
@@ -72,7 +76,7 @@ def melted(label: str, sheets: list[Sheet], options: Options) -> Sheet:
     tables: dict[str, pa.Table] = {}
     keys: list[str] = []
     for sheet in sheets:
-        dates = set(date_names(sheet.names))
+        dates = set(sheet.dates)
         names = [name for name in sheet.names if name not in dates]
         wide = read_wide(sheet, names, options, options.dayfirst)
         labels = _named(wide.labels, options)

@@ -18,9 +18,18 @@ from sirfast.io.layout import Layout
 from sirfast.io.long import read_long
 from sirfast.io.numerals import read_numbers
 from sirfast.io.options import Options
-from sirfast.io.publishers.jhu_places import Place, is_lookup, place_columns, places_of, read_lookup
+from sirfast.io.publishers.jhu_places import (
+    Place,
+    is_lookup,
+    place_columns,
+    places_of,
+    read_lookup,
+    region_name,
+    usual_spellings,
+)
 from sirfast.io.publishers.jhu_sums import Grid, to_tidy
-from sirfast.io.sheets import Sheet, date_names, empty_error
+from sirfast.io.repairs import without_totals
+from sirfast.io.sheets import Sheet, empty_error
 from sirfast.io.tidy import Tidy
 from sirfast.io.unpacking import File, on_disk
 from sirfast.io.wide import is_wide, measure_of, read_wide
@@ -71,7 +80,7 @@ def lookup_near(path: Path, files: list[File], options: Options) -> dict[Place, 
     for file in [*inside, *(on_disk(p) for p in nearby if p.is_file())]:
         plainly = Options(notes=options.notes)
         if is_lookup(sheet := open_sheets(file, plainly)[0]):
-            return read_lookup(sheet, plainly)[0]
+            return read_lookup(sheet, plainly)
     return {}
 
 
@@ -81,11 +90,18 @@ def read_jhu(label: str, sheets: list[Sheet], lookup: dict[Place, float], option
     if all(is_wide(sheet, options) for sheet in sheets):
         grids = _series(label, sheets, populations, options)
     else:
-        grids = _pivoted(label, [_rows(sheet, options) for sheet in sheets])
+        grids = _pivoted(label, [_rows(sheet, options) for sheet in sheets], options)
+    usual = usual_spellings([place for grid in grids.values() for place in grid.places], lookup)
+    for part, grid in grids.items() if usual else ():
+        places = [Place(*(usual.get(name, name) for name in place)) for place in grid.places]
+        grids[part] = replace(grid, places=places)
     places = grids["confirmed"].places
-    is_us = all(place.country == "US" and place.province for place in places if place.country)
+    is_us = {place.country for place in places if place.country} == {"US"} and any(
+        p.province for p in places
+    )
     level = options.level or ("state" if is_us else "country")
     tidy = to_tidy(label, grids, level, populations | lookup, options)
+    tidy = without_totals(tidy, frozenset(), options)
     if options.counts == "daily":
         return accumulated(label, tidy, list(grids))
     if options.counts is None:
@@ -112,8 +128,12 @@ def _series(
         wide = read_wide(sheet, names, options, _dayfirst(sheet, options))
         codes, distinct = places_of(sheet, wide.labels)
         places = [distinct[code] for code in codes]
-        days, last = np.unique(wide.times.astype("M8[D]")[::-1], return_index=True)
-        values = np.ascontiguousarray(wide.values[:, len(wide.times) - 1 - last])
+        days, values = wide.times.astype("M8[D]"), wide.values
+        if not (days[1:] > days[:-1]).all():
+            # The earliest files have several columns for a day, and the last of them counts.
+            order = np.argsort(wide.times, kind="stable")[::-1]
+            days, last = np.unique(days[order], return_index=True)
+            values = values[:, order[last]]
         grids[part] = Grid(places, days, values, is_series=True)
         if population:
             populations |= _own_populations(places, wide.labels[population])
@@ -124,7 +144,7 @@ def _series(
 
 def _dayfirst(sheet: Sheet, options: Options) -> bool | None:
     """JHU writes the month first, but a copy saved elsewhere may not, so others are worked out."""
-    dates = [re.match(r"([1-9]|1[0-2])/[1-9]\d?/\d", name) for name in date_names(sheet.names)]
+    dates = [re.match(r"([1-9]|1[0-2])/[1-9]\d?/\d", name) for name in sheet.dates]
     months = [date[1] for date in dates if date]
     is_original = len(months) == len(dates) and (len(set(months)) < len(months) or len(months) == 1)
     return False if options.dayfirst is None and is_original else options.dayfirst
@@ -134,10 +154,14 @@ def _own_populations(places: list[Place], column: Labels) -> dict[Place, float]:
     """From the US deaths file: its counties', and their sums."""
     sums: dict[Place, float] = defaultdict(float)
     for place, text in dict(zip(places, column.tolist(), strict=True)).items():
-        digits = text.removesuffix(".0").replace(",", "")
+        digits = re.sub("[,. ]", "", text.removesuffix(".0"))
         if digits.isdecimal() and int(digits):
-            for whole in {place, Place(place.country, place.province), Place(place.country)}:
-                sums[whole] += int(digits)
+            sums[place] = int(digits)
+    for (country, province, county), population in list(sums.items()):
+        if county:
+            sums[Place(country, province)] += population
+        if province:
+            sums[Place(country)] += population
     return sums
 
 
@@ -180,7 +204,7 @@ def _report_day(sheet: Sheet) -> np.datetime64:
         ) from None
 
 
-def _pivoted(label: str, sheets: list[_Rows]) -> dict[str, Grid]:
+def _pivoted(label: str, sheets: list[_Rows], options: Options) -> dict[str, Grid]:
     days = np.unique(np.concatenate([own_days for _, _, own_days, _ in sheets]))
     if not len(days):
         raise empty_error(label)
@@ -188,10 +212,24 @@ def _pivoted(label: str, sheets: list[_Rows]) -> dict[str, Grid]:
     rows = [[numbers.setdefault(place, len(numbers)) for place in sheet[0]] for sheet in sheets]
     limits.check_size(label, len(numbers) * len(days), limits.MOST_GRID_CELLS, "places times days")
     matrices: dict[str, NDArray[np.float64]] = {}
+    reports = np.zeros((len(numbers), len(days)), np.int32)
     for own_rows, (_, codes, own_days, counts) in zip(rows, sheets, strict=True):
         cells = np.array(own_rows, np.intp)[codes], np.searchsorted(days, own_days)
+        np.add.at(reports, cells, 1)
         for part, values in counts.items():
             if part not in matrices:
                 matrices[part] = np.full((len(numbers), len(days)), np.nan)
             np.fmax.at(matrices[part], cells, values)
+    if len(repeated := np.argwhere(reports > 1)):
+        first = (
+            f"{region_name(list(numbers)[repeated[0, 0]], 'province')!r} on {days[repeated[0, 1]]}"
+        )
+        if len(repeated) > max(10, np.count_nonzero(reports) / 20):
+            raise InputError(
+                f"{label} has many duplicate rows, first for {first}. Add what tells them apart to "
+                "the key, as in by=['region', 'that column']."
+            )
+        options.notes.append(
+            f"Of two rows for one place, as for {first}, the larger count was used."
+        )
     return {part: Grid(list(numbers), days, m, is_series=False) for part, m in matrices.items()}

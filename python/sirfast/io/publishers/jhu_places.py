@@ -1,11 +1,13 @@
 """JHU's places: their final names, their regions at each level, and their populations."""
 
 import re
+from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from sirfast.io.labels import Labels, combinations
+from sirfast.io.labels import Labels, combinations, typed_alike
 from sirfast.io.numerals import read_numbers
 from sirfast.io.options import Options
 from sirfast.io.places import subdivision_name
@@ -53,6 +55,8 @@ _NO_PLACE = re.compile("^Recovered$|Princess|Zaandam|Cruise|Olympics|Repatriated
 
 def final_place(country: str, province: str, county: str) -> Place:
     """A place as JHU named it in the end."""
+    if county and country == "US":
+        return Place(country, province, county)
     country = _RENAMED.get(country, country)
     if country in _OWNERS:
         return Place(_OWNERS[country], country)
@@ -68,6 +72,18 @@ def final_place(country: str, province: str, county: str) -> Place:
     return Place(country, _RENAMED.get(province, province), county)
 
 
+def usual_spellings(places: list[Place], lookup: Collection[Place]) -> dict[str, str]:
+    """For countries and provinces that were typed in several ways, the way to use."""
+    uses = Counter([place.country for place in places] + [place.province for place in places])
+    known = {place.country for place in lookup} | {place.province for place in lookup}
+    usual: dict[str, str] = {}
+    for name in sorted(
+        {*known, *uses}, key=lambda n: (n not in known, -uses[n], n.isupper(), len(n), n)
+    ):
+        usual.setdefault(typed_alike(name), name)
+    return {name: own for name in uses if (own := usual[typed_alike(name)]) != name}
+
+
 def is_no_place(place: Place, level: str) -> bool:
     """Whether a row is a ship, an event or a tally at this level."""
     return bool(_NO_PLACE.search(place.country if level == "country" else place.province))
@@ -81,7 +97,7 @@ def enclosing(place: Place, level: str) -> Place | None:
         return Place(place.country, place.province)
     if place.country != "US" or not place.province:
         return None
-    return Place("US", place.province, place.county if level == "county" else "")
+    return place if level == "county" else Place("US", place.province)
 
 
 def region_name(place: Place, level: str) -> str:
@@ -108,17 +124,13 @@ def is_lookup(sheet: Sheet) -> bool:
     return all(map(sheet.find, ("Country_Region", "Province_State", "Combined_Key", "Population")))
 
 
-def read_lookup(sheet: Sheet, options: Options) -> tuple[dict[Place, float], dict[str, float]]:
-    """The populations by place, and those of US counties by FIPS code."""
-    population, fips = str(sheet.find("Population")), sheet.find("FIPS")
-    names = list(filter(None, [*place_columns(sheet), fips]))
+def read_lookup(sheet: Sheet, options: Options) -> dict[Place, float]:
+    """The populations, by place."""
+    population = str(sheet.find("Population"))
+    names = list(filter(None, place_columns(sheet)))
     table = sheet.load(names, [population])
     numbers = read_numbers(sheet, table, [population], options)
     numbers.check()
-    labels = {name: Labels.of(table[name], name) for name in names}
-    codes, places = places_of(sheet, labels)
+    codes, places = places_of(sheet, {name: Labels.of(table[name], name) for name in names})
     values = numbers.matrix([population])[:, 0].tolist()
-    by_place = {places[c]: v for c, v in zip(codes, values, strict=True) if v > 0}
-    counties = zip(labels[fips].tolist() if fips else [], codes, values, strict=False)
-    by_code = {f.removesuffix(".0").zfill(5): v for f, c, v in counties if f and places[c].county}
-    return by_place, {code: value for code, value in by_code.items() if value > 0}
+    return {places[code]: value for code, value in zip(codes, values, strict=True) if value > 0}

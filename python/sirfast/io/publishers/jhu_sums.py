@@ -1,5 +1,6 @@
 """Adds JHU's places up to regions, and puts its separate counts side by side."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,12 +38,13 @@ def to_tidy(
 ) -> Tidy:
     """A row for each region that has cases reported, and each day."""
     sums = {part: _summed(part, grid, level, options) for part, grid in grids.items()}
-    regions = sums["confirmed"].places
-    if odd := [region_name(place, level) for place in regions if is_no_place(place, level)]:
+    regions = sorted(sums["confirmed"].places, key=lambda place: region_name(place, level))
+    if others := {place: None for place in regions if is_no_place(place, level)}:
+        odd = [region_name(place, level) for place in others]
         if level == "country":
-            options.notes.append(f"{listed(odd)}: no places, so they have no population.")
+            options.notes.append(f"{listed(odd)}: not a place, so without a population.")
         else:
-            regions = [place for place in regions if not is_no_place(place, level)]
+            regions = [place for place in regions if place not in others]
             options.notes.append(f"Left out rows that are no place: {listed(odd, 8)}.")
     if not regions or (level == "county" and not any(place.county for place in regions)):
         raise InputError(
@@ -74,6 +76,8 @@ def to_tidy(
 
 def _summed(part: str, grid: Grid, level: str, options: Options) -> Grid:
     values = grid.values
+    if nameless := sum(not place.country for place in grid.places):
+        options.notes.append(f"Left out {counted(nameless, 'place')} of {part} with no country.")
     if (negative := values < 0).any():
         row, day = np.argwhere(negative)[0]
         options.notes.append(
@@ -84,6 +88,12 @@ def _summed(part: str, grid: Grid, level: str, options: Options) -> Grid:
 
     # A place under two names is one place reported twice, and the larger count is the later.
     places, values = _reduced(np.fmax, list(grid.places), values)
+    if len(places) + nameless < len(grid.places):
+        twice = Counter(place for place in grid.places if place.country).most_common(1)[0][0]
+        options.notes.append(
+            f"Of two rows for one place, as for {region_name(twice, 'province')!r}, the larger "
+            "count was used."
+        )
     regions = [enclosing(place, level) for place in places]
     blank = np.isnan(values)
     if not blank.any():
@@ -105,12 +115,13 @@ def _reduced(
     how: np.ufunc, keys: list[Place | None], values: NDArray[Any]
 ) -> tuple[list[Place], NDArray[Any]]:
     """The distinct keys, and the rows of each combined. Rows without a key are dropped."""
+    named = [key for key in keys if key is not None and key.country]
+    if len(set(named)) == len(keys):
+        return named, values
     rows: dict[Place, list[int]] = {}
     for row, key in enumerate(keys):
         if key is not None and key.country:
             rows.setdefault(key, []).append(row)
-    if len(rows) == len(keys):
-        return list(rows), values
     combined = values[[own[0] for own in rows.values()]]
     for number, own in enumerate(rows.values()):
         if len(own) > 1:
@@ -124,7 +135,7 @@ def _aligned(grid: Grid, regions: list[Place], days: NDArray[np.datetime64]) -> 
     rows = np.array([row_of.get(place, -1) for place in regions])
     if not len(grid.places):
         return np.full((len(regions), len(days)), np.nan)
-    values = grid.values[rows]
+    values: Matrix = grid.values.take(rows, axis=0)
     values[rows < 0] = np.nan
     if np.array_equal(grid.days, days):
         return values
