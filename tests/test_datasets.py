@@ -1,6 +1,10 @@
+import threading
 import warnings
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pandas as pd
+import pytest
 
 import sirfast
 
@@ -24,3 +28,46 @@ def test_simulated_epidemics_are_clean_and_have_several_waves():
         around = infected.rolling(91, center=True, min_periods=1)
         peaks = (infected == around.max()) & (infected > 3 * around.min())
         assert peaks.sum() >= 2
+
+
+@pytest.fixture
+def serve(monkeypatch):
+    """serve(folder) starts a server on loopback, and gives its address and a way to stop it."""
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    stops = []
+
+    def start(folder):
+        server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder))
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        stops.append(lambda: (server.shutdown(), server.server_close()))
+        return f"http://127.0.0.1:{server.server_port}", stops[-1]
+
+    yield start
+    for stop in stops:
+        stop()
+
+
+def test_jhu_2020_is_downloaded_once_and_has_populations(shared, countries, serve, tmp_path):
+    url, stop = serve(shared / "data/other")
+    frame = sirfast.datasets.jhu_2020(cache=tmp_path, url=url)
+    expected = countries.sort_values(["region", "date"], ignore_index=True)
+    pd.testing.assert_frame_equal(frame.iloc[:, :5], expected.iloc[:, :5], check_dtype=False)
+    assert set(frame.loc[frame["region"] == "Albania", "population"]) == {2_877_800}
+    stop()
+    pd.testing.assert_frame_equal(sirfast.datasets.jhu_2020(cache=tmp_path, url=url), frame)
+
+
+def test_a_download_that_differs_is_refused_and_not_kept(serve, tmp_path):
+    (tmp_path / "countries-aggregated.csv").write_text("Date,Country,Confirmed\n2020-03-01,A,1\n")
+    with pytest.raises(sirfast.InputError, match="SHA256"):
+        sirfast.datasets.jhu_2020(cache=tmp_path / "cache", url=serve(tmp_path)[0])
+    assert not list((tmp_path / "cache").iterdir())
+
+
+def test_offline_it_says_which_files_to_put_where(serve, tmp_path):
+    url, stop = serve(tmp_path)
+    stop()
+    with pytest.raises(sirfast.InputError) as raised:
+        sirfast.datasets.jhu_2020(cache=tmp_path, url=url)
+    for part in (f"{url}/countries-aggregated.csv", f"{url}/reference.csv", f"in {tmp_path}"):
+        assert part in str(raised.value)
