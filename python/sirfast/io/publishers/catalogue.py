@@ -1,7 +1,7 @@
 """Publishers of long tables. Adding one takes an entry in `PUBLISHERS`."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sirfast.io.places import subdivision_name
 from sirfast.io.sheets import Sheet
@@ -21,27 +21,25 @@ class Publisher:
 
 
 _OWID = {"confirmed": "total_cases", "deaths": "total_deaths", "vaccinated": "people_vaccinated"}
-_OWID_KEEP = ("iso_code", "code", "total_tests", "gdp_per_capita")
 _UK_NATIONS = frozenset({"England", "Scotland", "Wales", "Northern Ireland", "England and Wales"})
 _US_AGENCIES = frozenset({
     "Bureau of Prisons", "Dept of Defense", "Indian Health Svc", "Long Term Care",
     "Veterans Health",
 })  # fmt: skip
+_OWID_CASES = Publisher(
+    header=("location", "date", "total_cases", "new_cases"),
+    levels={"country": ("location",)},
+    columns=_OWID,
+    overlapping=_UK_NATIONS,
+    keep=("iso_code", "code", "total_tests", "gdp_per_capita"),
+)
 
 PUBLISHERS = {
-    "Our World in Data, cases": Publisher(
-        header=("location", "date", "total_cases", "new_cases"),
-        levels={"country": ("location",)},
-        columns=_OWID,
-        overlapping=_UK_NATIONS,
-        keep=_OWID_KEEP,
-    ),
-    "Our World in Data, cases, later form": Publisher(
+    "Our World in Data, cases": _OWID_CASES,
+    "Our World in Data, cases, later form": replace(
+        _OWID_CASES,
         header=("country", "date", "total_cases", "total_cases_per_million"),
         levels={"country": ("country",)},
-        columns=_OWID,
-        overlapping=_UK_NATIONS,
-        keep=_OWID_KEEP,
     ),
     "Our World in Data, US vaccinations": Publisher(
         header=("location", "date", "people_vaccinated", "total_distributed"),
