@@ -20,6 +20,7 @@ __all__ = [
     "datasets",
     "fit_lockdown",
     "kinetics",
+    "read",
     "reproduction_number",
     "show_config",
     "simulate_lockdown",
@@ -38,6 +39,7 @@ if _TYPE_CHECKING:
     from sirfast._rt import reproduction_number
     from sirfast._waves import Waves, waves
     from sirfast._windows import sweep
+    from sirfast.io.reading import read
 else:
     # Loaded on first use, so that the import and `sirfast --help` do not wait for pandas.
     _HOMES = {
@@ -51,6 +53,7 @@ else:
         "sweep": "_windows",
         "fit_lockdown": "_lockdown",
         "kinetics": "_kinetics",
+        "read": "io.reading",
         "show_config": "_config",
         "simulate_lockdown": "_models",
         "solve_sir": "_models",
