@@ -36,16 +36,16 @@ def kinetics(
     Parameters
     ----------
     data : table
-        Cumulative ``confirmed`` cases, as for `analyze`. With ``vaccinated`` and a population, each
-        decay also gets the coverage at its start.
+        Cumulative ``confirmed`` cases, as for `analyze`. With ``vaccinated`` and a population,
+        each decay also gets the coverage at its start.
     area : number, mapping or Series, optional
         Built-up area in km², which divides the levels. Rates do not depend on it.
     delay_days : int
-        The days from infection to report. Dates in the result are this much earlier than the data's.
+        The days from infection to report. The result's dates are this much before the data's.
     phases : dates, mapping, table or path, optional
         Lockdowns: a ``(start, end)`` pair or a list of them; a mapping of those by region; a table
-        of ``start``, ``end`` and optionally ``region``; or a stringency table such as OxCGRT's. In
-        a region that has none, the legs run between threefold reversals of the level.
+        of ``start``, ``end`` and optionally ``region``; or a stringency table such as OxCGRT's.
+        In a region that has none, the legs run between threefold reversals of the level.
     stringency_threshold : float
         The stringency at which a lockdown holds.
     clearance : float, optional

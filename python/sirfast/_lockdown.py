@@ -150,8 +150,8 @@ def fit_lockdown(
         Or mobility as a percentage change from normal: a Series by date, or a table of ``date``,
         ``mobility`` and optionally ``region``. A lockdown then gets its deepest weekly fall.
     area, delay_days, phases, stringency_threshold
-        As for `kinetics`. Without ``phases``, every decay is taken for a lockdown, and the end of
-        the first is fitted.
+        As for `kinetics`. Without ``phases``, the first decay is taken for a lockdown and its end
+        is fitted. Later decays are lockdowns too if that fits better.
     population, by, columns, start, end, recovery, recovery_days, threads
         As for `analyze`. Only reports from ``start`` on are used; population and removals play no
         part.

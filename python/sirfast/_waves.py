@@ -32,8 +32,8 @@ _MOST_SAMPLES, _MOST_REFITS = 10_000, 1000
 
 HEADLINE = ["wave", "midpoint", "duration_weeks", "size", "ongoing", "status"]
 CAVEAT = (
-    "Waves describe the curve; they are not variants or causes. The size and midpoint of an ongoing "
-    "wave are extrapolations, not forecasts."
+    "Waves describe the curve; they are not variants or causes. The size and midpoint of an "
+    "ongoing wave are extrapolations, not forecasts."
 )
 
 
@@ -69,8 +69,8 @@ class Waves(Displayed):
     def fisher_pry(self) -> pd.DataFrame:
         """F/(1 − F) for each wave's completed share F from 1% to 99%, at the end of each week.
 
-        On a logarithmic axis ``fitted`` is a straight line, and ``observed`` shows how far the cases
-        follow it.
+        On a logarithmic axis ``fitted`` is a straight line, and ``observed`` shows how far the
+        cases follow it.
         """
         rows = self.curves[self.curves["completed"].between(0.01, 0.99)].reset_index(drop=True)
         observed = rows["observed"].where((rows["observed"] > 0) & (rows["observed"] < 1))
@@ -143,8 +143,8 @@ def waves(
 ) -> Waves:
     """Describe every region's cases as a sum of logistic waves.
 
-    Cumulative cases are Σ size / (1 + exp(−ln 81 · (t − midpoint) / duration)), so a duration is the
-    time from 10% to 90%. The fit is by least squares to the weekly increments.
+    Cumulative cases are Σ size / (1 + exp(−ln 81 · (t − midpoint) / duration)), so a duration is
+    the time from 10% to 90%. The fit is by least squares to the weekly increments.
 
     Parameters
     ----------

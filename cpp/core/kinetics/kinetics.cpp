@@ -122,6 +122,7 @@ void describe_steady_state(std::span<const Point> run, Outline& outline) {
 Kinetics kinetics_of(const Series& series, double delay, std::span<const Period> lockdowns) {
   Kinetics result{gather_weeks(series, delay), {}, {}};
   const std::vector<Point> points = points_of(result.weeks);
+  result.outline.weeks = static_cast<double>(result.weeks.size());
   if (points.empty()) return result;
   const std::vector<Leg> legs =
       lockdowns.empty() ? find_legs(points) : legs_between(points, lockdowns);
@@ -134,7 +135,6 @@ Kinetics kinetics_of(const Series& series, double delay, std::span<const Period>
 
   double highest = -kInfinity;
   for (const Point& point : points) highest = std::max(highest, point.log_level);
-  result.outline.weeks = static_cast<double>(points.size());
   result.outline.highest = std::exp(highest);
   // A plateau may creep up to its maximum for months, so the rise is over where its line ends.
   const bool rose = !legs.empty() && legs[0].rising;

@@ -23,7 +23,7 @@ struct Phase {
 enum Role : std::uint8_t { kOtherLeg, kFirstGrowth, kFirstDecay, kRebound };
 
 struct Outline {
-  double weeks = 0;  // that had cases
+  double weeks = 0;
   double highest = kNaN;
   double steady_start = kNaN;
   double steady_weeks = 0;

@@ -182,6 +182,25 @@ LockdownFit describe(const std::vector<Week>& weeks, double first_monday,
   return fit;
 }
 
+LockdownFit fit_with(const std::vector<Week>& weeks, std::span<const Point> points,
+                     std::vector<Intervention> interventions, bool dated) {
+  double highest = -kInfinity;
+  for (const Point& point : points) highest = std::max(highest, point.log_level);
+  const double end = interventions[0].end;
+  const double latest_end = interventions.size() > 1
+                                ? interventions[1].start
+                                : weeks_between(points[0].monday, points.back().monday);
+  const Bounds bounds = bounds_for(points, highest, dated ? end : 1, dated ? end : latest_end);
+  const Vector best = best_fit(points, interventions, bounds, highest);
+  if (best.empty()) return failed(LockdownStatus::not_fitted);
+
+  interventions[0].end = best[kEnd];
+  LockdownFit fit = describe(weeks, points[0].monday, interventions, best);
+  for (int i = 0; i < (dated ? kEnd : kParameters) && !fit.weeks.empty(); ++i)
+    fit.summary.on_bound += bounds.touches(best, i) ? 1 << i : 0;
+  return fit;
+}
+
 }  // namespace
 
 LockdownFit fit_lockdown(const std::vector<Week>& weeks, std::span<const Period> lockdowns,
@@ -210,18 +229,11 @@ LockdownFit fit_lockdown(const std::vector<Week>& weeks, std::span<const Period>
     interventions.push_back({weeks_between(origin, period.start), weeks_between(origin, period.end),
                              std::isnan(efficacy) ? first_efficacy : efficacy});
   }
-  double highest = -kInfinity;
-  for (const Point& point : points) highest = std::max(highest, point.log_level);
-  const double end = interventions[0].end;
-  const double latest_end = interventions.size() > 1 ? interventions[1].start : span;
-  const Bounds bounds = bounds_for(points, highest, dated ? end : 1, dated ? end : latest_end);
-  const Vector best = best_fit(points, interventions, bounds, highest);
-  if (best.empty()) return failed(LockdownStatus::not_fitted);
-
-  interventions[0].end = best[kEnd];
-  LockdownFit fit = describe(weeks, points[0].monday, interventions, best);
-  for (int i = 0; i < (dated ? kEnd : kParameters) && !fit.weeks.empty(); ++i)
-    fit.summary.on_bound += bounds.touches(best, i) ? 1 << i : 0;
+  LockdownFit fit = fit_with(weeks, points, interventions, dated);
+  if (dated || interventions.size() == 1) return fit;
+  // The model overshoots and falls back by itself, so later decays need not be lockdowns.
+  LockdownFit single = fit_with(weeks, points, {interventions[0]}, dated);
+  if (fit.weeks.empty() || single.summary.rms_log10 <= fit.summary.rms_log10) return single;
   return fit;
 }
 

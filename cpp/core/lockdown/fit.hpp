@@ -45,7 +45,8 @@ struct LockdownFit {
   std::vector<LockdownWeek> weeks;
 };
 
-// Without `lockdowns`, every decay is taken for one, and the end of the first is fitted.
+// Without `lockdowns`, the first decay is taken for one and its end is fitted. Later decays are
+// lockdowns too if that fits better.
 LockdownFit fit_lockdown(const std::vector<Week>& weeks, std::span<const Period> lockdowns,
                          std::span<const Efficacy> efficacies);
 

@@ -19,8 +19,9 @@ HEADLINE = [
     "steady_log10", "status",
 ]  # fmt: skip
 CAVEAT = (
-    "Rates are per week and describe confirmed cases, so changes in testing are in them. r0 is that "
-    "of the rebound, under whatever precautions remained; herd_threshold is no vaccination target."
+    "Rates are per week and describe confirmed cases, so changes in testing are in them. r0 is "
+    "that of the rebound, under the precautions that remained; herd_threshold is no "
+    "vaccination target."
 )
 
 _ACROSS = [

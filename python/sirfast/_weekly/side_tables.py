@@ -21,7 +21,7 @@ class PairsByRegion:
 
     def __init__(self, name: str, keys: "pd.Index[Any] | None", groups: Sequence[Any]) -> None:
         """Without `keys`, the one group serves every region."""
-        arrays = [np.asarray(group, np.float64).reshape(-1, 2) for group in ([], *groups)]
+        arrays = [np.empty((0, 2)), *(np.reshape(group, (-1, 2)) for group in groups)]
         lengths = np.array([len(array) for array in arrays])
         self._pairs = np.concatenate(arrays)
         self._ranges = np.column_stack([lengths.cumsum() - lengths, lengths.cumsum()])

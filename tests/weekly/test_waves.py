@@ -1,0 +1,106 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import least_squares
+
+import sirfast
+from weekly_data import MONDAY, from_daily, logistic_waves, reported, simulated_waves
+
+WAVES = [(60, 5, 2e4), (170, 10, 1e5), (230, 6, 2e5)]
+FIGURES = ["midpoint", "duration_weeks", "size"]
+
+
+def exact(days=336):
+    return from_daily(logistic_waves(days, WAVES))
+
+
+def noisy():
+    return from_daily(reported(np.random.default_rng(0), logistic_waves(336, WAVES), 0))
+
+
+def assert_finds_the_waves(summary):
+    assert (summary["midpoint"] - MONDAY).dt.days.tolist() == [wave[0] for wave in WAVES]
+    np.testing.assert_allclose(summary[FIGURES[1:]], np.array(WAVES)[:, 1:], rtol=1e-5)
+
+
+@pytest.mark.parametrize("n", [None, 3])
+def test_exact_waves_are_found(n):
+    summary = sirfast.waves(exact(), n=n).summary
+    assert_finds_the_waves(summary)
+    assert summary["wave"].tolist() == [1, 2, 3]
+    assert not summary[["ongoing", "on_bound"]].to_numpy().any()
+
+
+def test_weekly_rows_and_long_gaps_give_the_same_waves():
+    assert_finds_the_waves(sirfast.waves(exact().iloc[::7]).summary)
+    assert_finds_the_waves(sirfast.waves(exact().drop(range(100, 140))).summary)
+
+
+def test_the_fit_is_the_least_squares_one():
+    result = sirfast.waves(noisy())
+
+    def errors(flat):
+        return (
+            logistic_waves(336, flat.reshape(-1, 3)).reshape(-1, 7).sum(1) - result.fitted["cases"]
+        )
+
+    best = least_squares(errors, np.ravel(WAVES), x_scale="jac", ftol=1e-14)
+    np.testing.assert_allclose(result.summary[FIGURES[1:]], best.x.reshape(-1, 3)[:, 1:], rtol=1e-5)
+    assert result.regions["rms_error"].iloc[0] == pytest.approx(np.sqrt(np.mean(best.fun**2)))
+
+
+def test_a_wave_under_way_is_marked():
+    summary = sirfast.waves(exact(days=238)).summary
+    assert summary["ongoing"].tolist() == [False, False, True]
+    assert summary["completed"].iloc[2] == pytest.approx(1 / (1 + 81 ** (-1 / 6)), rel=1e-4)
+
+
+def test_the_curves_add_up_and_are_straight_in_the_fisher_pry_view():
+    result = sirfast.waves(exact())
+    total = result.fitted.set_index("week")["fitted"]
+    added = result.curves.groupby("week")["fitted"].sum().reindex(total.index, fill_value=0)
+    np.testing.assert_allclose(added, total, atol=1e-3 * 2e5)
+    for (midpoint, weeks, _), (_, rows) in zip(
+        WAVES, result.fisher_pry.groupby("wave"), strict=True
+    ):
+        line = 81 ** (((rows["date"] - MONDAY).dt.days - midpoint) / 7 / weeks)
+        np.testing.assert_allclose(rows[["observed", "fitted"]].T, [line, line], rtol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("held_back", "refit"), [(0, False), (0.5, False), (0.9, False), (1, True)]
+)
+def test_noisy_waves_are_counted_and_covered(held_back, refit):
+    table, truth = simulated_waves(60 if refit else 200, held_back)
+    result = sirfast.waves(table, refit=refit)
+    assert (result.regions["n_waves"] == 3).all()
+    for name in FIGURES:
+        lower, upper = result.summary[f"{name}_lower"], result.summary[f"{name}_upper"]
+        assert truth[name].between(lower, upper).mean() >= 0.9
+    assert (upper / lower).median() < 1.1
+
+
+def test_the_seed_moves_only_the_intervals():
+    first, again, other, none = (
+        sirfast.waves(noisy(), **options).summary
+        for options in ({}, {"seed": 0}, {"seed": 1}, {"bootstrap": 0})
+    )
+    assert first.equals(again)
+    assert first[FIGURES].equals(other[FIGURES])
+    assert first[FIGURES].equals(none[FIGURES])
+    assert (first["size_lower"] != other["size_lower"]).all()
+    assert none.filter(regex="_lower|_upper").isna().all(axis=None)
+
+
+def test_regions_that_cannot_be_fitted_have_a_blank_row_that_says_why():
+    tables = {
+        "ok": exact(),
+        "too_few_cases": from_daily([0] * 100),
+        "too_few_weeks": from_daily([50] * 20),
+        "too_many_weeks": from_daily([50] * 8000),
+    }
+    result = sirfast.waves(pd.concat(table.assign(region=name) for name, table in tables.items()))
+    assert result.regions["status"].tolist() == list(tables)
+    blank = result.summary[result.summary["wave"].isna()]
+    assert blank["status"].tolist() == blank["region"].tolist() == list(tables)[1:]
+    assert blank[FIGURES].isna().all(axis=None)
