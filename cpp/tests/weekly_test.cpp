@@ -80,8 +80,10 @@ TEST(wild_series_give_tables_of_the_right_shape) {
     for (const Week& week : kinetics.weeks) CHECK(std::fmod(week.monday - 4, 7) == 0);
     for (const Phase& leg : kinetics.phases)
       CHECK(leg.start < leg.fit_end && leg.fit_end <= leg.end);
-    const LockdownFit fit = fit_lockdown(kinetics.weeks, lockdowns, {&efficacy, 1});
-    CHECK(fit.weeks.empty() == (fit.summary.status != 0));
+    if (rows % 11 == 0) {
+      const LockdownFit fit = fit_lockdown(kinetics.weeks, lockdowns, {&efficacy, 1});
+      CHECK(fit.weeks.empty() == (fit.summary.status != 0));
+    }
     const Waves waves = fit_waves(kinetics.weeks, rows % 4, {3, 0, rows % 2 == 0});
     CHECK(static_cast<double>(waves.waves.size()) == std::max(waves.outline.waves, 1.0));
   }

@@ -2,12 +2,11 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 
-from sirfast._errors import InputError
 from sirfast._table import Data, DateLike, Needs, Population, Recovery, Request, per_region
 from sirfast._table.by_region import ByRegion
 from sirfast._table.request import check_positive
 from sirfast._weekly.kinetics_result import Kinetics
-from sirfast._weekly.periods import Phases, lockdowns_of
+from sirfast._weekly.periods import Phases, lockdowns_of, require_some_lockdown
 from sirfast._weekly.rates import Rates
 from sirfast._weekly.shared import check_delay
 
@@ -41,11 +40,11 @@ def kinetics(
     area : number, mapping or Series, optional
         Built-up area in km², which divides the levels. Rates do not depend on it.
     delay_days : int
-        The days from infection to report. The result's dates are this much before the data's.
+        The days from infection to report, by which the dates are moved earlier.
     phases : dates, mapping, table or path, optional
         Lockdowns: a ``(start, end)`` pair or a list of them; a mapping of those by region; a table
-        of ``start``, ``end`` and optionally ``region``; or a stringency table such as OxCGRT's.
-        In a region that has none, the legs run between threefold reversals of the level.
+        of ``start``, ``end`` and optionally ``region``; or a stringency table like OxCGRT's.
+        Where there are none, the legs run between threefold reversals of the level.
     stringency_threshold : float
         The stringency at which a lockdown holds.
     clearance : float, optional
@@ -78,9 +77,5 @@ def kinetics(
         clearance,
     )
     result = Kinetics(per_region(data, request, Needs(vaccinated=True, population=True), rates))
-    if phases is not None and not (result.summary["dates"] == "given").any():
-        raise InputError(
-            "phases gives no lockdown for any of the regions. Check their spelling, lower "
-            "stringency_threshold, or leave phases out."
-        )
+    require_some_lockdown(phases, result.summary)
     return result

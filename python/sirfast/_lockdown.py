@@ -23,7 +23,7 @@ from sirfast._table import (
 )
 from sirfast._table.by_region import ByRegion
 from sirfast._weekly.efficacy import Efficacy, efficacies_of
-from sirfast._weekly.periods import Phases, lockdowns_of
+from sirfast._weekly.periods import Phases, lockdowns_of, require_some_lockdown
 from sirfast._weekly.shared import areas_of, check_delay, labelled, status_line
 from sirfast._weekly.side_tables import PairsByRegion
 
@@ -175,4 +175,6 @@ def fit_lockdown(
         check_delay(delay_days),
         lockdowns_of(phases, by, stringency_threshold),
     )
-    return LockdownFit(per_region(data, request, Needs(), fitter))
+    result = LockdownFit(per_region(data, request, Needs(), fitter))
+    require_some_lockdown(phases, result.summary)
+    return result

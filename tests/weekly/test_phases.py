@@ -8,7 +8,8 @@ from weekly_data import exponential_legs, from_daily
 
 LOCKDOWNS = [("2020-04-13", "2020-06-07"), ("2020-08-31", "2020-10-11")]
 DAILY = exponential_legs(20, [(6, 0.8), (8, -0.5), (12, 0.25), (6, -0.3), (6, 0.4)])
-TABLE = from_daily([DAILY, DAILY]).replace({"region": {0: "Aland", 1: "Borduria"}})
+TABLE = from_daily([DAILY, DAILY])
+TABLE["region"] = TABLE["region"].map({0: "Aland", 1: "Borduria"})
 PERIODS = pd.DataFrame(LOCKDOWNS, columns=["start", "end"])
 
 

@@ -37,6 +37,15 @@ def lockdowns_of(
     return PairsByRegion("phases", None, [_listed(phases)])
 
 
+def require_some_lockdown(phases: "Phases | None", summary: pd.DataFrame) -> None:
+    """Refuse dates that came to nothing, or the automatic legs would pass for theirs."""
+    if phases is not None and not (summary["dates"] == "given").any():
+        raise InputError(
+            "phases gives no lockdown for any of the regions. Check their spelling, lower "
+            "stringency_threshold, or leave phases out."
+        )
+
+
 def _listed(dates: object) -> NDArray[np.float64]:
     """One pair of dates, or several."""
     pairs = np.array(dates, dtype=object)

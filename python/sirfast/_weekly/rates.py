@@ -87,7 +87,8 @@ def _add_intervals(legs: _Columns) -> None:
     # The faster rate gives the shorter time, and at a rate of 0 or less the time never comes.
     for bound, opposite in zip(_BOUNDS, ("", "_upper", "_lower"), strict=True):
         with np.errstate(divide="ignore"):
-            legs["time_weeks" + bound] = np.log(2) / np.maximum(legs["rate" + opposite], 0.0)
+            rate = legs["rate" + opposite]
+            legs["time_weeks" + bound] = np.where(rate <= 0, np.inf, np.log(2) / rate)
 
 
 def _phases(
