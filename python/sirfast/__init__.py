@@ -20,9 +20,11 @@ __all__ = [
     "datasets",
     "fit_lockdown",
     "kinetics",
+    "reproduction_number",
     "show_config",
     "simulate_lockdown",
     "solve_sir",
+    "sweep",
     "waves",
 ]
 
@@ -33,7 +35,9 @@ if _TYPE_CHECKING:
     from sirfast._kinetics import Kinetics, kinetics
     from sirfast._lockdown import LockdownFit, fit_lockdown
     from sirfast._models import simulate_lockdown, solve_sir
+    from sirfast._rt import reproduction_number
     from sirfast._waves import Waves, waves
+    from sirfast._windows import sweep
 else:
     # Loaded on first use, so that the import and `sirfast --help` do not wait for pandas.
     _HOMES = {
@@ -43,6 +47,8 @@ else:
         "Waves": "_waves",
         "__version__": "_config",
         "analyze": "_analysis",
+        "reproduction_number": "_rt",
+        "sweep": "_windows",
         "fit_lockdown": "_lockdown",
         "kinetics": "_kinetics",
         "show_config": "_config",
