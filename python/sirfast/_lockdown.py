@@ -23,7 +23,7 @@ from sirfast._table import (
 )
 from sirfast._table.by_region import ByRegion
 from sirfast._weekly.efficacy import Efficacy, efficacies_of
-from sirfast._weekly.periods import Phases, lockdowns_of
+from sirfast._weekly.periods import Phases, lockdowns_of, require_some_lockdown
 from sirfast._weekly.shared import areas_of, check_delay, labelled, status_line
 from sirfast._weekly.side_tables import PairsByRegion
 
@@ -150,8 +150,8 @@ def fit_lockdown(
         Or mobility as a percentage change from normal: a Series by date, or a table of ``date``,
         ``mobility`` and optionally ``region``. A lockdown then gets its deepest weekly fall.
     area, delay_days, phases, stringency_threshold
-        As for `kinetics`. Without ``phases``, every decay is taken for a lockdown, and the end of
-        the first is fitted.
+        As for `kinetics`. Without ``phases``, the first decay is taken for a lockdown and its end
+        is fitted. Later decays are lockdowns too if that fits better.
     population, by, columns, start, end, recovery, recovery_days, threads
         As for `analyze`. Only reports from ``start`` on are used; population and removals play no
         part.
@@ -175,4 +175,6 @@ def fit_lockdown(
         check_delay(delay_days),
         lockdowns_of(phases, by, stringency_threshold),
     )
-    return LockdownFit(per_region(data, request, Needs(), fitter))
+    result = LockdownFit(per_region(data, request, Needs(), fitter))
+    require_some_lockdown(phases, result.summary)
+    return result
