@@ -1,6 +1,6 @@
 """Columns as a code for each row and the few distinct values, so that Python sees only those."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._errors import InputError
-from sirfast._table.sources import Column
+
+# A NumPy array, a pandas extension array, or a pyarrow ChunkedArray.
+Column: TypeAlias = Any
 
 
 def is_text(kind: pa.DataType) -> bool:

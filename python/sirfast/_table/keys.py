@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._errors import InputError
-from sirfast._table.coded import as_arrow, chunks_of, encode, holds_objects, is_text
-from sirfast._table.sources import Column
+from sirfast._table.coded import Column, as_arrow, chunks_of, encode, holds_objects, is_text
 
 ONLY_REGION = "all"  # the name of the region in a table with no key
 
@@ -138,6 +137,13 @@ def key_index(
     return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
 
 
+def keys_at(level: "pd.Index[Any]", places: NDArray[Any]) -> Any:
+    """The values at some places, with a blank for -1."""
+    if isinstance(level.dtype, np.dtype):
+        return pd.api.extensions.take(level.to_numpy(), places, allow_fill=True)
+    return level.array.take(places, allow_fill=True)
+
+
 def key_columns(index: "pd.Index[Any]", positions: NDArray[np.int32]) -> dict[Hashable, Any]:
     """The keys of many rows, given their places in `index`. Text keys become categorical."""
     coded: list[tuple[pd.Index[Any], Any]]
@@ -149,7 +155,7 @@ def key_columns(index: "pd.Index[Any]", positions: NDArray[np.int32]) -> dict[Ha
     return {
         name: pd.Categorical.from_codes(codes, level, validate=False)
         if pd.api.types.is_string_dtype(level)
-        else pd.api.extensions.take(level.array, codes, allow_fill=True)
+        else keys_at(level, codes)
         for name, (level, codes) in zip(index.names, coded, strict=True)
     }
 

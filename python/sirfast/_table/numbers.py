@@ -11,8 +11,15 @@ import pandas as pd
 import pyarrow as pa
 
 from sirfast._errors import InputError
-from sirfast._table.coded import as_arrow, chunks_of, decoded, encode, holds_objects, is_text
-from sirfast._table.sources import Column
+from sirfast._table.coded import (
+    Column,
+    as_arrow,
+    chunks_of,
+    decoded,
+    encode,
+    holds_objects,
+    is_text,
+)
 
 _NUMERAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 

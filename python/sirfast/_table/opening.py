@@ -27,7 +27,8 @@ def open_table(data: Data, request: Request, needs: Needs) -> Plan:
         return _narrowed(data, needs)
     if not isinstance(data, str | os.PathLike):
         return make_plan(_open_object(data, needs), request, needs)
-    if (files := open_large_parquet(Path(data))) is not None and _is_tidy(files, request):
+    files = None if request.file_options else open_large_parquet(Path(data).expanduser())
+    if files is not None and _is_tidy(files, request):
         return make_plan(files, request, needs)
     return make_plan(*open_path(Path(data), request), needs)
 

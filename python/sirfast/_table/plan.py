@@ -6,7 +6,6 @@ from sirfast import _core
 from sirfast._errors import InputError, listed
 from sirfast._table.by_region import ByRegion
 from sirfast._table.names import Roles, find_roles
-from sirfast._table.numbers import is_all_blank
 from sirfast._table.quality import Findings
 from sirfast._table.request import Needs, Request
 from sirfast._table.sources import Source
@@ -65,7 +64,7 @@ def make_plan(source: Source, request: Request, needs: Needs) -> Plan:
     # A column with nothing in it says "not reported", which is no fault of any row.
     for part in optional:
         name = roles.parts.get(part)
-        if name is not None and all(is_all_blank(b[name], name) for b in source.batches()):
+        if name is not None and source.is_blank(name):
             del roles.parts[part]
 
     recovery: str = request.recovery or "reported"

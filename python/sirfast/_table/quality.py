@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._errors import counted
-from sirfast._table.keys import beside_keys
+from sirfast._table.keys import beside_keys, keys_at
 
 RECOVERY_PROBLEMS = ("recovered_never_reported", "recovered_stopped", "slow_removal")
 
@@ -40,9 +40,7 @@ class Findings:
         """One row for each region and problem. Rows that had no key come last, with a blank one."""
         positions = self.columns["position"]
         keys: dict[Hashable, Any] = {
-            name: pd.api.extensions.take(
-                self.index.get_level_values(level).array, positions, allow_fill=True
-            )
+            name: keys_at(self.index.get_level_values(level), positions)
             for level, name in enumerate(self.index.names)
         }
         problem = pd.Index(_core.PROBLEMS).take(self.columns["problem"])

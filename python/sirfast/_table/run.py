@@ -40,7 +40,8 @@ class Survey(Generic[T]):
 
     def notes(self) -> list[str]:
         """Sentences for the call's one warning."""
-        return [*self.plan.notes, *self.findings.notes(self.plan.recovery)]
+        plan, findings = self.plan, self.findings
+        return [*plan.notes, *findings.notes(plan.recovery), *plan.region_notes(findings)]
 
 
 def shared_arguments(arguments: Mapping[str, Any]) -> Request:

@@ -6,8 +6,9 @@ from typing import Any, TypeAlias
 import pandas as pd
 import pyarrow as pa
 
-# A NumPy array, a pandas extension array, or a pyarrow ChunkedArray.
-Column: TypeAlias = Any
+from sirfast._table.coded import Column
+from sirfast._table.numbers import is_all_blank
+
 Columns: TypeAlias = dict[Hashable, Column]
 
 # Conversions and irregular row orders need memory for one batch of this many rows.
@@ -45,8 +46,6 @@ class Source:
 
     def is_blank(self, name: Hashable) -> bool:
         """Whether a column of counts has nothing in it."""
-        from sirfast._table.numbers import is_all_blank
-
         return is_all_blank(self.whole()[name], name)
 
 

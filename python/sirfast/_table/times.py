@@ -8,9 +8,17 @@ import pandas as pd
 import pyarrow as pa
 
 from sirfast._errors import InputError
-from sirfast._table.coded import as_arrow, chunks_of, decoded, encode, holds_objects, is_text
+from sirfast._table.coded import (
+    Column,
+    as_arrow,
+    chunks_of,
+    decoded,
+    encode,
+    holds_objects,
+    is_text,
+)
 from sirfast._table.request import DAY
-from sirfast._table.sources import BATCH_ROWS, Column, Columns, Source
+from sirfast._table.sources import BATCH_ROWS, Columns, Source
 from sirfast.io.dates import is_open, parse_dates
 
 _TICKS_PER_DAY = {"D": 1, "s": DAY, "ms": DAY * 10**3, "us": DAY * 10**6, "ns": DAY * 10**9}
@@ -54,7 +62,8 @@ def _from_values(column: Column, name: object) -> tuple[list[Any], int]:
 
 def with_one_date_order(source: Source, name: Hashable) -> Source:
     """The source, made to read dates such as 01/02/2020 by the whole column, not batch by batch."""
-    if source.rows <= BATCH_ROWS:
+    # A batch of a streamed table settles the order itself, or is refused.
+    if not source.in_memory or (source.rows or 0) <= BATCH_ROWS:
         return source
     top = next(source.batches())[name][:1000]
     is_arrow_text = isinstance(top, pa.ChunkedArray) and is_text(
@@ -71,6 +80,9 @@ class _DatedSource(Source):
     def __init__(self, source: Source, name: Hashable, times: dict[object, np.datetime64]) -> None:
         self._source, self._name, self._times = source, name, times
         self.names, self.rows = source.names, source.rows
+
+    def is_blank(self, name: Hashable) -> bool:
+        return self._source.is_blank(name)
 
     def whole(self) -> Columns:
         return self._dated(self._source.whole())

@@ -24,8 +24,10 @@ def _pair(text: str) -> tuple[str, str]:
     return ours, theirs
 
 
-def add_shared(parser: argparse.ArgumentParser, *, removals: bool = True) -> None:
-    """Add the input and the shared flags."""
+def add_shared(
+    parser: argparse.ArgumentParser, *, removals: bool = True, level: bool = True
+) -> None:
+    """Add the input and the shared flags. Without `level`, the command has its own ``--level``."""
     parser.add_argument("input", metavar="INPUT", help="a file or folder of counts")
     add = parser.add_argument_group("the table").add_argument
     add("--population", type=_number_or_path, help="one number, or a table of them by region")
@@ -44,13 +46,14 @@ def add_shared(parser: argparse.ArgumentParser, *, removals: bool = True) -> Non
         add("--recovery", choices=["reported", "lag", "auto"], help="where removals come from")
         add("--recovery-days", type=positive, metavar="DAYS", help="the assumed lag (default: 14)")
     add("--threads", type=count, help="default: the cores that this process may use")
-    _add_file_options(parser)
+    _add_file_options(parser, level)
 
 
-def _add_file_options(parser: argparse.ArgumentParser) -> None:
+def _add_file_options(parser: argparse.ArgumentParser, level: bool) -> None:
     group = parser.add_argument_group("the file")
     add = group.add_argument
-    add("--level", choices=CHOICES["level"], help="the size of the regions")
+    if level:
+        add("--level", choices=CHOICES["level"], help="the size of the regions")
     add("--counts", choices=CHOICES["counts"], help="daily counts are added up")
     order = group.add_mutually_exclusive_group().add_argument
     order("--dayfirst", action="store_const", const=True, help="01/02/2020 is in February")

@@ -5,6 +5,7 @@ from typing import Any
 
 from sirfast.cli.arguments import add_command, count
 from sirfast.cli.shared import add_shared, shared_call
+from sirfast.io.options import CHOICES
 
 
 def _windows(text: str) -> list[int | str]:
@@ -23,7 +24,10 @@ def _metrics(text: str) -> list[str]:
     return text.split(",")
 
 
-def _probability(text: str) -> float:
+def _level(text: str) -> float | str:
+    """Both the estimator and the reader have an argument of this name. The value says which."""
+    if text in CHOICES["level"]:
+        return text
     if not 0 < float(text) < 1:
         raise ArgumentTypeError(f"{text} is not between 0 and 1")
     return float(text)
@@ -59,8 +63,17 @@ def add_commands(commands: Any) -> None:
     rt = add_command(commands, "rt", _rt, "cases.csv --serial-interval 4.7 2.9 -o rt.csv")
     add_serial_interval(rt, required=True)
     rt.add_argument("--window", type=count, help="days (default: 7)")
-    rt.add_argument("--credible", type=_probability, metavar="P", help="the level (default: 0.95)")
-    add_shared(rt, removals=False)
+    rt.add_argument(
+        "--level",
+        type=_level,
+        action="append",
+        default=[],
+        dest="levels",
+        metavar="LEVEL",
+        help="the interval's probability (default: 0.95), or the size of the regions "
+        f"({', '.join(CHOICES['level'])}); give the flag twice for both",
+    )
+    add_shared(rt, removals=False, level=False)
 
 
 def _sweep(arguments: Namespace) -> None:
@@ -81,13 +94,15 @@ def _rt(arguments: Namespace) -> None:
     """Cori's reproduction number for every region and day."""
     from sirfast._rt import start_rt
 
+    levels = {type(level): level for level in arguments.levels}
+    arguments.level = levels.get(str)
     interval = flatten(arguments.serial_interval)
     _run(
         start_rt,
         arguments,
         serial_interval=interval,
         window=arguments.window,
-        level=arguments.credible,
+        level=levels.get(float),
     )
 
 
