@@ -46,7 +46,7 @@ def legs(levels):
         best = start
         for week in weeks[weeks.index(start) :]:
             ratio = (levels[week] / levels[best]) ** sign
-            if ratio > 1:
+            if ratio > 1 + 1e-9:
                 best = week
             elif 1 / ratio >= THREEFOLD and levels[best] >= least:
                 return best, True

@@ -32,12 +32,12 @@ def turning_points(logs):
     high = np.maximum.accumulate(logs)
     fell = np.flatnonzero((high >= np.log(10) - 1e-9) & (high - logs >= LN3))[0]
     peak = int(np.argmax(logs[:fell]))
-    foot = peak - int(np.argmin(logs[peak::-1]))
+    foot = peak - int(np.argmax(logs[peak::-1] <= logs[: peak + 1].min() + 1e-9))
     turns = [foot, peak] if logs[peak] - logs[foot] >= LN3 else [peak]
     sign, extreme, values = -1, peak, logs.tolist()
     for week in range(peak + 1, len(values)):
         change = sign * (values[week] - values[extreme])
-        if change > 0:
+        if change > 1e-9:
             extreme = week
         elif change <= -LN3:
             turns.append(extreme)

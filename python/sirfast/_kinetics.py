@@ -48,7 +48,7 @@ def kinetics(
     stringency_threshold : float
         The stringency at which a lockdown holds.
     clearance : float, optional
-        The rate per week at which free virus is cleared. It adds ``r0_clearance`` and its threshold.
+        The rate per week at which free virus is cleared, for ``r0_clearance``.
     population, by, columns, start, end, recovery, recovery_days, threads
         As for `analyze`. Only reports from ``start`` on are used, and removals play no part.
 

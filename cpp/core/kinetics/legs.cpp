@@ -6,14 +6,15 @@
 namespace sirfast {
 namespace {
 
-// ln 3, less enough that rounding cannot hide an exact threefold step between small counts.
-constexpr double kReversal = 1.0986122886681098 - 1e-9;
+// Small counts give equal levels and exact threefold steps, which rounding must not decide.
+constexpr double kTie = 1e-9;
+constexpr double kReversal = 1.0986122886681098 - kTie;  // ln 3
 
 // The last of the lowest points up to `last`.
 Index lowest_until(std::span<const Point> points, Index last) {
   Index lowest = 0;
   for (Index i = 1; i <= last; ++i) {
-    if (points[i].log_level <= points[lowest].log_level) lowest = i;
+    if (points[i].log_level <= points[lowest].log_level + kTie) lowest = i;
   }
   return lowest;
 }
@@ -25,7 +26,7 @@ Leg follow(std::span<const Point> points, Index first, Index limit, bool rising)
   const auto gain = [&](Index i) { return sign * (points[i].log_level - points[first].log_level); };
   Index extreme = first;
   for (Index i = first + 1; i < limit; ++i) {
-    if (gain(i) > gain(extreme)) extreme = i;
+    if (gain(i) > gain(extreme) + kTie) extreme = i;
     if (gain(extreme) >= kReversal && gain(extreme) - gain(i) >= kReversal)
       return {first, extreme, rising, false};
   }
@@ -51,11 +52,11 @@ Index first_from(std::span<const Point> points, double day) {
 
 std::vector<Leg> find_legs(std::span<const Point> points) {
   const Index count = std::ssize(points);
-  const double least = std::log(kLeastPeak) - 1e-9;
+  const double least = std::log(kLeastPeak) - kTie;
   Index peak = 0;
   bool fell = false;
   for (Index i = 1; i < count && !fell; ++i) {
-    if (points[i].log_level > points[peak].log_level) peak = i;
+    if (points[i].log_level > points[peak].log_level + kTie) peak = i;
     const double height = points[peak].log_level;
     fell = height >= least && height - points[i].log_level >= kReversal;
   }
