@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 _SCRIPT = """
 import ctypes, re, warnings
@@ -20,6 +21,11 @@ print(before, status("VmHWM"))
 def resident_bytes(setup, work):
     """The memory in use before `work`, and the most in use during it."""
     script = _SCRIPT.format(setup=setup, work=work)
-    done = subprocess.run([sys.executable, "-c", script], check=True, stdout=subprocess.PIPE)
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        check=True,
+        stdout=subprocess.PIPE,
+        cwd=Path(__file__).parent,
+    )
     before, peak = map(int, done.stdout.split())
     return before, peak

@@ -2,6 +2,9 @@
 
 from functools import cache
 
+import numpy as np
+import pandas as pd
+
 import sirfast
 
 REGIONS, DAYS = 3300, 1143
@@ -16,3 +19,19 @@ def workload(order="by region"):
     if order == "by date":
         return workload().sort_values("date", kind="stable", ignore_index=True)
     return workload().sample(frac=1, random_state=0, ignore_index=True)
+
+
+def shaped(regions, days):
+    """A table of any shape, by region. Its counts are simple, so that it is quick to make."""
+    day = np.tile(np.arange(days), regions)
+    confirmed = 50 * (day + 1) + day % 7
+    names = pd.Index([f"Simulated region {number:07}" for number in range(regions)])
+    columns = {
+        "region": names.repeat(days),
+        "date": day.astype("M8[D]").astype("M8[s]"),
+        "confirmed": confirmed,
+        "deaths": day,
+        "recovered": 40 * day,
+        "population": np.full(len(day), 5000 * days),
+    }
+    return pd.DataFrame(columns, copy=False)

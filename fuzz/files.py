@@ -1,14 +1,14 @@
 """The atheris target for the file readers: any bytes give a table or an InputError."""
 
-import atheris
 import sys
 import tempfile
 import warnings
 from pathlib import Path
 
+import atheris
 import numpy  # noqa: F401  (these are loaded first so that only our own code is instrumented)
 import openpyxl  # noqa: F401
-import pandas  # noqa: F401
+import pandas
 
 with atheris.instrument_imports(include=["sirfast"]):
     import sirfast
@@ -16,18 +16,18 @@ with atheris.instrument_imports(include=["sirfast"]):
     import sirfast.io.reading
     import sirfast.io.values
 
-# A first byte that picks what is called, and then the file.
 SEEDS = [
-    "region,date,cases,deaths,population\nA,2020-03-01,1,0,90\nA,2020-03-02,3,1,90\nB,2020-03-01,2,,\n",
-    'Title\n\nCountry;Day;Confirmed;Recovered\n"Côte";13.03.20;1.234,0;5\nWorld;14.03.20;2 000;-\nNote\n',
+    "region,date,cases,deaths,population\nA,2020-03-01,1,0,90\nA,2020-03-02,3,,\n",
+    'T\n\nCountry;Day;Cases;Cured\n"Côte";13.03.20;1.234,0;5\nWorld;14.03.20;2 000;-\nNote\n',
     "state\tcounty\tdate\tnew_cases\nOhio\tLake\t1 Mar 2020\t4\nOhio\tLake\t43892\t2\n",
     "place,type,1/13/20,1/14/20\nA,confirmed,1,2\nA,deaths,0,1\n",
-    "Province/State,Country/Region,Lat,Long,1/22/20,1/23/20\n,Chad,1,2,0,5\nHubei,China,3,4,9,12.0\n",
-    "Province/State,Country/Region,Last Update,Confirmed,Deaths,Recovered\n,Chad,1/22/2020 17:00,1,,\n",
+    "Province/State,Country/Region,Lat,Long,1/22/20,1/23/20\n,Chad,1,2,0,5\nX,US,3,4,9,12.0\n",
+    "Province/State,Country/Region,Last Update,Confirmed,Deaths,Recovered\n,Chad,1/22/20,1,,\n",
     "date,county,state,fips,cases,deaths\n2020-01-21,King,Washington,053,1,0\n",
     "dateRep,day,month,year,cases,deaths,countriesAndTerritories,geoId,popData2019\n"
     "14/12/2020,14,12,2020,7,6,Chad,NA,38\n13/12/2020,13,12,2020,2,0,Chad,NA,38\n",
-    '{"region":"A","date":"2020-03-01T18:00:00+01:00","cases":1}\n{"region":2,"date":1583107200000,"cases":"2"}\n',
+    '{"region":"A","date":"2020-03-01T18:00:00+01:00","cases":1}\n'
+    '{"region":2,"date":1583107200000,"cases":"2"}\n',
     '[{"year":2020,"month":3,"day":1,"cases":1.5}]',
     "country,population\nChad,16 000 000\nUS,3.3e8\n",
 ]
@@ -37,6 +37,7 @@ TABLE = pandas.DataFrame({"region": ["Chad", "USA"], "date": "2020-03-01", "conf
 
 
 def read_anything(data: bytes) -> None:
+    """The first byte picks what is called, and the rest is the file."""
     choice = data[0] if data else 0
     path = Path(FOLDER.name, NAMES[choice % 4])
     path.write_bytes(data[1:])
@@ -58,6 +59,8 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", sirfast.DataQualityWarning)
     for number, seed in enumerate(SEEDS):
         for choice in (0, 1, 2, 3, 160, 224):
-            Path(sys.argv[1], f"seed-{number}-{choice}").write_bytes(bytes([choice]) + seed.encode())
+            Path(sys.argv[1], f"seed-{number}-{choice}").write_bytes(
+                bytes([choice]) + seed.encode()
+            )
     atheris.Setup(sys.argv, read_anything)
     atheris.Fuzz()

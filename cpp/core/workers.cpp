@@ -4,6 +4,7 @@
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
+#include <cstdlib>
 #include <exception>
 #include <mutex>
 #include <thread>
@@ -44,6 +45,41 @@ thread_local Place place;
 
 struct Abandoned : std::exception {};
 
+// Counts the other threads as they pass some point.
+class Passing {
+ public:
+  void pass() {
+    const std::scoped_lock lock(mutex_);
+    ++count_;
+    changed_.notify_one();
+  }
+
+  // Waits a moment, at most.
+  bool reached(std::size_t count) {
+    std::unique_lock lock(mutex_);
+    return changed_.wait_for(lock, std::chrono::milliseconds(50), [&] { return count_ >= count; });
+  }
+
+ private:
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::size_t count_ = 0;
+};
+
+// glibc allocates a thread's own variables, those of exceptions too, on their first use, and ends
+// the process if it cannot. So a thread starts only with room to spare, and uses them at once.
+bool has_room_for_a_thread() {
+  void* volatile probe = std::malloc(std::size_t{80} << 20);
+  const bool has_room = probe != nullptr;
+  std::free(probe);
+  return has_room;
+}
+
+void use_thread_variables() {
+  const volatile int exceptions = std::uncaught_exceptions();
+  *static_cast<volatile int*>(&place.worker) = exceptions;
+}
+
 }  // namespace
 
 void checkpoint() {
@@ -54,9 +90,6 @@ void checkpoint() {
 
 void Workers::run(Index count, const std::function<void(Index, int)>& task) const {
   Run run{*this, count};
-  std::mutex mutex;
-  std::condition_variable retired;
-  std::size_t retirements = 0;
   const auto work = [&](int worker) {
     const Place outer = std::exchange(place, {&run, worker});
     run.guard([&] {
@@ -66,31 +99,31 @@ void Workers::run(Index count, const std::function<void(Index, int)>& task) cons
       }
     });
     place = outer;
-    const std::scoped_lock lock(mutex);
-    ++retirements;
-    retired.notify_one();
   };
 
+  Passing ready;
+  Passing retired;
   const auto wanted = static_cast<int>(std::clamp<Index>(count, 1, threads));
   std::vector<std::thread> others;
   others.reserve(wanted - 1);
-  for (int worker = 1; worker < wanted; ++worker) {
+  for (int worker = 1; worker < wanted && run.next < count && has_room_for_a_thread(); ++worker) {
     try {
-      others.emplace_back(work, worker);
+      others.emplace_back([&, worker] {
+        use_thread_variables();
+        ready.pass();
+        work(worker);
+        retired.pass();
+      });
     } catch (const std::exception&) {
       break;  // the system has no more threads to give; those that started do all the work
     }
   }
+  while (!ready.reached(others.size())) continue;
   work(0);
 
   // The caller goes on polling while it waits, so that a long last task can be interrupted.
-  const auto all_retire = [&] {
-    std::unique_lock lock(mutex);
-    return retired.wait_for(lock, std::chrono::milliseconds(50),
-                            [&] { return retirements > others.size(); });
-  };
   run.guard([&] {
-    while (!run.failed && !all_retire()) run.poll();
+    while (!run.failed && !retired.reached(others.size())) run.poll();
   });
   for (std::thread& thread : others) thread.join();
   if (run.failure) std::rethrow_exception(run.failure);

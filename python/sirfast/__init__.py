@@ -20,6 +20,7 @@ __all__ = [
     "datasets",
     "fit_lockdown",
     "kinetics",
+    "plot",
     "read",
     "reproduction_number",
     "show_config",
@@ -30,7 +31,7 @@ __all__ = [
 ]
 
 if _TYPE_CHECKING:
-    from sirfast import datasets
+    from sirfast import datasets, plot
     from sirfast._analysis import Analysis, analyze
     from sirfast._config import __version__, show_config
     from sirfast._kinetics import Kinetics, kinetics
@@ -49,14 +50,14 @@ else:
         "Waves": "_waves",
         "__version__": "_config",
         "analyze": "_analysis",
-        "reproduction_number": "_rt",
-        "sweep": "_windows",
         "fit_lockdown": "_lockdown",
         "kinetics": "_kinetics",
         "read": "io.reading",
+        "reproduction_number": "_rt",
         "show_config": "_config",
         "simulate_lockdown": "_models",
         "solve_sir": "_models",
+        "sweep": "_windows",
         "waves": "_waves",
     }
 

@@ -1,8 +1,11 @@
+from collections.abc import Callable
 from typing import Any, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
+_Sizes: TypeAlias = NDArray[np.int64]
+_Progress: TypeAlias = Callable[[float], None] | None
 _Columns: TypeAlias = dict[str, NDArray[Any]]
 _Pairs: TypeAlias = tuple[NDArray[np.float64], NDArray[np.int64]]
 
@@ -12,6 +15,8 @@ INSTRUCTION_SETS: str
 LEAST_PEAK: float
 MOST_WAVES: int
 PROBLEMS: tuple[str, ...]
+QUANTILE_PIECES: int
+QUANTILE_TERMS: int
 
 # pybind11 gives its classes a metaclass of its own.
 class _Meta(type): ...
@@ -19,6 +24,7 @@ class _Meta(type): ...
 @final
 class Batch(metaclass=_Meta):
     def __init__(self, *args: Any, **kwargs: Any) -> None: ...
+    def mark_rows(self, sorted_regions: NDArray[np.int32]) -> NDArray[np.bool_]: ...
 
 @final
 class Scan(metaclass=_Meta):
@@ -51,6 +57,7 @@ class Scan(metaclass=_Meta):
     def key_values(
         self, column: int, regions: NDArray[np.int32]
     ) -> tuple[NDArray[np.bool_], NDArray[np.int64], NDArray[np.int64], bytes]: ...
+    def rows_of(self, regions: NDArray[np.int32]) -> _Sizes: ...
     def findings(self) -> _Columns: ...
     @property
     def regions(self) -> int: ...
@@ -59,13 +66,44 @@ class Scan(metaclass=_Meta):
 
 @final
 class Panel(metaclass=_Meta):
-    def __init__(self, scan: Scan, batch: Batch) -> None: ...
+    def __init__(self, scan: Scan, batch: Batch, first: int, size: int) -> None: ...
+
+@final
+class Windows(metaclass=_Meta):
+    def __init__(
+        self,
+        lengths: NDArray[np.float64],
+        labels: NDArray[np.int32],
+        step: float,
+        periods: NDArray[np.float64],
+        period_starts: NDArray[np.int64],
+    ) -> None: ...
 
 def factorize(values: NDArray[np.object_]) -> tuple[NDArray[np.int32], list[Any]]: ...
 def summary(scan: Scan, threads: int) -> _Columns: ...
 def moments(scan: Scan) -> NDArray[np.float64]: ...
 def pool(moments: NDArray[np.float64]) -> dict[str, float]: ...
-def series(panel: Panel, threads: int) -> _Columns: ...
+def series_sizes(panel: Panel) -> _Sizes: ...
+def series(panel: Panel, sizes: _Sizes, threads: int, progress: _Progress) -> _Columns: ...
+def sweep_sizes(panel: Panel, windows: Windows, threads: int) -> _Sizes: ...
+def sweep(
+    panel: Panel,
+    windows: Windows,
+    wanted: list[str],
+    sizes: _Sizes,
+    threads: int,
+    progress: _Progress,
+) -> _Columns: ...
+def rt_sizes(panel: Panel, window: int) -> _Sizes: ...
+def rt(
+    panel: Panel,
+    window: int,
+    weights: NDArray[np.float64],
+    quantiles: NDArray[np.float64],
+    sizes: _Sizes,
+    threads: int,
+    progress: _Progress,
+) -> _Columns: ...
 def kinetics(panel: Panel, delay: int, lockdowns: _Pairs, threads: int) -> dict[str, _Columns]: ...
 def fit_lockdown(
     panel: Panel, delay: int, lockdowns: _Pairs, efficacy: _Pairs, threads: int

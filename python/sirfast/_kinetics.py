@@ -2,9 +2,10 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 
-from sirfast._table import Data, DateLike, Needs, Population, Recovery, Request, per_region
+from sirfast._table import Data, DateLike, Needs, Population, Recovery, per_region
 from sirfast._table.by_region import ByRegion
 from sirfast._table.request import check_positive
+from sirfast._table.run import shared_arguments
 from sirfast._weekly.kinetics_result import Kinetics
 from sirfast._weekly.periods import Phases, lockdowns_of, require_some_lockdown
 from sirfast._weekly.rates import Rates
@@ -64,10 +65,7 @@ def kinetics(
     ----------
     Burg and Ausubel, "Trajectories of COVID-19", PLOS ONE (2023), doi:10.1371/journal.pone.0281224.
     """
-    request = Request(
-        population=population, by=by, columns=columns, start=start, end=end, recovery=recovery,
-        recovery_days=recovery_days, threads=threads,
-    )  # fmt: skip
+    request = shared_arguments(locals())
     if clearance is not None:
         check_positive("clearance", clearance)
     rates = Rates(

@@ -16,12 +16,12 @@ from sirfast._table import (
     Needs,
     Population,
     Recovery,
-    Request,
     Scanned,
     Tables,
     per_region,
 )
 from sirfast._table.by_region import ByRegion
+from sirfast._table.run import shared_arguments
 from sirfast._weekly.efficacy import Efficacy, efficacies_of
 from sirfast._weekly.periods import Phases, lockdowns_of, require_some_lockdown
 from sirfast._weekly.shared import areas_of, check_delay, labelled, status_line
@@ -165,10 +165,7 @@ def fit_lockdown(
     ----------
     Burg and Ausubel, "Trajectories of COVID-19", PLOS ONE (2023), doi:10.1371/journal.pone.0281224.
     """
-    request = Request(
-        population=population, by=by, columns=columns, start=start, end=end, recovery=recovery,
-        recovery_days=recovery_days, threads=threads,
-    )  # fmt: skip
+    request = shared_arguments(locals())
     fitter = _Fitter(
         efficacies_of(efficacy, by),
         None if area is None else ByRegion("area", area),

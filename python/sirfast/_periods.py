@@ -94,6 +94,6 @@ def _as_frame(given: Any) -> pd.DataFrame:
         frame = pd.DataFrame(given)
     except (TypeError, ValueError) as error:
         raise InputError(f"periods must be a table of 'start' and 'end': {error}.") from None
-    if frame.columns.tolist() == [0, 1]:
+    if frame.columns.equals(pd.RangeIndex(2)):
         frame = frame.set_axis(["start", "end"], axis=1)
     return frame if frame.index.names == [None] else frame.reset_index()

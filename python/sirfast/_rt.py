@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import lru_cache
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -80,7 +79,7 @@ class _Rt(RowJob):
 
     def __init__(self, serial_interval: ArrayLike, window: int, level: float) -> None:
         check_count("window", window)
-        if not isinstance(level, Real) or not 0 < level < 1:
+        if not isinstance(level, float | np.floating) or not 0 < level < 1:
             raise InputError(f"level is {level!r}. Give a number between 0 and 1, such as 0.95.")
         self._weights = serial_weights(serial_interval)
         self._window = min(int(window), 1 << 40)

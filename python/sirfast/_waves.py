@@ -17,11 +17,11 @@ from sirfast._table import (
     Needs,
     Population,
     Recovery,
-    Request,
     Scanned,
     Tables,
     per_region,
 )
+from sirfast._table.run import shared_arguments
 from sirfast._weekly.shared import check_whole, labelled, status_line
 
 # In the order of the core's codes.
@@ -174,10 +174,7 @@ def waves(
     ----------
     Burg and Ausubel, "Trajectories of COVID-19", PLOS ONE (2023), doi:10.1371/journal.pone.0281224.
     """
-    request = Request(
-        population=population, by=by, columns=columns, start=start, end=end, recovery=recovery,
-        recovery_days=recovery_days, threads=threads,
-    )  # fmt: skip
+    request = shared_arguments(locals())
     if n is not None:
         check_whole("n", n, 1, _core.MOST_WAVES)
     check_whole("seed", seed, 0, 2**64 - 1)

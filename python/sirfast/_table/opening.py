@@ -50,12 +50,14 @@ def _narrowed(plan: Plan, needs: Needs) -> Plan:
     )
 
 
-def _is_tidy(source: Source, request: Request) -> bool:
+def _is_tidy(files: Files, request: Request) -> bool:
+    """Whether the columns need nothing of the general reader."""
     try:
-        find_roles(source.names, by=request.by, columns=request.columns, optional=())
+        roles = find_roles(files.names, by=request.by, columns=request.columns, optional=())
     except InputError:
         return False
-    return True
+    kind = files.schema.field(roles.parts["date"]).type
+    return not (pa.types.is_integer(kind) or pa.types.is_floating(kind))
 
 
 def _is_a(data: Data, module: str, name: str) -> bool:

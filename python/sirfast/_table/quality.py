@@ -58,7 +58,9 @@ class Findings:
         if not counts:
             return []
         listing = ", ".join(f"{name} in {counted(n, 'region')}" for name, n in counts.items())
-        notes = [f"Doubtful data: {listing}. The quality table of analyze() has the details."]
+        notes = [
+            f"Doubtful data: {listing}. For the details, see analyze(...).quality or the report."
+        ]
         if any(problem in counts for problem in RECOVERY_PROBLEMS):
             notes.append(
                 "Where recoveries stop, are missing or are too slow, a fixed lag was used instead."

@@ -107,7 +107,7 @@ def in_memory(job: RowJob, scanned: Scanned, sizes: Sizes) -> pd.DataFrame:
 
 def _plain_keys(frame: pd.DataFrame, scanned: Scanned) -> pd.DataFrame:
     """The partitions of a Dask frame must agree on their types, so keys cannot be categorical."""
-    kinds = frame.dtypes[list(scanned.index.names)].items()
+    kinds = frame.dtypes.iloc[: scanned.index.nlevels].items()
     return frame.astype({n: "string[pyarrow]" for n, kind in kinds if kind == "category"})
 
 

@@ -117,6 +117,7 @@ class Files(Streamed):
 
     def __init__(self, dataset: Any) -> None:
         self._dataset = dataset
+        self.schema = dataset.schema
         self.names = dataset.schema.names
         self.rows = dataset.count_rows()
 
@@ -136,7 +137,7 @@ class Files(Streamed):
             for piece in getattr(fragment, "split_by_row_group", lambda f=fragment: [f])():
                 try:
                     yield from piece.to_batches(
-                        schema=self._dataset.schema,
+                        schema=self.schema,
                         columns=list(names),
                         batch_size=1 << 18,
                         batch_readahead=1,
@@ -159,14 +160,20 @@ def open_large_parquet(path: Path) -> Files | None:
         found = ds.dataset(path.resolve(), format="parquet", partitioning="hive")
         if found.count_rows() < STREAM_ROWS:
             return None
-        schemas = [found.schema, *(part.physical_schema for part in found.get_fragments())]
-        schema = pa.unify_schemas(schemas, promote_options="permissive")
+        schemas = [part.physical_schema for part in found.get_fragments()]
+        stored = pa.unify_schemas(schemas, promote_options="permissive")
         # Text is stored as dictionaries, and the core reads those as they are.
-        stored = set(schemas[-1].names)
-        texts = [field.name for field in schema if is_text(field.type) and field.name in stored]
+        texts = [field.name for field in stored if is_text(field.type)]
         coded = pa.dictionary(pa.int32(), pa.string())
-        schema = pa.schema([f.with_type(coded) if f.name in texts else f for f in schema])
+        fields = [field.with_type(coded) if field.name in texts else field for field in stored]
+        # The keys in folders' names are text, so that fips=01001 keeps its zero.
+        keys = pa.schema(
+            (name, pa.string()) for name in found.schema.names if name not in stored.names
+        )
         form = ds.ParquetFileFormat(dictionary_columns=texts, default_fragment_scan_options=options)
-        return Files(ds.dataset(path.resolve(), schema=schema, format=form, partitioning="hive"))
+        layout = ds.partitioning(keys, flavor="hive")
+        return Files(
+            ds.dataset(path.resolve(), pa.schema([*fields, *keys]), form, partitioning=layout)
+        )
     except (pa.ArrowException, OSError):
         return None  # the general reader says what is wrong

@@ -5,8 +5,10 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib.metadata import version
 
 from sirfast._errors import DataQualityWarning, InputError
+from sirfast._extras import MissingExtraError
 from sirfast.cli import summaries, weekly, windows
 
 # These modules import pandas only when a command runs, so that the help is quick.
@@ -18,6 +20,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="sirfast", description="Epidemic rates, fits and reports for every region at once."
     )
+    parser.add_argument("--version", action="version", version=f"sirfast {version('sirfast')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in _COMMANDS:
         module.add_commands(commands)
@@ -36,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         except BrokenPipeError:
             # The reader has had enough. Python would complain again when it flushes on exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        except (InputError, OSError) as error:
+        except (InputError, OSError, MissingExtraError) as error:
             _say(f"error: {error}")
             return 1
         except MemoryError:

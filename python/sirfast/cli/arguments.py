@@ -53,3 +53,15 @@ def add_command(
     )
     parser.set_defaults(run=run)
     return parser
+
+
+def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Those of the flags that were given, so that the others keep the function's defaults."""
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+class Flattened(argparse.Action):
+    """Joins a flag's lists, so that its values may be separated by spaces or by commas."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        setattr(namespace, self.dest, [value for several in values for value in several])

@@ -34,7 +34,8 @@ def emit_parts(parts: Iterable[pd.DataFrame], output: Path | None) -> None:
     elif not sys.stdout.isatty():
         write_csv(parts, sys.stdout.buffer)
     else:
-        rows, kept = 0, []
+        rows = 0
+        kept: list[pd.DataFrame] = []
         for part in parts:
             rows += len(part)
             both = pd.concat([*kept, part], ignore_index=True)

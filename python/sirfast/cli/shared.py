@@ -10,7 +10,8 @@ from sirfast.io.options import CHOICES
 _FILE_OPTIONS = ("level", "counts", "dayfirst", "decimal", "encoding", "sheet", "totals")
 
 
-def _number_or_path(text: str) -> float | str:
+def number_or_path(text: str) -> float | str:
+    """A flag's value as a number above 0, or else as a path."""
     try:
         return positive(text)
     except ValueError:
@@ -30,7 +31,7 @@ def add_shared(
     """Add the input and the shared flags. Without `level`, the command has its own ``--level``."""
     parser.add_argument("input", metavar="INPUT", help="a file or folder of counts")
     add = parser.add_argument_group("the table").add_argument
-    add("--population", type=_number_or_path, help="one number, or a table of them by region")
+    add("--population", type=number_or_path, help="one number, or a table of them by region")
     add("--by", nargs="+", action="extend", metavar="COLUMN", help="the key columns")
     add(
         "--columns",

@@ -5,9 +5,9 @@ from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
 import sirfast
-from sirfast.cli.arguments import add_command, count
+from sirfast.cli.arguments import add_command, count, given
 from sirfast.cli.shared import add_shared, shared_call
-from sirfast.cli.windows import add_serial_interval, flatten
+from sirfast.cli.windows import add_serial_interval
 
 if TYPE_CHECKING:
     from sirfast import Analysis
@@ -50,10 +50,8 @@ def _analyze(arguments: Namespace) -> None:
 def _report(arguments: Namespace) -> None:
     """An interactive page (.html) or a workbook (.xlsx) for every region."""
     data, options = shared_call(arguments)
-    own = {"serial_interval": flatten(arguments.serial_interval)}
-    own |= {"window": arguments.window, "title": arguments.title}
-    given = {name: value for name, value in own.items() if value is not None}
-    _write(sirfast.analyze(data, **options), arguments.output, **given)
+    page = given(arguments, "serial_interval", "window", "title")
+    _write(sirfast.analyze(data, **options), arguments.output, **page)
     if arguments.output is None:
         print("Give -o report.html for the page, or -o report.xlsx.", file=sys.stderr)
 

@@ -4,8 +4,8 @@ from argparse import ArgumentTypeError, Namespace
 from typing import Any
 
 import sirfast
-from sirfast.cli.arguments import add_command, count, positive
-from sirfast.cli.shared import _number_or_path, add_shared, shared_call
+from sirfast.cli.arguments import add_command, count, given, positive
+from sirfast.cli.shared import add_shared, number_or_path, shared_call
 
 
 def _whole(text: str) -> int:
@@ -20,7 +20,7 @@ def add_commands(commands: Any) -> None:
     parser.set_defaults(refuse=parser.error)
     add = parser.add_argument
     add("--table", choices=["summary", "phases", "weekly", "across"], default="summary")
-    add("--area", type=_number_or_path, help="built-up km²: one number, or a table by region")
+    add("--area", type=number_or_path, help="built-up km²: one number, or a table by region")
     add("--delay-days", type=_whole, metavar="DAYS", help="from infection to report (default: 10)")
     add(
         "--phases",
@@ -43,17 +43,13 @@ def add_commands(commands: Any) -> None:
     add_shared(parser, removals=False)
 
 
-def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
-
-
 def _kinetics(arguments: Namespace) -> None:
     """Rates of growth, decay and rebound for every region."""
     from sirfast._weekly.kinetics_result import CAVEAT, HEADLINE
     from sirfast.cli.output import emit
 
     data, options = shared_call(arguments)
-    options |= _given(arguments, "area", "delay_days", "stringency_threshold", "clearance")
+    options |= given(arguments, "area", "delay_days", "stringency_threshold", "clearance")
     if words := arguments.phases:
         if len(words) > 1 and len(words) % 2:
             arguments.refuse("--phases takes one file, or dates in pairs")
@@ -70,7 +66,7 @@ def _waves(arguments: Namespace) -> None:
     from sirfast.cli.output import emit
 
     data, options = shared_call(arguments)
-    result = sirfast.waves(data, **options, **_given(arguments, "n", "seed", "bootstrap", "refit"))
+    result = sirfast.waves(data, **options, **given(arguments, "n", "seed", "bootstrap", "refit"))
     keys = [str(name) for name in result.regions.index.names]
     headline = [*keys, *HEADLINE] if arguments.table == "summary" else ()
     emit(getattr(result, arguments.table), arguments.output, headline=headline, note=CAVEAT)

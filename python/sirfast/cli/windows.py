@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
-from sirfast.cli.arguments import add_command, count
+from sirfast.cli.arguments import Flattened, add_command, count, given
 from sirfast.cli.shared import add_shared, shared_call
 from sirfast.io.options import CHOICES
 
@@ -34,10 +34,11 @@ def _level(text: str) -> float | str:
 
 
 def add_serial_interval(parser: ArgumentParser, *, required: bool) -> None:
-    """Add the flag whose value `flatten` turns into the ``serial_interval`` argument."""
+    """Add the flag for the ``serial_interval`` argument."""
     parser.add_argument(
         "--serial-interval",
         nargs="+",
+        action=Flattened,
         type=_numbers,
         required=required,
         metavar="DAYS",
@@ -45,18 +46,19 @@ def add_serial_interval(parser: ArgumentParser, *, required: bool) -> None:
     )
 
 
-def flatten(lists: list[list[Any]] | None) -> list[Any] | None:
-    """A flag's values, whether they were separated by spaces or by commas."""
-    return lists and [value for values in lists for value in values]
-
-
 def add_commands(commands: Any) -> None:
     """Declare the commands."""
     sweep = add_command(commands, "sweep", _sweep, "cases.csv --windows 7 28 -o rates.parquet")
     add = sweep.add_argument
-    add("--windows", nargs="+", type=_windows, help="days, or 'expanding' (default: 7 14 28)")
+    add(
+        "--windows",
+        nargs="+",
+        action=Flattened,
+        type=_windows,
+        help="days, or 'expanding' (default: 7 14 28)",
+    )
     add("--step", type=count, help="days between the ends of windows (default: 1)")
-    add("--metrics", nargs="+", type=_metrics, help="default: beta gamma r_eff")
+    add("--metrics", nargs="+", action=Flattened, type=_metrics, help="default: beta gamma r_eff")
     add("--periods", metavar="CSV", help="a table of start, end, and optionally name and region")
     add_shared(sweep)
 
@@ -71,7 +73,7 @@ def add_commands(commands: Any) -> None:
         dest="levels",
         metavar="LEVEL",
         help="the interval's probability (default: 0.95), or the size of the regions "
-        f"({', '.join(CHOICES['level'])}); give the flag twice for both",
+        f"({', '.join(map(str, CHOICES['level']))}); give the flag twice for both",
     )
     add_shared(rt, removals=False, level=False)
 
@@ -80,14 +82,7 @@ def _sweep(arguments: Namespace) -> None:
     """Rates over every window of every region."""
     from sirfast._windows import start_sweep
 
-    _run(
-        start_sweep,
-        arguments,
-        windows=flatten(arguments.windows),
-        step=arguments.step,
-        metrics=flatten(arguments.metrics),
-        periods=arguments.periods,
-    )
+    _run(start_sweep, arguments, given(arguments, "windows", "step", "metrics", "periods"))
 
 
 def _rt(arguments: Namespace) -> None:
@@ -96,20 +91,13 @@ def _rt(arguments: Namespace) -> None:
 
     levels = {type(level): level for level in arguments.levels}
     arguments.level = levels.get(str)
-    interval = flatten(arguments.serial_interval)
-    _run(
-        start_rt,
-        arguments,
-        serial_interval=interval,
-        window=arguments.window,
-        level=levels.get(float),
-    )
+    own = given(arguments, "serial_interval", "window")
+    _run(start_rt, arguments, own | ({"level": levels[float]} if float in levels else {}))
 
 
-def _run(start: Any, arguments: Namespace, **own: Any) -> None:
+def _run(start: Any, arguments: Namespace, own: dict[str, Any]) -> None:
     from sirfast._table import Request
     from sirfast.cli.output import emit_parts
 
     data, shared = shared_call(arguments)
-    given = {name: value for name, value in own.items() if value is not None}
-    emit_parts(start(data, Request(**shared), **given).parts(), arguments.output)
+    emit_parts(start(data, Request(**shared), **own).parts(), arguments.output)

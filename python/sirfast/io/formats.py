@@ -120,6 +120,8 @@ def _regular_json(data: Bytes) -> pa.Table | None:
 
     try:
         first = json.loads(data[: limits.MOST_LINE_BYTES].partition(b"\n")[0])
+        if not isinstance(first, dict):
+            return None
         # Arrow would move times with a zone to UTC, and so to another day.
         texts = pa.schema((name, pa.string()) for name, v in first.items() if isinstance(v, str))
         parsing = pyarrow.json.ParseOptions(explicit_schema=texts)

@@ -45,7 +45,9 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     except OSError as error:
         if error.filename not in (None, str(partial)) or error.errno is None:
             raise
-        raise OSError(error.errno, f"Cannot write {path}: {error.strerror}") from error
+        failure = type(error)(f"Cannot write {path}: {error.strerror}")
+        failure.errno = error.errno
+        raise failure from error
     finally:
         partial.unlink(missing_ok=True)
 

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from sirfast._errors import InputError
@@ -72,4 +73,4 @@ class Region:
     def rows(self, table: Any) -> pd.DataFrame:
         """Its rows of a table with key columns."""
         frame = local(table)
-        return frame[positions_in(self._index, frame) == self.position]
+        return frame.iloc[np.flatnonzero(positions_in(self._index, frame) == self.position)]

@@ -74,7 +74,7 @@ def rates(
     """The whole-history β and γ over time, and those of a `sweep`'s first window if it is given."""
     own = Region(analysis.summary.index, region)
     axes = begin(ax, f"Rates: {own.name}", "Date", "Rate (per day)")
-    tables = [(own.rows(analysis.series), "whole history", {"lw": 2})]
+    tables = [(own.rows(analysis.series), "whole history", {"lw": 2, "ls": "-"})]
     if sweep is not None and len(rows := own.rows(sweep)):
         window = rows["window"].iloc[0]
         label = "window " + str(window).replace("$", r"\$")

@@ -1,0 +1,56 @@
+"""Runs every example in the manual, and follows every link."""
+
+import re
+import shlex
+from pathlib import Path
+
+import matplotlib
+import pytest
+from matplotlib import pyplot
+
+from sirfast.cli import main
+
+matplotlib.use("agg")
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("sirfast ")]
+
+
+def named(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+
+
+@named([page for page in PAGES if blocks(page, "python") or commands(page)])
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:dask")
+def test_the_examples_run(page, request, tmp_path, monkeypatch):
+    script = "\n".join(blocks(page, "python"))
+    # The downloads that examples name.
+    if re.search(r"us-states|time_series|owid|arquivo|jhu_2020", script + str(commands(page))):
+        data = request.getfixturevalue("shared") / "data"
+        for path in [*data.glob("other/*"), *data.glob("jhu-final/*")]:
+            (tmp_path / path.name).symlink_to(path)
+        (tmp_path / "csse_covid_19_time_series").symlink_to(data / "jhu-2020-12-13")
+    monkeypatch.setenv("SIRFAST_CACHE", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    exec(compile(script, page.name, "exec"), {})
+    assert [main(words) for words in commands(page)] == [0] * len(commands(page))
+    pyplot.close("all")
+
+
+@named(PAGES)
+def test_the_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
