@@ -8,5 +8,6 @@ install() {
   [ -x "$venv/bin/python" ] || "${PYTHON:-python3}" -m venv "$venv"
   source "$venv/bin/activate"
   echo "Building sirfast into $venv" >&2
-  python -m pip install --quiet --disable-pip-version-check ".${1:+[$1]}"
+  python -m pip install --quiet --disable-pip-version-check \
+    ${SIRFAST_CONSTRAINTS:+--constraint "$SIRFAST_CONSTRAINTS"} ".${1:+[$1]}"
 }

@@ -40,6 +40,7 @@ def test_the_examples_run(page, request, tmp_path, monkeypatch):
             (tmp_path / path.name).symlink_to(path)
         (tmp_path / "csse_covid_19_time_series").symlink_to(data / "jhu-2020-12-13")
     monkeypatch.setenv("SIRFAST_CACHE", str(tmp_path))
+    monkeypatch.setenv("SIRFAST_DATA_URL", tmp_path.as_uri())  # nothing is downloaded
     monkeypatch.chdir(tmp_path)
     exec(compile(script, page.name, "exec"), {})
     assert [main(words) for words in commands(page)] == [0] * len(commands(page))
