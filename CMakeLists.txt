@@ -16,7 +16,7 @@ if(MSVC)
   add_compile_options(/W3 /utf-8)
 else()
   # Only the multiply-adds that we write are fused, so a formula rounds alike wherever it is inlined.
-  add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno)
+  add_compile_options(-Wall -Wextra -Wshadow -Wno-psabi -ffp-contract=off -fno-math-errno)
 endif()
 
 find_package(Threads REQUIRED)

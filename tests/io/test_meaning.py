@@ -65,10 +65,11 @@ def test_text_dates_in_a_frame_follow_the_whole_column(monkeypatch):
         analyze(text[:12])
     with pytest.raises(InputError, match=r"start holds '02/03/2020'.*day-first"):
         analyze(frame, start="02/03/2020")
+    series = expected.series
     # The first batch alone is ambiguous.
     for module in (sources, times):
         monkeypatch.setattr(module, "BATCH_ROWS", 8)
-    pd.testing.assert_frame_equal(analyze(text, end="18 March 2020").series, expected.series)
+    pd.testing.assert_frame_equal(analyze(text, end="18 March 2020").series, series)
 
 
 def test_times_of_day_stay_only_where_they_tell_rows_apart(write):

@@ -1,5 +1,6 @@
 """Tables with a column for each date."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,8 @@ from sirfast.io.tidy import COUNTS, as_column
 
 _MEASURES = {plain(name): part for part in COUNTS for name in SYNONYMS[part]}
 _STEMS = {"confirmed": "confirmed", "death": "deaths", "recover": "recovered", "case": "confirmed"}
+
+_NUMERALS = re.compile(r"\W*(\d+\W+){2}\d+\W*")
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,9 @@ def measure_of(name: str) -> str | None:
 
 def read_wide(sheet: Sheet, names: list[str], options: Options, dayfirst: bool | None) -> Wide:
     """The named columns of labels and the counts, without rows that are not data."""
-    dates = sheet.dates
-    # A mistyped date must not pass for a column of labels.
+    # A mistyped date must not pass for a column of labels, at the ends or between them.
+    known = set(sheet.dates)
+    dates = [name for name in sheet.names if name in known or _NUMERALS.fullmatch(name)]
     span = sheet.names[sheet.names.index(dates[0]) : sheet.names.index(dates[-1]) + 1]
     dates = [name for name in span if not is_unnamed(name)]
     header = f"The header of {sheet.label}"
@@ -143,5 +147,17 @@ def _side_by_side(label: str, tables: dict[str, pa.Table], keys: list[str]) -> p
 
     for part, table in tables.items():
         right = with_text_keys(table).select([*keys, "date", part])
-        whole = with_text_keys(whole).join(right, [*keys, "date"], join_type="full outer")
+        whole = _joined(with_text_keys(whole), right, [*keys, "date"])
     return whole
+
+
+def _joined(left: pa.Table, right: pa.Table, keys: list[str]) -> pa.Table:
+    """An outer join. Arrow reads a name that starts with a dot as a path, so it gets numbers."""
+    names = list(dict.fromkeys([*left.column_names, *right.column_names]))
+
+    def numbered(some: list[str]) -> list[str]:
+        return [str(names.index(name)) for name in some]
+
+    left, right = (table.rename_columns(numbered(table.column_names)) for table in (left, right))
+    both = left.join(right, numbered(keys), join_type="full outer")
+    return both.rename_columns([names[int(number)] for number in both.column_names])
