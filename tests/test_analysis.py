@@ -186,11 +186,11 @@ def test_the_series_outlives_changes_to_the_frame():
 def test_a_change_behind_the_back_of_pandas_is_refused_rather_than_shown():
     confirmed = np.arange(300_000)
     dates = np.arange(300_000).astype("M8[D]").astype("M8[s]")
-    frame = pd.DataFrame({"date": dates, "confirmed": confirmed}, copy=False)
-    analysis = sirfast.analyze(frame, population=10**6)
-    confirmed[5] += 1
-    with pytest.raises(sirfast.InputError, match="changed in place"):
-        _ = analysis.series
+    analysis = sirfast.analyze(pd.DataFrame({"date": dates, "confirmed": confirmed}, copy=False))
+    confirmed[[500, 501]] = 501, 500  # which leaves every figure of the summary as it was
+    for _ in ("with the scan that was kept", "with a new scan"):
+        with pytest.raises(sirfast.InputError, match="changed in place"):
+            _ = analysis.series
 
 
 def test_the_repr_shows_results_and_escapes_names():

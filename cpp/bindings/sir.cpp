@@ -34,6 +34,7 @@ py::dict summary(const Scan& scan, int threads) {
       .fit = {},
       .onset = add_dates(columns, "onset", rows),
       .lagged = add_column<std::int8_t>(columns, "recovery", rows),
+      .checksum = add_column<std::uint64_t>(columns, "checksum", rows),
       .state = add_state(columns, rows),
   };
   for (int i = 0; i < kFitFigures; ++i)

@@ -18,6 +18,7 @@ const Kernels kKernels{
     .load_times = load_times,
     .sum_and_check = sum_and_check,
     .measure_steps = measure_steps,
+    .checksum = checksum,
     .sum_fit = sum_fit,
     .derive_state = derive_state,
     .find_points = find_points,

@@ -101,6 +101,8 @@ struct Kernels {
   bool (*sum_and_check)(Tile&, Index rows, const TileRules&);
   // The steps that lead to rows `first` and on. Reads rows -1 and -2.
   Steps (*measure_steps)(const Tile&, Index first, Index rows, const TileRules&);
+  // A sum over rows that is the same however they are cut into tiles.
+  std::uint64_t (*checksum)(const Tile&, Index rows);
   // Over rows `first` and on.
   FitSums (*sum_fit)(const Tile&, Index first, Index rows, const TileRules&);
 

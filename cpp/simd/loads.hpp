@@ -23,8 +23,10 @@ void load_each(const Numbers& column, const Rows& rows, const Target& target, Co
   const std::byte* first = column.data + rows.first * stride;
   double* out = target.out;
   if (rows.picks != nullptr) {
-    for (Index k = 0; k < rows.count; ++k)
-      out[k] = convert(cell<T>(first + rows.picks[k] * stride));
+    // The cells are fetched first, in a loop short enough to wait for many of them at once.
+    T cells[kTileRows];
+    for (Index k = 0; k < rows.count; ++k) cells[k] = cell<T>(first + rows.picks[k] * stride);
+    for (Index k = 0; k < rows.count; ++k) out[k] = convert(cells[k]);
     return;
   }
   const Index step = rows.step * stride;

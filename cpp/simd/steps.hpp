@@ -37,6 +37,19 @@ inline bool sum_and_check(Tile& tile, Index rows, const TileRules& rules) {
                               : sum_and_check_with<false>(tile, rows, rules);
 }
 
+inline std::uint64_t checksum(const Tile& tile, Index rows) {
+  Bits sum(std::uint64_t{0});
+  for_each_vector(0, rows, [&](Index row, Index count) SIRFAST_INLINE_LAMBDA {
+    const auto at = [&](Field field) { return load(column(tile, field) + row); };
+    // Counts and time are mixed, so that changes to two rows do not cancel.
+    const Vec counts = at(kConfirmed) + Vec(0.37) * at(kRemoved) + Vec(0.11) * at(kVaccinated);
+    const Vec mixed = (counts + Vec(0.7)) * (at(kTime) + Vec(0.3));
+    const Bits bits = xsimd::bitwise_cast<std::uint64_t>(where(live(Mask(true), count), mixed));
+    sum += bits ^ (bits >> 23);
+  });
+  return xsimd::reduce_add(sum);
+}
+
 template <bool kWithVaccinated>
 Steps measure_steps_with(const Tile& tile, Index first, Index rows) {
   Marked decreases{};

@@ -1,7 +1,6 @@
 """Kuriyan's rescaled SIR model over the whole history of every region."""
 
 import os
-import zlib
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 from operator import itemgetter
@@ -14,7 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from sirfast import _core
 from sirfast._display import Displayed
-from sirfast._errors import InputError, counted, warn
+from sirfast._errors import TABLE_CHANGED, InputError, counted, warn
+from sirfast._frames import frame_of
 from sirfast._table import Data, DateLike, Needs, Population, Recovery, Scanned
 from sirfast._table.opening import open_table
 from sirfast._table.request import check_count
@@ -25,11 +25,15 @@ _Columns: TypeAlias = dict[str, NDArray[Any]]
 
 _NEEDS = Needs(removals=True, vaccinated=True, population=True, fits=True)
 
+# The scan is kept, to save `.series` a pass, unless it takes much memory.
+_MOST_REGIONS_KEPT = 100_000
+
 _SUMMARY = (
     "population", "first_date", "last_date", "n_points", "confirmed", "susceptible", "infected",
     "removed", "tau", "beta", "gamma", "beta_over_gamma", "herd_index", "regime", "infected_share",
     "slope", "intercept", "r2", "slope_fixed", "r2_fixed", "onset", "recovery",
 )  # fmt: skip
+_SUMMARY_NAMES = pd.Index(_SUMMARY)
 _SERIES = (
     "position", "date", "susceptible", "infected", "removed", "tau", "beta", "gamma",
     "beta_over_gamma", "infected_over_removed", "herd_index", "s1", "s2", "regime",
@@ -64,33 +68,37 @@ class Analysis(Displayed):
         self._plan = done.plan
         self._origin = origin
         self._findings = done.findings
-        self._digest = _digest(columns)
+        self._checksums = columns["checksum"]
+        if len(self._checksums) <= _MOST_REGIONS_KEPT:
+            self._scanned = done.scanned
         self._moments = columns["moments"]
-        index = done.findings.index.copy()
-        self.summary = pd.DataFrame(_labelled(columns, _SUMMARY), index=index, copy=False)
+        self.summary = frame_of(_labelled(columns, _SUMMARY), _SUMMARY_NAMES, done.findings.index)
 
     @cached_property
     def series(self) -> pd.DataFrame:
         """One row for each usable row between ``start`` and ``end``, by region and date.
 
         It is computed on first use. Changes made to the table since then through pandas 3 do not
-        reach it; any other change that would contradict the summary raises `InputError`. For a
+        reach it; any other change to the rows raises `InputError`. For a
         Dask table it is a Dask DataFrame.
         """
         series: pd.DataFrame = self._series_rows().whole()
         return series
 
     def _series_rows(self) -> RowResult:
+        # The core checks the rows against the scan that it is given. One thread may use ours.
+        if (scanned := vars(self).pop("_scanned", None)) is not None:
+            return RowResult(self._plan, _Series(), scanned)
         rows = RowResult(self._plan, _Series())
         if rows.scanned is not None and not (
             rows.scanned.index.equals(self._findings.index)
-            and _digest(_summarise(rows.scanned)) == self._digest
+            and np.array_equal(_summarise(rows.scanned)["checksum"], self._checksums)
         ):
-            raise InputError(
-                "The table has been changed in place since it was analysed, so its series would "
-                "not match the summary. Analyse it again, or read .series before changing it."
-            )
+            raise InputError(TABLE_CHANGED)
         return rows
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_scanned"}
 
     @cached_property
     def pooled(self) -> "pd.Series[float]":
@@ -178,13 +186,6 @@ def _labelled(columns: _Columns, names: Sequence[str]) -> dict[str, Any]:
         else columns[name]
         for name in names
     }
-
-
-def _digest(columns: _Columns) -> int:
-    digest = 0
-    for values in columns.values():
-        digest = zlib.crc32(values.view(np.uint8).data, digest)
-    return digest
 
 
 def analyze(

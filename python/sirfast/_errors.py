@@ -9,6 +9,12 @@ from itertools import islice
 from types import FrameType
 
 
+TABLE_CHANGED = (
+    "The table has been changed in place since it was first read, so its rows would not match the "
+    "summary. Analyse it again, or read .series before changing it."
+)
+
+
 class InputError(ValueError):
     """The input cannot be used. The message names the cause and the remedy."""
 

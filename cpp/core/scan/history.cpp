@@ -57,6 +57,7 @@ void History::add(const Tile& tile, Index count, const Cleaner& cleaner, const R
   const Index first_step = std::isnan(time[-1]) ? 1 : 0;
   const Steps steps = simd.measure_steps(tile, first_step, count, tile_rules);
   area += steps.area;
+  checksum += simd.checksum(tile, count);
   decreases.add(time[steps.decreases.first], steps.decreases.count);
   backlogs.add(time[steps.backlogs.first], steps.backlogs.count);
   if (steps.shortest == steps.longest) {
@@ -89,6 +90,7 @@ void History::add(const History& later) {
     first_confirmed = later.first_confirmed;
   }
   area += later.area;
+  checksum += later.checksum;
   if (std::isnan(onset)) onset = later.onset;
   moments.add(later.moments);
   repairs.add(later.repairs);

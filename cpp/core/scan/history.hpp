@@ -35,6 +35,7 @@ struct History {
   double first_confirmed = kNaN;
   double area = 0;  // twice τ, in person-seconds
   double onset = kNaN;
+  std::uint64_t checksum = 0;  // shows whether the rows are the same when they are read again
   Moments moments;
 
   Repairs repairs;

@@ -6,15 +6,12 @@
 namespace sirfast {
 namespace {
 
-[[noreturn]] void report_change() {
-  throw std::runtime_error("the table changed while it was read");
-}
-
 // Collects one region's usable rows.
 class Collector {
  public:
   void begin(const Track& track) {
     cleaner_ = Cleaner(track.cleaner.population(), track.cleaner.lagged());
+    checksum_ = 0;
     for (std::vector<double>* values : {&time_, &confirmed_, &removed_, &vaccinated_})
       values->clear();
   }
@@ -23,6 +20,7 @@ class Collector {
     if (cleaner_.lagged()) std::fill_n(column(tile, kRecovered), rows, 0.0);
     Repairs counted_already;
     rows = cleaner_.clean(tile, rows, rules, counted_already);
+    checksum_ += kernels().checksum(tile, rows);
     const auto append = [&](std::vector<double>& values, Field field) {
       values.insert(values.end(), column(tile, field), column(tile, field) + rows);
     };
@@ -36,17 +34,16 @@ class Collector {
     const Index shown = std::lower_bound(time_.begin(), time_.end(), rules.start) - time_.begin();
     // Analyses size their output by the scan, so a series must not differ from it.
     const History& history = track.history;
-    if (std::ssize(time_) != history.rows || shown != history.rows_before_start) report_change();
-    if (!time_.empty() &&
-        (time_.front() != history.first_time || time_.back() != track.cleaner.last_usable().time)) {
-      report_change();
-    }
+    if (checksum_ != history.checksum || std::ssize(time_) != history.rows ||
+        shown != history.rows_before_start)
+      throw TableChanged();
     return {position, worker,     cleaner_.population(), shown, time_, confirmed_,
             removed_, vaccinated_};
   }
 
  private:
   Cleaner cleaner_;
+  std::uint64_t checksum_ = 0;
   std::vector<double> time_, confirmed_, removed_, vaccinated_;
 };
 
@@ -61,8 +58,9 @@ void Series::integrate(double* tau) const {
   double area = 0;
   for (Index row = 0; row < size(); ++row) {
     if (row > 0) area += area_before(row);
-    tau[row] = area / (2 * kDay);
+    tau[row] = area;
   }
+  for (Index row = 0; row < size(); ++row) tau[row] /= 2 * kDay;
 }
 
 Panel::Panel(const Scan& scan, const Layout& layout, Index first, Index size)
@@ -77,7 +75,7 @@ Panel::Panel(const Scan& scan, const Layout& layout, Index first, Index size)
   for (Index entry = 0; entry < layout.size(); ++entry) {
     present += position_[layout.region(entry)] >= 0 ? 1 : 0;
   }
-  if (present != size) report_change();
+  if (present != size) throw TableChanged();
 }
 
 void Panel::for_each(const Workers& workers, const std::function<void(const Series&)>& analyse,
@@ -87,9 +85,7 @@ void Panel::for_each(const Workers& workers, const std::function<void(const Seri
 
 void Panel::for_each_timeline(const Workers& workers,
                               const std::function<void(const Series&)>& analyse) const {
-  const auto has_gaps = [&](Index position) {
-    return track(position).history.spacing.gaps().rows > 0;
-  };
+  const auto has_gaps = [&](Index position) { return !is_evenly_spaced(position); };
   read(has_gaps, workers, analyse, kRowsPerTask);
 
   const std::vector<Index> cuts =

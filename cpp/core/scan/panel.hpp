@@ -6,11 +6,16 @@
 
 #include <functional>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
 #include "core/scan/scan.hpp"
 
 namespace sirfast {
+
+struct TableChanged : std::runtime_error {
+  TableChanged() : std::runtime_error("the table has changed since it was scanned") {}
+};
 
 // The usable rows up to the end; all spans have the same length, which may be 0.
 struct Series {
@@ -48,6 +53,9 @@ class Panel {
   const Rules& rules() const { return scan_.rules(); }
   // What the scan found: the number of rows, the first and last times, and so on.
   const Track& track(Index position) const { return scan_.chosen(order_[position]); }
+  bool is_evenly_spaced(Index position) const {
+    return track(position).history.spacing.gaps().rows == 0;
+  }
 
   // Calls `analyse` once for each region, on several threads. Lower `rows_per_task` for an analysis
   // that is slow for each row. Throws if the table has changed since the scan.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/scan/findings.hpp"
+#include "core/scan/panel.hpp"
 
 namespace sirfast {
 namespace {
@@ -76,6 +77,7 @@ void Scan::add_regions(std::span<const double> populations) {
   }
   populations_.insert(populations_.end(), populations.begin(), populations.end());
   populations_.resize(regions_.size(), kNaN);
+  halts_.resize(regions_.size());
   rows_.resize(regions_.size());
   sorted_.resize(regions_.size());
   for (int way = 0; way < ways(); ++way) {
@@ -89,6 +91,7 @@ void Scan::take(Worker& worker, RegionId region, Tile& tile, Index rows) {
   for (int way = ways() - 1; way >= 0; --way) {
     tracks_[way][region].take(worker.tile_for(way, tile, rows), rows, rules_);
   }
+  note_halt(region);
 }
 
 void Scan::feed(const Layout& layout, std::span<const double> populations, const Workers& workers) {
@@ -164,11 +167,12 @@ void Scan::feed_long(const Layout& layout, const std::vector<Index>& entries,
     } else {
       follow(track, stretch.pieces);
     }
+    note_halt(stretch.region);
   }
 }
 
 void Scan::feed_sorted(const Layout& layout, const Workers& workers) {
-  if (std::ssize(populations_) != regions_.size()) throw std::invalid_argument("unknown regions");
+  if (std::ssize(populations_) != regions_.size()) throw TableChanged();
   const std::vector<Bundle> bundles =
       layout.bundles([&](Index entry) { return halt(layout.region(entry)) == Halt::out_of_order; });
   std::vector<Worker> states = make_workers(layout, workers);
@@ -194,9 +198,11 @@ void Scan::feed_sorted(const Layout& layout, const Workers& workers) {
   retire(states);
 }
 
-Halt Scan::halt(RegionId region) const {
-  const Halt first = primary(region).cleaner.halt();
-  return first == Halt::none && ways() == 2 ? tracks_[1][region].cleaner.halt() : first;
+void Scan::note_halt(RegionId region) {
+  Halt why = primary(region).cleaner.halt();
+  if (why == Halt::none && ways() == 2) why = tracks_[1][region].cleaner.halt();
+  // Threads share the cache lines of this array, so it is written only for a change.
+  if (halts_[region] != why) halts_[region] = why;
 }
 
 std::vector<RegionId> Scan::halted(Halt why) const {

@@ -52,7 +52,8 @@ class Scan {
   // `automatic` follows every region both ways, since which way is right is known only at the end.
   int ways() const { return recovery_ == Recovery::automatic ? 2 : 1; }
   Track fresh_track(RegionId region, int way) const;
-  Halt halt(RegionId region) const;
+  Halt halt(RegionId region) const { return halts_[region]; }
+  void note_halt(RegionId region);
   void add_regions(std::span<const double> populations);
 
   struct Worker;
@@ -67,6 +68,7 @@ class Scan {
   Recovery recovery_;
   std::vector<double> populations_;  // as given by the caller
   std::deque<Track> tracks_[2];      // grows without moving what it holds
+  std::vector<Halt> halts_;  // apart from the tracks, so that a look at all of them is quick
   std::vector<Index> rows_;
   std::vector<std::uint8_t> sorted_;
   std::vector<RegionId> order_;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <stdexcept>
 
 #include "core/scan/panel.hpp"
 
@@ -21,7 +20,7 @@ class RowShares {
   Index claim(const Series& series, Index rows) const {
     const Index first = starts_[series.position];
     if (starts_[series.position + 1] - first != rows) {
-      throw std::runtime_error("the table changed while it was read");
+      throw TableChanged();
     }
     std::fill_n(positions_ + first, rows, static_cast<std::int32_t>(series.position));
     return first;

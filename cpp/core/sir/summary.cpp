@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 
 #include "core/sir/series.hpp"
 
@@ -32,6 +33,8 @@ void summarise(const Scan& scan, const Workers& workers, const SummaryColumns& o
       const Fit fit = history.moments.fit();
       for (int figure = 0; figure < kFitFigures; ++figure) out.fit[figure][at] = fit[figure];
       out.onset[at] = to_microseconds(history.onset);
+      out.checksum[at] =
+          history.checksum ^ std::bit_cast<std::uint64_t>(std::fmax(cleaner.population(), 0.0));
       out.lagged[at] = cleaner.lagged() ? 1 : 0;
     }
     const StateInputs inputs{out.confirmed + first,

@@ -18,6 +18,7 @@ struct SummaryColumns {
   double* fit[kFitFigures];
   std::int64_t* onset;
   std::int8_t* lagged;
+  std::uint64_t* checksum;
   StateOutputs state;
 };
 

@@ -12,30 +12,28 @@ class RunningSum {
   // Sums term(1), term(2), … so that between(a, b) is the sum of the terms in (a, b].
   template <class Term>
   void assign(Index size, const Term& term) {
-    totals_.resize(size);
-    Total total{0, 0};
+    highs_.resize(size);
+    lows_.resize(size);
+    double high = 0;
+    double low = 0;
     for (Index row = 0; row < size; ++row) {
       if (row > 0) {
         // Knuth's two-sum: `low` gathers exactly what `high` rounds away.
         const double value = term(row);
-        const double high = total.high + value;
-        const double taken = high - total.high;
-        total = {high, total.low + ((total.high - (high - taken)) + (value - taken))};
+        const double sum = high + value;
+        const double taken = sum - high;
+        low += (high - (sum - taken)) + (value - taken);
+        high = sum;
       }
-      totals_[row] = total;
+      highs_[row] = high;
+      lows_[row] = low;
     }
   }
 
-  double between(Index a, Index b) const {
-    return (totals_[b].high - totals_[a].high) + (totals_[b].low - totals_[a].low);
-  }
+  double between(Index a, Index b) const { return (highs_[b] - highs_[a]) + (lows_[b] - lows_[a]); }
 
  private:
-  struct Total {
-    double high;
-    double low;
-  };
-  std::vector<Total> totals_;
+  std::vector<double> highs_, lows_;
 };
 
 }  // namespace sirfast

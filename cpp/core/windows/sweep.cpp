@@ -78,49 +78,74 @@ class alignas(64) Sweeper {
         wants_fit_(std::ranges::any_of(out.fit, [](double* column) { return column != nullptr; })) {
   }
 
-  void sweep(const Series& series) {
+  void sweep(const Series& series, bool evenly_spaced) {
     schedule_.assign(series, windows_);
     at_ = shares_.claim(series, schedule_.size(windows_));
     area_.assign(series.size(), [&](Index row) { return series.area_before(row); });
     if (wants_fit_) fit_.assign(series);
+
+    dates_.resize(series.size());
+    std::transform(series.time.begin(), series.time.end(), dates_.begin(), to_microseconds);
 
     for (std::size_t window = 0; window < windows_.lengths.size(); ++window) {
       const double length = windows_.lengths[window];
       const std::span<const Index> ends = schedule_.ends(length);
       fit_.restart();
       Index a = -1;
+      const auto span_to = [&](Index b) {
+        while (a + 1 < b && series.time[a + 1] <= series.time[b] - length) ++a;
+        return Span{a, b};
+      };
+      // In an evenly spaced series, each trailing window is the one before, moved on by a row.
+      const bool slides =
+          evenly_spaced && windows_.step == 0 && length < kInfinity && !ends.empty();
+      const Index reach = slides ? ends[0] - span_to(ends[0]).a : 0;
       for (Index done = 0; done < std::ssize(ends); done += kBlock) {
         const Index count = std::min(kBlock, std::ssize(ends) - done);
-        for (Index k = 0; k < count; ++k) {
-          const Index b = ends[done + k];
-          while (a + 1 < b && series.time[a + 1] <= series.time[b] - length) ++a;
-          spans_[k] = {a, b};
+        if (slides) {
+          const Index b = ends[done];
+          write(series, count, windows_.labels[window],
+                [=](Index k) { return Span{b - reach + k, b + k}; });
+        } else {
+          for (Index k = 0; k < count; ++k) spans_[k] = span_to(ends[done + k]);
+          write(series, count, windows_.labels[window], [this](Index k) { return spans_[k]; });
         }
-        write(series, count, windows_.labels[window]);
       }
     }
     for (const auto& [span, label] : schedule_.periods()) {
       fit_.restart();
-      spans_[0] = span;
-      write(series, 1, label);
+      write(series, 1, label, [only = span](Index) { return only; });
     }
   }
 
  private:
   static constexpr Index kBlock = 256;
 
-  void write(const Series& series, Index count, std::int32_t label) {
+  template <class SpanAt>
+  void write(const Series& series, Index count, std::int32_t label, const SpanAt& span_at) {
     if (++blocks_ % 64 == 0) checkpoint();
     double confirmed[kBlock], cases[kBlock], removals[kBlock], tau[kBlock];
-    std::int64_t* dates = shares_.dates() + at_;
-    for (Index k = 0; k < count; ++k) {
-      const auto [a, b] = spans_[k];
-      confirmed[k] = series.confirmed[b];
-      cases[k] = series.confirmed[b] - (a < 0 ? 0 : series.confirmed[a]);
-      removals[k] = series.removed[b] - (a < 0 ? 0 : series.removed[a]);
-      tau[k] = area_.between(std::max<Index>(a, 0), b) / (2 * kDay);
-      dates[k] = to_microseconds(series.time[b]);
+    constexpr double kAreaToTau = 1 / (2 * kDay);
+    // The two loops are kept free of branches, so that they vectorise for windows that slide.
+    if (span_at(0).a < 0) {
+      for (Index k = 0; k < count; ++k) {
+        const Index b = span_at(k).b;
+        cases[k] = confirmed[k] = series.confirmed[b];
+        removals[k] = series.removed[b];
+        tau[k] = area_.between(0, b) * kAreaToTau;
+      }
+    } else {
+      for (Index k = 0; k < count; ++k) {
+        const auto [a, b] = span_at(k);
+        confirmed[k] = series.confirmed[b];
+        cases[k] = series.confirmed[b] - series.confirmed[a];
+        removals[k] = series.removed[b] - series.removed[a];
+        tau[k] = area_.between(a, b) * kAreaToTau;
+      }
     }
+    std::int64_t* dates = shares_.dates() + at_;
+    const std::int64_t* own_dates = dates_.data();
+    for (Index k = 0; k < count; ++k) dates[k] = own_dates[span_at(k).b];
     double* rates[kRateColumns];
     for (int i = 0; i < kRateColumns; ++i)
       rates[i] = out_.rates[i] != nullptr ? out_.rates[i] + at_ : nullptr;
@@ -128,10 +153,10 @@ class alignas(64) Sweeper {
     std::fill_n(out_.window + at_, count, label);
 
     for (Index k = 0; out_.start != nullptr && k < count; ++k) {
-      out_.start[at_ + k] = to_microseconds(series.time[std::max<Index>(spans_[k].a, 0)]);
+      out_.start[at_ + k] = dates_[std::max<Index>(span_at(k).a, 0)];
     }
     for (Index k = 0; wants_fit_ && k < count; ++k) {
-      const auto [a, b] = spans_[k];
+      const auto [a, b] = span_at(k);
       const Fit fit = fit_.over(a < 0 ? series.first_shown - 1 : a, b);
       for (int i = 0; i < kFitFigures; ++i) {
         if (out_.fit[i] != nullptr) out_.fit[i][at_ + k] = fit[i];
@@ -145,6 +170,7 @@ class alignas(64) Sweeper {
   const SweepColumns& out_;
   bool wants_fit_;
   Schedule schedule_;
+  std::vector<std::int64_t> dates_;
   RunningSum area_;
   SlidingFit fit_;
   Span spans_[kBlock] = {};
@@ -180,7 +206,9 @@ void write_sweep(const Panel& panel, const Windows& windows, const RowShares& sh
                  const Workers& workers, const SweepColumns& out) {
   check(panel, windows);
   std::vector<Sweeper> sweepers(workers.threads, Sweeper(windows, shares, out));
-  panel.for_each(workers, [&](const Series& series) { sweepers[series.worker].sweep(series); });
+  panel.for_each(workers, [&](const Series& series) {
+    sweepers[series.worker].sweep(series, panel.is_evenly_spaced(series.position));
+  });
 }
 
 }  // namespace sirfast

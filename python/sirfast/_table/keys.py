@@ -111,7 +111,7 @@ def _to_array(values: Any) -> pa.Array:
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
-_STRING_DTYPE = pd.Index([""]).dtype  # `str` in pandas 3, object before
+_STRING_DTYPE: Any = pd.Index([""]).dtype  # `str` in pandas 3, object before
 
 
 def _text_index(array: pa.Array, name: Hashable) -> "pd.Index[Any]":
@@ -122,7 +122,7 @@ def _text_index(array: pa.Array, name: Hashable) -> "pd.Index[Any]":
     if isinstance(_STRING_DTYPE, np.dtype):
         values = array.to_numpy(zero_copy_only=False)
     else:
-        values = pd.array(array, dtype=_STRING_DTYPE)
+        values = _STRING_DTYPE.__from_arrow__(array)
     index: pd.Index[Any] = pd.Index(values, name=name, copy=False)
     return index
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from sirfast._errors import InputError, listed
 
@@ -36,6 +37,7 @@ DAILY_SYNONYMS = {
 }
 
 
+@lru_cache(maxsize=4096, typed=True)
 def plain(name: Hashable) -> str:
     """A name without its letter case, spacing and punctuation."""
     return re.sub(r"[\W_]+", "", str(name).casefold())

@@ -52,6 +52,8 @@ def number_parts(column: Column, name: object, first_row: int) -> list[Any]:
 
 def is_all_blank(column: Column, name: object) -> bool:
     """Whether no row has a number. Nearly always the first few rows settle it."""
+    if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
+        return False
     first, size = 0, 64
     while first < len(column):
         for part in number_parts(column[first : first + size], name, first):

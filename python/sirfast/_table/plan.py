@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from sirfast import _core
 from sirfast._errors import InputError, listed
 from sirfast._table.by_region import ByRegion
@@ -36,7 +38,7 @@ class Plan:
             unknown = columns["problem"] == _core.PROBLEMS.index("no_population")
             notes += self.populations.notes(index[columns["position"][unknown]])
         if self.needs.fits and "region" in index.names and len(index) <= _MOST_NAMED:
-            names = index.unique("region").tolist()
+            names = np.asarray(index if index.nlevels == 1 else index.unique("region")).tolist()
             if totals := totals_among([name for name in names if isinstance(name, str)]):
                 notes.append(f"The pooled fit counts {listed(totals)} as well as the parts.")
         return notes

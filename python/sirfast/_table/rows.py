@@ -16,7 +16,7 @@ from sirfast._progress import Progress
 from sirfast._table.distributed import DaskSource, lazy_frame
 from sirfast._table.plan import Plan
 from sirfast._table.quality import Findings
-from sirfast._table.run import survey
+from sirfast._table.run import Survey, survey
 from sirfast._table.scanning import Scanned, runs_of
 
 Sizes: TypeAlias = NDArray[np.int64]
@@ -128,21 +128,24 @@ def _preview(job: RowJob, scanned: Scanned) -> tuple[Sizes, pd.DataFrame | None]
 class RowResult:
     """A row-sized result whose table has been checked, and whose rows are still to be computed."""
 
-    def __init__(self, plan: Plan, job: RowJob) -> None:
+    def __init__(self, plan: Plan, job: RowJob, scanned: Scanned | None = None) -> None:
+        """`scanned` saves a pass, where the table has been checked already."""
         self._job = job
         self._lazy: Any = None
-        self.scanned: Scanned | None = None
+        self._survey: Survey[Any]
         if isinstance(plan.source, DaskSource):
-            previews = survey(plan, partial(_preview, job))
-            empty = next(frame for _, frame in previews.parts if frame is not None)
+            self._survey = done = survey(plan, partial(_preview, job))
+            empty = next(frame for _, frame in done.parts if frame is not None)
             task = partial(_on_worker, job, empty)
-            self._lazy = lazy_frame(plan, task, empty, whole_days=previews.whole_days)
-            self._sizes = previews.by_region(lambda part: part[0])
-            self._survey: Any = previews
+            self._lazy = lazy_frame(plan, task, empty, whole_days=done.whole_days)
+            self._sizes = done.by_region(lambda part: part[0])
+        elif scanned is None:
+            self._survey = survey(plan, partial(measure, job))
+            self._sizes = self._survey.parts[0]
         else:
-            self._survey = survey(plan, lambda scanned: scanned)
-            self.scanned = self._survey.parts[0]
-            self._sizes = measure(job, self.scanned)
+            self._sizes = measure(job, scanned)
+            self._survey = Survey(plan, [], scanned.findings, scanned.whole_days, scanned)
+        self.scanned = self._survey.scanned
 
     def warn(self) -> "RowResult":
         """Give the call's one warning."""

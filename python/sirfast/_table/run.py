@@ -30,6 +30,7 @@ class Survey(Generic[T]):
     parts: list[T]
     findings: Findings
     whole_days: bool
+    scanned: Scanned | None = None  # unless it ran on a cluster
     order: NDArray[np.intp] | None = None  # sorts the regions of all parts, taken one after another
 
     def by_region(self, pick: Callable[[T], NDArray[Any]]) -> NDArray[Any]:
@@ -59,7 +60,7 @@ def survey(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
         result = _survey_cluster(plan, compute)
     else:
         scanned = scan_table(plan)
-        result = Survey(plan, [compute(scanned)], scanned.findings, scanned.whole_days)
+        result = Survey(plan, [compute(scanned)], scanned.findings, scanned.whole_days, scanned)
     if len(result.findings.index) == 0:
         until = "" if plan.request.end is None else f" on or before end ({plan.request.end})"
         raise InputError(f"The table has no rows with a region{until}. Check its keys and dates.")
@@ -74,7 +75,7 @@ def _survey_cluster(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
     if len({whole_days for _, _, whole_days in results}) > 1:
         results = compute_parts(plan, task, whole_days=False)
     findings, order = Findings.join([findings for _, findings, _ in results])
-    return Survey(plan, [part for part, _, _ in results], findings, results[0][2], order)
+    return Survey(plan, [part for part, _, _ in results], findings, results[0][2], order=order)
 
 
 def per_region(

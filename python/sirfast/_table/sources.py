@@ -74,14 +74,18 @@ class _SeriesSource(Source):
 
     def __init__(self, series: "dict[Hashable, pd.Series[Any]]", rows: int | None) -> None:
         self._series = series
+        self._columns = {name: _column_of(own) for name, own in series.items()}
         self.names = list(series)
         self.rows = rows
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _SeriesSource, (self._series, self.rows)
 
     def select(self, names: Sequence[Hashable]) -> Source:
         return _SeriesSource({name: self._series[name] for name in names}, self.rows)
 
     def whole(self) -> Columns:
-        return {name: _column_of(series) for name, series in self._series.items()}
+        return self._columns
 
 
 class FrameSource(Source):

@@ -1,5 +1,14 @@
 // Draws a figure's plot, legend and table.
 
+// Plotly is large. It comes last in the page, so that the table need not wait for it, and is run from
+// a blob, which the browser compiles on another thread; the comment asks it to compile it all there.
+async function loadPlotly() {
+  await new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
+  const parts = ["//# allFunctionsCalledOnLoad\n", byId("plotly-source").textContent];
+  const src = URL.createObjectURL(new Blob(parts, { type: "text/javascript;charset=utf-8" }));
+  await new Promise((onload, onerror) => document.body.append(element("script", { src, onload, onerror })));
+}
+
 // Plotly reads a few HTML tags in its labels.
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const positive = (values) => values.map((value) => (value > 0 ? value : null));

@@ -55,8 +55,7 @@ function followAddress() {
 }
 
 async function start() {
-  const plotlyIsRead = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
-  drawing = Promise.all([unpackTables(), plotlyIsRead]);
+  drawing = Promise.all([unpackTables(), loadPlotly()]);
   setUpTable(whenIdle(() => drawInTurn([drawHeatMap])));
   byId("choice").append(...regions.map(({ id, name }) => new Option(name, id)));
   if (!followAddress()) choose(view.page[0] ?? regions[0]);
