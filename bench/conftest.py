@@ -1,7 +1,9 @@
 """Times the contenders of each race, and prints their ratios to sirfast at the end of the run."""
 
+import os
 import time
 from collections import defaultdict
+from pathlib import Path
 
 import pytest
 
@@ -36,6 +38,14 @@ def race(benchmark, record):
 def measure():
     """measure(name, text) reports a figure that is not a time."""
     return MEASURES.__setitem__
+
+
+@pytest.fixture(scope="module")
+def jhu():
+    shared = Path(os.environ.get("SIRFAST_SHARED") or Path(__file__).parents[2] / "shared")
+    if not (shared / "data").is_dir():
+        pytest.skip(f"the real data is not in {shared}; set SIRFAST_SHARED to its folder")
+    return shared / "data/jhu-2020-12-13"
 
 
 def pytest_terminal_summary(terminalreporter):

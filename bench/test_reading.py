@@ -1,8 +1,6 @@
 """From a file to a table, or to the finished summary."""
 
-import os
 from functools import partial
-from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
@@ -16,14 +14,6 @@ from workloads import ORDERS, workload
 
 def summarise(data):
     return sirfast.analyze(data).summary
-
-
-@pytest.fixture(scope="module")
-def jhu():
-    shared = Path(os.environ.get("SIRFAST_SHARED") or Path(__file__).parents[2] / "shared")
-    if not (shared / "data").is_dir():
-        pytest.skip(f"the real data is not in {shared}; set SIRFAST_SHARED to its folder")
-    return shared / "data/jhu-2020-12-13"
 
 
 @pytest.fixture(scope="module", params=ORDERS)

@@ -16,6 +16,16 @@ SIRFAST_INLINE Bits load_bits(const std::byte* address) {
   return Bits::load_unaligned(reinterpret_cast<const std::uint64_t*>(address));
 }
 
+// Each date of a bundle lies in another page, where the processor would not look by itself.
+SIRFAST_INLINE void prefetch_later_date(const std::byte* row, Index step, Index width) {
+  constexpr Index kDatesAhead = 16;
+  const auto first =
+      reinterpret_cast<std::uintptr_t>(row) + static_cast<std::uintptr_t>(kDatesAhead * step);
+  // The line that this bundle shares with the one before is in the cache already.
+  for (Index lane = 0; lane < width; lane += 8)
+    prefetch(first + static_cast<std::uintptr_t>(lane * 8 + 56));
+}
+
 // The general load: any type, stride and rows.
 template <class T, class Convert>
 void load_each(const Numbers& column, const Rows& rows, const Target& target, Convert convert) {
@@ -79,6 +89,7 @@ bool load_grid(const std::byte* first, Index step, Index count, const Target& ta
   double* out = target.out;
   for (Index next_row = 0; next_row < count; next_row += kLanes) {
     const Index row = next_row + kLanes <= count ? next_row : count - kLanes;
+    for (Index k = 0; k < kLanes; ++k) prefetch_later_date(first + (row + k) * step, step, width);
     for (Index next_lane = 0; next_lane < width; next_lane += kLanes) {
       const Index lane = next_lane + kLanes <= width ? next_lane : width - kLanes;
       Vec block[kLanes];
@@ -157,6 +168,7 @@ inline bool is_daily(const std::byte* first, Index step, Index count, int width,
     Bits expected(cell<std::uint64_t>(first));
     for (Index k = 0; k < count; ++k, expected += Bits(per_day)) {
       const std::byte* row = first + k * step;
+      prefetch_later_date(row, step, width);
       for (Index lane = 0; lane < width - kLanes; lane += kLanes) {
         differs |= load_bits(row + lane * 8) ^ expected;
       }

@@ -87,19 +87,21 @@ SIRFAST_INLINE Mask live(Mask mask, Index count) {
   return count == kLanes ? mask : mask & first_lanes(count);
 }
 
-// Asks for this row's share of the memory ahead.
+// The address is a number because, as a pointer, it might point outside any object.
+SIRFAST_INLINE void prefetch([[maybe_unused]] std::uintptr_t address) {
+#if defined(__GNUC__)
+  __builtin_prefetch(reinterpret_cast<const char*>(address), 0,
+                     2);  // NOLINT(performance-no-int-to-ptr)
+#elif defined(_M_X64)
+  _mm_prefetch(reinterpret_cast<const char*>(address), _MM_HINT_T1);
+#endif
+}
+
+// Asks for this row's share of the next tile: a cache line of each column for every 8 rows.
 SIRFAST_INLINE void prefetch(const Ahead& ahead, Index row) {
   if (row % 8 >= kLanes) return;
-  const auto offset = static_cast<std::uintptr_t>(row / 8 * ahead.step);
-  for (const std::uintptr_t first : ahead.first) {
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): as a pointer, it might point outside any object
-    [[maybe_unused]] const auto* address = reinterpret_cast<const char*>(first + offset);
-#if defined(__GNUC__)
-    __builtin_prefetch(address, 0, 2);
-#elif defined(_M_X64)
-    _mm_prefetch(address, _MM_HINT_T1);
-#endif
-  }
+  for (int i = 0; i < ahead.columns; ++i)
+    prefetch(ahead.first[i] + static_cast<std::uintptr_t>(row) * 8);
 }
 
 // Adds the lanes of `mask`, which start at `row`.

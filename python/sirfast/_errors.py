@@ -8,7 +8,6 @@ from contextvars import ContextVar
 from itertools import islice
 from types import FrameType
 
-
 TABLE_CHANGED = (
     "The table has been changed in place since it was first read, so its rows would not match the "
     "summary. Analyse it again, or read .series before changing it."

@@ -66,26 +66,18 @@ Index Reader::fill(Cursor& cursor, int width) {
   return filled;
 }
 
-// One region's next tile follows this one. After a bundle come the same dates of the next bundle,
-// and each lane takes a share of their cache lines.
+// Only consecutive rows are worth asking for so far ahead. The loads of a bundle ask for their own.
 void Reader::look_ahead(const Rows& rows, int width) {
-  constexpr Index kLine = 8;  // rows
-  const Chunk& chunk = table_[rows.chunk];
-  const Index lines = (width + kLine - 1) / kLine;
-  const Index row = rows.first + (width == 1 ? kTileRows : width + kLine - 1);
-  for (int lane = 0; lane < width; ++lane) {
-    Ahead& ahead = tiles_[lane].ahead;
-    const Index own = row + lane % lines * kLine + lane / lines * rows.step;
-    const auto address = [&](const Numbers& column) {
-      return reinterpret_cast<std::uintptr_t>(column.data) + static_cast<std::uintptr_t>(own * 8);
-    };
-    ahead.step = kLine * 8 * rows.step;
-    std::fill_n(ahead.first, kInputFields, address(chunk.dates.ticks));
-    int filled = 1;
-    for (const Numbers& column : chunk.numbers) {
-      if (column.stride == 8 && filled < kInputFields) ahead.first[filled++] = address(column);
-    }
-  }
+  const bool consecutive = width == 1 && rows.step == 1 && rows.picks == nullptr;
+  Ahead& ahead = tiles_[0].ahead;
+  ahead.columns = 0;
+  const auto add = [&](const Numbers& column) {
+    if (!consecutive || column.stride != 8) return;
+    ahead.first[ahead.columns++] = reinterpret_cast<std::uintptr_t>(column.data) +
+                                   static_cast<std::uintptr_t>(rows.first + kTileRows) * 8;
+  };
+  add(table_[rows.chunk].dates.ticks);
+  for (const Numbers& column : table_[rows.chunk].numbers) add(column);
 }
 
 void Reader::load(const Rows& rows, int width, Index at) {

@@ -26,12 +26,11 @@ inline constexpr Index kTileRows = 256;
 // Room before row 0 for the rows that came before, and after the last for a vector to overhang.
 inline constexpr Index kTileMargin = 8;
 
-// Memory that the reader will want soon: for each column, a cache line for every 8 rows of the
-// tile. The kernel with the most arithmetic asks for it as it goes, so that waiting and working
-// overlap. The addresses are guesses, and are never read.
+// Where the next tile's 8-byte columns probably start. The kernel with the most arithmetic asks for
+// them as it goes, so that waiting and working overlap. The addresses are never read.
 struct Ahead {
-  std::uintptr_t first[kInputFields];
-  Index step;
+  std::uintptr_t first[kInputFields + 1];
+  int columns;
 };
 
 struct alignas(64) Tile {
