@@ -118,6 +118,6 @@ def test_shape(race, measure, regions, days):
         len(race("regions x days, for a million rows", name, function, units=regions * days / 1e6))
         == regions
     )
-    setup = f"import sirfast, workloads; f = workloads.shaped({regions}, {days}); sirfast.analyze(f[:9])"
-    before, peak = resident_bytes(setup, "sirfast.analyze(f).summary")
+    setup = f"import sirfast, workloads; f = workloads.shaped({regions}, {days})"
+    before, peak = resident_bytes(f"{setup}; sirfast.analyze(f[:9])", "sirfast.analyze(f).summary")
     measure(f"extra memory, {name}", f"{(peak - before) / 1e6:.1f} MB")

@@ -135,6 +135,22 @@ def test_periods_may_be_named_and_be_for_one_region():
     assert both["window"].tolist() == [5, "before"]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "region,start,end\nNA,2020-03-01,2020-03-03\nB,2020-03-01,2020-03-20\n".encode("utf-8-sig"),
+        "Lockdowns\n\nRegion;Start;End\nNA;1.3.2020;3.3.2020\n\nB;1.3.2020;20.3.2020\nNote".encode(
+            "utf-16"
+        ),
+    ],
+)
+def test_periods_are_read_from_a_file_as_people_save_it(tmp_path, content):
+    (tmp_path / "periods.csv").write_bytes(content)
+    frame = pd.concat([SMALL.assign(region=name) for name in ("B", "C", "NA")])
+    result = sirfast.sweep(frame, periods=tmp_path / "periods.csv")
+    assert result[["region", "date"]].to_numpy().tolist() == [["B", day(5)], ["NA", day(2)]]
+
+
 def test_vintages_are_swept_apart_and_threads_change_nothing():
     frame = sirfast.datasets.simulated(regions=150, days=300)
     both = pd.concat([frame.assign(vintage=2), frame.assign(vintage=1, deaths=0)])

@@ -1,6 +1,5 @@
 """The user's own periods for a sweep."""
 
-import os
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from sirfast._errors import InputError, listed
 from sirfast._table.names import plain
 from sirfast._table.request import DAY
 from sirfast.io.dates import parse_dates
+from sirfast.io.side_tables import is_table, side_frame
 
 _LABEL_COLUMNS = ("name", "period", "label")
 
@@ -19,7 +19,7 @@ class Periods:
     """A table of ``start``, ``end``, and optionally a name and the keys of a region."""
 
     def __init__(self, given: Any) -> None:
-        table = _as_frame(given).rename(columns=plain).reset_index(drop=True)
+        table = _as_frame(given).rename(columns=plain)
         if not {"start", "end"} <= set(table) or table.empty or not table.columns.is_unique:
             raise InputError(
                 "periods needs a row for each period, with one 'start' and one 'end' column. "
@@ -86,14 +86,14 @@ def _plain_names(index: "pd.Index[Any]", keys: pd.DataFrame) -> list[str]:
 
 
 def _as_frame(given: Any) -> pd.DataFrame:
-    if isinstance(given, str | os.PathLike):
-        return pd.read_csv(given, keep_default_na=False, na_values=[""])
-    if hasattr(given, "to_pandas"):
-        given = given.to_pandas()
-    try:
-        frame = pd.DataFrame(given)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"periods must be a table of 'start' and 'end': {error}.") from None
-    if frame.columns.equals(pd.RangeIndex(2)):
-        frame = frame.set_axis(["start", "end"], axis=1)
-    return frame if frame.index.names == [None] else frame.reset_index()
+    if not is_table(given):
+        try:
+            given = pd.DataFrame(given)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"periods must be a table of 'start' and 'end': {error}.") from None
+    frame = side_frame("periods", given)
+    return (
+        frame.set_axis(["start", "end"], axis=1)
+        if frame.columns.equals(pd.RangeIndex(2))
+        else frame
+    )

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from sirfast._errors import InputError
 from sirfast._table.names import SYNONYMS
-from sirfast._weekly.side_tables import PairsByRegion, SideTable, is_table, open_side_table
+from sirfast._weekly.side_tables import PairsByRegion, SideTable, open_side_table
+from sirfast.io.side_tables import is_table
 
 Efficacy: TypeAlias = (
     "float | Mapping[Any, float] | pd.Series[Any] | pd.DataFrame | str | os.PathLike[str]"

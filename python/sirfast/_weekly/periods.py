@@ -13,7 +13,8 @@ from sirfast._errors import InputError
 from sirfast._table import DateLike
 from sirfast._table.names import SYNONYMS
 from sirfast._table.request import check_positive
-from sirfast._weekly.side_tables import PairsByRegion, SideTable, as_days, is_table, open_side_table
+from sirfast._weekly.side_tables import PairsByRegion, SideTable, as_days, open_side_table
+from sirfast.io.side_tables import is_table
 
 Dates: TypeAlias = Sequence[DateLike] | Sequence[Sequence[DateLike]]
 Phases: TypeAlias = Dates | Mapping[Any, Dates] | pd.DataFrame | str | os.PathLike[str]

@@ -1,9 +1,7 @@
 """Tables that come beside the counts, such as lockdown dates, stringency and mobility."""
 
-import os
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +12,7 @@ from sirfast._errors import InputError, listed
 from sirfast._table.by_region import ByRegion
 from sirfast._table.names import SYNONYMS, plain
 from sirfast.io.dates import parse_dates
+from sirfast.io.side_tables import side_frame
 
 
 class PairsByRegion:
@@ -98,16 +97,9 @@ def as_days(values: Sequence[object], what: str) -> NDArray[np.float64]:
     return np.where(np.isnat(dates), np.nan, dates.astype(np.int64))
 
 
-def is_table(given: object) -> bool:
-    """Whether an argument is a table or the path of one."""
-    is_stream = hasattr(given, "__arrow_c_stream__") and not isinstance(given, pd.Series)
-    return is_stream or isinstance(given, str | os.PathLike | pd.DataFrame)
-
-
 def open_side_table(name: str, given: Any, by: str | Sequence[str] | None) -> SideTable:
     """Open a table or a path. Its keys are those of `by` that it has, or else its region."""
-    frame = _read(name, given)
-    frame = frame.reset_index(drop=all(level is None for level in frame.index.names))
+    frame = side_frame(name, given)
     if _find(frame, ["CountryName"]) is not None:
         return SideTable(name, _oxford_places(frame), ["region"])
     wanted = [by] if isinstance(by, str) else list(by or [])
@@ -115,25 +107,6 @@ def open_side_table(name: str, given: Any, by: str | Sequence[str] | None) -> Si
     if not keys and (region := _find(frame, SYNONYMS["region"])) is not None:
         keys = [region]
     return SideTable(name, frame, keys)
-
-
-def _read(name: str, given: Any) -> pd.DataFrame:
-    if isinstance(given, pd.DataFrame):
-        return given
-    if not isinstance(given, str | os.PathLike):
-        import pyarrow as pa
-
-        frame: pd.DataFrame = pa.table(given).to_pandas()
-        return frame
-    path = Path(given)
-    if not path.is_file():
-        raise InputError(f"{name} is {str(given)!r}, which is not a file. Check the path.")
-    try:
-        if path.suffix.lower() == ".parquet":
-            return pd.read_parquet(path)
-        return pd.read_csv(path, low_memory=False)
-    except ValueError as error:
-        raise InputError(f"{name}: {path} is not a CSV or Parquet table: {error}") from None
 
 
 def _find(frame: pd.DataFrame, names: Iterable[str]) -> Hashable | None:

@@ -59,7 +59,7 @@ def add_commands(commands: Any) -> None:
     )
     add("--step", type=count, help="days between the ends of windows (default: 1)")
     add("--metrics", nargs="+", action=Flattened, type=_metrics, help="default: beta gamma r_eff")
-    add("--periods", metavar="CSV", help="a table of start, end, and optionally name and region")
+    add("--periods", metavar="FILE", help="a table of start, end, and optionally name and region")
     add_shared(sweep)
 
     rt = add_command(commands, "rt", _rt, "cases.csv --serial-interval 4.7 2.9 -o rt.csv")
