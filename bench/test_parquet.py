@@ -1,5 +1,6 @@
 """Tables larger than memory. This writes about 1.5 GB to the temporary folder."""
 
+import os
 from functools import partial
 
 import numpy as np
@@ -35,6 +36,7 @@ def write(path, rows):
         writer = writer or pq.ParquetWriter(path, table.schema, store_schema=False)
         writer.write_table(table)
     writer.close()
+    os.sync()  # or the disk would still be busy during the timing
 
 
 @pytest.mark.parametrize("millions", [20, 200])

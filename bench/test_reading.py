@@ -1,5 +1,6 @@
 """From a file to a table, or to the finished summary."""
 
+import os
 from functools import partial
 
 import pandas as pd
@@ -22,6 +23,7 @@ def clean_csv(request, tmp_path_factory):
     table = pa.table(workload(request.param))
     table = table.set_column(1, "date", table["date"].cast(pa.date32()))
     pyarrow.csv.write_csv(table, path, pyarrow.csv.WriteOptions(quoting_style="none"))
+    os.sync()  # or the disk would still be busy during the timing
     yield request.param, path, table
     path.unlink()
 
