@@ -96,10 +96,9 @@ py::dict findings(const Scan& scan) {
 }  // namespace
 
 void bind_scan(py::module_& module) {
-  // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
   py::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
-      std::rethrow_exception(thrown);
+      std::rethrow_exception(std::move(thrown));
     } catch (const TableChanged&) {
       const py::module_ errors = py::module_::import("sirfast._errors");
       py::set_error(errors.attr("InputError"), errors.attr("TABLE_CHANGED"));

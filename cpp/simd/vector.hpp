@@ -90,8 +90,8 @@ SIRFAST_INLINE Mask live(Mask mask, Index count) {
 // The address is a number because, as a pointer, it might point outside any object.
 SIRFAST_INLINE void prefetch([[maybe_unused]] std::uintptr_t address) {
 #if defined(__GNUC__)
-  __builtin_prefetch(reinterpret_cast<const char*>(address), 0,
-                     2);  // NOLINT(performance-no-int-to-ptr)
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  __builtin_prefetch(reinterpret_cast<const char*>(address), 0, 2);
 #elif defined(_M_X64)
   _mm_prefetch(reinterpret_cast<const char*>(address), _MM_HINT_T1);
 #endif

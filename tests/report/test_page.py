@@ -14,6 +14,8 @@ from support import AWKWARD_NAMES, awkward, table
 
 pytestmark = pytest.mark.xdist_group("browser")
 
+expect.set_options(timeout=60_000)  # the machine may be busy
+
 FRAME = awkward()
 FRAME.loc[FRAME["region"] == "Simulated region 07", "recovered"] = 0
 ANALYSIS = sirfast.analyze(FRAME)
@@ -144,7 +146,7 @@ def test_the_slider_moves_the_points_through_time(visit, report):
     np.testing.assert_allclose(x - 1, then["infected_over_removed"], rtol=1e-9)
     page.locator("#slider").fill("190")
     page.click("#play")
-    expect(page.locator("#moment")).to_have_text("2020-08-08", timeout=30_000)
+    expect(page.locator("#moment")).to_have_text("2020-08-08")
     expect(page.locator("#play")).to_have_text("Play")
     shuffled = trace(page, "shuffled", "Random counts") / trace(
         page, "shuffled", "Random counts", "x"
@@ -163,7 +165,7 @@ def test_names_stay_text_and_links_find_them_on_a_phone(visit, report):
         expect(page.locator("#name")).to_have_text(name)
     for name in AWKWARD_NAMES[:4]:
         page.fill("#search", name)
-        expect(page.locator("#heatmap .ytick text")).to_have_text(name, timeout=30_000)
+        expect(page.locator("#heatmap .ytick text")).to_have_text(name)
     assert drawn(page).locator("b, r, h1 i").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
