@@ -3,7 +3,6 @@
 import os
 import signal
 
-import dask
 import dask.dataframe as dd
 import pandas as pd
 import pyarrow as pa
@@ -30,13 +29,6 @@ def client():
         Client(cluster) as client,
     ):
         yield client
-
-
-@pytest.fixture
-def here():
-    """Dask's own scheduler, for what does not depend on processes."""
-    with dask.config.set(scheduler="sync", **{"dataframe.shuffle.method": "tasks"}):
-        yield
 
 
 def assert_same(analysis, expected):
@@ -120,12 +112,12 @@ def test_a_worker_killed_midway_changes_nothing(client, tmp_path):
         (pd.concat([table([1, 2], days=[0, 0.5]), table([1, 2], days=[0.5, 1], region="C")]), {}),
     ],
 )
-def test_any_split_gives_the_usual_analysis(here, frame, options):
+def test_any_split_gives_the_usual_analysis(client, frame, options):
     lazy = dd.from_pandas(frame, npartitions=4)
     assert_same(sirfast.analyze(lazy, **options), sirfast.analyze(frame, **options))
 
 
-def test_rt_on_more_partitions_than_regions_warns_once(here):
+def test_rt_on_more_partitions_than_regions_warns_once(client):
     frame = pd.concat([table(range(30)), table(range(30), days=range(0, 60, 2), region="B")])
     with pytest.warns(sirfast.DataQualityWarning, match="not daily: 'B'") as caught:
         lazy = sirfast.reproduction_number(
@@ -135,6 +127,6 @@ def test_rt_on_more_partitions_than_regions_warns_once(here):
     assert_same_rows(lazy, sirfast.reproduction_number(frame, serial_interval=(4, 2)))
 
 
-def test_an_empty_frame_is_refused(here):
+def test_an_empty_frame_is_refused(client):
     with pytest.raises(sirfast.InputError, match="empty"):
         sirfast.analyze(dd.from_pandas(FRAME[:0], npartitions=1))
