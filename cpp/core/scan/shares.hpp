@@ -22,7 +22,12 @@ class RowShares {
     if (starts_[series.position + 1] - first != rows) {
       throw TableChanged();
     }
-    std::fill_n(positions_ + first, rows, static_cast<std::int32_t>(series.position));
+    constexpr Index kBetweenChecks = Index{1} << 20;  // one region may have a great many
+    for (Index done = 0; done < rows; done += kBetweenChecks) {
+      checkpoint();
+      std::fill_n(positions_ + first + done, std::min(kBetweenChecks, rows - done),
+                  static_cast<std::int32_t>(series.position));
+    }
     return first;
   }
 
