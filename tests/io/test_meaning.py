@@ -8,7 +8,7 @@ import pytest
 
 import sirfast
 from sirfast import InputError, analyze, read
-from sirfast._table import sources, times
+from sirfast._table import sources
 from sirfast.cli import main
 from support import table
 
@@ -67,8 +67,7 @@ def test_text_dates_in_a_frame_follow_the_whole_column(monkeypatch):
         analyze(frame, start="02/03/2020")
     series = expected.series
     # The first batch alone is ambiguous.
-    for module in (sources, times):
-        monkeypatch.setattr(module, "BATCH_ROWS", 8)
+    monkeypatch.setattr(sources, "BATCH_ROWS", 8)
     pd.testing.assert_frame_equal(analyze(text, end="18 March 2020").series, series)
 
 

@@ -29,10 +29,15 @@ def encode(column: Column, name: object) -> tuple[NDArray[Any], Any]:
     if isinstance(column, pd.Categorical):
         return column.codes, column.categories
     if isinstance(column, pa.ChunkedArray):
+        if len(column) == 0:  # not every pyarrow can combine no chunks
+            return np.empty(0, np.int32), []
         if pa.types.is_dictionary(column.type):
             column = decoded(column)
         array = column.dictionary_encode().combine_chunks()
-        return array.indices.fill_null(-1).to_numpy(), array.dictionary.to_pylist()
+        try:
+            return array.indices.fill_null(-1).to_numpy(), array.dictionary.to_pylist()
+        except UnicodeDecodeError:
+            raise InputError(f"Column {name!r} is not valid UTF-8. Decode it first.") from None
     try:
         return _core.factorize(np.asarray(column, dtype=object))
     except TypeError as error:
@@ -41,10 +46,16 @@ def encode(column: Column, name: object) -> tuple[NDArray[Any], Any]:
         ) from None
 
 
+def takeable(kind: pa.DataType) -> pa.DataType:
+    """A type to take rows in: Arrow cannot take from views, and short offsets may overflow."""
+    if kind == pa.binary_view():
+        return pa.large_binary()
+    return pa.large_string() if is_text(kind) else kind
+
+
 def decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """A dictionary column's values. Arrow cannot take from string views, so they are cast first."""
-    kind = column.type.value_type
-    kind = pa.large_string() if is_text(kind) else kind
+    """A dictionary column's values."""
+    kind = takeable(column.type.value_type)
     return pa.chunked_array([c.dictionary.cast(kind).take(c.indices) for c in column.chunks], kind)
 
 
@@ -56,9 +67,17 @@ def chunks_of(column: pa.ChunkedArray) -> list[pa.Array]:
     return chunks
 
 
-def as_arrow(column: Column) -> pa.ChunkedArray:
+def as_arrow(column: Column, name: object) -> pa.ChunkedArray:
     """Any column that does not hold Python objects, with NaN and NaT as nulls."""
+    if isinstance(column, pa.ChunkedArray):
+        return column
     if isinstance(column, np.ndarray) and not column.dtype.isnative:
         column = column.astype(column.dtype.newbyteorder("="))
-    array = column if isinstance(column, pa.ChunkedArray) else pa.array(column, from_pandas=True)
+    try:
+        array = pa.array(column, from_pandas=True)
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError, TypeError):
+        raise InputError(
+            f"Column {name!r} holds {column.dtype} values, which cannot be read. Convert it to "
+            "text, dates or ordinary numbers with .astype."
+        ) from None
     return array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])

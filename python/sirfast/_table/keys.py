@@ -1,5 +1,6 @@
 """Key columns as the strings and integers that the core groups by, and back again."""
 
+import datetime as dt
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from sirfast import _core
 from sirfast._errors import InputError
 from sirfast._table.coded import Column, as_arrow, chunks_of, encode, holds_objects, is_text
+from sirfast._table.layouts import unpacked
 
 ONLY_REGION = "all"  # the name of the region in a table with no key
 
@@ -27,13 +29,14 @@ class KeyCodec:
 
     def parts(self, column: Column) -> list[Any]:
         """The column's parts. Strings, integers and dictionaries are not copied."""
+        column = unpacked(column)
         if holds_objects(column):
             codes, values = encode(column, self.name)
-            return [(codes, self._convert(_to_array(values)))]
+            return [(codes, self._convert(values_as_array(values)))]
         if isinstance(column, np.ndarray) and column.dtype.kind == "i" and column.dtype.isnative:
             self._expect(pa.from_numpy_dtype(column.dtype))
             return [column]
-        chunks = chunks_of(as_arrow(column))
+        chunks = chunks_of(as_arrow(column, self.name))
         return [self._convert(chunk) for chunk in chunks]
 
     def restore(self, scan: _core.Scan, column: int, regions: NDArray[np.int32]) -> "pd.Index[Any]":
@@ -50,7 +53,8 @@ class KeyCodec:
             array = pa.array((integers ^ _TOP_BIT).view(np.uint64), mask=blank)
         else:
             array = pa.array(integers, mask=blank).cast(_storage(kind)).cast(kind)
-        nullable = {kind: pd.Int64Dtype()} if blank.any() and pa.types.is_integer(kind) else {}
+        masked = pd.UInt64Dtype() if kind == pa.uint64() else pd.Int64Dtype()
+        nullable = {kind: masked} if blank.any() and pa.types.is_integer(kind) else {}
         index: pd.Index[Any] = pd.Index(array.to_pandas(types_mapper=nullable.get), name=self.name)
         return index
 
@@ -70,14 +74,16 @@ class KeyCodec:
             return pa.DictionaryArray.from_arrays(array.indices, values, safe=False)
         if kind == pa.null():
             return self._convert(array.cast(self._kind or _TEXT))
-        if pa.types.is_floating(kind) or kind == pa.uint64():
+        if kind == pa.uint64():
             self._expect(kind)
-            blank = array.is_null(nan_is_null=True).to_numpy(zero_copy_only=False)
-            if kind == pa.uint64():
-                return pa.array(array.fill_null(0).to_numpy().view(np.int64) ^ _TOP_BIT, mask=blank)
+            blank = array.is_null().to_numpy(zero_copy_only=False)
+            return pa.array(array.fill_null(0).to_numpy().view(np.int64) ^ _TOP_BIT, mask=blank)
+        if pa.types.is_floating(kind):
+            self._expect(kind)
             numbers = array.cast(pa.float64()).to_numpy(zero_copy_only=False) + 0.0  # -0 becomes 0
-            return pa.array(_flip_negatives(numbers.view(np.int64)), mask=blank)
-        if pa.types.is_integer(kind) or pa.types.is_temporal(kind) or kind == pa.bool_():
+            return pa.array(_flip_negatives(numbers.view(np.int64)), mask=np.isnan(numbers))
+        is_time = pa.types.is_temporal(kind) and not pa.types.is_interval(kind)
+        if pa.types.is_integer(kind) or is_time or kind == pa.bool_():
             self._expect(kind)
             return array.cast(_storage(kind))
         self._expect(_TEXT)
@@ -100,15 +106,23 @@ def _flip_negatives(bits: NDArray[np.int64]) -> NDArray[np.int64]:
     return bits ^ ((bits >> 63) & ~_TOP_BIT)
 
 
-def _to_array(values: Any) -> pa.Array:
+def values_as_array(values: Any) -> pa.Array:
+    """Distinct keys in their own type, or as text where Arrow has none that keeps them."""
     try:
         array = pa.array(values, from_pandas=True)
     except (pa.ArrowException, OverflowError, UnicodeError):
         array = None
-    if array is None or isinstance(array.type, pa.BaseExtensionType):
+    if array is None or _alters(array.type, values):
         texts = [None if pd.isna(v) else str(v).encode(errors="backslashreplace") for v in values]
         return pa.array(texts, _TEXT)
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+
+
+def _alters(kind: pa.DataType, values: Any) -> bool:
+    if pa.types.is_date(kind):  # Arrow would drop the time of day
+        return any(isinstance(value, dt.datetime) for value in values)
+    # A decimal's scale is inferred from its batch, which would spell one key in several ways.
+    return isinstance(kind, pa.BaseExtensionType) or pa.types.is_decimal(kind)
 
 
 _STRING_DTYPE: Any = pd.Index([""]).dtype  # `str` in pandas 3, object before

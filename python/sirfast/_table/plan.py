@@ -11,7 +11,6 @@ from sirfast._table.names import Roles, find_roles
 from sirfast._table.quality import Findings
 from sirfast._table.request import Needs, Request
 from sirfast._table.sources import Source
-from sirfast._table.times import with_one_date_order
 from sirfast._table.totals import totals_among
 
 # Totals come with lists of countries or states. Longer lists are not worth the time to search.
@@ -61,7 +60,7 @@ def make_plan(source: Source, request: Request, needs: Needs) -> Plan:
     optional = [part for part, is_wanted in wanted.items() if is_wanted]
     roles = find_roles(source.names, by=request.by, columns=request.columns, optional=optional)
     notes = list(source.notes)
-    source = with_one_date_order(source.select(roles.used), roles.parts["date"])
+    source = source.select(roles.used).for_roles(roles)
 
     # A column with nothing in it says "not reported", which is no fault of any row.
     for part in optional:

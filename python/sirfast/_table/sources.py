@@ -7,6 +7,8 @@ import pandas as pd
 import pyarrow as pa
 
 from sirfast._table.coded import Column
+from sirfast._table.date_order import DateReader, distinct_dates, needs_order
+from sirfast._table.names import Roles, plain
 from sirfast._table.numbers import is_all_blank
 
 Columns: TypeAlias = dict[Hashable, Column]
@@ -48,6 +50,32 @@ class Source:
         """Whether a column of counts has nothing in it."""
         return is_all_blank(self.whole()[name], name)
 
+    def for_roles(self, roles: Roles) -> "Source":
+        """The table, made to read its values alike however its rows are split."""
+        name = roles.parts["date"]
+        if (self.rows or 0) <= BATCH_ROWS or not needs_order(self.whole()[name], name):
+            return self
+        parts = (distinct_dates(batch[name], name) for batch in self.batches())
+        return _DatedSource(self, DateReader(name, parts))
+
+
+class _DatedSource(Source):
+    def __init__(self, source: Source, read: DateReader) -> None:
+        self._source, self._read = source, read
+        self.names, self.rows = source.names, source.rows
+
+    def is_blank(self, name: Hashable) -> bool:
+        return self._source.is_blank(name)
+
+    def whole(self) -> Columns:
+        return self._dated(self._source.whole())
+
+    def batches(self) -> Iterator[Columns]:
+        return map(self._dated, self._source.batches())
+
+    def _dated(self, columns: Columns) -> Columns:
+        return columns | {self._read.name: self._read(columns[self._read.name])}
+
 
 def columns_of(table: pa.Table) -> Columns:
     """A table's columns by name."""
@@ -74,7 +102,7 @@ class _SeriesSource(Source):
 
     def __init__(self, series: "dict[Hashable, pd.Series[Any]]", rows: int | None) -> None:
         self._series = series
-        self._columns = {name: _column_of(own) for name, own in series.items()}
+        self._columns = {name: column_of(own) for name, own in series.items()}
         self.names = list(series)
         self.rows = rows
 
@@ -93,19 +121,8 @@ class FrameSource(Source):
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame = frame
-        self.names = list(frame.columns.tolist())
+        self.names, self._levels = names_of(frame)
         self.rows = len(frame)
-        self._levels: dict[Hashable, int] = {}
-        index = frame.index
-        for number, level in enumerate(
-            index.levels if isinstance(index, pd.MultiIndex) else [index]
-        ):
-            name = level.name
-            if name is None and isinstance(level, pd.DatetimeIndex | pd.PeriodIndex):
-                name = None if "date" in (str(own).lower() for own in self.names) else "date"
-            if name is not None and name not in self.names:
-                self._levels[name] = number
-                self.names.append(name)
 
     def select(self, names: Sequence[Hashable]) -> Source:
         snapshot = not _copies_on_write() and len(self._frame) <= _SNAPSHOT_ROWS
@@ -122,14 +139,33 @@ class FrameSource(Source):
         if not isinstance(index, pd.MultiIndex):
             return pd.Series(index, copy=False)
         level = self._levels[name]
+        if index.levels[level].hasnans:  # as after groupby(dropna=False); no category can be blank
+            return pd.Series(index.get_level_values(level))
         return pd.Series(pd.Categorical.from_codes(index.codes[level], index.levels[level]))
+
+
+def names_of(frame: pd.DataFrame) -> tuple[list[Hashable], dict[Hashable, int]]:
+    """The names of columns and index levels, and the levels' numbers. A column hides a level."""
+    # pd.NA is neither equal nor unequal to a name.
+    labels: list[Any] = frame.columns.tolist()
+    columns = [name for name in labels if name is not pd.NA]
+    index = frame.index
+    levels = []
+    for number, level in enumerate(index.levels if isinstance(index, pd.MultiIndex) else [index]):
+        name = level.name
+        if name is None and (level.dtype.kind == "M" or isinstance(level, pd.PeriodIndex)):
+            name = None if "date" in map(plain, [*columns, *index.names]) else "date"
+        if name is not None and name is not pd.NA and name not in columns:
+            levels.append((name, number))
+    return columns + [name for name, _ in levels], dict(levels)
 
 
 def _copies_on_write() -> bool:
     return not pd.__version__.startswith("2.") or pd.get_option("mode.copy_on_write") is True
 
 
-def _column_of(series: "pd.Series[Any]") -> Column:
+def column_of(series: "pd.Series[Any]") -> Column:
+    """The array that holds a Series' values."""
     if not isinstance(series.dtype, pd.api.extensions.ExtensionDtype):
         return series.values
     array: Any = series.array

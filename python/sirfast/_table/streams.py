@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from copy import copy
 from itertools import chain
 from pathlib import Path
@@ -11,7 +12,10 @@ import pyarrow as pa
 
 from sirfast._errors import InputError
 from sirfast._memory import require_memory
-from sirfast._table.coded import is_text
+from sirfast._table.coded import is_text, takeable
+from sirfast._table.date_order import DateReader, distinct_dates, needs_order
+from sirfast._table.layouts import unwrapped
+from sirfast._table.names import Roles
 from sirfast._table.numbers import is_all_blank
 from sirfast._table.sources import ArrowSource, Columns, Source, columns_of
 
@@ -23,6 +27,11 @@ _ONCE_ONLY = (
     "order within a region (or come before its population), and for several rows a day. Sort the "
     "stream by date, or give a Parquet file or a table in memory."
 )
+_BAD_STREAM = (
+    "The data is not a readable Arrow table",
+    "Correct what produces it, or convert it to a pandas DataFrame.",
+)
+_BAD_FILE = "Write it again, or leave it out."
 
 
 class Streamed(Source):
@@ -39,6 +48,9 @@ class Streamed(Source):
         selected.names = list(names)
         return selected
 
+    def for_roles(self, roles: Roles) -> Source:
+        return self  # each batch settles the order of day and month itself, or is refused
+
     def batches(self) -> Iterator[Columns]:
         return map(columns_of, self.tables())
 
@@ -46,6 +58,37 @@ class Streamed(Source):
         remedy = "Give it as a Dask DataFrame, or use the sirfast command with -o."
         require_memory("The table", self.rows or 0, 8 * len(self.names), remedy)
         return columns_of(pa.concat_tables(self.tables()))
+
+
+def _filterable(table: pa.Table) -> pa.Table:
+    """Arrow cannot pick rows from every layout."""
+    columns = [unwrapped(column) for column in table.columns]
+    plain = [c.cast(takeable(c.type)) if c.type == pa.binary_view() else c for c in columns]
+    return pa.table(plain, names=table.column_names)
+
+
+@contextmanager
+def _reading(fault: str, remedy: str) -> Iterator[None]:
+    """Producers have no common class of error."""
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        cause = str(error).strip().partition("\n")[0].rstrip(".") or type(error).__name__
+        raise InputError(f"{fault}: {cause}. {remedy}") from error
+
+
+def _reader_of(data: Any) -> pa.RecordBatchReader:
+    # Through the C interface, a Ctrl-C in a reader's generator would come out as a mere message.
+    return (
+        data if isinstance(data, pa.RecordBatchReader) else pa.RecordBatchReader.from_stream(data)
+    )
+
+
+def _batches_of(reader: pa.RecordBatchReader) -> Iterator[pa.RecordBatch]:
+    with _reading(*_BAD_STREAM):
+        yield from reader
 
 
 def _gathered(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
@@ -87,7 +130,7 @@ class _Stream(Streamed):
         rows = 0
         for table in self._open():
             rows += len(table)
-            yield table.select(self.names)
+            yield _filterable(table.select(self.names))
         if self.rows not in (None, rows):
             raise InputError(_ONCE_ONLY)
         self.rows = rows
@@ -97,18 +140,19 @@ class _Stream(Streamed):
             head, rest = self._unread.pop()
             return chain(iter([head]), rest)
         try:
-            return _gathered(pa.RecordBatchReader.from_stream(self._data))
+            return _gathered(_batches_of(_reader_of(self._data)))
         except Exception as error:  # producers have no common way to say so
             raise InputError(_ONCE_ONLY) from error
 
 
 def open_stream(data: Any, *, one_pass: bool) -> Source:
     """Open an Arrow stream. It is kept in memory if it is short, or must be read twice."""
-    reader = pa.RecordBatchReader.from_stream(data)
-    if not one_pass:
-        return ArrowSource(reader.read_all())
-    tables = _gathered(reader)
-    head = next(tables, None) or reader.schema.empty_table()
+    with _reading(*_BAD_STREAM):
+        reader = _reader_of(data)
+        if not one_pass:
+            return ArrowSource(reader.read_all())
+    tables = _gathered(_batches_of(reader))
+    head = next(tables, None) or pa.Table.from_batches([], reader.schema)
     return ArrowSource(head) if len(head) < STREAM_ROWS else _Stream(data, head, tables)
 
 
@@ -119,32 +163,61 @@ class Files(Streamed):
         self._dataset = dataset
         self.schema = dataset.schema
         self.names = dataset.schema.names
-        self.rows = dataset.count_rows()
+        self._dates: DateReader | None = None
+        with _reading("The dataset cannot be read", "Correct its files or its schema."):
+            self.rows = dataset.count_rows()
+
+    def for_roles(self, roles: Roles) -> Source:
+        name = roles.parts["date"]
+        kind = self.schema.field(name).type
+        if not is_text(getattr(kind, "value_type", kind)):
+            return self
+        columns = (pa.table(batch)[0] for batch in self._read([name]) if len(batch))
+        first = next(columns)
+        if not needs_order(first, name):
+            return self
+        dated = copy(self)
+        dated._dates = DateReader(name, (distinct_dates(c, name) for c in chain([first], columns)))
+        return dated
 
     def is_blank(self, name: Hashable) -> bool:
         return all(is_all_blank(pa.table(b)[0], name) for b in self._read([name]))
 
     def tables(self) -> Iterator[pa.Table]:
-        return _gathered(self._read(self.names))
+        for table in map(_filterable, _gathered(self._read(self.names))):
+            if (read := self._dates) is None:
+                yield table
+            else:
+                place = self.names.index(read.name)
+                yield table.set_column(place, read.name, pa.array(read(table[place])))
 
     def _read(self, names: Sequence[Hashable]) -> Iterator[pa.RecordBatch]:
         # part-2 before part-10, so that files written in order of date are read in it.
         def natural(fragment: Any) -> list[str]:
             return [word.zfill(20) for word in re.split(r"(\d+)", getattr(fragment, "path", ""))]
 
-        for fragment in sorted(self._dataset.get_fragments(), key=natural):
-            # One row group at a time: Arrow's scanner would read ahead without bound.
-            for piece in getattr(fragment, "split_by_row_group", lambda f=fragment: [f])():
-                try:
-                    yield from piece.to_batches(
-                        schema=self.schema,
-                        columns=list(names),
-                        batch_size=1 << 18,
-                        batch_readahead=1,
-                    )
-                except (pa.ArrowInvalid, OSError) as error:
-                    where = getattr(fragment, "path", "The dataset")
-                    raise InputError(f"{where} cannot be read: {error}") from error
+        options = {"columns": list(names), "batch_size": 1 << 18, "batch_readahead": 1}
+        try:
+            fragments = sorted(self._dataset.get_fragments(), key=natural)
+        except ValueError:  # a dataset with a filter does not give out its fragments
+            with _reading("The dataset cannot be read", "Correct its files or its filter."):
+                yield from self._dataset.to_batches(fragment_readahead=1, **options)
+            return
+        for fragment in fragments:
+            with _reading(f"{getattr(fragment, 'path', 'The dataset')} cannot be read", _BAD_FILE):
+                # One row group at a time: Arrow's scanner would read ahead without bound.
+                for piece in getattr(fragment, "split_by_row_group", lambda f=fragment: [f])():
+                    yield from piece.to_batches(schema=self.schema, **options)
+
+
+def _plain_text(schema: pa.Schema) -> pa.Schema:
+    """One file may mark as categorical the text that another does not."""
+    return pa.schema(
+        field.with_type(pa.string())
+        if pa.types.is_dictionary(field.type) and is_text(field.type.value_type)
+        else field
+        for field in schema
+    )
 
 
 def open_large_parquet(path: Path) -> Files | None:
@@ -160,7 +233,7 @@ def open_large_parquet(path: Path) -> Files | None:
         found = ds.dataset(path.resolve(), format="parquet", partitioning="hive")
         if found.count_rows() < STREAM_ROWS:
             return None
-        schemas = [part.physical_schema for part in found.get_fragments()]
+        schemas = [_plain_text(part.physical_schema) for part in found.get_fragments()]
         stored = pa.unify_schemas(schemas, promote_options="permissive")
         # Text is stored as dictionaries, and the core reads those as they are.
         texts = [field.name for field in stored if is_text(field.type)]
@@ -175,5 +248,5 @@ def open_large_parquet(path: Path) -> Files | None:
         return Files(
             ds.dataset(path.resolve(), pa.schema([*fields, *keys]), form, partitioning=layout)
         )
-    except (pa.ArrowException, OSError):
+    except (pa.ArrowException, OSError, InputError):
         return None  # the general reader says what is wrong
