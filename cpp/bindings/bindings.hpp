@@ -4,6 +4,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <span>
 #include <vector>
 
 #include "core/workers.hpp"
@@ -16,7 +17,25 @@ template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
 // Workers that stop for Ctrl-C. `progress` is None, or is called now and then with the share done.
-Workers make_workers(int threads, py::handle progress = py::none());
+Workers make_workers(int threads, py::handle progress);
+
+// work(workers), without the GIL.
+template <class Work>
+auto run_released(int threads, py::handle progress, const Work& work) {
+  const Workers workers = make_workers(threads, progress);
+  const py::gil_scoped_release released;
+  return work(workers);
+}
+
+template <class Work>
+auto run_released(int threads, const Work& work) {
+  return run_released(threads, py::none(), work);
+}
+
+template <class T>
+std::span<const T> to_span(const Array<T>& values) {
+  return {values.data(), static_cast<std::size_t>(values.size())};
+}
 
 // A new array of `rows` values, entered in `columns` under `name`, for the core to fill.
 template <class T>

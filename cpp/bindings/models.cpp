@@ -11,10 +11,6 @@ using py::literals::operator""_a;
 // About a second of work.
 constexpr Index kMostLockdownSteps = 5'000'000;
 
-std::span<const double> span_of_times(const Array<double>& times) {
-  return {times.data(), static_cast<std::size_t>(times.size())};
-}
-
 template <class Row>
 py::array_t<double> rows_as_matrix(const std::vector<Row>& rows) {
   return py::array_t<double>({std::ssize(rows), py::ssize_t{sizeof(Row) / sizeof(double)}},
@@ -27,7 +23,7 @@ py::array_t<double> exact_sir_rows(double population, double beta, double gamma,
   SirSolution solution{};
   {
     const py::gil_scoped_release released;
-    solution = solve_sir({population, beta, gamma, infected, removed}, span_of_times(days));
+    solution = solve_sir({population, beta, gamma, infected, removed}, to_span(days));
   }
   solution.path.insert(solution.path.end(), {solution.peak, solution.end});
   return rows_as_matrix(solution.path);
@@ -44,7 +40,7 @@ py::array_t<double> lockdown_model_rows(double sigma, double beta, double delta,
   {
     const py::gil_scoped_release released;
     path = simulate({sigma, beta, delta, production, clearance}, {susceptible, infected, virus},
-                    interventions, span_of_times(weeks), kMostLockdownSteps + weeks.size());
+                    interventions, to_span(weeks), kMostLockdownSteps + weeks.size());
   }
   return rows_as_matrix(path);
 }

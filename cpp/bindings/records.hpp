@@ -67,11 +67,11 @@ py::dict to_columns(const std::vector<Result>& results, Part Result::* part,
 template <class Analyse>
 auto for_regions(const Panel& panel, int threads, Index rows_per_task, const Analyse& analyse) {
   std::vector<std::invoke_result_t<Analyse, const Series&>> results(panel.size());
-  const Workers workers = make_workers(threads);
-  const py::gil_scoped_release released;
-  panel.for_each(
-      workers, [&](const Series& series) { results[series.position] = analyse(series); },
-      rows_per_task);
+  run_released(threads, [&](const Workers& workers) {
+    panel.for_each(
+        workers, [&](const Series& series) { results[series.position] = analyse(series); },
+        rows_per_task);
+  });
   return results;
 }
 

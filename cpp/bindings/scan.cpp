@@ -21,11 +21,9 @@ Batch make_batch(Scan& scan, const py::list& keys, const py::list& dates, Index 
                  const py::list& numbers, int threads) {
   Batch batch;
   Table table = view_table(keys, dates, ticks_per_day, numbers, batch.owners);
-  const Workers workers = make_workers(threads);
-  {
-    const py::gil_scoped_release released;
+  run_released(threads, [&](const Workers& workers) {
     batch.layout = std::make_unique<Layout>(std::move(table), scan.regions(), workers);
-  }
+  });
   return batch;
 }
 
@@ -125,19 +123,16 @@ void bind_scan(py::module_& module) {
       .def(
           "feed",
           [](Scan& scan, const Batch& batch, const Array<double>& populations, int threads) {
-            const Workers workers = make_workers(threads);
-            const std::span values(populations.data(),
-                                   static_cast<std::size_t>(populations.size()));
-            const py::gil_scoped_release released;
-            scan.feed(*batch.layout, values, workers);
+            run_released(threads, [&](const Workers& workers) {
+              scan.feed(*batch.layout, to_span(populations), workers);
+            });
           },
           "batch"_a, "populations"_a, "threads"_a)
       .def(
           "feed_sorted",
           [](Scan& scan, const Batch& batch, int threads) {
-            const Workers workers = make_workers(threads);
-            const py::gil_scoped_release released;
-            scan.feed_sorted(*batch.layout, workers);
+            run_released(threads,
+                         [&](const Workers& workers) { scan.feed_sorted(*batch.layout, workers); });
           },
           "batch"_a, "threads"_a)
       .def(

@@ -39,11 +39,7 @@ py::dict summary(const Scan& scan, int threads) {
   };
   for (int i = 0; i < kFitFigures; ++i)
     out.fit[i] = add_column<double>(columns, kFitNames[i], rows);
-  const Workers workers = make_workers(threads);
-  {
-    const py::gil_scoped_release released;
-    summarise(scan, workers, out);
-  }
+  run_released(threads, [&](const Workers& workers) { summarise(scan, workers, out); });
   return columns;
 }
 
@@ -77,11 +73,8 @@ py::dict series(const Panel& panel, const Array<Index>& sizes, int threads, py::
       .tau = add_column<double>(columns, "tau", rows),
       .state = add_state(columns, rows),
   };
-  const Workers workers = make_workers(threads, progress);
-  {
-    const py::gil_scoped_release released;
-    write_series(panel, shares, workers, out);
-  }
+  run_released(threads, progress,
+               [&](const Workers& workers) { write_series(panel, shares, workers, out); });
   return columns;
 }
 

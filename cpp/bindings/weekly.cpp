@@ -14,7 +14,7 @@ constexpr Index kRowsPerFittingTask = 1 << 10;
 
 py::dict kinetics_tables(const Panel& panel, int delay, const py::tuple& lockdowns, int threads) {
   const PairsByRegion<Period> periods(lockdowns, panel.size());
-  const auto results = for_regions(panel, threads, 1 << 15, [&](const Series& series) {
+  const auto results = for_regions(panel, threads, kRowsPerTask, [&](const Series& series) {
     return kinetics_of(series, delay, periods.of(series));
   });
   py::dict tables;

@@ -21,13 +21,8 @@ Windows make_windows(const Array<double>& lengths, const Array<std::int32_t>& la
 }
 
 py::array_t<Index> count_sweep(const Panel& panel, const Windows& windows, int threads) {
-  const Workers workers = make_workers(threads);
-  std::vector<Index> sizes;
-  {
-    const py::gil_scoped_release released;
-    sizes = sweep_sizes(panel, windows, workers);
-  }
-  return to_array(sizes);
+  return to_array(run_released(
+      threads, [&](const Workers& workers) { return sweep_sizes(panel, windows, workers); }));
 }
 
 py::dict sweep(const Panel& panel, const Windows& windows, const py::list& wanted,
@@ -44,11 +39,8 @@ py::dict sweep(const Panel& panel, const Windows& windows, const py::list& wante
   if (wanted.contains("start")) out.start = add_dates(columns, "start", shares.rows());
   for (int i = 0; i < kRateColumns; ++i) out.rates[i] = if_wanted(kRateNames[i]);
   for (int i = 0; i < kFitFigures; ++i) out.fit[i] = if_wanted(kFitNames[i]);
-  const Workers workers = make_workers(threads, progress);
-  {
-    const py::gil_scoped_release released;
-    write_sweep(panel, windows, shares, workers, out);
-  }
+  run_released(threads, progress,
+               [&](const Workers& workers) { write_sweep(panel, windows, shares, workers, out); });
   return columns;
 }
 
@@ -65,11 +57,8 @@ py::dict rt(const Panel& panel, Index window, const Array<double>& weights,
                       {add("lower"), add("median"), add("upper")},
                       add_column<bool>(columns, "few_cases", shares.rows())};
   const RtSettings settings{window, to_vector(weights), to_vector(quantiles)};
-  const Workers workers = make_workers(threads, progress);
-  {
-    const py::gil_scoped_release released;
-    write_rt(panel, settings, shares, workers, out);
-  }
+  run_released(threads, progress,
+               [&](const Workers& workers) { write_rt(panel, settings, shares, workers, out); });
   return columns;
 }
 

@@ -23,6 +23,9 @@ struct Workers {
 // For a long task to call now and then. Throws if its run is to stop.
 void checkpoint();
 
+// Enough to repay the claiming of a task, where a row takes a few nanoseconds.
+inline constexpr Index kRowsPerTask = Index{1} << 15;
+
 // Cuts items 0..count into tasks of about `rows_per_task` rows. Task i is items [cuts[i],
 // cuts[i+1]).
 template <class RowsOf>

@@ -1,9 +1,12 @@
 // The one kernel source. The build compiles it once for each instruction set.
 #include "simd/kernels.hpp"
 
+#include "simd/fit.hpp"
 #include "simd/loads.hpp"
+#include "simd/repeats.hpp"
 #include "simd/sir.hpp"
 #include "simd/steps.hpp"
+#include "simd/strips.hpp"
 #include "simd/windows.hpp"
 
 #define SIRFAST_QUOTE(word) #word
@@ -14,12 +17,14 @@ namespace sirfast::SIRFAST_TARGET {
 extern const Kernels kKernels;
 const Kernels kKernels{
     .name = SIRFAST_NAME(SIRFAST_TARGET),
+    .matching_bytes = matching_bytes,
     .load_numbers = load_numbers,
     .load_times = load_times,
     .sum_and_check = sum_and_check,
     .measure_steps = measure_steps,
     .checksum = checksum,
     .sum_fit = sum_fit,
+    .digest_strip = digest_strip,
     .derive_state = derive_state,
     .find_points = find_points,
     .window_rates = window_rates,

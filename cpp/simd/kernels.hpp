@@ -2,7 +2,8 @@
 #pragma once
 
 #include "core/table/columns.hpp"
-#include "core/table/tile.hpp"
+#include "core/table/strip.hpp"
+#include "simd/digest.hpp"
 
 namespace sirfast {
 
@@ -12,33 +13,6 @@ inline constexpr Index kTileDoubles = sizeof(Tile) / sizeof(double);
 struct Target {
   double* out;
   int width;
-};
-
-struct TileRules {
-  double end;
-  double population;      // NaN where unknown
-  bool check_population;  // against the tile's population column
-  bool has_vaccinated;
-};
-
-// Rows of a tile that have some property.
-struct Marked {
-  Index count;
-  Index first;
-};
-
-struct Steps {
-  double area;  // Σ (I before + I after) × seconds between
-  double shortest;
-  double longest;
-  Marked decreases;
-  Marked backlogs;
-};
-
-// Sums over the fit points, each less the first: x = I/R, and d = y − (1 + x).
-struct FitSums {
-  double n, x0, d0, x, d, xx, xd, dd;
-  Index onset;  // the first row with a herd index below 1, or -1
 };
 
 // Columns of any length, with no margins.
@@ -92,6 +66,11 @@ enum RateColumn : std::uint8_t {
 struct Kernels {
   const char* name;
 
+  // For how many of its first bytes, at most `size`, each 8-byte word is `distance` more than the
+  // source's. Only with a distance of 0 does part of a word count.
+  Index (*matching_bytes)(const std::byte* bytes, const std::byte* source, Index size,
+                          std::uint64_t distance);
+
   void (*load_numbers)(const Numbers&, const Rows&, const Target&);
   // Returns whether any time is not a midnight.
   bool (*load_times)(const Dates&, const Rows&, bool whole_days, const Target&);
@@ -102,9 +81,11 @@ struct Kernels {
   // The steps that lead to rows `first` and on. Reads rows -1 and -2.
   Steps (*measure_steps)(const Tile&, Index first, Index rows, const TileRules&);
   // A sum over rows that is the same however they are cut into tiles.
-  std::uint64_t (*checksum)(const Tile&, Index rows);
+  std::uint64_t (*checksum)(const Tile&, Index rows, const TileRules&);
   // Over rows `first` and on.
-  FitSums (*sum_fit)(const Tile&, Index first, Index rows, const TileRules&);
+  Fitted (*sum_fit)(const Tile&, Index first, Index rows, const TileRules&);
+  // The work of those four for every region of a strip. Returns false if it gave up.
+  bool (*digest_strip)(const Strip&, const StripRules&, Lane* lanes, StripSpace&);
 
   void (*derive_state)(const StateInputs&, Index rows, const StateOutputs&);
   // Writes the x and d of each row, which are not numbers where R = 0.

@@ -5,17 +5,6 @@
 
 namespace sirfast::SIRFAST_TARGET {
 
-template <class T>
-SIRFAST_INLINE T cell(const std::byte* address) {
-  T value;
-  std::memcpy(&value, address, sizeof value);
-  return value;
-}
-
-SIRFAST_INLINE Bits load_bits(const std::byte* address) {
-  return Bits::load_unaligned(reinterpret_cast<const std::uint64_t*>(address));
-}
-
 // Each date of a bundle lies in another page, where the processor would not look by itself.
 SIRFAST_INLINE void prefetch_later_date(const std::byte* row, Index step, Index width) {
   constexpr Index kDatesAhead = 16;
@@ -204,10 +193,9 @@ bool load_times_in(const Numbers& ticks, const Rows& rows, bool whole_days, cons
     const double span = convert(cell<std::int64_t>(first + (rows.count - 1) * step)) - start;
     if (span == (rows.count - 1) * kDay &&
         is_daily(first, step, rows.count, target.width, kPerDay)) {
-      constexpr double kOffsets[] = {0, kDay, 2 * kDay, 3 * kDay, 4 * kDay, 5 * kDay, 6 * kDay};
       for (int lane = 0; lane < target.width; ++lane) {
         double* out = target.out + lane * kTileDoubles;
-        Vec times = Vec(start) + load(kOffsets);
+        Vec times = Vec(start) + lane_numbers() * Vec(kDay);
         // The overhang lands in the tile's margin, or in rows that are loaded next.
         for (Index k = 0; k < rows.count; k += kLanes, times += Vec(kLanes * kDay)) {
           times.store_unaligned(out + k);

@@ -5,28 +5,72 @@
 
 namespace sirfast::SIRFAST_TARGET {
 
-// h = ln(N/S)/c − 1, where c = C/N and S = N − C. It is about c/2, and holds all that the data add
+// h = ln(N/S)/c − 1, where c = C/N and S = N − C.
+SIRFAST_OUT_OF_LINE Vec direct_log_excess(Vec confirmed, Vec susceptible, Vec population) {
+  return xsimd::log(population / susceptible) * population / confirmed - Vec(1.0);
+}
+
+// The same h for several vectors. It is about c/2, and holds all that the data add
 // to the identity y = 1 + x, so it is computed without that 1 and keeps its digits for any c.
 //
-// With s = C/(N + S), ln(N/S) = 2·atanh(s), and so h = s + (1 + s)(s²/3 + s⁴/5 + …). Sixteen terms
-// reach full precision for |s| ≤ 1/3, that is −1 ≤ c ≤ 1/2.
+// With s = C/(N + S), ln(N/S) = 2·atanh(s), and so h = s + (1 + s)(s²/3 + s⁴/5 + …). Eight terms
+// reach full precision for |s| ≤ 1/8, and sixteen for |s| ≤ 1/3, that is −1 ≤ c ≤ 1/2. What a lane
+// gets does not depend on the others.
+template <int kCount>
+SIRFAST_INLINE void log_excess(const Vec (&confirmed)[kCount], const Vec (&susceptible)[kCount],
+                               Vec population, Vec (&excess)[kCount]) {
+  Vec s[kCount], s2[kCount], odd[kCount], even[kCount];
+  Mask any_long(false);
+  for (int i = 0; i < kCount; ++i) {
+    s[i] = confirmed[i] / (population + susceptible[i]);
+    s2[i] = s[i] * s[i];
+    any_long = any_long | (s2[i] > Vec(1.0 / 64));
+  }
+  // Horner's rule on alternate terms, from that over `highest` down to that over `lowest`.
+  const auto start = [&](int highest) SIRFAST_INLINE_LAMBDA {
+    for (int i = 0; i < kCount; ++i)
+      odd[i] = Vec(1.0 / highest), even[i] = Vec(1.0 / (highest + 2));
+  };
+  const auto go_on = [&](int highest, int lowest) SIRFAST_INLINE_LAMBDA {
+    for (int k = highest; k >= lowest; k -= 4) {
+      for (int i = 0; i < kCount; ++i) {
+        odd[i] = xsimd::fma(odd[i], s2[i] * s2[i], Vec(1.0 / k));
+        even[i] = xsimd::fma(even[i], s2[i] * s2[i], Vec(1.0 / (k + 2)));
+      }
+    }
+  };
+  const auto finish = [&]() SIRFAST_INLINE_LAMBDA {
+    for (int i = 0; i < kCount; ++i) {
+      const Vec series = xsimd::fma(even[i], s2[i], odd[i]);
+      excess[i] = xsimd::fma(xsimd::fma(s[i], s2[i], s2[i]), series, s[i]);
+    }
+  };
+  if (xsimd::none(any_long)) {
+    start(15);
+    go_on(11, 3);
+    return finish();
+  }
+  start(31);
+  go_on(27, 19);
+  for (int i = 0; i < kCount; ++i) {
+    odd[i] = where(s2[i] > Vec(1.0 / 64), odd[i]);
+    even[i] = where(s2[i] > Vec(1.0 / 64), even[i]);
+  }
+  go_on(15, 3);
+  finish();
+  for (int i = 0; i < kCount; ++i) {
+    const Mask large = s2[i] > Vec(1.0 / 9);
+    if (xsimd::any(large)) [[unlikely]] {
+      excess[i] = xsimd::select(large, direct_log_excess(confirmed[i], susceptible[i], population),
+                                excess[i]);
+    }
+  }
+}
+
 SIRFAST_INLINE Vec log_excess(Vec confirmed, Vec susceptible, Vec population) {
-  const Vec s = confirmed / (population + susceptible);
-  const Vec s2 = s * s;
-  const Vec s4 = s2 * s2;
-  Vec odd(1.0 / 31);
-  Vec even(1.0 / 33);
-  for (int k = 27; k >= 3; k -= 4) {
-    odd = xsimd::fma(odd, s4, Vec(1.0 / k));
-    even = xsimd::fma(even, s4, Vec(1.0 / (k + 2)));
-  }
-  const Vec excess = xsimd::fma(xsimd::fma(s, s2, s2), xsimd::fma(even, s2, odd), s);
-  const Mask large = s2 > Vec(1.0 / 9);
-  if (xsimd::none(large)) [[likely]] {
-    return excess;
-  }
-  const Vec direct = xsimd::log(population / susceptible) * population / confirmed - Vec(1.0);
-  return xsimd::select(large, direct, excess);
+  Vec excess[1];
+  log_excess<1>({confirmed}, {susceptible}, population, excess);
+  return excess[0];
 }
 
 // A point of the universal rule: x = I/R and y = (N/R)·ln(N/S) = 1 + x + d.
@@ -57,8 +101,10 @@ struct Compartments {
 
   // Not a number where R = 0.
   SIRFAST_INLINE Point point() const {
+    return point(log_excess(confirmed, susceptible, population));
+  }
+  SIRFAST_INLINE Point point(Vec excess) const {
     const Vec x = infected / removed;
-    const Vec excess = log_excess(confirmed, susceptible, population);
     return {x, xsimd::fma(x, excess, excess), excess};
   }
 
@@ -67,59 +113,6 @@ struct Compartments {
     return where(susceptible != Vec(0.0), own.y() * susceptible);
   }
 };
-
-template <bool kWithVaccinated>
-FitSums sum_fit_with(const Tile& tile, Index first, Index rows, double population) {
-  const Vec zero(0.0);
-  const auto state_at = [&](Index row) SIRFAST_INLINE_LAMBDA {
-    return Compartments::of(Vec(population), load(column(tile, kConfirmed) + row),
-                            load(column(tile, kRemoved) + row));
-  };
-  // The points go through memory so that the two loops are short enough to overlap their rows.
-  alignas(64) double xs[kTileRows + kTileMargin];
-  alignas(64) double ds[kTileRows + kTileMargin];
-  Marked below_one{0, -1};
-  for_each_vector(first, rows, [&](Index row, Index count) SIRFAST_INLINE_LAMBDA {
-    prefetch(tile.ahead, row);
-    Compartments state = state_at(row);
-    Point point = state.point();
-    point.x.store_unaligned(xs + row);
-    point.d.store_unaligned(ds + row);
-    if constexpr (kWithVaccinated) {
-      state = state.after(load(column(tile, kVaccinated) + row));
-      point = state.point();
-    }
-    if (below_one.count > 0) return;
-    const Mask onset = live(state.scaled_herd_index(point) < state.population, count);
-    if (xsimd::any(onset)) mark(below_one, onset.mask(), row);
-  });
-
-  const double* removed = column(tile, kRemoved);
-  while (first < rows && removed[first] == 0) ++first;
-  if (first == rows) return {0, 0, 0, 0, 0, 0, 0, 0, below_one.first};
-  const Vec x0(xs[first]);
-  const Vec d0(ds[first]);
-  Vec n = zero, sx = zero, sd = zero, sxx = zero, sxd = zero, sdd = zero;
-  for_each_vector(first, rows, [&](Index row, Index count) SIRFAST_INLINE_LAMBDA {
-    const Mask counts = live(load(removed + row) > zero, count);
-    const Vec x = where(counts, load_some(xs + row, count) - x0);
-    const Vec d = where(counts, load_some(ds + row, count) - d0);
-    n += where(counts, Vec(1.0));
-    sx += x;
-    sd += d;
-    sxx = xsimd::fma(x, x, sxx);
-    sxd = xsimd::fma(x, d, sxd);
-    sdd = xsimd::fma(d, d, sdd);
-  });
-  using xsimd::reduce_add;
-  return {reduce_add(n),   xs[first],       ds[first],       reduce_add(sx), reduce_add(sd),
-          reduce_add(sxx), reduce_add(sxd), reduce_add(sdd), below_one.first};
-}
-
-inline FitSums sum_fit(const Tile& tile, Index first, Index rows, const TileRules& rules) {
-  return rules.has_vaccinated ? sum_fit_with<true>(tile, first, rows, rules.population)
-                              : sum_fit_with<false>(tile, first, rows, rules.population);
-}
 
 SIRFAST_INLINE Vec regime_of(const Compartments& state) {
   const auto code = [](Regime regime) { return Vec(static_cast<double>(regime)); };

@@ -17,8 +17,12 @@
 
 #ifdef _MSC_VER
 #define SIRFAST_INLINE __forceinline
+#define SIRFAST_INLINE_LAMBDA [[msvc::forceinline]]
+#define SIRFAST_OUT_OF_LINE inline __declspec(noinline)
 #else
 #define SIRFAST_INLINE inline __attribute__((always_inline))
+#define SIRFAST_INLINE_LAMBDA __attribute__((always_inline))
+#define SIRFAST_OUT_OF_LINE [[gnu::noinline]] inline
 #endif
 
 namespace sirfast::SIRFAST_TARGET {
@@ -41,10 +45,41 @@ inline constexpr Index kLanes = Vec::size;
 
 SIRFAST_INLINE Vec load(const double* from) { return Vec::load_unaligned(from); }
 
+template <class T>
+SIRFAST_INLINE T cell(const std::byte* address) {
+  T value;
+  std::memcpy(&value, address, sizeof value);
+  return value;
+}
+
+SIRFAST_INLINE Bits load_bits(const std::byte* address) {
+  return Bits::load_unaligned(reinterpret_cast<const std::uint64_t*>(address));
+}
+
+// Adds partial sums so that it makes no difference which of them a sequence began with.
+SIRFAST_INLINE double add_partials(const double (&partials)[kLanes]) {
+  double sums[kLanes];
+  for (Index k = 0; k < kLanes; ++k) sums[k] = partials[k];
+  for (Index half = kLanes / 2; half > 0; half /= 2) {
+    for (Index k = 0; k < half; ++k) sums[k] += sums[k + half];
+  }
+  return sums[0];
+}
+
+SIRFAST_INLINE double add_lanes(Vec value) {
+  double lanes[kLanes];
+  value.store_unaligned(lanes);
+  return add_partials(lanes);
+}
+
+SIRFAST_INLINE Vec lane_numbers() {
+  constexpr double kLane[] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return load(kLane);
+}
+
 // The first `count` lanes.
 SIRFAST_INLINE Mask first_lanes(Index count) {
-  constexpr double kLane[] = {0, 1, 2, 3, 4, 5, 6, 7};
-  return load(kLane) < Vec(static_cast<double>(count));
+  return lane_numbers() < Vec(static_cast<double>(count));
 }
 
 // `value` in the lanes of `mask`, and 0 in the others.
@@ -73,6 +108,9 @@ SIRFAST_INLINE void store_some(Vec value, T* to, Index count) {
   for (Index k = 0; k < count; ++k) to[k] = static_cast<T>(lanes[k]);
 }
 
+// `std::min` is an inline function that instruction sets would share.
+SIRFAST_INLINE Index lesser(Index a, Index b) { return a < b ? a : b; }
+
 // Calls body(row, count) for each vector of rows. The count is kLanes, known to the compiler, in
 // all but the last call.
 template <class Body>
@@ -97,9 +135,8 @@ SIRFAST_INLINE void prefetch([[maybe_unused]] std::uintptr_t address) {
 #endif
 }
 
-// Asks for this row's share of the next tile: a cache line of each column for every 8 rows.
+// Asks for 8 rows of the next tile: a cache line of each column.
 SIRFAST_INLINE void prefetch(const Ahead& ahead, Index row) {
-  if (row % 8 >= kLanes) return;
   for (int i = 0; i < ahead.columns; ++i)
     prefetch(ahead.first[i] + static_cast<std::uintptr_t>(row) * 8);
 }
@@ -112,9 +149,3 @@ inline void mark(Marked& marked, std::uint64_t lanes, Index row) {
 }
 
 }  // namespace sirfast::SIRFAST_TARGET
-
-#ifdef _MSC_VER
-#define SIRFAST_INLINE_LAMBDA [[msvc::forceinline]]
-#else
-#define SIRFAST_INLINE_LAMBDA __attribute__((always_inline))
-#endif

@@ -53,17 +53,17 @@ inline void window_rates(const WindowInputs& in, Index rows,
 
 inline void convolve(const double* values, Index rows, const double* weights, Index count,
                      double* out) {
-  constexpr Index kAbreast = 6;  // sums in flight, to hide the latency of a multiply-add
+  constexpr Index kSums = 6;  // sums in flight, to hide the latency of a multiply-add
   Index first = 0;
-  for (; first + kAbreast * kLanes <= rows; first += kAbreast * kLanes) {
-    Vec sums[kAbreast];
+  for (; first + kSums * kLanes <= rows; first += kSums * kLanes) {
+    Vec sums[kSums];
     for (Vec& sum : sums) sum = Vec(0.0);
     for (Index k = 0; k < count; ++k) {
-      for (Index i = 0; i < kAbreast; ++i) {
+      for (Index i = 0; i < kSums; ++i) {
         sums[i] = xsimd::fma(Vec(weights[k]), load(values + first + i * kLanes - k), sums[i]);
       }
     }
-    for (Index i = 0; i < kAbreast; ++i) sums[i].store_unaligned(out + first + i * kLanes);
+    for (Index i = 0; i < kSums; ++i) sums[i].store_unaligned(out + first + i * kLanes);
   }
   for_each_vector(first, rows, [&](Index row, Index lanes) SIRFAST_INLINE_LAMBDA {
     Vec sum(0.0);

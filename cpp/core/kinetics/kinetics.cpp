@@ -133,9 +133,7 @@ Kinetics kinetics_of(const Series& series, double delay, std::span<const Period>
   }
   assign_roles(result.phases);
 
-  double highest = -kInfinity;
-  for (const Point& point : points) highest = std::max(highest, point.log_level);
-  result.outline.highest = std::exp(highest);
+  result.outline.highest = std::exp(highest_log_level(points));
   // A plateau may creep up to its maximum for months, so the rise is over where its line ends.
   const bool rose = !legs.empty() && legs[0].rising;
   const Index after = rose ? legs[0].first + static_cast<Index>(result.phases[0].points) : 0;

@@ -45,6 +45,12 @@ std::vector<Point> points_of(const std::vector<Week>& weeks) {
   return points;
 }
 
+double highest_log_level(std::span<const Point> points) {
+  double highest = -kInfinity;
+  for (const Point& point : points) highest = std::max(highest, point.log_level);
+  return highest;
+}
+
 Index first_from(std::span<const Point> points, double day) {
   const auto is_before = [day](const Point& point) { return point.monday + kMidweek < day; };
   return std::partition_point(points.begin(), points.end(), is_before) - points.begin();

@@ -34,6 +34,8 @@ struct Leg {
 
 std::vector<Point> points_of(const std::vector<Week>& weeks);
 
+double highest_log_level(std::span<const Point> points);
+
 // Legs between threefold reversals.
 std::vector<Leg> find_legs(std::span<const Point> points);
 

@@ -184,8 +184,7 @@ LockdownFit describe(const std::vector<Week>& weeks, double first_monday,
 
 LockdownFit fit_with(const std::vector<Week>& weeks, std::span<const Point> points,
                      std::vector<Intervention> interventions, bool dated) {
-  double highest = -kInfinity;
-  for (const Point& point : points) highest = std::max(highest, point.log_level);
+  const double highest = highest_log_level(points);
   const double end = interventions[0].end;
   const double latest_end = interventions.size() > 1
                                 ? interventions[1].start

@@ -7,8 +7,8 @@ namespace {
 
 bool same(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
 
-bool same(const Cleaner::Row& a, const Cleaner::Row& b) {
-  return same(a.time, b.time) && std::equal(a.counts.begin(), a.counts.end(), b.counts.begin(),
+bool same(const Row& a, const Row& b) {
+  return same(a.time, b.time) && std::equal(a.counts, a.counts + kCountFields, b.counts,
                                             [](double x, double y) { return same(x, y); });
 }
 
@@ -23,7 +23,7 @@ void Repairs::add(const Repairs& later) {
   duplicate.add(later.duplicate);
 }
 
-Cleaner::Row Cleaner::row_at(const Tile& tile, Index row) {
+Row Cleaner::row_at(const Tile& tile, Index row) {
   Row result{column(tile, kTime)[row], {}};
   for (int field = 0; field < kCountFields; ++field)
     result.counts[field] = column(tile, field)[row];
@@ -63,23 +63,33 @@ Index Cleaner::clean(Tile& tile, Index rows, const Rules& rules, Repairs& repair
   if (lagged_) remove_after_lag(tile, rows, rules.lag);
 
   double* confirmed = column(tile, kConfirmed);
-  column(tile, kTime)[-1] = usable_.time;
+  column(tile, kTime)[-1] = edge_.row.time;
   for (int field = 0; field < kCountFields; ++field)
-    column(tile, field)[-1] = usable_.counts[field];
-  column(tile, kRemoved)[-1] = removed_;
-  confirmed[-2] = confirmed_before_;
+    column(tile, field)[-1] = edge_.row.counts[field];
+  column(tile, kRemoved)[-1] = edge_.removed;
+  confirmed[-2] = edge_.confirmed_before;
   if (!has_usable_row()) confirmed[-1] = kNaN;
 
-  usable_ = row_at(tile, rows - 1);
-  removed_ = column(tile, kRemoved)[rows - 1];
-  confirmed_before_ = confirmed[rows - 2];
+  edge_ = {row_at(tile, rows - 1), column(tile, kRemoved)[rows - 1], confirmed[rows - 2]};
   return rows;
+}
+
+bool Cleaner::can_pass(double time, double population, const Rules& rules) {
+  if (halt_ != Halt::none || !(time > seen_.time)) return false;
+  if (!rules.has_population || fixed_population_ || !is_population(population)) return true;
+  if (std::isnan(population_) && !has_usable_row()) population_ = population;
+  return population == population_;
+}
+
+void Cleaner::pass(const Edge& last) {
+  seen_ = last.row;
+  edge_ = last;
 }
 
 // The rules for rows that cannot be taken as they are, one row at a time.
 Index Cleaner::repair(Tile& tile, Index rows, const Rules& rules, Repairs& repairs) {
   const bool check_population = tile_rules(rules).check_population;
-  Row previous = usable_;
+  Row previous = edge_.row;
   Index kept = 0;
   for (Index at = 0; at < rows; ++at) {
     Row row = row_at(tile, at);
@@ -150,37 +160,17 @@ void Cleaner::remove_after_lag(Tile& tile, Index rows, double lag) {
   const auto set = [&](Index row, double earlier) {
     removed[row] = std::min(confirmed[row], std::max(deaths[row], earlier));
   };
-
-  // First the rows that reach back to earlier tiles. `reached` counts the rows at or before t −
-  // lag.
-  Index row = 0;
-  auto reached = recent_.begin();
-  for (; row < rows && time[row] - lag < time[0]; ++row) {
-    while (reached != recent_.end() && reached->time <= time[row] - lag) ++reached;
-    set(row, reached == recent_.begin() ? 0.0 : reached[-1].confirmed);
-  }
-  Index source = 0;
-  if (row == rows) {
-    if (reached != recent_.begin()) recent_.erase(recent_.begin(), reached - 1);
-  } else {
-    recent_.clear();
-    for (; row < rows; ++row) {
-      while (source < row && time[source + 1] <= time[row] - lag) ++source;
-      set(row, confirmed[source]);
-    }
-  }
-  for (; source < rows; ++source) recent_.push_back({time[source], confirmed[source]});
+  const Index reaching = rows_reaching_back(time, rows, lag);
+  recent_.recall(time, reaching, lag, set);
+  for_each_source(time, reaching, rows, lag,
+                  [&](Index row, Index source) { set(row, confirmed[source]); });
+  recent_.add(time, rows, lag, [&](Index row) { return confirmed[row]; });
 }
 
 bool Cleaner::continues_like(const Cleaner& other) const {
-  const auto same_past = [](const Past& a, const Past& b) {
-    return a.time == b.time && a.confirmed == b.confirmed;
-  };
   return halt_ == other.halt_ && same(population_, other.population_) && same(seen_, other.seen_) &&
-         same(usable_, other.usable_) && removed_ == other.removed_ &&
-         same(confirmed_before_, other.confirmed_before_) &&
-         std::equal(recent_.begin(), recent_.end(), other.recent_.begin(), other.recent_.end(),
-                    same_past);
+         same(edge_.row, other.edge_.row) && edge_.removed == other.edge_.removed &&
+         same(edge_.confirmed_before, other.edge_.confirmed_before) && recent_ == other.recent_;
 }
 
 }  // namespace sirfast

@@ -1,9 +1,7 @@
 // Turns one region's tiles, in order of time, into its usable rows.
 #pragma once
 
-#include <array>
-#include <vector>
-
+#include "core/scan/lag.hpp"
 #include "core/scan/tally.hpp"
 #include "simd/kernels.hpp"
 
@@ -50,6 +48,12 @@ class Cleaner {
   // Where there is no such row, the time and confirmed count are NaN and the other counts 0.
   Index clean(Tile& tile, Index rows, const Rules& rules, Repairs& repairs);
 
+  // Whether rows from `time` on, which all have this `population` cell, need no cleaning if their
+  // counts are possible. If so the caller may `pass` over them, and add them to `recent`.
+  bool can_pass(double time, double population, const Rules& rules);
+  void pass(const Edge& last);
+  Recent& recent() { return recent_; }
+
   // Takes the population from a tile that `clean` will see later.
   void look_ahead(const Tile& tile, Index rows, const Rules& rules);
 
@@ -59,24 +63,14 @@ class Cleaner {
   TileRules tile_rules(const Rules& rules) const;
   double population() const { return population_; }
   bool lagged() const { return lagged_; }
-  bool has_usable_row() const { return !std::isnan(usable_.time); }
+  bool has_usable_row() const { return !std::isnan(edge_.row.time); }
   Halt halt() const { return halt_; }
   // The time of the last row seen, which after a halt is the one at fault.
   double latest_time() const { return seen_.time; }
 
-  struct Row {
-    double time;
-    std::array<double, kCountFields> counts;
-  };
-  const Row& last_usable() const { return usable_; }
-  double last_removed() const { return removed_; }
+  const Edge& edge() const { return edge_; }
 
  private:
-  struct Past {
-    double time;
-    double confirmed;
-  };
-
   static Row row_at(const Tile& tile, Index row);
   Index repair(Tile& tile, Index rows, const Rules& rules, Repairs& repairs);
   bool is_next(const Row& row, Repairs& repairs);
@@ -85,10 +79,8 @@ class Cleaner {
 
   double population_ = kNaN;
   Row seen_{-kInfinity, {}};
-  Row usable_{kNaN, {}};
-  double removed_ = 0;
-  double confirmed_before_ = kNaN;
-  std::vector<Past> recent_;  // the rows that the lag can still reach
+  Edge edge_;
+  Recent recent_;
   bool fixed_population_ = false;
   bool lagged_ = false;
   Halt halt_ = Halt::none;

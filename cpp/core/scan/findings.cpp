@@ -23,19 +23,19 @@ Tally stopped(const Track& track) {
     return Tally{history.rows - event.row, event.time};
   };
   if (history.recovered_rise.row < 0) return {};
-  if (track.cleaner.last_usable().counts[kRecovered] == 0) return since(history.recovered_fall);
+  if (track.cleaner.edge().row.counts[kRecovered] == 0) return since(history.recovered_fall);
   const bool silent = history.confirmed_rise.time - history.recovered_rise.time > kLongestSilence;
   return silent ? since(history.recovered_rise) : Tally{};
 }
 
 Tally slow_removal(const Track& track) {
-  const bool slow = track.history.tau() > kLongestRemovalDays * track.cleaner.last_removed();
+  const bool slow = track.history.tau() > kLongestRemovalDays * track.cleaner.edge().removed;
   return slow ? all_rows(track.history) : Tally{};
 }
 
 Tally late_start(const Track& track) {
   const double first = track.history.first_confirmed;
-  const bool late = first > 100 && first * 100 > track.cleaner.last_usable().counts[kConfirmed];
+  const bool late = first > 100 && first * 100 > track.cleaner.edge().row.counts[kConfirmed];
   return late ? Tally{1, track.history.first_time} : Tally{};
 }
 

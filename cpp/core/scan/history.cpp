@@ -8,19 +8,17 @@ namespace {
 
 // The last row whose count stands in `relation` to the one before, which is 0 before the first.
 template <class Relation>
-Latest find_latest(const Tile& tile, Field field, Index count, const Relation& relation) {
+Index find_latest(const Tile& tile, Field field, Index count, const Relation& relation) {
   const double* values = column(tile, field);
   for (Index row = count - 1; row >= 0; --row) {
-    if (relation(values[row], std::isnan(values[row - 1]) ? 0.0 : values[row - 1])) {
-      return {row, column(tile, kTime)[row]};
-    }
+    if (relation(values[row], std::isnan(values[row - 1]) ? 0.0 : values[row - 1])) return row;
   }
-  return {};
+  return -1;
 }
 
 // A count that never fell and ends where it began has not risen, which saves the search.
-Latest find_rise(const Tile& tile, Field field, Index count, bool any_fell) {
-  if (!any_fell && column(tile, field)[count - 1] == column(tile, field)[-1]) return {};
+Index find_rise(const Tile& tile, Field field, Index count, bool any_fell) {
+  if (!any_fell && column(tile, field)[count - 1] == column(tile, field)[-1]) return -1;
   return find_latest(tile, field, count, std::greater{});
 }
 
@@ -45,21 +43,18 @@ void Spacing::add(const Spacing& later) {
   longer_ = {longer_.rows + later.longer_.rows, std::fmin(longer_.first, later.longer_.first)};
 }
 
+Index count_hidden(const double* time, Index count, const Rules& rules) {
+  return time[0] >= rules.start ? 0 : std::lower_bound(time, time + count, rules.start) - time;
+}
+
 void History::add(const Tile& tile, Index count, const Cleaner& cleaner, const Rules& rules) {
   const Kernels& simd = kernels();
-  const TileRules tile_rules = cleaner.tile_rules(rules);
+  TileRules tile_rules = cleaner.tile_rules(rules);
+  tile_rules.seek_onset = std::isnan(onset);
   const double* time = column(tile, kTime);
-  if (rows == 0) {
-    first_time = time[0];
-    first_confirmed = column(tile, kConfirmed)[0];
-  }
 
   const Index first_step = std::isnan(time[-1]) ? 1 : 0;
   const Steps steps = simd.measure_steps(tile, first_step, count, tile_rules);
-  area += steps.area;
-  checksum += simd.checksum(tile, count);
-  decreases.add(time[steps.decreases.first], steps.decreases.count);
-  backlogs.add(time[steps.backlogs.first], steps.backlogs.count);
   if (steps.shortest == steps.longest) {
     spacing.add(steps.shortest, {count - first_step, time[first_step]});
   } else {
@@ -69,18 +64,40 @@ void History::add(const Tile& tile, Index count, const Cleaner& cleaner, const R
   }
 
   const bool any_fell = steps.decreases.count > 0;
-  add_latest(confirmed_rise, find_rise(tile, kConfirmed, count, any_fell), rows);
-  add_latest(recovered_rise, find_rise(tile, kRecovered, count, any_fell), rows);
-  if (any_fell) add_latest(recovered_fall, find_latest(tile, kRecovered, count, std::less{}), rows);
+  const Index hidden = count_hidden(time, count, rules);
+  const bool fits = rules.fits && hidden < count && cleaner.population() > 0;
+  const Digest digest{
+      .first_confirmed = column(tile, kConfirmed)[0],
+      .area = steps.area,
+      .checksum = simd.checksum(tile, count, tile_rules),
+      .decreases = steps.decreases,
+      .backlogs = steps.backlogs,
+      .confirmed_rise = find_rise(tile, kConfirmed, count, any_fell),
+      .recovered_rise = find_rise(tile, kRecovered, count, any_fell),
+      .recovered_fall = any_fell ? find_latest(tile, kRecovered, count, std::less{}) : -1,
+      .fitted = fits ? simd.sum_fit(tile, hidden, count, tile_rules) : Fitted{},
+  };
+  add(digest, time, count, hidden);
+}
 
-  const Index shown =
-      time[0] >= rules.start ? 0 : std::lower_bound(time, time + count, rules.start) - time;
-  if (rules.fits && shown < count && cleaner.population() > 0) {
-    const FitSums sums = simd.sum_fit(tile, shown, count, tile_rules);
-    moments.add(Moments::of(sums));
-    if (std::isnan(onset) && sums.onset >= 0) onset = time[sums.onset];
+void History::add(const Digest& digest, const double* time, Index count, Index hidden) {
+  if (rows == 0) {
+    first_time = time[0];
+    first_confirmed = digest.first_confirmed;
   }
-  rows_before_start += shown;
+  area += digest.area;
+  checksum += digest.checksum;
+  if (digest.fitted.onset >= 0) onset = time[digest.fitted.onset];
+  moments.add(Moments::of(digest.fitted.sums));
+  decreases.add(time[digest.decreases.first], digest.decreases.count);
+  backlogs.add(time[digest.backlogs.first], digest.backlogs.count);
+  const auto note = [&](Latest& latest, Index row) {
+    if (row >= 0) latest = {rows + row, time[row]};
+  };
+  note(confirmed_rise, digest.confirmed_rise);
+  note(recovered_rise, digest.recovered_rise);
+  note(recovered_fall, digest.recovered_fall);
+  rows_before_start += hidden;
   rows += count;
 }
 

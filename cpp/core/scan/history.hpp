@@ -21,6 +21,9 @@ class Spacing {
   Tally longer_;
 };
 
+// How many of the rows at these times come before the start.
+Index count_hidden(const double* time, Index count, const Rules& rules);
+
 // The latest row with some property.
 struct Latest {
   Index row = -1;  // among the usable rows
@@ -48,6 +51,8 @@ struct History {
 
   // Adds a tile as `cleaner` left it.
   void add(const Tile& tile, Index count, const Cleaner& cleaner, const Rules& rules);
+  // Adds all but the spacing of `count` rows at these times, the first `hidden` before the start.
+  void add(const Digest& digest, const double* time, Index count, Index hidden);
   void add(const History& later);
 
   double tau() const { return rows > 0 ? area / (2 * kDay) : kNaN; }

@@ -20,7 +20,7 @@ class Collector {
     if (cleaner_.lagged()) std::fill_n(column(tile, kRecovered), rows, 0.0);
     Repairs counted_already;
     rows = cleaner_.clean(tile, rows, rules, counted_already);
-    checksum_ += kernels().checksum(tile, rows);
+    checksum_ += kernels().checksum(tile, rows, cleaner_.tile_rules(rules));
     const auto append = [&](std::vector<double>& values, Field field) {
       values.insert(values.end(), column(tile, field), column(tile, field) + rows);
     };

@@ -6,16 +6,11 @@
 
 #include <functional>
 #include <span>
-#include <stdexcept>
 #include <vector>
 
 #include "core/scan/scan.hpp"
 
 namespace sirfast {
-
-struct TableChanged : std::runtime_error {
-  TableChanged() : std::runtime_error("the table has changed since it was scanned") {}
-};
 
 // The usable rows up to the end; all spans have the same length, which may be 0.
 struct Series {
@@ -41,8 +36,6 @@ struct Series {
 
 class Panel {
  public:
-  static constexpr Index kRowsPerTask = Index{1} << 15;
-
   // `scan` has finished with the rows of `layout`. Both must outlive the panel.
   Panel(const Scan& scan, const Layout& layout)
       : Panel(scan, layout, 0, std::ssize(scan.order())) {}

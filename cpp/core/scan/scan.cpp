@@ -1,63 +1,16 @@
 #include "core/scan/scan.hpp"
 
 #include <algorithm>
-#include <memory>
-#include <utility>
 
 #include "core/scan/findings.hpp"
-#include "core/scan/panel.hpp"
+#include "core/scan/scan_worker.hpp"
 
 namespace sirfast {
-namespace {
-
-constexpr Index kRowsPerTask = Index{1} << 15;
-// A region with twice this many rows in a batch is cut into stretches for several threads.
-constexpr Index kStretchRows = Index{1} << 16;
-
-// Part of a long region, worked before the rows that lead up to it. Its first tile only primes a
-// new cleaner; the rest is right if the true cleaner is in the same state after that tile.
-struct Stretch {
-  RegionId region;
-  int way;
-  Pieces pieces;
-  Cleaner primed;
-  Track rest;
-};
-
-// The pieces that make up the first tile.
-std::vector<Rows> first_tile(Pieces pieces) {
-  std::vector<Rows> result;
-  Index left = kTileRows;
-  for (auto piece = pieces.begin(); left > 0 && piece != pieces.end(); ++piece) {
-    result.push_back(*piece);
-    result.back().count = static_cast<std::int32_t>(std::min<Index>(left, piece->count));
-    left -= result.back().count;
-  }
-  return result;
-}
-
-}  // namespace
-
-struct alignas(64) Scan::Worker {
-  Reader reader;
-  std::unique_ptr<Tile> spare;
-
-  // The second way works on a copy without the recoveries, as cleaning changes a tile.
-  Tile& tile_for(int way, Tile& tile, Index rows) {
-    if (way == 0) return tile;
-    if (!spare) spare = std::make_unique<Tile>();
-    for (int field = 0; field <= kTime; ++field) {
-      if (field != kRecovered) std::copy_n(column(tile, field), rows, column(*spare, field));
-    }
-    return *spare;
-  }
-};
-
 std::vector<Scan::Worker> Scan::make_workers(const Layout& layout, const Workers& workers) const {
   std::vector<Worker> states;
   states.reserve(workers.threads);
   for (int i = 0; i < workers.threads; ++i) {
-    states.push_back({Reader(layout.table(), rules_.whole_days), nullptr});
+    states.push_back({Reader(layout.table(), rules_.whole_days)});
   }
   return states;
 }
@@ -97,18 +50,23 @@ void Scan::take(Worker& worker, RegionId region, Tile& tile, Index rows) {
 void Scan::feed(const Layout& layout, std::span<const double> populations, const Workers& workers) {
   add_regions(populations);
   std::vector<Index> long_entries;
-  const std::vector<Bundle> bundles = layout.bundles([&](Index entry) {
+  const auto is_short = [&](Index entry) {
     const RegionId region = layout.region(entry);
     const Index rows = count_rows(layout.pieces(entry));
     rows_[region] += rows;
     if (region == regions_.unnamed() || halt(region) != Halt::none) return false;
     if (rows >= 2 * kStretchRows) long_entries.push_back(entry);
     return rows < 2 * kStretchRows;
-  });
+  };
+  // Wide strips read memory best, but each thread should have several. No result depends on this.
+  const Index widest = std::clamp<Index>(layout.size() / (Index{4} * workers.threads),
+                                         kMaxBundleWidth, kMaxStripWidth);
+  const std::vector<Bundle> bundles = layout.bundles(is_short, static_cast<int>(widest));
 
   std::vector<Worker> states = make_workers(layout, workers);
   layout.visit(bundles, workers, kRowsPerTask, [&](const Bundle& bundle, int worker) {
     Worker& state = states[worker];
+    if (bundle.width >= kMinStripWidth) return feed_wide(layout, bundle, state);
     state.reader.read(layout.pieces(bundle.first), bundle.width,
                       [&](int lane, Tile& tile, Index rows) {
                         const RegionId region = layout.region(bundle.first + lane);
@@ -118,57 +76,6 @@ void Scan::feed(const Layout& layout, std::span<const double> populations, const
   });
   feed_long(layout, long_entries, workers, states);
   retire(states);
-}
-
-void Scan::feed_long(const Layout& layout, const std::vector<Index>& entries,
-                     const Workers& workers, std::vector<Worker>& states) {
-  std::vector<Stretch> stretches;
-  for (const Index entry : entries) {
-    const RegionId region = layout.region(entry);
-    const Pieces pieces = layout.pieces(entry);
-    const std::vector<Index> cuts =
-        cut_by_rows(std::ssize(pieces), kStretchRows, [&](Index i) { return pieces[i].count; });
-    for (int way = 0; way < ways(); ++way) {
-      for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
-        const Pieces part = pieces.subspan(cuts[i], cuts[i + 1] - cuts[i]);
-        stretches.push_back({region, way, part, {}, fresh_track(region, way)});
-      }
-    }
-  }
-
-  workers.run(std::ssize(stretches), [&](Index number, int worker) {
-    Stretch& stretch = stretches[number];
-    Worker& state = states[worker];
-    bool priming = true;
-    state.reader.read(stretch.pieces, 1, [&](int, Tile& tile, Index rows) {
-      stretch.rest.take(state.tile_for(stretch.way, tile, rows), rows, rules_);
-      if (std::exchange(priming, false)) {
-        stretch.primed = stretch.rest.cleaner;
-        stretch.rest.history = {};
-      }
-      return true;
-    });
-  });
-
-  Worker& state = states[0];
-  for (Stretch& stretch : stretches) {
-    const auto follow = [&](Track& track, Pieces pieces) {
-      state.reader.read(pieces, 1, [&](int, Tile& tile, Index rows) {
-        track.take(state.tile_for(stretch.way, tile, rows), rows, rules_);
-        return track.cleaner.halt() == Halt::none;
-      });
-    };
-    Track& track = tracks_[stretch.way][stretch.region];
-    Track trial = track;
-    follow(trial, first_tile(stretch.pieces));
-    if (trial.cleaner.continues_like(stretch.primed)) {
-      trial.history.add(stretch.rest.history);
-      track = {std::move(stretch.rest.cleaner), trial.history};
-    } else {
-      follow(track, stretch.pieces);
-    }
-    note_halt(stretch.region);
-  }
 }
 
 void Scan::feed_sorted(const Layout& layout, const Workers& workers) {

@@ -3,12 +3,17 @@
 
 #include <deque>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
 #include "core/scan/history.hpp"
 #include "core/table/reader.hpp"
 
 namespace sirfast {
+
+struct TableChanged : std::runtime_error {
+  TableChanged() : std::runtime_error("the table has changed since it was scanned") {}
+};
 
 // Where removals come from. `none` is for analyses that need only confirmed cases.
 enum class Recovery : std::uint8_t { none, reported, lag, automatic };
@@ -60,6 +65,7 @@ class Scan {
   std::vector<Worker> make_workers(const Layout& layout, const Workers& workers) const;
   void retire(const std::vector<Worker>& states);
   void take(Worker& worker, RegionId region, Tile& tile, Index rows);
+  void feed_wide(const Layout& layout, const Bundle& bundle, Worker& state);
   void feed_long(const Layout& layout, const std::vector<Index>& entries, const Workers& workers,
                  std::vector<Worker>& states);
 

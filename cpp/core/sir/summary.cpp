@@ -18,9 +18,9 @@ void summarise(const Scan& scan, const Workers& workers, const SummaryColumns& o
     std::array<double, kBlock> vaccinated;
     for (Index at = first; at < first + count; ++at) {
       const auto& [cleaner, history] = scan.chosen(order[at]);
-      const Cleaner::Row& last = cleaner.last_usable();
+      const Row& last = cleaner.edge().row;
       const double confirmed = history.rows > 0 ? last.counts[kConfirmed] : kNaN;
-      const double removed = history.rows > 0 ? cleaner.last_removed() : kNaN;
+      const double removed = history.rows > 0 ? cleaner.edge().removed : kNaN;
       vaccinated[at - first] = last.counts[kVaccinated];
       out.population[at] = cleaner.population();
       out.first_date[at] = to_microseconds(history.first_time);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "simd/kernels.hpp"
+
 namespace sirfast {
 namespace {
 
@@ -21,64 +23,76 @@ std::uint64_t mix_text(std::uint64_t hash, std::string_view text) {
   return mix(hash + last, read_at<std::uint64_t>(&text[last]));
 }
 
-// The block tests below compare memory. They may miss a repeat, but never claim a false one.
+// The functions below compare memory, to find how many of `count` rows surely repeat those from
+// `source` on. They may stop short of the end of a repeat, but never claim a false one.
 
-bool same_nulls(const Validity& validity, Index row, Index source, Index count) {
-  if (validity.bits == nullptr) return true;
-  for (Index k = 0; k < count; ++k) {
-    if (is_null(validity, row + k) != is_null(validity, source + k)) return false;
-  }
-  return true;
+Index repeated_nulls(const Validity& validity, Index row, Index source, Index count) {
+  if (validity.bits == nullptr) return count;
+  Index k = 0;
+  while (k < count && is_null(validity, row + k) == is_null(validity, source + k)) ++k;
+  return k;
 }
 
-bool same_bytes(const void* a, const void* b, Index bytes) {
-  return bytes == 0 || std::memcmp(a, b, static_cast<std::size_t>(bytes)) == 0;
+Index repeated_cells(const std::byte* cells, Index size, Index row, Index source, Index count,
+                     std::uint64_t distance = 0) {
+  return kernels().matching_bytes(cells + row * size, cells + source * size, count * size,
+                                  distance) /
+         size;
 }
 
-bool same_block(const Numbers& column, Index row, Index source, Index count) {
-  const Index size = size_of(column.type);
-  return column.stride == size &&
-         same_bytes(column.data + row * size, column.data + source * size, count * size) &&
-         same_nulls(column.validity, row, source, count);
+Index repeated_numbers(const Numbers& column, Index row, Index source, Index count) {
+  if (column.stride != size_of(column.type)) return 0;
+  count = repeated_cells(column.data, column.stride, row, source, count);
+  return repeated_nulls(column.validity, row, source, count);
 }
 
 // Two runs of strings are equal if their offsets are one distance apart and their bytes are equal.
 template <class Offset>
-bool same_strings(const Strings& column, Index row, Index source, Index count) {
-  const auto offset = [&](Index at) {
-    return read_at<Offset>(column.slots + at * Index{sizeof(Offset)});
-  };
-  const Offset distance = offset(row) - offset(source);
-  Offset differs = 0;
-  for (Index k = 1; k <= count; ++k) differs |= (offset(row + k) - offset(source + k)) ^ distance;
-  const auto* text = static_cast<const char*>(column.buffers[0]);
-  return differs == 0 &&
-         same_bytes(text + offset(row), text + offset(source), offset(row + count) - offset(row));
-}
-
-bool same_views(const Strings& column, Index row, Index source, Index count) {
-  if (same_bytes(column.slots + row * 16, column.slots + source * 16, count * 16)) return true;
-  if (column.validity.bits != nullptr) return false;  // the view of a null may point anywhere
-  for (Index k = 0; k < count; ++k) {
-    if (string_at(column, row + k) != string_at(column, source + k)) return false;
+Index repeated_strings(const Strings& column, Index row, Index source, Index count) {
+  constexpr Index kSize = sizeof(Offset);
+  const auto offset = [&](Index at) -> Index { return read_at<Offset>(column.slots + at * kSize); };
+  // Offsets never fall, so nothing is borrowed between two that share a word.
+  const auto distance = static_cast<std::uint64_t>(offset(row) - offset(source));
+  count = repeated_cells(column.slots, kSize, row + 1, source + 1, count,
+                         kSize == 8 ? distance : distance << 32 | distance);
+  const Index size = offset(row + count) - offset(row);
+  if (size == 0) return count;
+  const auto* text = static_cast<const std::byte*>(column.buffers[0]);
+  const Index end =
+      offset(row) + kernels().matching_bytes(text + offset(row), text + offset(source), size, 0);
+  if (end == offset(row + count)) return count;
+  Index whole = 0;  // bisect for the last string that ends by then
+  while (count - whole > 1) {
+    const Index middle = (whole + count) / 2;
+    (offset(row + middle) <= end ? whole : count) = middle;
   }
-  return true;
+  return whole;
 }
 
-bool same_block(const KeyColumn& column, Index row, Index source, Index count) {
-  if (column.codes.data != nullptr) return same_block(column.codes, row, source, count);
+Index repeated_views(const Strings& column, Index row, Index source, Index count) {
+  Index k = repeated_cells(column.slots, 16, row, source, count);
+  if (column.validity.bits != nullptr) return k;  // the view of a null may point anywhere
+  while (k < count && string_at(column, row + k) == string_at(column, source + k)) ++k;
+  return k;
+}
+
+Index repeated_keys(const KeyColumn& column, Index row, Index source, Index count) {
+  if (column.codes.data != nullptr) return repeated_numbers(column.codes, row, source, count);
   const Strings& strings = column.strings;
-  if (!same_nulls(strings.validity, row, source, count)) return false;
   switch (strings.form) {
     case Strings::Form::offsets32:
-      return same_strings<std::int32_t>(strings, row, source, count);
+      count = repeated_strings<std::int32_t>(strings, row, source, count);
+      break;
     case Strings::Form::offsets64:
-      return same_strings<std::int64_t>(strings, row, source, count);
+      count = repeated_strings<std::int64_t>(strings, row, source, count);
+      break;
     case Strings::Form::views:
-      return same_views(strings, row, source, count);
+      count = repeated_views(strings, row, source, count);
+      break;
     default:
-      return same_block(column.integers, row, source, count);
+      return repeated_numbers(column.integers, row, source, count);
   }
+  return repeated_nulls(strings.validity, row, source, count);
 }
 
 }  // namespace
@@ -94,27 +108,17 @@ std::uint32_t hash_key(Keys keys, Index row) {
 }
 
 Index repeat_length(Keys keys, Index row, Index source, Index limit) {
-  if (limit == 0 || !same_key(keys, row, source)) return 0;
-  Index length = 1;
-  const auto extend_by = [&](Index block) {
-    const Index count = std::min(block, limit - length);
-    const bool repeats = count > 0 && std::all_of(keys.begin(), keys.end(), [&](const auto& key) {
-                           return same_block(key, row + length, source + length, count);
-                         });
-    if (repeats) length += count;
-    return repeats;
-  };
-  // Large blocks cover the run, small ones close in on its end, and single rows find it.
-  constexpr Index kLarge = 128;
-  constexpr Index kSmall = 8;
-  while (length < limit) {
-    if (extend_by(kSmall)) {
-      while (extend_by(kLarge)) continue;
-      while (extend_by(kSmall)) continue;
-    }
-    for (const Index end = std::min(length + kLarge, limit); length < end; ++length) {
-      if (!same_key(keys, row + length, source + length)) return length;
-    }
+  // One column may go on repeating long after another has stopped, so blocks start small.
+  constexpr Index kLargestBlock = 256;
+  Index length = 0;
+  Index block = 32;
+  while (length < limit && same_key(keys, row + length, source + length)) {
+    ++length;
+    Index count = std::min(block, limit - length);
+    for (const KeyColumn& column : keys)
+      count = repeated_keys(column, row + length, source + length, count);
+    length += count;
+    block = count == block ? std::min(4 * block, kLargestBlock) : 32;
   }
   return length;
 }

@@ -46,7 +46,8 @@ inline bool same_key(Keys keys, Index row, Index other) {
 
 std::uint32_t hash_key(Keys keys, Index row);
 
-// For how many rows, at most `limit`, the keys from `row` on repeat those from `source` on.
+// For how many rows, at most `limit`, the keys from `row` on repeat those from an earlier `source`
+// on.
 Index repeat_length(Keys keys, Index row, Index source, Index limit);
 
 }  // namespace sirfast

@@ -8,14 +8,15 @@
 namespace sirfast {
 namespace {
 
-// Each slice looks every key up afresh, so slices are large; but a batch should have several.
-constexpr Index kSliceRows = Index{1} << 18;
-
-std::vector<Rows> cut_into_slices(const Table& table) {
+// Each slice looks every key up afresh, so slices are large; but each thread should have two.
+std::vector<Rows> cut_into_slices(const Table& table, int threads) {
+  Index rows = 0;
+  for (const Chunk& chunk : table) rows += chunk.rows;
+  const Index size = std::clamp(rows / (Index{2} * threads) + 1, Index{1} << 18, Index{1} << 20);
   std::vector<Rows> slices;
   for (std::int32_t chunk = 0; chunk < std::ssize(table); ++chunk) {
-    for (Index first = 0; first < table[chunk].rows; first += kSliceRows) {
-      const Index count = std::min(kSliceRows, table[chunk].rows - first);
+    for (Index first = 0; first < table[chunk].rows; first += size) {
+      const Index count = std::min(size, table[chunk].rows - first);
       slices.push_back({first, nullptr, 1, static_cast<std::int32_t>(count), chunk});
     }
   }
@@ -30,11 +31,30 @@ Index count_rows(Pieces pieces) {
   return rows;
 }
 
+Rows Cursor::next(Index most) {
+  Rows rows = pieces_.front();
+  if (rows.picks != nullptr) {
+    rows.picks += done_;
+  } else {
+    rows.first += Index{done_} * rows.step;
+  }
+  rows.count = static_cast<std::int32_t>(std::min<Index>(rows.count - done_, most));
+  done_ += rows.count;
+  if (done_ == pieces_.front().count) *this = Cursor(pieces_.subspan(1));
+  return rows;
+}
+
+std::vector<Rows> Cursor::take(Index rows) {
+  std::vector<Rows> taken;
+  for (; rows > 0 && !at_end(); rows -= taken.back().count) taken.push_back(next(rows));
+  return taken;
+}
+
 Layout::Layout(Table table, Regions& regions, const Workers& workers) : table_(std::move(table)) {
   if (!table_.empty() && table_[0].keys.size() != regions.key_columns()) {
     throw std::invalid_argument("the number of key columns has changed");
   }
-  const std::vector<Rows> slices = cut_into_slices(table_);
+  const std::vector<Rows> slices = cut_into_slices(table_, workers.threads);
   std::vector<Grouping> groupings(slices.size());
   workers.run(std::ssize(slices), [&](Index slice, int) {
     groupings[slice] = group_rows(table_[slices[slice].chunk].keys, slices[slice]);

@@ -14,15 +14,32 @@ using Pieces = std::span<const Rows>;
 
 Index count_rows(Pieces pieces);
 
+// Goes through a region's rows from first to last.
+class Cursor {
+ public:
+  explicit Cursor(Pieces pieces) : pieces_(pieces) {}
+
+  bool at_end() const { return pieces_.empty(); }
+  // The next rows that lie in one piece, but no more than `most`.
+  Rows next(Index most);
+  // The pieces of the next `rows` rows, or of as many as are left.
+  std::vector<Rows> take(Index rows);
+
+ private:
+  Pieces pieces_;
+  std::int32_t done_ = 0;  // rows of the first piece
+};
+
 // Regions that stand side by side on every date are read together, a cache line at a time.
 struct Bundle {
   Index first = 0;  // an entry of the layout
   int width = 1;
 };
 
-inline constexpr int kMaxBundleWidth = 32;
+inline constexpr int kMaxBundleWidth = 32;  // of those that are read into tiles
 
-// An entry is a region that has rows in this batch. Nothing here depends on the number of threads.
+// An entry is a region that has rows in this batch. The number of threads decides only where its
+// rows are cut into pieces, so no result may depend on that.
 class Layout {
  public:
   // Adds the batch's new keys to `regions`.
@@ -37,12 +54,12 @@ class Layout {
 
   // The entries for which `wanted(entry)` holds.
   template <class Wanted>
-  std::vector<Bundle> bundles(const Wanted& wanted) const {
+  std::vector<Bundle> bundles(const Wanted& wanted, int widest = kMaxBundleWidth) const {
     std::vector<Bundle> result;
     for (Index entry = 0; entry < size(); ++entry) {
       if (!wanted(entry)) continue;
       if (!result.empty() && result.back().first + result.back().width == entry &&
-          result.back().width < kMaxBundleWidth && follows_previous(entry)) {
+          result.back().width < widest && follows_previous(entry)) {
         ++result.back().width;
       } else {
         result.push_back({entry, 1});

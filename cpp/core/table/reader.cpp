@@ -48,20 +48,11 @@ void order_by_time(const std::vector<double>& times, std::vector<Index>& order) 
 Index Reader::fill(Cursor& cursor, int width) {
   if (++tiles_read_ % 256 == 0) checkpoint();
   Index filled = 0;
-  while (filled < kTileRows && !cursor.pieces.empty()) {
-    Rows rows = cursor.pieces.front();
-    const std::int32_t left = rows.count - cursor.done;
-    rows.count = std::min(left, static_cast<std::int32_t>(kTileRows - filled));
-    if (rows.picks != nullptr) {
-      rows.picks += cursor.done;
-    } else {
-      rows.first += Index{cursor.done} * rows.step;
-    }
+  while (filled < kTileRows && !cursor.at_end()) {
+    const Rows rows = cursor.next(kTileRows - filled);
     if (filled == 0) look_ahead(rows, width);
     load(rows, width, filled);
     filled += rows.count;
-    cursor = rows.count == left ? Cursor{cursor.pieces.subspan(1), 0}
-                                : Cursor{cursor.pieces, cursor.done + rows.count};
   }
   return filled;
 }
@@ -93,6 +84,10 @@ void Reader::load(const Rows& rows, int width, Index at) {
     simd.load_numbers(numbers, rows, target);
     blank_nulls(numbers.validity, rows, target);
   }
+}
+
+void Reader::read_times(const Rows& rows, double* out) {
+  saw_time_of_day_ |= kernels().load_times(table_[rows.chunk].dates, rows, whole_days_, {out, 1});
 }
 
 void Reader::gather(Pieces pieces) {

@@ -14,19 +14,24 @@ class Reader {
   // With `whole_days`, a time becomes the start of its day.
   Reader(const Table& table, bool whole_days) : table_(table), whole_days_(whole_days) {}
 
+  const Table& table() const { return table_; }
+
   // Reads `width` regions side by side, the first of them at `pieces`, in the table's order. Calls
   // consume(lane, tile, rows) for each tile of each, until it returns false. It may change the
   // tile, but must leave absent counts at 0.
   template <class Consume>
   void read(Pieces pieces, int width, const Consume& consume) {
     if (std::ssize(tiles_) < width) tiles_.resize(width);
-    Cursor cursor{pieces, 0};
+    Cursor cursor(pieces);
     while (const Index rows = fill(cursor, width)) {
       for (int lane = 0; lane < width; ++lane) {
         if (!consume(lane, tiles_[lane], rows)) return;
       }
     }
   }
+
+  // Only the times of rows that have no nulls. `out` needs a tile's margin after them.
+  void read_times(const Rows& rows, double* out);
 
   // Copies one region's rows and orders them by time, with those that have none first.
   void gather(Pieces pieces);
@@ -43,11 +48,6 @@ class Reader {
   bool saw_time_of_day() const { return saw_time_of_day_; }
 
  private:
-  struct Cursor {
-    Pieces pieces;
-    std::int32_t done = 0;  // rows of the first piece
-  };
-
   Index fill(Cursor& cursor, int width);
   void look_ahead(const Rows& rows, int width);
   void load(const Rows& rows, int width, Index at);

@@ -18,7 +18,7 @@ constexpr double kEnoughInfectors = 1;
 Index count_windows(const Track& track, Index window) {
   const History& history = track.history;
   if (history.rows == 0) return 0;
-  const double span = track.cleaner.last_usable().time - history.first_time;
+  const double span = track.cleaner.edge().row.time - history.first_time;
   if (span != static_cast<double>(history.rows - 1) * kDay || history.spacing.gaps().rows > 0)
     return -1;
   // Row 0 has no incidence, and row 1 has nothing to be caused by.

@@ -48,11 +48,12 @@ class SlidingFit {
     const Sums& s = suffixes_[a + 1];
     const Sums& p = prefix_;
     return Moments::of({s.n + p.n, x_[pivot_], d_[pivot_], s.x + p.x, s.d + p.d, s.xx + p.xx,
-                        s.xd + p.xd, s.dd + p.dd, -1})
+                        s.xd + p.xd, s.dd + p.dd})
         .fit();
   }
 
  private:
+  // Sums from the pivot, as in FitSums. A region holds one for each row.
   struct Sums {
     double n = 0, x = 0, d = 0, xx = 0, xd = 0, dd = 0;
   };

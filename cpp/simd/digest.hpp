@@ -1,0 +1,82 @@
+// What the kernels of the scan are told, and what they find.
+#pragma once
+
+#include "core/table/tile.hpp"
+
+namespace sirfast {
+
+struct TileRules {
+  double end;
+  double population;      // NaN where unknown
+  bool check_population;  // against the tile's population column
+  bool has_vaccinated;
+  bool seek_onset = false;
+};
+
+struct StripRules {
+  Index first_fitted;  // the dates before it give no points
+  bool has_vaccinated;
+  bool lagged;
+};
+
+// Rows of a tile that have some property.
+struct Marked {
+  Index count;
+  Index first;
+};
+
+struct Steps {
+  double area;  // Σ (I before + I after) × seconds between
+  double shortest;
+  double longest;
+  Marked decreases;
+  Marked backlogs;
+};
+
+// Sums over the fit points, each less the first: x = I/R, and d = y − (1 + x).
+struct FitSums {
+  double n, x0, d0, x, d, xx, xd, dd;
+};
+
+struct Fitted {
+  FitSums sums{};
+  Index onset = -1;  // the first row with a herd index below 1, if it was sought
+};
+
+// What a tile's usable rows add to a region's history.
+struct Digest {
+  double first_confirmed;
+  double area;
+  std::uint64_t checksum;
+  Marked decreases;
+  Marked backlogs;
+  // The last row of each kind, or -1.
+  Index confirmed_rise;
+  Index recovered_rise;
+  Index recovered_fall;
+  Fitted fitted;
+};
+
+struct Row {
+  double time;
+  double counts[kCountFields];
+};
+
+// What a region's next row is measured against: its last usable one, if any.
+struct Edge {
+  Row row{kNaN, {}};
+  double removed = 0;
+  double confirmed_before = kNaN;
+};
+
+// One region of a strip.
+struct Lane {
+  Edge edge;
+  double population;
+  bool seek_onset;
+  bool sound;  // cleared if a row needs cleaning; what follows then means nothing
+  Edge next;
+  Digest digest;
+};
+
+}  // namespace sirfast

@@ -1,0 +1,204 @@
+// A table by date is read in strips, and one by region in tiles. They must agree to the bit.
+#include <array>
+#include <bit>
+#include <memory>
+#include <random>
+
+#include "core/scan/scan.hpp"
+#include "core/scan/strips.hpp"
+#include "tests/check.hpp"
+
+namespace sirfast::tests {
+namespace {
+
+// By region and date: the input fields, and then the time.
+using Cell = std::array<double, kTime + 1>;
+using Grid = std::vector<std::vector<Cell>>;
+
+class Dice {
+ public:
+  explicit Dice(unsigned seed) : random_(seed) {}
+  Index below(Index count) { return static_cast<Index>(random_() % count); }
+  double upto(Index count) { return static_cast<double>(below(count)); }
+  bool one_in(Index count) { return below(count) == 0; }
+
+ private:
+  std::mt19937 random_;
+};
+
+// Counts that start late, stall, fall and leap, and reach any share of the population.
+std::vector<Cell> epidemic(Dice& dice, const std::vector<double>& times, double unit) {
+  std::vector<Cell> cells;
+  const double population = dice.one_in(20) ? 0 : 100'000 * (2 + dice.upto(40));
+  const Index first_removal = dice.below(std::ssize(times) + 40);
+  const Index last_removal = dice.one_in(4) ? dice.below(std::ssize(times)) : std::ssize(times);
+  Cell cell{dice.one_in(3) ? 5000 : 0.0, 0, 0, 0, population, 0};
+  for (Index date = 0; date < std::ssize(times); ++date) {
+    cell[kTime] = times[date];
+    cell[kConfirmed] += unit * (date < 30 && dice.one_in(20) ? 3000 : dice.upto(400));
+    const double active = cell[kConfirmed] - cell[kDeaths] - cell[kRecovered];
+    if (date >= first_removal && date < last_removal && active > 900) {
+      cell[kDeaths] += unit * dice.upto(9);
+      cell[kRecovered] += unit * dice.upto(500);
+    }
+    cell[kVaccinated] += unit * dice.upto(900);
+    if (dice.one_in(150) && active > 2000) {
+      double& count = cell[dice.below(kCountFields)];
+      count = std::max(0.0, count - 1000);
+    }
+    cells.push_back(cell);
+  }
+  return cells;
+}
+
+Grid make_grid(Dice& dice, bool integers) {
+  std::vector<double> times{-50 * kDay};
+  const bool uneven = dice.one_in(3);
+  for (Index left = dice.below(700); left > 0; --left)
+    times.push_back(times.back() + kDay * (uneven && dice.one_in(9) ? 2 + dice.upto(20) : 1));
+  Grid grid(kMinStripWidth + dice.below(dice.one_in(8) ? 300 : 40));
+  for (auto& cells : grid) cells = epidemic(dice, times, integers ? 1 : 0.937);
+
+  for (Index left = dice.one_in(2) ? 0 : dice.below(12); left > 0; --left) {
+    const double faults[] = {-1, -0x1p62, 0x1p52, 0x1p62, 0, 7 * kDay, integers ? -5 : kNaN};
+    Cell& cell = grid[dice.below(std::ssize(grid))][dice.below(std::ssize(times))];
+    const Index field = dice.below(dice.one_in(6) ? kTime + 1 : kCountFields);
+    cell[field] = field == kTime ? cell[kTime] - kDay * dice.upto(3) : faults[dice.below(7)];
+  }
+  return grid;
+}
+
+// Some dates of a grid, as a table of 8-byte cells.
+class Batch {
+ public:
+  Batch(const Grid& grid, Index first, Index end, bool by_date, bool integers)
+      : type_(integers ? NumberType::i64 : NumberType::f64) {
+    const Index regions = std::ssize(grid), dates = end - first;
+    for (Index row = 0; row < regions * dates; ++row) {
+      keys_.push_back(by_date ? row % regions : row / dates);
+      const Cell& cell = grid[keys_.back()][first + (by_date ? row / regions : row % dates)];
+      for (int field = 0; field <= kTime; ++field) {
+        const bool whole = integers || field == kTime;
+        columns_[field].push_back(whole ? static_cast<std::int64_t>(cell[field])
+                                        : std::bit_cast<std::int64_t>(cell[field]));
+      }
+    }
+  }
+
+  Table table(const Rules& rules, Recovery recovery) const {
+    Chunk chunk{
+        std::ssize(keys_), {KeyColumn{}}, {view(columns_[kTime], NumberType::i64), 86'400}, {}};
+    chunk.keys[0].integers = view(keys_, NumberType::i64);
+    const bool present[] = {true, true, recovery != Recovery::lag, rules.has_vaccinated,
+                            rules.has_population};
+    for (int field = 0; field < kInputFields; ++field) {
+      if (present[field]) chunk.numbers[field] = view(columns_[field], type_);
+    }
+    return {chunk};
+  }
+
+ private:
+  static Numbers view(const std::vector<std::int64_t>& cells, NumberType type) {
+    return {reinterpret_cast<const std::byte*>(cells.data()), 8, type, {}};
+  }
+
+  NumberType type_;
+  std::vector<std::int64_t> keys_, columns_[kTime + 1];
+};
+
+std::vector<double> figures_of(const Track& track) {
+  const auto& [cleaner, history] = track;
+  const Moments& m = history.moments;
+  std::vector<double> figures{history.first_time,
+                              history.first_confirmed,
+                              history.area,
+                              history.onset,
+                              history.spacing.shortest(),
+                              m.n,
+                              m.x0,
+                              m.d0,
+                              m.mean_x,
+                              m.mean_d,
+                              m.xx,
+                              m.xd,
+                              m.dd,
+                              cleaner.population(),
+                              cleaner.latest_time(),
+                              cleaner.edge().removed,
+                              cleaner.edge().confirmed_before};
+  const auto add = [&](Index count, double time) {
+    figures.insert(figures.end(), {static_cast<double>(count), time});
+  };
+  add(history.rows, static_cast<double>(history.checksum % 1'000'003));
+  add(history.rows_before_start, static_cast<double>(cleaner.halt()));
+  for (const Tally& tally : {history.decreases, history.backlogs, history.spacing.gaps(),
+                             history.repairs.missing, history.repairs.impossible})
+    add(tally.rows, tally.first);
+  for (const Latest& latest :
+       {history.confirmed_rise, history.recovered_rise, history.recovered_fall})
+    add(latest.row, latest.time);
+  return figures;
+}
+
+bool agree(const Track& a, const Track& b) {
+  return std::ranges::equal(figures_of(a), figures_of(b), [](double x, double y) {
+    return x == y || (std::isnan(x) && std::isnan(y));
+  });
+}
+
+TEST(a_table_by_date_gives_the_bits_of_the_same_table_by_region) {
+  for (unsigned seed = 0; seed < 120; ++seed) {
+    Dice dice(seed);
+    const bool integers = dice.one_in(2);
+    const Grid grid = make_grid(dice, integers);
+    const Index dates = std::ssize(grid[0]);
+    Rules rules{.lag = kDay / 2 * (1 + dice.upto(dice.one_in(4) ? 900 : 40)),
+                .has_population = !dice.one_in(6),
+                .has_vaccinated = dice.one_in(2)};
+    if (dice.one_in(3)) rules.start = dice.upto(dates) * kDay;
+    if (dice.one_in(4)) rules.end = dice.upto(dates) * kDay;
+    const auto recovery = static_cast<Recovery>(1 + dice.below(3));
+    const Index cuts[] = {0, dice.one_in(2) ? 0 : dice.below(dates), dates};
+
+    Scan scans[] = {{1, rules, recovery}, {1, rules, recovery}};
+    for (const bool by_date : {false, true}) {
+      Scan& scan = scans[by_date ? 1 : 0];
+      const Workers workers{1 + static_cast<int>(dice.below(3))};
+      for (int part = cuts[1] == 0 ? 1 : 0; part < 2; ++part) {
+        const Batch batch(grid, cuts[part], cuts[part + 1], by_date, integers);
+        scan.feed(Layout(batch.table(rules, recovery), scan.regions(), workers), {}, workers);
+      }
+    }
+    for (RegionId region = 0; region < std::ssize(grid); ++region) {
+      CHECK(agree(scans[0].primary(region), scans[1].primary(region)));
+      CHECK(agree(scans[0].chosen(region), scans[1].chosen(region)));
+    }
+  }
+}
+
+TEST(a_strip_takes_all_regions_but_one_that_needs_cleaning) {
+  Dice dice(1);
+  std::vector<double> times;
+  for (Index date = 0; date < 100; ++date) times.push_back(static_cast<double>(date) * kDay);
+  Grid grid(21, epidemic(dice, times, 1));
+  grid[19][60][kDeaths] = -1;
+  const Rules rules{.has_population = true};
+  const Batch batch(grid, 0, 100, true, true);
+  const Table table = batch.table(rules, Recovery::reported);
+  Reader reader(table, true);
+  const Rows first_region[] = {{0, nullptr, 21, 100, 0}};
+  std::vector<Track> tracks(21);
+  std::vector<Track*> pointers;
+  for (Track& track : tracks) pointers.push_back(&track);
+  std::array<bool, 21> taken{};
+
+  const auto taker = std::make_unique<StripTaker>();
+  CHECK(taker->open(reader, first_region, 21, rules) && taker->add_to(pointers, rules, taken));
+  for (int region = 0; region < 21; ++region) {
+    CHECK(taken[region] == (region != 19));
+    CHECK(tracks[region].history.rows == (region != 19 ? 100 : 0));
+  }
+}
+
+}  // namespace
+}  // namespace sirfast::tests
