@@ -10,7 +10,7 @@ namespace {
 using py::literals::operator""_a;
 
 // A fit takes about a millisecond for each region, so tasks must be small to be shared evenly.
-constexpr Index kRowsPerFittingTask = 1 << 10;
+constexpr Index kRowsPerFittingTask = 1 << 7;
 
 py::dict kinetics_tables(const Panel& panel, int delay, const py::tuple& lockdowns, int threads) {
   const PairsByRegion<Period> periods(lockdowns, panel.size());

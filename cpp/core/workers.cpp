@@ -88,7 +88,8 @@ void checkpoint() {
   if (place.worker == 0) place.run->poll();
 }
 
-void Workers::run(Index count, const std::function<void(Index, int)>& task) const {
+void Workers::run(Index count, const std::function<void(Index, int)>& task,
+                  Index most_threads) const {
   Run run{*this, count};
   const auto work = [&](int worker) {
     const Place outer = std::exchange(place, {&run, worker});
@@ -103,7 +104,8 @@ void Workers::run(Index count, const std::function<void(Index, int)>& task) cons
 
   Passing ready;
   Passing retired;
-  const auto wanted = static_cast<int>(std::clamp<Index>(count, 1, threads));
+  const auto wanted =
+      static_cast<int>(std::clamp<Index>(std::min(count, most_threads), 1, threads));
   std::vector<std::thread> others;
   others.reserve(wanted - 1);
   for (int worker = 1; worker < wanted && run.next < count && has_room_for_a_thread(); ++worker) {

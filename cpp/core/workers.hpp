@@ -17,7 +17,8 @@ struct Workers {
 
   // Calls task(number, worker) for each number below `count`. Workers claim the next number, and
   // the caller is worker 0. The first exception stops the rest and is thrown again here.
-  void run(Index count, const std::function<void(Index, int)>& task) const;
+  void run(Index count, const std::function<void(Index, int)>& task,
+           Index most_threads = std::numeric_limits<Index>::max()) const;
 };
 
 // For a long task to call now and then. Throws if its run is to stop.

@@ -101,12 +101,18 @@ bool Layout::follows_previous(Index entry) const {
 
 void Layout::visit(const std::vector<Bundle>& bundles, const Workers& workers, Index rows_per_task,
                    const std::function<void(const Bundle&, int)>& visit) const {
+  Index rows = 0;
   const std::vector<Index> cuts = cut_by_rows(std::ssize(bundles), rows_per_task, [&](Index i) {
-    return count_rows(pieces(bundles[i].first)) * bundles[i].width;
+    const Index own = count_rows(pieces(bundles[i].first)) * bundles[i].width;
+    rows += own;
+    return own;
   });
-  workers.run(std::ssize(cuts) - 1, [&](Index task, int worker) {
+  // Waking another core can take as long as a few tasks.
+  const Index worth = std::max(rows / rows_per_task, std::ssize(cuts) - 1) / 3;
+  const auto run_task = [&](Index task, int worker) {
     for (Index i = cuts[task]; i < cuts[task + 1]; ++i) visit(bundles[i], worker);
-  });
+  };
+  workers.run(std::ssize(cuts) - 1, run_task, worth);
 }
 
 }  // namespace sirfast
