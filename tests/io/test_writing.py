@@ -1,4 +1,5 @@
 import csv
+import json
 
 import pandas as pd
 import pytest
@@ -12,6 +13,33 @@ def test_csv_text_cannot_run_as_a_formula_and_numbers_keep_their_sign(tmp_path):
     rows = list(csv.reader((tmp_path / "out.csv").read_text("utf-8").splitlines()))
     assert [row[0] for row in rows] == [f"'{n}" for n in ["=key", *names[:5]]] + names[5:]
     assert rows[1][1] == "-0.5"
+
+
+def test_json_keeps_every_digit_and_any_text(tmp_path):
+    numbers = [1.2345678901234567e-12, 0.1 + 0.2, 3.0, -1e300]
+    texts = ['é"\\},{', None, "1", "1", "\n", ""]
+    frame = pd.DataFrame(
+        {
+            'a "key"': pd.Categorical(texts),
+            "date": pd.to_datetime([0, None, 86_401, 0, 0, 0], unit="s"),
+            "rate": [*numbers, float("nan"), float("inf")],
+            "wave": pd.array([1, None, 2**62, 0, 0, 0], "Int64"),
+            "few": [True, False] * 3,
+            "none": None,
+        }
+    )
+    write_table([frame[:0], frame[:2], frame[2:]], tmp_path / "out.json")
+    records = json.loads((tmp_path / "out.json").read_text("utf-8"))
+    midnight = "1970-01-01T00:00:00"
+    assert {name: [record[name] for record in records] for name in records[0]} == {
+        'a "key"': texts,
+        "date": [midnight, None, "1970-01-02T00:00:01", *[midnight] * 3],
+        "rate": [*numbers, None, None],
+        "wave": [1, None, 2**62, 0, 0, 0],
+        "few": [True, False] * 3,
+        "none": [None] * 6,
+    }
+    assert isinstance(records[2]["rate"], float)
 
 
 @pytest.mark.parametrize("ending", [".csv", ".parquet", ".json"])

@@ -1,5 +1,6 @@
 """Writes result tables, part by part, to files that appear only when they are whole."""
 
+import json
 import os
 import secrets
 from collections.abc import Iterable, Iterator
@@ -91,16 +92,37 @@ def _write_parquet(parts: Iterable[pd.DataFrame], file: BinaryIO) -> None:
 
 
 def _write_json(parts: Iterable[pd.DataFrame], file: BinaryIO) -> None:
-    separator = b""
+    """pandas would round to 15 decimal places, which leaves a small number few digits."""
+    separator = ""
     file.write(b"[")
     for part in parts:
-        if len(part):
-            text = part.to_json(
-                orient="records", date_format="iso", date_unit="s", double_precision=15
-            )
-            file.write(separator + text[1:-1].encode())
-            separator = b","
+        table = _to_arrow(part)
+        for rows in (table.slice(first, 1 << 16) for first in range(0, len(table), 1 << 16)):
+            fields = [
+                pc.binary_join_element_wise(json.dumps(name), _for_json(column), ":")
+                for name, column in zip(rows.column_names, rows.columns, strict=True)
+            ]
+            records = pc.binary_join_element_wise(*fields, ",").to_pylist()
+            file.write(f"{separator}{{{'},{'.join(records)}}}".encode())
+            separator = ","
     file.write(b"]\n")
+
+
+def _for_json(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_floating(column.type):
+        texts = pc.if_else(pc.is_finite(column), column, None).cast(pa.string())
+        # A whole number keeps its point, so that readers give the column one type.
+        texts = pc.replace_substring_regex(texts, r"^(-?\d+)$", r"\1.0")
+    elif pa.types.is_integer(column.type) or column.type == pa.bool_():
+        texts = column.cast(pa.string())
+    else:
+        coded = column.dictionary_encode().combine_chunks()
+        values = pd.DataFrame({"": coded.dictionary.to_pandas()}).to_json(
+            orient="values", date_format="iso", date_unit="s"
+        )
+        distinct = pa.array([json.dumps(value) for (value,) in json.loads(values)], pa.string())
+        texts = pa.chunked_array([distinct.take(coded.indices)])
+    return texts.fill_null("null")
 
 
 def _write_xlsx(parts: Iterable[pd.DataFrame], file: BinaryIO) -> None:
