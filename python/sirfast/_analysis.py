@@ -12,12 +12,12 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from sirfast import _core
+from sirfast._checks import check_count
 from sirfast._display import Displayed
 from sirfast._errors import TABLE_CHANGED, InputError, counted, warn
 from sirfast._frames import frame_of
 from sirfast._table import Data, DateLike, Needs, Population, Recovery, Scanned
 from sirfast._table.opening import open_table
-from sirfast._table.request import check_count
 from sirfast._table.rows import RowJob, RowResult, Sizes, Slice
 from sirfast._table.run import Survey, shared_arguments, survey
 

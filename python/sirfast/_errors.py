@@ -8,9 +8,11 @@ from contextvars import ContextVar
 from itertools import islice
 from types import FrameType
 
+EMPTY_TABLE = "The table is empty. Give it a row for each region and date."
 TABLE_CHANGED = (
-    "The table has been changed in place since it was first read, so its rows would not match the "
-    "summary. Analyse it again, or read .series before changing it."
+    "The table's rows have changed since it was first read, and would not match the summary: it "
+    "was changed in place, or is a query that gave other rows or another order. Analyse it again, "
+    "read .series before changing it, or give a table in memory."
 )
 
 

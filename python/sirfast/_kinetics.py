@@ -2,9 +2,9 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 
+from sirfast._checks import check_positive
 from sirfast._table import Data, DateLike, Needs, Population, Recovery, per_region
 from sirfast._table.by_region import ByRegion
-from sirfast._table.request import check_positive
 from sirfast._table.run import shared_arguments
 from sirfast._weekly.kinetics_result import Kinetics
 from sirfast._weekly.periods import Phases, lockdowns_of, require_some_lockdown

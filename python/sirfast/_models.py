@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from sirfast import _core
+from sirfast._checks import check_not_negative, check_positive, check_share
 from sirfast._errors import InputError
-from sirfast._table.request import check_positive
-from sirfast._weekly.efficacy import check_share
 
 _MOST_TIMES = 10_000_000
 
@@ -52,7 +50,7 @@ def solve_sir(
     """
     for name, value in {"population": population, "gamma": gamma, "infected": infected}.items():
         check_positive(name, value)
-    _check_not_negative(beta=beta, removed=removed)
+    check_not_negative(beta=beta, removed=removed)
     if infected + removed > population:
         raise InputError(
             f"infected ({infected}) and removed ({removed}) exceed the population ({population}). "
@@ -119,7 +117,7 @@ def simulate_lockdown(
     ----------
     Burg and Ausubel, "Trajectories of COVID-19", PLOS ONE (2023), doi:10.1371/journal.pone.0281224.
     """
-    _check_not_negative(sigma=sigma, beta=beta, delta=delta, susceptible=susceptible)
+    check_not_negative(sigma=sigma, beta=beta, delta=delta, susceptible=susceptible)
     check_positive("infected", infected)
     times, periods = _times("weeks", weeks), _interventions(interventions)
     names = ["susceptible", "infected"]
@@ -127,7 +125,7 @@ def simulate_lockdown(
         check_positive("production", production)
         check_positive("clearance", clearance)
         virus = production * infected / clearance if virus is None else virus
-        _check_not_negative(virus=virus)
+        check_not_negative(virus=virus)
         names.append("virus")
     elif production is None and clearance is None and virus is None:
         production = clearance = virus = math.nan
@@ -146,12 +144,6 @@ def simulate_lockdown(
         efficacy[times.searchsorted(start) : times.searchsorted(end)] = value
     columns = dict(zip(names, path.T, strict=False))
     return pd.DataFrame({"week": times, **columns, "efficacy": efficacy})
-
-
-def _check_not_negative(**values: object) -> None:
-    for name, value in values.items():
-        if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < np.inf:
-            raise InputError(f"{name} is {value!r}. Give a number of 0 or more.")
 
 
 def _times(name: str, given: float | ArrayLike) -> NDArray[np.float64]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sirfast import _core
+from sirfast._checks import check_whole
 from sirfast._display import Displayed
 from sirfast._errors import counted
 from sirfast._table import (
@@ -22,7 +23,7 @@ from sirfast._table import (
     per_region,
 )
 from sirfast._table.run import shared_arguments
-from sirfast._weekly.shared import check_whole, labelled, status_line
+from sirfast._weekly.shared import labelled, status_line
 
 # In the order of the core's codes.
 _STATUSES = ("ok", "too_few_cases", "too_few_weeks", "too_many_weeks", "not_fitted")

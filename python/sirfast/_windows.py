@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from sirfast import _core
+from sirfast._checks import check_count
 from sirfast._errors import InputError, counted, listed
 from sirfast._periods import Periods
 from sirfast._table import Data, DateLike, Needs, Population, Recovery, Request
 from sirfast._table.opening import open_table
 from sirfast._table.quality import Findings
-from sirfast._table.request import DAY, check_count
+from sirfast._table.request import DAY
 from sirfast._table.rows import RowJob, RowResult, Sizes, Slice
 from sirfast._table.run import shared_arguments
 

@@ -8,6 +8,8 @@ import zipfile
 
 import openpyxl
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import xlwt
 
@@ -251,3 +253,18 @@ def test_a_file_cut_short_is_announced(write, told):
 def test_a_missing_file_is_refused_by_name(tmp_path):
     with pytest.raises(InputError, match=r"absent\.csv cannot be read"):
         read(tmp_path / "absent.csv")
+
+
+def test_parquet_files_may_differ_in_whether_a_key_is_categorical(tmp_path):
+    frame = sirfast.datasets.simulated(regions=2, days=9)
+    frame[:9].astype({"region": "category"}).to_parquet(tmp_path / "a.parquet")
+    frame[9:].to_parquet(tmp_path / "b.parquet")
+    pd.testing.assert_frame_equal(sirfast.read(tmp_path), frame)
+
+
+def test_decimal_counts_in_a_file_are_whole_numbers(tmp_path):
+    frame = sirfast.datasets.simulated(regions=1, days=300)
+    arrow = pa.table(frame)
+    arrow = arrow.set_column(2, "confirmed", arrow["confirmed"].cast(pa.decimal128(38, 9)))
+    pq.write_table(arrow, tmp_path / "cases.parquet")
+    pd.testing.assert_frame_equal(sirfast.read(tmp_path / "cases.parquet"), frame)

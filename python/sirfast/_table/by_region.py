@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sirfast._checks import check_positive
 from sirfast._errors import InputError, counted, listed
 from sirfast._table.matching import HOMONYM, Matcher, is_homonym
-from sirfast._table.request import check_positive
 
 _MOST_LISTED = 10
 _MANY = 10_000

@@ -146,8 +146,13 @@ def key_index(
 ) -> "pd.Index[Any]":
     """The keys of some regions as an index."""
     levels = [codec.restore(scan, column, regions) for column, codec in enumerate(codecs)]
+    return joined_levels(levels, len(regions))
+
+
+def joined_levels(levels: "list[pd.Index[Any]]", regions: int) -> "pd.Index[Any]":
+    """One index from that of each key column, of which there may be none."""
     if not levels:
-        return pd.Index([ONLY_REGION] * len(regions), name="region")
+        return pd.Index([ONLY_REGION] * regions, name="region")
     return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
 
 

@@ -44,6 +44,7 @@ def plain(name: Hashable) -> str:
 
 
 _PLAIN_SYNONYMS = {part: [plain(name) for name in names] for part, names in SYNONYMS.items()}
+REGION_NAMES = frozenset(_PLAIN_SYNONYMS["region"])
 
 
 @dataclass(frozen=True)

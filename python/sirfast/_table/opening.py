@@ -2,7 +2,6 @@
 
 import os
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -24,30 +23,13 @@ def open_table(data: Data, request: Request, needs: Needs) -> Plan:
     An earlier plan gives its own table and request again, for an analysis that needs no more.
     """
     if isinstance(data, Plan):
-        return _narrowed(data, needs)
+        return data.narrowed(needs)
     if not isinstance(data, str | os.PathLike):
         return make_plan(_open_object(data, needs), request, needs)
     files = None if request.file_options else open_large_parquet(Path(data).expanduser())
     if files is not None and _is_tidy(files, request):
         return make_plan(files, request, needs)
     return make_plan(*open_path(Path(data), request), needs)
-
-
-def _narrowed(plan: Plan, needs: Needs) -> Plan:
-    unneeded = {
-        "deaths": not needs.removals,
-        "recovered": not needs.removals,
-        "vaccinated": not needs.vaccinated,
-        "population": not needs.population,
-    }
-    parts = {part: name for part, name in plan.roles.parts.items() if not unneeded.get(part)}
-    return replace(
-        plan,
-        needs=needs,
-        roles=replace(plan.roles, parts=parts),
-        populations=plan.populations if needs.population else None,
-        recovery=plan.recovery if needs.removals else "none",
-    )
 
 
 def _is_tidy(files: Files, request: Request) -> bool:
@@ -76,11 +58,8 @@ def _open_object(data: Data, needs: Needs) -> Source:
         return Files(data)
     if hasattr(data, "__arrow_c_stream__") and not isinstance(data, pd.Series | pa.ChunkedArray):
         in_memory = isinstance(data, pa.RecordBatch) or _is_a(data, "polars", "DataFrame")
-        try:
-            # Only the whole-history fits can do without a second look at the rows.
-            return open_stream(data, one_pass=needs.fits and not in_memory)
-        except pa.ArrowInvalid as error:
-            raise InputError(f"The data is not a readable Arrow table: {error}") from error
+        # Only the whole-history fits can do without a second look at the rows.
+        return open_stream(data, one_pass=needs.fits and not in_memory)
     raise InputError(
         f"The data is a {type(data).__name__}. Give a path, a pandas or Dask DataFrame, or an "
         "Arrow table or stream, with a row for each region and date."

@@ -1,11 +1,11 @@
 """What is settled before the first row is read: the columns, the populations and the recovery."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sirfast import _core
-from sirfast._errors import InputError, listed
+from sirfast._errors import EMPTY_TABLE, InputError, listed
 from sirfast._table.by_region import ByRegion
 from sirfast._table.names import Roles, find_roles
 from sirfast._table.quality import Findings
@@ -29,6 +29,18 @@ class Plan:
     recovery: str  # as the core names it
     notes: tuple[str, ...]
 
+    def narrowed(self, needs: Needs) -> "Plan":
+        """The plan of another analysis of the same table, which needs no more than this one."""
+        read = ("date", "confirmed", *needs.parts)
+        parts = {part: name for part, name in self.roles.parts.items() if part in read}
+        return replace(
+            self,
+            needs=needs,
+            roles=replace(self.roles, parts=parts),
+            populations=self.populations if needs.population else None,
+            recovery=self.recovery if needs.removals else "none",
+        )
+
     def region_notes(self, findings: Findings) -> list[str]:
         """Sentences for the call's warning, on regions without a population and on totals."""
         index, columns = findings.index, findings.columns
@@ -46,18 +58,12 @@ class Plan:
 def make_plan(source: Source, request: Request, needs: Needs) -> Plan:
     """Match a request to a table."""
     if source.rows == 0:
-        raise InputError("The table is empty. Give it a row for each region and date.")
+        raise InputError(EMPTY_TABLE)
     populations = None
     if needs.population and request.population is not None:
         given = request.population
         populations = given if isinstance(given, ByRegion) else ByRegion("population", given)
-    wanted = {
-        "deaths": needs.removals,
-        "recovered": needs.removals and request.recovery != "lag",
-        "vaccinated": needs.vaccinated,
-        "population": needs.population,
-    }
-    optional = [part for part, is_wanted in wanted.items() if is_wanted]
+    optional = [part for part in needs.parts if (part, request.recovery) != ("recovered", "lag")]
     roles = find_roles(source.names, by=request.by, columns=request.columns, optional=optional)
     notes = list(source.notes)
     source = source.select(roles.used).for_roles(roles)

@@ -5,12 +5,12 @@ import math
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from sirfast._checks import check_columns, check_count, check_positive
 from sirfast._config import usable_cores
 from sirfast._errors import InputError
 from sirfast.io.dates import parse_dates
@@ -37,6 +37,12 @@ class Needs:
     vaccinated: bool = False
     population: bool = False
     fits: bool = False  # whether the scan itself gathers the whole-history fits
+
+    @property
+    def parts(self) -> list[str]:
+        """The optional columns that it reads."""
+        removals = ["deaths", "recovered"] * self.removals
+        return removals + ["vaccinated"] * self.vaccinated + ["population"] * self.population
 
 
 class FileColumns(dict[str, Hashable]):
@@ -70,8 +76,8 @@ class Request:
         check_positive("recovery_days", self.recovery_days)
         if self.threads is not None:
             check_count("threads", self.threads)
-        if self.columns is not None and not isinstance(self.columns, Mapping):
-            raise InputError("columns must be a mapping, such as {'confirmed': 'their name'}.")
+        if self.columns is not None:
+            check_columns(self.columns)
         first, last = self.span
         if first > last:
             raise InputError(f"start ({self.start}) is after end ({self.end}). Swap them.")
@@ -100,15 +106,3 @@ def midnight(name: str, value: object) -> float:
     if np.isnat(time):
         raise InputError(f"{name} is blank. Give a date such as '2020-12-31', or leave it out.")
     return float(time.astype(np.int64) // DAY * DAY)
-
-
-def check_positive(name: str, value: object) -> None:
-    """Refuse anything but a finite number above 0."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise InputError(f"{name} is {value!r}. Give a number above 0.")
-
-
-def check_count(name: str, value: object) -> None:
-    """Refuse anything but a whole number above 0."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or value < 1:
-        raise InputError(f"{name} is {value!r}. Give a whole number of 1 or more.")

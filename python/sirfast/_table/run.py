@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sirfast._errors import InputError, warn
+from sirfast._errors import EMPTY_TABLE, InputError, warn
+from sirfast._regions import positions_in
 from sirfast._table.distributed import DaskSource, compute_parts
 from sirfast._table.keys import beside_keys, key_columns
 from sirfast._table.opening import open_table
@@ -71,7 +72,7 @@ def _survey_cluster(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
     task = partial(_with_findings, compute)
     results = compute_parts(plan, task, whole_days=True)
     if not results:
-        raise InputError("The table is empty. Give it a row for each region and date.")
+        raise InputError(EMPTY_TABLE)
     if len({whole_days for _, _, whole_days in results}) > 1:
         results = compute_parts(plan, task, whole_days=False)
     findings, order = Findings.join([findings for _, findings, _ in results])
@@ -100,8 +101,7 @@ def _joined(frames: list[pd.DataFrame], done: Survey[Tables]) -> pd.DataFrame:
     frame = pd.concat([frame for frame in frames if len(frame)] or frames[:1])
     if frame.index.names == index.names:
         return frame.iloc[np.argsort(index.get_indexer(frame.index), kind="stable")]
-    keys = frame.set_index(list(index.names)).index
-    positions = index.get_indexer(keys).astype(np.int32)
+    positions = positions_in(index, frame).astype(np.int32)
     rows = np.argsort(positions, kind="stable")
     rest = frame.drop(columns=list(index.names)).iloc[rows].reset_index(drop=True)
     return beside_keys(key_columns(index, positions[rows]), {str(n): c for n, c in rest.items()})

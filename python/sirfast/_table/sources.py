@@ -126,7 +126,9 @@ class FrameSource(Source):
 
     def select(self, names: Sequence[Hashable]) -> Source:
         snapshot = not _copies_on_write() and len(self._frame) <= _SNAPSHOT_ROWS
-        series = {name: self._get(name) for name in names}
+        # Going through all columns costs half as much for each as looking one up.
+        known = dict(self._frame.items()) if len(self.names) < 2 * len(names) else {}
+        series = {name: known[name] if name in known else self._get(name) for name in names}
         return _SeriesSource(
             {n: s.copy() if snapshot else s for n, s in series.items()}, len(self._frame)
         )

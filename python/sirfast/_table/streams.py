@@ -210,43 +210,14 @@ class Files(Streamed):
                     yield from piece.to_batches(schema=self.schema, **options)
 
 
-def _plain_text(schema: pa.Schema) -> pa.Schema:
-    """One file may mark as categorical the text that another does not."""
-    return pa.schema(
-        field.with_type(pa.string())
-        if pa.types.is_dictionary(field.type) and is_text(field.type.value_type)
-        else field
-        for field in schema
-    )
-
-
 def open_large_parquet(path: Path) -> Files | None:
     """A Parquet file or folder that is worth streaming, or None for anything else."""
     if not (any(path.rglob("*.parquet")) if path.is_dir() else path.suffix.lower() == ".parquet"):
         return None
-    import pyarrow.dataset as ds
+    from sirfast.io.parquet import open_dataset
 
-    options = ds.ParquetFragmentScanOptions(
-        pre_buffer=False, use_buffered_stream=True, buffer_size=1 << 20
-    )
     try:
-        found = ds.dataset(path.resolve(), format="parquet", partitioning="hive")
-        if found.count_rows() < STREAM_ROWS:
-            return None
-        schemas = [_plain_text(part.physical_schema) for part in found.get_fragments()]
-        stored = pa.unify_schemas(schemas, promote_options="permissive")
-        # Text is stored as dictionaries, and the core reads those as they are.
-        texts = [field.name for field in stored if is_text(field.type)]
-        coded = pa.dictionary(pa.int32(), pa.string())
-        fields = [field.with_type(coded) if field.name in texts else field for field in stored]
-        # The keys in folders' names are text, so that fips=01001 keeps its zero.
-        keys = pa.schema(
-            (name, pa.string()) for name in found.schema.names if name not in stored.names
-        )
-        form = ds.ParquetFileFormat(dictionary_columns=texts, default_fragment_scan_options=options)
-        layout = ds.partitioning(keys, flavor="hive")
-        return Files(
-            ds.dataset(path.resolve(), pa.schema([*fields, *keys]), form, partitioning=layout)
-        )
+        files = Files(open_dataset(path.resolve(), streamed=True))
     except (pa.ArrowException, OSError, InputError):
         return None  # the general reader says what is wrong
+    return files if (files.rows or 0) >= STREAM_ROWS else None

@@ -1,27 +1,39 @@
 """Names of regions that are sums of other regions."""
 
-import re
 from collections.abc import Collection
 
-_GRAND = (
-    r"world|worldwide|global|(grand |sub)?totals?|sum|overall|all( regions| countries| states)?"
-)
-_GROUPS = (
-    r"africa|asia|europe|(north|south) america|americas|oceania|european union( \(27\))?|"
-    r"eu/eea( \(total\))?|(world|asia) excl\..*|(high|low|(upper|lower).middle).income( countries)?"
-)
-_GRAND_TOTAL = re.compile(f"({_GRAND}):?", re.IGNORECASE)
-_TOTAL = re.compile(f"({_GRAND}|{_GROUPS}):?|total, .*", re.IGNORECASE)
+_GRAND = frozenset({
+    "world", "worldwide", "global", "total", "totals", "grand total", "grand totals", "subtotal",
+    "subtotals", "sum", "overall", "all", "all regions", "all countries", "all states",
+})  # fmt: skip
+_INCOMES = [
+    f"{level} income{ending}"
+    for level in ("high", "low", "upper middle", "lower middle")
+    for ending in ("", " countries")
+]
+_TOTALS = _GRAND | {
+    "africa", "asia", "europe", "north america", "south america", "americas", "oceania",
+    "european union", "european union (27)", "eu/eea", "eu/eea (total)", *_INCOMES,
+}  # fmt: skip
+_BEGINNINGS = ("world excl.", "asia excl.", "total, ")
+
+
+def _plain(name: str) -> str:
+    return name.lower().removesuffix(":").replace("-", " ").replace("_", " ")
 
 
 def is_grand_total(name: str) -> bool:
     """Whether a name stands for all the other regions together."""
-    return bool(_GRAND_TOTAL.fullmatch(name))
+    return _plain(name) in _GRAND
 
 
 def totals_among(names: Collection[str], overlapping: Collection[str] = ()) -> list[str]:
     """The names that are totals beside their parts. Continents alone are parts."""
-    totals = [name for name in names if name in overlapping or _TOTAL.fullmatch(name)]
+    totals = [
+        name
+        for name, plain in zip(names, map(_plain, names), strict=True)
+        if plain in _TOTALS or plain.startswith(_BEGINNINGS) or name in overlapping
+    ]
     if len(totals) < sum(map(bool, names)):
         return totals
     grand = list(filter(is_grand_total, totals))

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sirfast._checks import check_share
 from sirfast._errors import InputError
 from sirfast._table.names import SYNONYMS
 from sirfast._weekly.side_tables import PairsByRegion, SideTable, open_side_table
@@ -30,13 +30,6 @@ def efficacies_of(given: object, by: str | Sequence[str] | None) -> PairsByRegio
     if isinstance(given, Mapping | pd.Series):
         return _constants(pd.Series(given, dtype=object))
     return PairsByRegion("efficacy", None, [(np.nan, check_share("efficacy", given))])
-
-
-def check_share(name: str, value: object) -> float:
-    """Refuse anything but a number from 0 to 1."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
-        raise InputError(f"{name} is {value!r}. Give a share from 0 to 1, such as 0.7 for 70%.")
-    return float(value)
 
 
 def _is_dated(index: "pd.Index[Any]") -> bool:

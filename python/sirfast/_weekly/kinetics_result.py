@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sirfast._checks import check_positive
 from sirfast._display import Displayed
 from sirfast._errors import InputError, counted
+from sirfast._regions import positions_in
 from sirfast._table import Population, Tables
 from sirfast._table.by_region import ByRegion
-from sirfast._table.request import check_positive
 from sirfast._weekly.shared import status_line, t_quantiles
 
 HEADLINE = [
@@ -99,7 +99,10 @@ class Kinetics(Displayed):
                 keep &= values >= least
         summary = self.summary[keep]
         rest = {"weekly": self.weekly, "phases": self.phases, "quality": self.quality}
-        tables = {name: _rows_of(summary.index, table) for name, table in rest.items()}
+        tables = {
+            name: table[positions_in(summary.index, table) >= 0].reset_index(drop=True)
+            for name, table in rest.items()
+        }
         return Kinetics({"summary": summary, **tables})
 
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
@@ -112,8 +115,3 @@ class Kinetics(Displayed):
                 "More in .summary, .phases, .weekly, .across and .quality.",
             ],
         )
-
-
-def _rows_of(regions: "pd.Index[Any]", table: pd.DataFrame) -> pd.DataFrame:
-    keys = table.set_index(list(regions.names)).index
-    return table[keys.isin(regions)].reset_index(drop=True)

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sirfast._checks import check_positive
 from sirfast._errors import InputError
 from sirfast._table import DateLike
 from sirfast._table.names import SYNONYMS
-from sirfast._table.request import check_positive
 from sirfast._weekly.side_tables import PairsByRegion, SideTable, as_days, open_side_table
 from sirfast.io.side_tables import is_table
 

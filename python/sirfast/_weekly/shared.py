@@ -1,26 +1,15 @@
 """What the analyses of weekly cases have in common."""
 
 from collections.abc import Sequence
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sirfast._errors import InputError
+from sirfast._checks import check_whole
 from sirfast._table import Scanned
 from sirfast._table.by_region import ByRegion
-
-
-def check_whole(name: str, value: object, least: int, most: int) -> None:
-    """Refuse anything but a whole number within the limits."""
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        whole = isinstance(value, float) and value.is_integer() and least <= value <= most
-    else:
-        whole = least <= int(value) <= most
-    if not whole:
-        raise InputError(f"{name} is {value!r}. Give a whole number from {least} to {most:,}.")
 
 
 def check_delay(delay_days: int) -> int:

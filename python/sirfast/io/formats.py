@@ -46,19 +46,9 @@ def parquet_folder(path: Path) -> Sheet | None:
     ]
     if not parts or any(path.glob("*.csv")):
         return None
-    import pyarrow.dataset as ds
+    from sirfast.io.parquet import open_dataset
 
-    def dataset() -> Any:
-        # Left to itself, Arrow would read the folder fips=01001 as a number.
-        folders = [folder for folder in Path(parts[-1]).relative_to(path).parts if "=" in folder]
-        keys = pa.schema((folder.partition("=")[0], pa.string()) for folder in folders)
-        schemas = [part.physical_schema for part in ds.dataset(parts).get_fragments()]
-        own = pa.unify_schemas(schemas, promote_options="permissive")
-        schema = pa.schema([*(field for field in own if field.name not in keys.names), *keys])
-        layout = ds.partitioning(keys, flavor="hive")
-        return ds.dataset(parts, schema, partitioning=layout, partition_base_dir=str(path))
-
-    return _columnar(str(path), path.name, dataset)
+    return _columnar(str(path), path.name, lambda: open_dataset(path, parts))
 
 
 def _fragment(data: Bytes) -> Any:

@@ -12,6 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast._errors import InputError
+from sirfast._table.numbers import from_decimals
 from sirfast.io.labels import Labels
 from sirfast.io.options import Options, remedy
 from sirfast.io.sheets import Sheet
@@ -54,6 +55,10 @@ class Numbers:
                     "leave it blank."
                 )
 
+    def floats(self, name: str) -> NDArray[np.float64]:
+        """A column, with NaN for blanks."""
+        return np.asarray(self.columns[name].to_numpy(), np.float64)
+
     def matrix(self, names: Sequence[str]) -> NDArray[np.float64]:
         """Columns side by side, with NaN for blanks."""
         columns = np.array([self.columns[name].to_numpy() for name in names])
@@ -65,7 +70,9 @@ def read_numbers(sheet: Sheet, table: pa.Table, names: Sequence[str], options: O
     columns = {name: table[name] for name in names}
     texts = {}
     for name, column in columns.items():
-        if pa.types.is_decimal(column.type) or column.type == pa.null():
+        if pa.types.is_decimal(column.type):
+            columns[name] = from_decimals(column)
+        elif column.type == pa.null():
             columns[name] = column.cast(pa.float64())
         elif not pa.types.is_integer(column.type) and not pa.types.is_floating(column.type):
             texts[name] = Labels.of(column, name)

@@ -4,6 +4,7 @@ import codecs
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from sirfast._checks import check_columns
 from sirfast._errors import InputError, listed
 
 CHOICES = {
@@ -34,8 +35,7 @@ class Options:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"{name} is {value!r}. Use one of {listed(choices)}.")
-        if not isinstance(self.columns, Mapping):
-            raise InputError("columns must be a mapping, such as {'confirmed': 'their name'}.")
+        check_columns(self.columns)
         try:
             codecs.lookup(self.encoding or "utf-8")
         except (LookupError, TypeError):

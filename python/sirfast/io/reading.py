@@ -13,6 +13,7 @@ import pyarrow as pa
 from sirfast._errors import InputError, listed, warn
 from sirfast._table import Population
 from sirfast._table.by_region import ByRegion
+from sirfast._table.keys import joined_levels
 from sirfast._table.names import plain
 from sirfast.io.formats import open_sheets, parquet_folder
 from sirfast.io.frames import to_frame
@@ -174,9 +175,7 @@ def _with_population(tidy: Tidy, given: ByRegion, options: Options) -> Tidy:
     levels = [
         pd.Index(pa.array(keys[name].to_pylist()).to_pandas(), name=name) for name in tidy.keys
     ]
-    index = (
-        pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else [*levels, pd.Index(["all"])][0]
-    )
+    index = joined_levels(levels, len(used))
     values = given.at(index)[np.searchsorted(used, codes)]
     if "population" in tidy.numbers:
         values = np.where(np.isnan(values), tidy.floats("population"), values)

@@ -9,20 +9,19 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast._errors import listed
-from sirfast._table.names import SYNONYMS, plain
+from sirfast._table.names import REGION_NAMES, plain
 from sirfast._table.totals import totals_among
 from sirfast.io.labels import typed_alike
 from sirfast.io.options import Options
-from sirfast.io.tidy import COUNTS, Tidy
+from sirfast.io.tidy import COUNTS, Tidy, as_column
 
 # Looking for misfiled rows takes a sort. They come of typing, and larger tables are not typed.
 _MOST_TYPED_ROWS = 100_000
-_PLACES = {plain(name) for name in SYNONYMS["region"]}
 
 
 def without_totals(tidy: Tidy, overlapping: frozenset[str], options: Options) -> Tidy:
     """Without regions that repeat the counts of others, which the pooled fit would count twice."""
-    region = next((tidy.keys[name] for name in tidy.keys if plain(name) in _PLACES), None)
+    region = next((tidy.keys[name] for name in tidy.keys if plain(name) in REGION_NAMES), None)
     if region is None or options.totals or not totals_among(region.values, overlapping):
         return tidy
     totals = totals_among(region.present(), overlapping)
@@ -45,7 +44,7 @@ def with_one_spelling(tidy: Tidy, options: Options) -> Tidy:
         spellings[typed_alike(region.values[code])].append(region.values[code])
     usual = region.mapped(lambda value: spellings[typed_alike(value)][0])
     merged = replace(tidy, keys=tidy.keys | {"region": usual})
-    if merged.in_order()[2].sum() > tidy.in_order()[2].sum():
+    if _has_more_repeats(merged, tidy):
         return tidy
     pairs = [" = ".join(names) for names in spellings.values() if len(names) > 1]
     options.notes.append(
@@ -60,9 +59,13 @@ def in_whole_days(tidy: Tidy) -> Tidy:
         return tidy
     times = tidy.times()
     days = times.astype("M8[D]")
-    floored = replace(tidy, date=pa.chunked_array([pa.array(days, from_pandas=True)]))
+    floored = replace(tidy, date=as_column(days))
     has_times = (times > days).any()
-    return tidy if has_times and floored.in_order()[2].sum() > tidy.in_order()[2].sum() else floored
+    return tidy if has_times and _has_more_repeats(floored, tidy) else floored
+
+
+def _has_more_repeats(changed: Tidy, tidy: Tidy) -> bool:
+    return bool(changed.in_order()[2].sum() > tidy.in_order()[2].sum())
 
 
 def without_misfiled(tidy: Tidy, options: Options) -> Tidy:

@@ -15,6 +15,8 @@ from sirfast.io.publishers.jhu_places import Place, is_lookup, read_lookup, regi
 from sirfast.io.sheets import Loaded, Sheet, is_unnamed, text_table
 from sirfast.io.unpacking import files_at
 
+_KEY_NAMES = (*SYNONYMS["region"], "name", "country_name")
+
 
 def read_values(path: Path, name: str, notes: list[str]) -> "pd.Series[float]":
     """The numbers by region. `name` is the argument's, and the likely name of their column."""
@@ -30,7 +32,7 @@ def read_values(path: Path, name: str, notes: list[str]) -> "pd.Series[float]":
     keys, value = _columns(sheet, name)
     table = sheet.load([*keys, value], [])
     labels = [Labels.of(table[key], key) for key in keys]
-    if len(keys) == 1 and is_number(value) and plain(keys[0]) not in _REGION_NAMES:
+    if len(keys) == 1 and is_number(value) and plain(keys[0]) not in map(plain, _KEY_NAMES):
         # There was no header: what was taken for it is the first region.
         texts = Labels.of(table[value], value).tolist()
         rows = [(keys[0], value), *zip(labels[0].tolist(), texts, strict=True)]
@@ -40,13 +42,10 @@ def read_values(path: Path, name: str, notes: list[str]) -> "pd.Series[float]":
     numbers = read_numbers(sheet, table, [value], options)
     regions = joined(labels)
     numbers.check(regions.where(bool))
-    series = pd.Series(numbers.matrix([value])[:, 0], regions.tolist()).dropna()
+    series = pd.Series(numbers.floats(value), regions.tolist()).dropna()
     if series.empty:
         raise InputError(f"{sheet.label} holds no {name}. Give it a row for each region.")
     return series
-
-
-_REGION_NAMES = {plain(name) for name in (*SYNONYMS["region"], "name", "country_name")}
 
 
 def _columns(sheet: Sheet, name: str) -> tuple[list[str], str]:
@@ -59,7 +58,7 @@ def _columns(sheet: Sheet, name: str) -> tuple[list[str], str]:
         return [column for column in names if column != value], value
     keys = [column for column in map(sheet.find, ("county", "state")) if column]
     if len(keys) < 2:
-        keys = list(filter(None, [sheet.find(*SYNONYMS["region"], "name", "country_name")]))
+        keys = list(filter(None, [sheet.find(*_KEY_NAMES)]))
     if not keys or value is None:
         raise InputError(
             f"{sheet.label} has the columns {listed(sheet.names)}. For {name}=, give a table of "
@@ -74,7 +73,7 @@ def _by_fips(sheet: Sheet, options: Options) -> dict[str, float]:
     if not (fips and county and population):
         return {}
     table = sheet.load([fips, county], [population])
-    values = read_numbers(sheet, table, [population], options).matrix([population])[:, 0]
+    values = read_numbers(sheet, table, [population], options).floats(population)
     rows = zip(*(Labels.of(table[n], n).tolist() for n in (fips, county)), values, strict=True)
     return {
         code.removesuffix(".0").zfill(5): n for code, name, n in rows if code and name and n > 0

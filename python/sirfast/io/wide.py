@@ -8,7 +8,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast._errors import InputError, listed
-from sirfast._table.names import SYNONYMS, plain
+from sirfast._table.names import REGION_NAMES, SYNONYMS, plain
 from sirfast.io.dates import not_a_date, try_dates
 from sirfast.io.labels import Labels, combinations
 from sirfast.io.numerals import is_number, read_numbers
@@ -117,8 +117,7 @@ def _names_counts(column: Labels) -> bool:
 def _named(labels: dict[str, Labels], options: Options) -> dict[str, Labels]:
     """Without empty columns; and the first column of names is the region, if none says so."""
     labels = {name: column for name, column in labels.items() if column.present()}
-    regions = {plain(name) for name in SYNONYMS["region"]}
-    if "region" in options.columns or options.keys or regions & set(map(plain, labels)):
+    if "region" in options.columns or options.keys or REGION_NAMES & set(map(plain, labels)):
         return labels
     names = [name for name, column in labels.items() if not _names_counts(column)]
     texts = [name for name in names if not all(map(is_number, labels[name].present()))] or names

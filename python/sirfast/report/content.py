@@ -11,7 +11,7 @@ from sirfast._errors import InputError
 from sirfast._regions import local, name_of, positions_in
 from sirfast._rt import serial_weights
 from sirfast.report.mismatch import mismatched
-from sirfast.report.packing import as_json, milliseconds, pack_table
+from sirfast.report.packing import as_json, in_order, milliseconds, pack_table
 from sirfast.report.trends import trends
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class Content:
     def _ordered(self, table: Any) -> tuple[pd.DataFrame, NDArray[np.intp]]:
         table = local(table)
         positions = self.positions(table)
-        order = np.argsort(positions, kind="stable")[np.count_nonzero(positions < 0) :]
+        order = in_order(positions)
         return table.iloc[order], positions[order]
 
     def positions(self, table: pd.DataFrame) -> NDArray[np.intp]:

@@ -42,11 +42,16 @@ def pack(values: Any, *, exact: bool) -> dict[str, Any]:
     return {"width": numbers.itemsize, "bytes": base64.b64encode(zlib.compress(planes, 3)).decode()}
 
 
+def in_order(positions: NDArray[np.intp]) -> NDArray[np.intp]:
+    """The rows by position, without those at -1."""
+    return np.argsort(positions, kind="stable")[np.count_nonzero(positions < 0) :]
+
+
 def pack_table(
     table: pd.DataFrame, positions: NDArray[np.intp], regions: int, *, exact: tuple[str, ...] = ()
 ) -> dict[str, Any]:
     """A table of numbers and dates, by position. Rows at position -1 are left out."""
-    order = np.argsort(positions, kind="stable")[np.count_nonzero(positions < 0) :]
+    order = in_order(positions)
     columns = {}
     for name, column in table.items():
         if column.dtype.kind == "M":

@@ -21,6 +21,12 @@ class Publisher:
 
 
 _OWID = {"confirmed": "total_cases", "deaths": "total_deaths", "vaccinated": "people_vaccinated"}
+_ITALY = {
+    "date": "data",
+    "confirmed": "totale_casi",
+    "deaths": "deceduti",
+    "recovered": "dimessi_guariti",
+}
 _UK_NATIONS = frozenset({"England", "Scotland", "Wales", "Northern Ireland", "England and Wales"})
 _US_AGENCIES = frozenset({
     "Bureau of Prisons", "Dept of Defense", "Indian Health Svc", "Long Term Care",
@@ -91,12 +97,7 @@ PUBLISHERS = {
     "Protezione Civile, regions": Publisher(
         header=("data", "stato", "denominazione_regione", "totale_casi", "deceduti"),
         levels={"province": ("denominazione_regione",), "country": ("stato",)},
-        columns={
-            "date": "data",
-            "confirmed": "totale_casi",
-            "deaths": "deceduti",
-            "recovered": "dimessi_guariti",
-        },
+        columns=_ITALY,
     ),
     "Protezione Civile, provinces": Publisher(
         header=("data", "denominazione_regione", "denominazione_provincia", "totale_casi"),
@@ -106,12 +107,7 @@ PUBLISHERS = {
     "Protezione Civile, national": Publisher(
         header=("data", "stato", "totale_casi", "deceduti"),
         levels={"country": ("stato",)},
-        columns={
-            "date": "data",
-            "confirmed": "totale_casi",
-            "deaths": "deceduti",
-            "recovered": "dimessi_guariti",
-        },
+        columns=_ITALY,
     ),
 }
 

@@ -187,7 +187,7 @@ def _rows(sheet: Sheet, options: Options) -> _Rows:
         numbers.check()
         labels = {name: Labels.of(table[name], name) for name in names}
         days = np.full(len(table), _report_day(sheet))
-        values = {part: numbers.matrix([name])[:, 0] for part, name in counts.items()}
+        values = {part: numbers.floats(name) for part, name in counts.items()}
     codes, places = places_of(sheet, labels)
     return places, np.array(codes, np.intp), days, values
 

@@ -132,5 +132,5 @@ def read_lookup(sheet: Sheet, options: Options) -> dict[Place, float]:
     numbers = read_numbers(sheet, table, [population], options)
     numbers.check()
     codes, places = places_of(sheet, {name: Labels.of(table[name], name) for name in names})
-    values = numbers.matrix([population])[:, 0].tolist()
+    values = numbers.floats(population).tolist()
     return {places[code]: value for code, value in zip(codes, values, strict=True) if value > 0}
