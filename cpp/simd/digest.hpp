@@ -6,7 +6,6 @@
 namespace sirfast {
 
 struct TileRules {
-  double end;
   double population;      // NaN where unknown
   bool check_population;  // against the tile's population column
   bool has_vaccinated;
@@ -17,6 +16,12 @@ struct StripRules {
   Index first_fitted;  // the dates before it give no points
   bool has_vaccinated;
   bool lagged;
+};
+
+// The rows of a tile that cannot be used as they stand, in order.
+struct Faults {
+  Index count;
+  std::uint16_t rows[kTileRows];
 };
 
 // Rows of a tile that have some property.

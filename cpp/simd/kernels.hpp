@@ -75,9 +75,8 @@ struct Kernels {
   // Returns whether any time is not a midnight.
   bool (*load_times)(const Dates&, const Rows&, bool whole_days, const Target&);
 
-  // Sets kRemoved to deaths plus recovered, and says whether every row can be used as it stands.
-  // Reads the time of row -1.
-  bool (*sum_and_check)(Tile&, Index rows, const TileRules&);
+  // Sets kRemoved to deaths plus recovered, and finds the faults. Reads the time of row -1.
+  void (*sum_and_check)(Tile&, Index rows, const TileRules&, Faults&);
   // The steps that lead to rows `first` and on. Reads rows -1 and -2.
   Steps (*measure_steps)(const Tile&, Index first, Index rows, const TileRules&);
   // A sum over rows that is the same however they are cut into tiles.

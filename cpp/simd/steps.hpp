@@ -12,26 +12,32 @@ SIRFAST_INLINE Counts<kWithVaccinated> counts_at(const Tile& tile, Index row) {
 }
 
 template <bool kWithVaccinated>
-bool sum_and_check_with(Tile& tile, Index rows, const TileRules& rules) {
+void sum_and_check_with(Tile& tile, Index rows, const TileRules& rules, Faults& faults) {
   const double* time = column(tile, kTime);
   const Vec population(rules.population);
   const Vec limit(rules.population > 0 ? rules.population : kInfinity);
   const bool check_population = rules.check_population;
-  Mask all_fine(true);
+  Index found = 0;
   for_each_vector(0, rows, [&](Index row, Index count) SIRFAST_INLINE_LAMBDA {
     const auto counts = counts_at<kWithVaccinated>(tile, row);
     counts.reported_removals().store_aligned(column(tile, kRemoved) + row);
     Mask fine =
         counts.are_possible(limit, Vec(kInfinity)) & (load(time + row) > load(time + row - 1));
     if (check_population) fine = fine & (load(column(tile, kPopulation) + row) == population);
-    all_fine = all_fine & (count == kLanes ? fine : fine | ~first_lanes(count));
+    if (!xsimd::all(fine)) [[unlikely]] {
+      const std::uint64_t lanes = fine.mask();
+      for (Index k = 0; k < count; ++k) {
+        faults.rows[found] = static_cast<std::uint16_t>(row + k);
+        found += static_cast<Index>(~lanes >> k & 1);
+      }
+    }
   });
-  return xsimd::all(all_fine) && time[rows - 1] <= rules.end;
+  faults.count = found;
 }
 
-inline bool sum_and_check(Tile& tile, Index rows, const TileRules& rules) {
-  return rules.has_vaccinated ? sum_and_check_with<true>(tile, rows, rules)
-                              : sum_and_check_with<false>(tile, rows, rules);
+inline void sum_and_check(Tile& tile, Index rows, const TileRules& rules, Faults& faults) {
+  return rules.has_vaccinated ? sum_and_check_with<true>(tile, rows, rules, faults)
+                              : sum_and_check_with<false>(tile, rows, rules, faults);
 }
 
 template <bool kWithVaccinated>

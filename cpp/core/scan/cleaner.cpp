@@ -32,7 +32,7 @@ Row Cleaner::row_at(const Tile& tile, Index row) {
 
 TileRules Cleaner::tile_rules(const Rules& rules) const {
   const bool from_column = rules.has_population && !fixed_population_ && population_ > 0;
-  return {rules.end, population_, from_column, rules.has_vaccinated};
+  return {population_, from_column, rules.has_vaccinated};
 }
 
 void Cleaner::look_ahead(const Tile& tile, Index rows, const Rules& rules) {
@@ -54,10 +54,12 @@ Index Cleaner::clean(Tile& tile, Index rows, const Rules& rules, Repairs& repair
   }
 
   column(tile, kTime)[-1] = seen_.time;
-  if (kernels().sum_and_check(tile, rows, tile_rules(rules))) {
+  Faults faults;
+  kernels().sum_and_check(tile, rows, tile_rules(rules), faults);
+  if (faults.count == 0 && column(tile, kTime)[rows - 1] <= rules.end) {
     seen_ = row_at(tile, rows - 1);
   } else {
-    rows = repair(tile, rows, rules, repairs);
+    rows = repair(tile, rows, faults, rules, repairs);
     if (rows == 0) return 0;
   }
   if (lagged_) remove_after_lag(tile, rows, rules.lag);
@@ -86,12 +88,27 @@ void Cleaner::pass(const Edge& last) {
   edge_ = last;
 }
 
-// The rules for rows that cannot be taken as they are, one row at a time.
-Index Cleaner::repair(Tile& tile, Index rows, const Rules& rules, Repairs& repairs) {
+// Runs of rows between the faults are kept whole. Any other row goes through the rules alone.
+Index Cleaner::repair(Tile& tile, Index rows, const Faults& faults, const Rules& rules,
+                      Repairs& repairs) {
   const bool check_population = tile_rules(rules).check_population;
+  const double* time = column(tile, kTime);
   Row previous = edge_.row;
   Index kept = 0;
-  for (Index at = 0; at < rows; ++at) {
+  for (Index at = 0, next_fault = 0; at < rows; ++at) {
+    while (next_fault < faults.count && faults.rows[next_fault] < at) ++next_fault;
+    const Index end = next_fault < faults.count ? faults.rows[next_fault] : rows;
+    if (at < end && time[at] > seen_.time && time[end - 1] <= rules.end) {
+      seen_ = previous = row_at(tile, end - 1);
+      for (const Field field : {kConfirmed, kDeaths, kRecovered, kVaccinated, kTime, kRemoved}) {
+        double* values = column(tile, field);
+        if (kept < at) std::copy(values + at, values + end, values + kept);
+      }
+      kept += end - at;
+      at = end - 1;
+      continue;
+    }
+
     Row row = row_at(tile, at);
     if (!(row.time <= rules.end)) {
       if (std::isnan(row.time)) repairs.missing.add(kNaN);

@@ -72,7 +72,7 @@ class Cleaner {
 
  private:
   static Row row_at(const Tile& tile, Index row);
-  Index repair(Tile& tile, Index rows, const Rules& rules, Repairs& repairs);
+  Index repair(Tile& tile, Index rows, const Faults& faults, const Rules& rules, Repairs& repairs);
   bool is_next(const Row& row, Repairs& repairs);
   bool mend(Row& row, const Row& previous, Repairs& repairs) const;
   void remove_after_lag(Tile& tile, Index rows, double lag);

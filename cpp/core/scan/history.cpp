@@ -38,6 +38,14 @@ void Spacing::add(double length, const Tally& steps) {
   tally.add(steps);
 }
 
+void Spacing::add(const double* time, Index first, Index end) {
+  for (Index row = first; first < end; first = row) {
+    const double length = time[first] - time[first - 1];
+    while (++row < end && time[row] - time[row - 1] == length) continue;
+    add(length, {row - first, time[first]});
+  }
+}
+
 void Spacing::add(const Spacing& later) {
   add(later.shortest_, later.at_shortest_);
   longer_ = {longer_.rows + later.longer_.rows, std::fmin(longer_.first, later.longer_.first)};
@@ -58,9 +66,7 @@ void History::add(const Tile& tile, Index count, const Cleaner& cleaner, const R
   if (steps.shortest == steps.longest) {
     spacing.add(steps.shortest, {count - first_step, time[first_step]});
   } else {
-    for (Index row = first_step; row < count; ++row) {
-      spacing.add(time[row] - time[row - 1], {1, time[row]});
-    }
+    spacing.add(time, first_step, count);
   }
 
   const bool any_fell = steps.decreases.count > 0;

@@ -11,6 +11,8 @@ class Spacing {
  public:
   // Adds steps of one length; the tally's time is where the first of them ends.
   void add(double length, const Tally& steps);
+  // Adds the steps that lead to rows `first` up to `end`.
+  void add(const double* time, Index first, Index end);
   void add(const Spacing& later);
   double shortest() const { return shortest_; }
   const Tally& gaps() const { return longer_; }

@@ -71,11 +71,11 @@ bool StripTaker::open(Reader& reader, Pieces pieces, int width, const Rules& rul
 
   const double* time = strip_.time;
   if (!(time[strip_.dates - 1] <= rules.end)) return false;
-  spacing_ = {};
   for (Index date = 1; date < strip_.dates; ++date) {
     if (!(time[date] > time[date - 1])) return false;
-    spacing_.add(time[date] - time[date - 1], {1, time[date]});
   }
+  spacing_ = {};
+  spacing_.add(time, 1, strip_.dates);
   if (populations.data != nullptr) {
     kernels().load_numbers(populations, {first.first, nullptr, 1, width, first.chunk},
                            {populations_.data(), 1});
