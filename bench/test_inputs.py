@@ -90,9 +90,10 @@ def test_awkward_input(race, form, contender):
 
 
 @pytest.mark.parametrize("recovery", ["reported", "lag", "auto"])
-def test_recovery(race, recovery):
-    result = race("recovery", recovery, partial(summarise, workload(), recovery=recovery))
-    assert len(result) == 3300
+@pytest.mark.parametrize("order", ORDERS)
+def test_recovery(race, order, recovery):
+    function = partial(summarise, workload(order), recovery=recovery)
+    assert len(race(f"recovery, {order}", recovery, function)) == 3300
 
 
 @pytest.mark.parametrize("contender", ["sirfast", "pandas"])
