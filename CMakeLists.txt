@@ -4,6 +4,8 @@ project(sirfast LANGUAGES CXX)
 option(SIRFAST_PYTHON "Build the Python module" ON)
 option(SIRFAST_TESTS "Build the core's own tests" OFF)
 option(SIRFAST_FUZZ "Build the libFuzzer target" OFF)
+# The sanitizer presets need this: the kernels' inlined temporaries would take minutes to compile.
+set(SIRFAST_KERNEL_OPTIONS "" CACHE STRING "Further compiler options for the vector kernels")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -46,6 +48,9 @@ file(GLOB core_sources CONFIGURE_DEPENDS cpp/core/*.cpp cpp/core/*/*.cpp)
 add_library(sirfast_core STATIC ${core_sources} cpp/simd/dispatch.cpp)
 target_include_directories(sirfast_core PUBLIC cpp)
 target_link_libraries(sirfast_core PUBLIC Threads::Threads)
+# Parsing these is about half of the time that the core takes to compile.
+target_precompile_headers(sirfast_core PRIVATE <algorithm> <array> <cmath> <deque> <functional>
+                          <memory> <numeric> <span> <stdexcept> <string> <vector>)
 
 # The one kernel source, compiled once for an instruction set with the flags that follow its name.
 function(add_kernels name)
@@ -53,7 +58,7 @@ function(add_kernels name)
   add_library(kernels_${name} OBJECT cpp/simd/kernels.cpp)
   target_include_directories(kernels_${name} PRIVATE cpp)
   target_link_libraries(kernels_${name} PRIVATE xsimd)
-  target_compile_options(kernels_${name} PRIVATE ${ARGN})
+  target_compile_options(kernels_${name} PRIVATE ${ARGN} ${SIRFAST_KERNEL_OPTIONS})
   target_compile_definitions(kernels_${name} PRIVATE SIRFAST_TARGET=${name} SIRFAST_TARGET_${macro})
   target_sources(sirfast_core PRIVATE $<TARGET_OBJECTS:kernels_${name}>)
   target_compile_definitions(sirfast_core PRIVATE SIRFAST_HAS_${macro})

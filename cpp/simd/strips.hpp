@@ -20,8 +20,8 @@ class Abreast {
     population_ = gather([](const Lane& lane) { return lane.population; });
     limit_ = xsimd::select(population_ < Vec(kIntegerBias), population_, Vec(kIntegerBias));
     const Vec time = gather([](const Lane& lane) { return lane.edge.row.time; });
-    const Mask has_row = time == time;
-    first_seconds_ = where(has_row, Vec(strip.time[0]) - time);
+    has_row_ = ~xsimd::isnan(time);
+    first_seconds_ = where(has_row_, Vec(strip.time[0]) - time);
     before_ = Day::of([&](Field field) {
       return gather([&](const Lane& lane) { return lane.edge.row.counts[field]; });
     });
@@ -79,10 +79,10 @@ class Abreast {
   // Dates -1 and -2 are the regions' last two usable rows, or NaN.
   Vec confirmed_at(const Strip& strip, Index date) const {
     if (date >= 0) return load(strip.at[date].counts[kConfirmed], region_);
-    return gather([&](const Lane& lane) {
-      if (lane.edge.row.time != lane.edge.row.time) return kNaN;
+    const Vec earlier = gather([&](const Lane& lane) {
       return date == -1 ? lane.edge.row.counts[kConfirmed] : lane.edge.confirmed_before;
     });
+    return xsimd::select(has_row_, earlier, Vec(kNaN));
   }
 
   SIRFAST_INLINE void step_through(const Strip& strip, Index first, Index end, Block& block,
@@ -174,7 +174,7 @@ class Abreast {
 
   Day before_;
   Vec removed_, population_, limit_, first_seconds_, confirmed_rise_, recovered_rise_, x0_, d0_;
-  Mask sound_, seek_onset_, has_origin_;
+  Mask has_row_, sound_, seek_onset_, has_origin_;
   Bits checksum_;
   Vec area_[kLanes];
   PointSums sums_[kLanes];

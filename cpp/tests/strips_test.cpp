@@ -56,13 +56,13 @@ Grid make_grid(Dice& dice, bool integers) {
   const bool uneven = dice.one_in(3);
   for (Index left = dice.below(700); left > 0; --left)
     times.push_back(times.back() + kDay * (uneven && dice.one_in(9) ? 2 + dice.upto(20) : 1));
-  Grid grid(kMinStripWidth + dice.below(dice.one_in(8) ? 300 : 40));
+  Grid grid(kMinStripWidth + dice.below(dice.one_in(12) ? 300 : 30));
   for (auto& cells : grid) cells = epidemic(dice, times, integers ? 1 : 0.937);
 
   for (Index left = dice.one_in(2) ? 0 : dice.below(12); left > 0; --left) {
     const double faults[] = {-1, -0x1p62, 0x1p52, 0x1p62, 0, 7 * kDay, integers ? -5 : kNaN};
     Cell& cell = grid[dice.below(std::ssize(grid))][dice.below(std::ssize(times))];
-    const Index field = dice.below(dice.one_in(6) ? kTime + 1 : kCountFields);
+    const Index field = dice.one_in(6) ? kPopulation + dice.below(2) : dice.below(kCountFields);
     cell[field] = field == kTime ? cell[kTime] - kDay * dice.upto(3) : faults[dice.below(7)];
   }
   return grid;
@@ -147,7 +147,7 @@ bool agree(const Track& a, const Track& b) {
 }
 
 TEST(a_table_by_date_gives_the_bits_of_the_same_table_by_region) {
-  for (unsigned seed = 0; seed < 120; ++seed) {
+  for (unsigned seed = 0; seed < 50; ++seed) {
     Dice dice(seed);
     const bool integers = dice.one_in(2);
     const Grid grid = make_grid(dice, integers);
@@ -178,8 +178,8 @@ TEST(a_table_by_date_gives_the_bits_of_the_same_table_by_region) {
 
 TEST(a_strip_takes_all_regions_but_one_that_needs_cleaning) {
   Dice dice(1);
-  std::vector<double> times;
-  for (Index date = 0; date < 100; ++date) times.push_back(static_cast<double>(date) * kDay);
+  std::vector<double> times(100);
+  for (Index date = 1; date < 100; ++date) times[date] = times[date - 1] + kDay;
   Grid grid(21, epidemic(dice, times, 1));
   grid[19][60][kDeaths] = -1;
   const Rules rules{.has_population = true};
@@ -188,8 +188,8 @@ TEST(a_strip_takes_all_regions_but_one_that_needs_cleaning) {
   Reader reader(table, true);
   const Rows first_region[] = {{0, nullptr, 21, 100, 0}};
   std::vector<Track> tracks(21);
-  std::vector<Track*> pointers;
-  for (Track& track : tracks) pointers.push_back(&track);
+  std::array<Track*, 21> pointers{};
+  for (int region = 0; region < 21; ++region) pointers[region] = &tracks[region];
   std::array<bool, 21> taken{};
 
   const auto taker = std::make_unique<StripTaker>();

@@ -41,7 +41,7 @@ void Spacing::add(double length, const Tally& steps) {
 void Spacing::add(const double* time, Index first, Index end) {
   for (Index row = first; first < end; first = row) {
     const double length = time[first] - time[first - 1];
-    while (++row < end && time[row] - time[row - 1] == length) continue;
+    while (row < end && time[row] - time[row - 1] == length) ++row;
     add(length, {row - first, time[first]});
   }
 }
