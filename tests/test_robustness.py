@@ -84,6 +84,7 @@ def test_running_out_of_memory_is_an_exception_and_the_next_call_works():
         keys = np.arange(600_000)
         dates = (keys % 2).astype("M8[D]")
         frame = pd.DataFrame({"region": keys // 2, "date": dates, "confirmed": keys})
+        frame["recovered"] = 0
         expected = sirfast.analyze(frame).summary["tau"].sum()
         outcomes = set()
         for megabytes in (1, 4, 9, 20, 45, 85, 100, 130, 2000):

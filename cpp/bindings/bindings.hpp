@@ -4,6 +4,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -48,9 +49,12 @@ T* add_column(py::dict& columns, const char* name, Index rows) {
 // The same for times in microseconds.
 std::int64_t* add_dates(py::dict& columns, const char* name, Index rows);
 
-template <class T>
-py::array_t<T> to_array(const std::vector<T>& values) {
-  return py::array_t<T>(std::ssize(values), values.data());
+// pybind11's own copying constructor gives a null array, not an error, if memory runs out.
+template <class Values>
+auto to_array(const Values& values) {
+  py::array_t<typename Values::value_type> array(std::ssize(values));
+  std::copy(values.begin(), values.end(), array.mutable_data());
+  return array;
 }
 
 void bind_models(py::module_& module);

@@ -13,8 +13,9 @@ constexpr Index kMostLockdownSteps = 5'000'000;
 
 template <class Row>
 py::array_t<double> rows_as_matrix(const std::vector<Row>& rows) {
-  return py::array_t<double>({std::ssize(rows), py::ssize_t{sizeof(Row) / sizeof(double)}},
-                             reinterpret_cast<const double*>(rows.data()));
+  py::array_t<double> matrix({std::ssize(rows), py::ssize_t{sizeof(Row) / sizeof(double)}});
+  std::copy(rows.begin(), rows.end(), reinterpret_cast<Row*>(matrix.mutable_data()));
+  return matrix;
 }
 
 // A row for each day, then the peak, then the limit.

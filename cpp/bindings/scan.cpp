@@ -43,18 +43,18 @@ py::tuple key_values(const Scan& scan, std::size_t column, const Array<RegionId>
   py::array_t<bool> blank(count);
   py::array_t<std::int64_t> integers(count);
   py::array_t<std::int64_t> offsets(count + 1);
-  std::string text;
+  std::vector<std::uint8_t> text;
   offsets.mutable_data()[0] = 0;
   for (Index i = 0; i < count; ++i) {
     const RegionId region = regions.data()[i];
     if (region < 0 || region >= scan.regions().size()) throw py::index_error("no such region");
     const KeyCell cell = scan.regions().cell(column, region);
-    text += cell.text;
+    text.insert(text.end(), cell.text.begin(), cell.text.end());
     blank.mutable_data()[i] = cell.blank;
     integers.mutable_data()[i] = cell.integer;
     offsets.mutable_data()[i + 1] = std::ssize(text);
   }
-  return py::make_tuple(blank, integers, offsets, py::bytes(text));
+  return py::make_tuple(blank, integers, offsets, to_array(text));
 }
 
 py::array_t<Index> rows_of(const Scan& scan, const Array<RegionId>& regions) {
