@@ -15,7 +15,7 @@ from sirfast._errors import InputError, counted
 from sirfast.io import limits
 from sirfast.io.options import Options
 from sirfast.io.sheets import HEAD_ROWS, Sheet, empty_error, find_header, header_names, text_table
-from sirfast.io.unpacking import Bytes
+from sirfast.io.unpacking import Bytes, for_arrow
 
 _CODED = pa.dictionary(pa.int32(), pa.string())
 _REMARK = re.compile(r"\s*([#*†]|```|(sources?|notes?)\b)", re.IGNORECASE)
@@ -70,7 +70,7 @@ class Delimited(Sheet):
 
     def _with_arrow(self, types: dict[str, pa.DataType]) -> pa.Table:
         return pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(self._data)[self._start :]),
+            pa.BufferReader(for_arrow(self._data)[self._start :]),
             pyarrow.csv.ReadOptions(column_names=self.names, block_size=4 << 20),
             # Empty lines stay, so that a row's number gives its line.
             pyarrow.csv.ParseOptions(delimiter=self._separator, ignore_empty_lines=False),

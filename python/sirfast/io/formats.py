@@ -14,7 +14,7 @@ from sirfast.io.decoding import as_utf8
 from sirfast.io.delimited import Delimited
 from sirfast.io.options import Options
 from sirfast.io.sheets import Loaded, Sheet, cell_text, empty_error, text_table
-from sirfast.io.unpacking import ZIP, Bytes, File
+from sirfast.io.unpacking import ZIP, Bytes, File, for_arrow
 from sirfast.io.workbooks import XLS, worksheets
 
 _JSON = re.compile(rb"(\xef\xbb\xbf)?\s*(\[\s*)?\{")
@@ -56,7 +56,7 @@ def _fragment(data: Bytes) -> Any:
 
     form = ds.ParquetFileFormat() if data[:4] == b"PAR1" else ds.IpcFileFormat()
     # A copy, since a result may outlive the mapping of a file that is later written over.
-    part = form.make_fragment(pa.py_buffer(bytes(data)))
+    part = form.make_fragment(for_arrow(data, copy=True))
     return ds.FileSystemDataset([part], part.physical_schema, form)
 
 
@@ -115,7 +115,7 @@ def _regular_json(data: Bytes) -> pa.Table | None:
         # Arrow would move times with a zone to UTC, and so to another day.
         texts = pa.schema((name, pa.string()) for name, v in first.items() if isinstance(v, str))
         parsing = pyarrow.json.ParseOptions(explicit_schema=texts)
-        table = pyarrow.json.read_json(pa.BufferReader(pa.py_buffer(data)), parse_options=parsing)
+        table = pyarrow.json.read_json(pa.BufferReader(for_arrow(data)), parse_options=parsing)
     except (ValueError, RecursionError):
         return None
     if any(map(pa.types.is_timestamp, table.schema.types)):

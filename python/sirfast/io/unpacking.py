@@ -8,15 +8,25 @@ import mmap
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePath
 from typing import Any, TypeAlias
 
+import pyarrow as pa
+
 from sirfast._errors import InputError
 from sirfast.io import limits
 
-Bytes: TypeAlias = bytes | mmap.mmap
+
+class Mapped(mmap.mmap):
+    """A large file, in memory only as it is read."""
+
+    path: Path
+
+
+Bytes: TypeAlias = bytes | Mapped
 
 ZIP = b"PK\x03\x04"
 _STREAMS: dict[bytes, Callable[..., Any]] = {
@@ -40,6 +50,20 @@ class File:
     label: str  # for messages
     name: str  # without folders
     read: Callable[[], Bytes]
+
+
+def for_arrow(data: Bytes, *, copy: bool = False) -> pa.Buffer:
+    """The bytes in memory that Python does not own. Without `copy`, a large file is mapped again.
+
+    Arrow's threads may let go of a buffer after a read has returned. One of Python's would need
+    the GIL for that, and if the interpreter is exiting by then, the process aborts.
+    """
+    if isinstance(data, Mapped) and not copy:
+        with suppress(OSError, UnicodeError), pa.memory_map(str(data.path)) as file:
+            return file.read_buffer()
+    buffer = pa.allocate_buffer(len(data))
+    memoryview(buffer).cast("B")[:] = data
+    return buffer
 
 
 def on_disk(path: Path) -> File:
@@ -99,7 +123,9 @@ def _contents(path: Path) -> Bytes:
         with path.open("rb") as file:
             if path.stat().st_size < limits.FREE_BYTES:
                 return file.read()
-            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            mapped = Mapped(file.fileno(), 0, access=mmap.ACCESS_READ)
+            mapped.path = path
+            return mapped
     except OSError as error:
         web = " Download it first." * str(path).startswith(("http:", "https:"))
         raise InputError(

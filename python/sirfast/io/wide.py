@@ -158,5 +158,6 @@ def _joined(left: pa.Table, right: pa.Table, keys: list[str]) -> pa.Table:
         return [str(names.index(name)) for name in some]
 
     left, right = (table.rename_columns(numbered(table.column_names)) for table in (left, right))
-    both = left.join(right, numbered(keys), join_type="full outer")
+    # No thread of Arrow's may hold NumPy's memory; see `for_arrow`.
+    both = left.join(right, numbered(keys), join_type="full outer", use_threads=False)
     return both.rename_columns([names[int(number)] for number in both.column_names])
