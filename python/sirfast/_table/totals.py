@@ -29,6 +29,14 @@ def is_grand_total(name: str) -> bool:
 
 def totals_among(names: Collection[str], overlapping: Collection[str] = ()) -> list[str]:
     """The names that are totals beside their parts. Continents alone are parts."""
+    # Nearly always there are none, which shows sooner in all the names at once.
+    text = _plain("\0".join(names).replace(":\0", "\0"))
+    if (
+        not overlapping
+        and _TOTALS.isdisjoint(text.split("\0"))
+        and not any(map(text.count, _BEGINNINGS))
+    ):
+        return []
     totals = [
         name
         for name, plain in zip(names, map(_plain, names), strict=True)
