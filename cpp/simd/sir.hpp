@@ -10,8 +10,8 @@ SIRFAST_OUT_OF_LINE Vec direct_log_excess(Vec confirmed, Vec susceptible, Vec po
   return xsimd::log(population / susceptible) * population / confirmed - Vec(1.0);
 }
 
-// The same h for several vectors. It is about c/2, and holds all that the data add
-// to the identity y = 1 + x, so it is computed without that 1 and keeps its digits for any c.
+// The same h for several vectors. It is about c/2, and holds all that the data add to the identity
+// y = 1 + x, so it is computed without that 1 and keeps its digits for any c.
 //
 // With s = C/(N + S), ln(N/S) = 2·atanh(s), and so h = s + (1 + s)(s²/3 + s⁴/5 + …). Eight terms
 // reach full precision for |s| ≤ 1/8, and sixteen for |s| ≤ 1/3, that is −1 ≤ c ≤ 1/2. What a lane
