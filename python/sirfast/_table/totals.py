@@ -6,9 +6,12 @@ _GRAND = frozenset({
     "world", "worldwide", "global", "total", "totals", "grand total", "grand totals", "subtotal",
     "subtotals", "sum", "overall", "all", "all regions", "all countries", "all states",
 })  # fmt: skip
+_GAPS = " -_"
+_MIDDLES = [f"{half}{gap}middle" for half in ("upper", "lower") for gap in _GAPS]
 _INCOMES = [
-    f"{level} income{ending}"
-    for level in ("high", "low", "upper middle", "lower middle")
+    f"{level}{gap}income{ending}"
+    for level in ("high", "low", *_MIDDLES)
+    for gap in _GAPS
     for ending in ("", " countries")
 ]
 _TOTALS = _GRAND | {
@@ -19,7 +22,7 @@ _BEGINNINGS = ("world excl.", "asia excl.", "total, ")
 
 
 def _plain(name: str) -> str:
-    return name.lower().removesuffix(":").replace("-", " ").replace("_", " ")
+    return name.lower().removesuffix(":")
 
 
 def is_grand_total(name: str) -> bool:
