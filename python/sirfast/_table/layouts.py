@@ -44,6 +44,14 @@ def unwrapped(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return column
 
 
+def filterable(table: pa.Table) -> pa.Table:
+    """The table in layouts that every version of Arrow can pick rows from."""
+    views = pa.string_view(), pa.binary_view()
+    columns = map(unwrapped, table.columns)
+    plain = [c.cast(takeable(c.type)) if c.type in views else c for c in columns]
+    return pa.table(plain, names=table.column_names)
+
+
 def _storage(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return pa.chunked_array([chunk.storage for chunk in column.chunks], column.type.storage_type)
 

@@ -14,6 +14,7 @@ from sirfast import _core
 from sirfast._errors import InputError, counted
 from sirfast._progress import Progress
 from sirfast._table.keys import KeyCodec, beside_keys, key_columns, key_index
+from sirfast._table.layouts import filterable
 from sirfast._table.numbers import number_parts
 from sirfast._table.plan import Plan
 from sirfast._table.quality import Findings
@@ -39,14 +40,6 @@ def runs_of(sizes: NDArray[np.int64], most: int) -> Iterator[tuple[int, int]]:
         )
         yield first, last
         first = last
-
-
-def _without_views(table: pa.Table) -> pa.Table:
-    """Arrow cannot filter string views in every version."""
-    plain = [
-        f.with_type(pa.large_string()) if f.type == pa.string_view() else f for f in table.schema
-    ]
-    return table.cast(pa.schema(plain))
 
 
 class _Pass:
@@ -101,7 +94,7 @@ class _Pass:
             done = 0
             for table in source.tables():
                 marks = self._batch(columns_of(table), done).mark_rows(regions)
-                kept.append(_without_views(table).filter(pa.array(marks)))
+                kept.append(filterable(table).filter(pa.array(marks)))
                 progress(done := done + len(table))
         return self._batch(columns_of(pa.concat_tables(kept)), 0) if kept else self.whole
 

@@ -12,9 +12,8 @@ import pyarrow as pa
 
 from sirfast._errors import InputError
 from sirfast._memory import require_memory
-from sirfast._table.coded import is_text, takeable
+from sirfast._table.coded import is_text
 from sirfast._table.date_order import DateReader, distinct_dates, needs_order
-from sirfast._table.layouts import unwrapped
 from sirfast._table.names import Roles
 from sirfast._table.numbers import is_all_blank
 from sirfast._table.sources import ArrowSource, Columns, Source, columns_of
@@ -58,13 +57,6 @@ class Streamed(Source):
         remedy = "Give it as a Dask DataFrame, or use the sirfast command with -o."
         require_memory("The table", self.rows or 0, 8 * len(self.names), remedy)
         return columns_of(pa.concat_tables(self.tables()))
-
-
-def _filterable(table: pa.Table) -> pa.Table:
-    """Arrow cannot pick rows from every layout."""
-    columns = [unwrapped(column) for column in table.columns]
-    plain = [c.cast(takeable(c.type)) if c.type == pa.binary_view() else c for c in columns]
-    return pa.table(plain, names=table.column_names)
 
 
 @contextmanager
@@ -130,7 +122,7 @@ class _Stream(Streamed):
         rows = 0
         for table in self._open():
             rows += len(table)
-            yield _filterable(table.select(self.names))
+            yield table.select(self.names)
         if self.rows not in (None, rows):
             raise InputError(_ONCE_ONLY)
         self.rows = rows
@@ -184,7 +176,7 @@ class Files(Streamed):
         return all(is_all_blank(pa.table(b)[0], name) for b in self._read([name]))
 
     def tables(self) -> Iterator[pa.Table]:
-        for table in map(_filterable, _gathered(self._read(self.names))):
+        for table in _gathered(self._read(self.names)):
             if (read := self._dates) is None:
                 yield table
             else:
