@@ -6,7 +6,7 @@ The names in ``__all__`` are the public interface; everything else is private.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from sirfast._errors import DataQualityWarning, InputError
+from sirfast._base.errors import DataQualityWarning, InputError
 
 __all__ = [
     "Analysis",
@@ -32,33 +32,33 @@ __all__ = [
 
 if _TYPE_CHECKING:
     from sirfast import datasets, plot
-    from sirfast._analysis import Analysis, analyze
-    from sirfast._config import __version__, show_config
-    from sirfast._kinetics import Kinetics, kinetics
-    from sirfast._lockdown import LockdownFit, fit_lockdown
-    from sirfast._models import simulate_lockdown, solve_sir
-    from sirfast._rt import reproduction_number
-    from sirfast._waves import Waves, waves
-    from sirfast._windows import sweep
-    from sirfast.io.reading import read
+    from sirfast._analyses.analyze import Analysis, analyze
+    from sirfast._analyses.kinetics import Kinetics, kinetics
+    from sirfast._analyses.lockdown import LockdownFit, fit_lockdown
+    from sirfast._analyses.models import simulate_lockdown, solve_sir
+    from sirfast._analyses.read import read
+    from sirfast._analyses.rt import reproduction_number
+    from sirfast._analyses.sweep import sweep
+    from sirfast._analyses.waves import Waves, waves
+    from sirfast._base.config import __version__, show_config
 else:
     # Loaded on first use, so that the import and `sirfast --help` do not wait for pandas.
     _HOMES = {
-        "Analysis": "_analysis",
-        "Kinetics": "_kinetics",
-        "LockdownFit": "_lockdown",
-        "Waves": "_waves",
-        "__version__": "_config",
-        "analyze": "_analysis",
-        "fit_lockdown": "_lockdown",
-        "kinetics": "_kinetics",
-        "read": "io.reading",
-        "reproduction_number": "_rt",
-        "show_config": "_config",
-        "simulate_lockdown": "_models",
-        "solve_sir": "_models",
-        "sweep": "_windows",
-        "waves": "_waves",
+        "Analysis": "_analyses.analyze",
+        "Kinetics": "_analyses.kinetics",
+        "LockdownFit": "_analyses.lockdown",
+        "Waves": "_analyses.waves",
+        "__version__": "_base.config",
+        "analyze": "_analyses.analyze",
+        "fit_lockdown": "_analyses.lockdown",
+        "kinetics": "_analyses.kinetics",
+        "read": "_analyses.read",
+        "reproduction_number": "_analyses.rt",
+        "show_config": "_base.config",
+        "simulate_lockdown": "_analyses.models",
+        "solve_sir": "_analyses.models",
+        "sweep": "_analyses.sweep",
+        "waves": "_analyses.waves",
     }
 
     def __getattr__(name: str) -> object:

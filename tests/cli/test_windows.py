@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import sirfast
-from sirfast._table import rows
+from sirfast._engine import rows
 from sirfast.cli import main
 from support import assert_columns_match
 

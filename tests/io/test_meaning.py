@@ -8,7 +8,7 @@ import pytest
 
 import sirfast
 from sirfast import InputError, analyze, read
-from sirfast._table import sources
+from sirfast._sources import memory as sources
 from sirfast.cli import main
 from support import table
 

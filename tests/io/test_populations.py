@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from sirfast import InputError, analyze, read
-from sirfast._table.by_region import ByRegion
+from sirfast._normalise.by_region import ByRegion
 from support import run_python, table
 
 LOOKUP = """
@@ -136,6 +136,6 @@ def test_exact_matches_load_no_reader_and_no_country_library():
     script = (
         "import sirfast, sys; f = sirfast.datasets.simulated(regions=1, days=9);"
         "sirfast.analyze(f.assign(region='Georgia'), population={'Georgia': 1e7});"
-        "print({'pycountry', 'pooch', 'openpyxl', 'sirfast.io.reading'} & set(sys.modules))"
+        "print({'pycountry', 'pooch', 'openpyxl', 'sirfast._analyses.read'} & set(sys.modules))"
     )
     assert run_python("-c", script).stdout == "set()\n"

@@ -6,7 +6,7 @@ import pytest
 
 import sirfast
 from sirfast.cli import main
-from sirfast.io import workbook
+from sirfast.io import excel_writing as workbook
 from sirfast.io.writing import write_table
 from support import AWKWARD_NAMES, assert_columns_match, awkward, damaged
 

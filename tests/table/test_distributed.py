@@ -10,7 +10,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import sirfast
-from sirfast._table import streams
+from sirfast._sources import streams
 from support import assert_columns_match, by_date, damaged, shuffled, table
 
 pytestmark = [

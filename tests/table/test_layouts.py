@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 import pytest
 
 import sirfast
-from sirfast._table import sources, streams
+from sirfast._sources import memory as sources
+from sirfast._sources import streams
 from support import assert_columns_match, day, problems, shuffled, table
 
 FRAME = sirfast.datasets.simulated(regions=3, days=40)

@@ -10,7 +10,7 @@ import pyarrow.dataset as ds
 import pytest
 
 import sirfast
-from sirfast._table import streams
+from sirfast._sources import streams
 from support import assert_columns_match, by_date, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:dask")

@@ -9,7 +9,8 @@ import pyarrow.dataset as ds
 import pytest
 
 import sirfast
-from sirfast._table import scanning, streams
+from sirfast._engine import scanning
+from sirfast._sources import streams
 from support import assert_columns_match, by_date, damaged, shuffled
 
 FRAME = damaged(sirfast.datasets.simulated(regions=30, days=200), 0)

@@ -7,8 +7,8 @@ import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from sirfast._errors import DataQualityWarning, InputError
-from sirfast._extras import MissingExtraError
+from sirfast._base.errors import DataQualityWarning, InputError
+from sirfast._base.extras import MissingExtraError
 from sirfast.cli import summaries, weekly, windows
 
 # These modules import pandas only when a command runs, so that the help is quick.

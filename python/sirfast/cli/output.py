@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sirfast._display import as_text
+from sirfast._base.display import as_text
 from sirfast.io.writing import write_csv, write_table
 
 _TERMINAL_ROWS = 400

@@ -4,8 +4,8 @@ import argparse
 from dataclasses import fields
 from typing import Any
 
+from sirfast._normalise.options import CHOICES
 from sirfast.cli.arguments import count, positive
-from sirfast.io.options import CHOICES
 
 _FILE_OPTIONS = ("level", "counts", "dayfirst", "decimal", "encoding", "sheet", "totals")
 
@@ -67,7 +67,7 @@ def _add_file_options(parser: argparse.ArgumentParser, level: bool) -> None:
 
 def shared_call(arguments: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     """The ``data`` argument, and the shared arguments that were given as flags."""
-    from sirfast._table.request import FileColumns, Request
+    from sirfast._engine.request import FileColumns, Request
 
     given = {field.name: getattr(arguments, field.name, None) for field in fields(Request)}
     flags = vars(arguments)

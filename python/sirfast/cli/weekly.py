@@ -45,7 +45,7 @@ def add_commands(commands: Any) -> None:
 
 def _kinetics(arguments: Namespace) -> None:
     """Rates of growth, decay and rebound for every region."""
-    from sirfast._weekly.kinetics_result import CAVEAT, HEADLINE
+    from sirfast._analyses.kinetics_result import CAVEAT, HEADLINE
     from sirfast.cli.output import emit
 
     data, options = shared_call(arguments)
@@ -62,7 +62,7 @@ def _kinetics(arguments: Namespace) -> None:
 
 def _waves(arguments: Namespace) -> None:
     """Logistic waves for every region."""
-    from sirfast._waves import CAVEAT, HEADLINE
+    from sirfast._analyses.waves import CAVEAT, HEADLINE
     from sirfast.cli.output import emit
 
     data, options = shared_call(arguments)

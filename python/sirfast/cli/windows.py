@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
+from sirfast._normalise.options import CHOICES
 from sirfast.cli.arguments import Flattened, add_command, count, given
 from sirfast.cli.shared import add_shared, shared_call
-from sirfast.io.options import CHOICES
 
 
 def _windows(text: str) -> list[int | str]:
@@ -17,7 +17,7 @@ def _numbers(text: str) -> list[float]:
 
 
 def _metrics(text: str) -> list[str]:
-    from sirfast._windows import METRICS
+    from sirfast._analyses.sweep import METRICS
 
     if not set(text.split(",")) <= set(METRICS):
         raise ArgumentTypeError(f"choose from {', '.join(METRICS)}")
@@ -80,14 +80,14 @@ def add_commands(commands: Any) -> None:
 
 def _sweep(arguments: Namespace) -> None:
     """Rates over every window of every region."""
-    from sirfast._windows import start_sweep
+    from sirfast._analyses.sweep import start_sweep
 
     _run(start_sweep, arguments, given(arguments, "windows", "step", "metrics", "periods"))
 
 
 def _rt(arguments: Namespace) -> None:
     """Cori's reproduction number for every region and day."""
-    from sirfast._rt import start_rt
+    from sirfast._analyses.rt import start_rt
 
     levels = {type(level): level for level in arguments.levels}
     arguments.level = levels.get(str)
@@ -96,7 +96,7 @@ def _rt(arguments: Namespace) -> None:
 
 
 def _run(start: Any, arguments: Namespace, own: dict[str, Any]) -> None:
-    from sirfast._table import Request
+    from sirfast._engine import Request
     from sirfast.cli.output import emit_parts
 
     data, shared = shared_call(arguments)

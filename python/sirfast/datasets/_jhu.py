@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sirfast._errors import InputError
+from sirfast._base.errors import InputError
 
 _URL = (
     "https://raw.githubusercontent.com/datasets/covid-19/"
@@ -43,7 +43,7 @@ def jhu_2020(
     """
     import pooch
 
-    from sirfast.io.reading import read
+    from sirfast._analyses.read import read
 
     folder = Path(
         cache or os.environ.get("SIRFAST_CACHE") or pooch.os_cache("sirfast")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sirfast._checks import check_count
+from sirfast._base.checks import check_count
 
 _FIRST_DAY = np.datetime64("2020-01-22", "us")  # a Wednesday
 _WEEKEND = (3, 4)  # days after it

@@ -6,8 +6,8 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from sirfast._errors import InputError
-from sirfast.io.options import Options, remedy
+from sirfast._base.errors import InputError
+from sirfast.io.options import FileOptions, remedy
 from sirfast.io.unpacking import Bytes
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -24,7 +24,7 @@ _CODE_PAGES = [
 _SAMPLE = 1 << 20
 
 
-def as_utf8(label: str, data: Bytes, options: Options) -> Bytes:
+def as_utf8(label: str, data: Bytes, options: FileOptions) -> Bytes:
     """The text, uncopied if it is UTF-8 already. A guess at a code page is noted."""
     encoding = _marked(data[:64]) or options.encoding
     if encoding is None:
@@ -61,7 +61,7 @@ def _is_utf8(data: Bytes) -> bool:
     return True
 
 
-def _guessed(label: str, data: bytes, options: Options) -> bytes:
+def _guessed(label: str, data: bytes, options: FileOptions) -> bytes:
     text = data.decode(errors="surrogateescape")
     stray = re.compile("[\udc80-\udcff]")
     first = stray.search(text)

@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from sirfast._errors import InputError, counted
+from sirfast._base.errors import InputError, counted
 from sirfast.io import limits
-from sirfast.io.options import Options
+from sirfast.io.options import FileOptions
 from sirfast.io.sheets import HEAD_ROWS, Sheet, empty_error, find_header, header_names, text_table
 from sirfast.io.unpacking import Bytes, for_arrow
 
@@ -28,7 +28,7 @@ _FRACTION = re.compile(r"\d\.(\d\d?|\d{4,})\b")
 class Delimited(Sheet):
     """UTF-8 text, of which only the top has been looked at."""
 
-    def __init__(self, label: str, name: str, data: Bytes, options: Options) -> None:
+    def __init__(self, label: str, name: str, data: Bytes, options: FileOptions) -> None:
         self._data, self._options = data, options
         start = len(codecs.BOM_UTF8) if data[:3] == codecs.BOM_UTF8 else 0
         lines = _top_lines(label, data, start)
@@ -137,7 +137,7 @@ def _top_lines(label: str, data: Bytes, start: int) -> list[bytes]:
     return records
 
 
-def _dialect(lines: list[str], options: Options) -> tuple[str, list[list[str]], int]:
+def _dialect(lines: list[str], options: FileOptions) -> tuple[str, list[list[str]], int]:
     """The separator that gives the best header, the rows that it gives, and the header's number."""
     candidates = []
     for separator in [s for s in ",;\t|" if any(s in line for line in lines)] or [","]:

@@ -8,20 +8,20 @@ from typing import Any
 
 import pyarrow as pa
 
-from sirfast._errors import InputError
+from sirfast._base.errors import InputError
 from sirfast.io import limits
 from sirfast.io.decoding import as_utf8
 from sirfast.io.delimited import Delimited
-from sirfast.io.options import Options
+from sirfast.io.excel_reading import XLS, worksheets
+from sirfast.io.options import FileOptions
 from sirfast.io.sheets import Loaded, Sheet, cell_text, empty_error, text_table
 from sirfast.io.unpacking import ZIP, Bytes, File, for_arrow
-from sirfast.io.workbooks import XLS, worksheets
 
 _JSON = re.compile(rb"(\xef\xbb\xbf)?\s*(\[\s*)?\{")
 _MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml)", re.IGNORECASE)
 
 
-def open_sheets(file: File, options: Options) -> list[Sheet]:
+def open_sheets(file: File, options: FileOptions) -> list[Sheet]:
     """The file's tables. Only a workbook has more than one."""
     data = file.read()
     if data[:4] in (ZIP, XLS):

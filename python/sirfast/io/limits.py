@@ -1,6 +1,6 @@
 """Size limits, far above any real file, that keep a small file from taking all the memory."""
 
-from sirfast._errors import InputError
+from sirfast._base.errors import InputError
 
 MOST_BYTES = 2 << 30  # unpacked from one archive
 MOST_EXPANSION = 200  # real tables of counts shrink 5 to 50 times

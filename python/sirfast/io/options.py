@@ -1,54 +1,19 @@
-"""What the caller has said about a file, and the doubts gathered while reading it."""
+"""What the caller has said about how a file is stored, and the doubts gathered while reading it."""
 
-import codecs
-from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-
-from sirfast._checks import check_columns
-from sirfast._errors import InputError, listed
-
-CHOICES = {
-    "level": ("country", "province", "state", "county"),
-    "counts": ("cumulative", "daily"),
-    "dayfirst": (True, False),
-    "decimal": (".", ","),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
-    """The arguments of `sirfast.read`, checked."""
+class FileOptions:
+    """`header_words` are names, in normal form, that show a row to be the header."""
 
-    level: str | None = None
-    columns: Mapping[str, Hashable] = field(default_factory=dict)
-    counts: str | None = None
-    dayfirst: bool | None = None
-    by: str | Sequence[str] | None = None
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
-    totals: bool = False
-    others: bool = True  # whether the columns that no analysis reads are wanted
+    header_words: frozenset[str] = frozenset()
     notes: list[str] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) not in (None, *choices):
-                raise InputError(f"{name} is {value!r}. Use one of {listed(choices)}.")
-        check_columns(self.columns)
-        try:
-            codecs.lookup(self.encoding or "utf-8")
-        except (LookupError, TypeError):
-            raise InputError(f"encoding is {self.encoding!r}. Name one like 'cp1252'.") from None
-
-    @property
-    def keys(self) -> list[str]:
-        """The names in `by`."""
-        if self.by is None:
-            return []
-        return list(self.by) if isinstance(self.by, list | tuple) else [str(self.by)]
 
 
 def remedy(name: str, value: object) -> str:
-    """How to give an option. The analyses take a path but not these options, so it names `read`."""
+    """How to give an option that `read` and the commands take, but the analyses do not."""
     return f"{name}={value!r} to sirfast.read (--{name} {value})"

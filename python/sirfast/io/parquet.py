@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.dataset as ds
 
-from sirfast._table.coded import is_text
+from sirfast._sources.arrays import is_text
 
 _CODED = pa.dictionary(pa.int32(), pa.string())
 

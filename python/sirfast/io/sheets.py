@@ -1,48 +1,28 @@
 """A table as a file holds it: where its header is, and its columns before they mean anything."""
 
 import datetime as dt
-import re
 from collections.abc import Iterable, Sequence
-from functools import cached_property
-from itertools import chain, islice, pairwise, zip_longest
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 import pyarrow as pa
 
-from sirfast._errors import InputError
-from sirfast._table.names import DAILY_SYNONYMS, SYNONYMS, plain
-from sirfast.io.dates import looks_like_date
-from sirfast.io.labels import clean
-from sirfast.io.options import Options
+from sirfast._base.errors import InputError
+from sirfast._vocabulary.header import Header, date_names, normalise_header
+from sirfast._vocabulary.text import clean
+from sirfast.io.options import FileOptions
 
 HEAD_ROWS = 60  # the header is looked for in these
 _HEAD_COLUMNS = 100
-_KNOWN = {plain(name) for names in (*SYNONYMS.values(), *DAILY_SYNONYMS.values()) for name in names}
 
 
-class Sheet:
+class Sheet(Header):
     """Named columns. `label` is for messages; `name` is the file's or the worksheet's own."""
 
     is_typed = False  # whether the file itself says which columns are text
 
     def __init__(self, label: str, name: str, names: list[str]) -> None:
         self.label, self.name, self.names = label, name, names
-        self._by_plain = {plain(name): name for name in reversed(names)}
-
-    @cached_property
-    def dates(self) -> list[str]:
-        """The names that are dates."""
-        return _date_names(self.names)
-
-    def find(self, *spellings: str) -> str | None:
-        """The column with the first of these names that is there, however it is written."""
-        for spelling in spellings:
-            key = plain(spelling)
-            if spelling.endswith("*"):
-                key = next((own for own in self._by_plain if own.startswith(key)), key)
-            if key in self._by_plain:
-                return self._by_plain[key]
-        return None
 
     def load(self, texts: Sequence[str], numbers: Sequence[str], date: str = "") -> pa.Table:
         """At least these columns. Any of them may come as text. `date` is one of the `texts`."""
@@ -112,31 +92,17 @@ def header_names(cells: Sequence[str]) -> list[str]:
     return list(names)
 
 
-def is_unnamed(name: str) -> bool:
-    """Whether a column's header was blank."""
-    return name.startswith("(column ")
-
-
-def _date_names(names: Sequence[str]) -> list[str]:
-    """The names that are dates, or evenly spaced spreadsheet day numbers."""
-    serials = [name for name in names if re.fullmatch(r"[34]\d{4}(\.0)?", name)]
-    steps = {float(b) - float(a) for a, b in pairwise(serials)}
-    if steps and (steps <= {1, 2, 3, 4, 7, 14, 28, 29, 30, 31} or steps in ({-1}, {-7})):
-        return serials
-    return [name for name in names if len(name) > 5 and looks_like_date(name)]
-
-
-def find_header(rows: Sequence[Sequence[str]], options: Options) -> tuple[int, int]:
+def find_header(rows: Sequence[Sequence[str]], options: FileOptions) -> tuple[int, int]:
     """The number of the row that is most like a header, and its count of familiar names."""
-    known = _KNOWN | {plain(name) for name in (*options.columns.values(), *options.keys)}
+    known = options.header_words
     filled = [[cell.strip() for cell in row[:_HEAD_COLUMNS] if cell.strip()] for row in rows]
     widest = max(map(len, filled), default=0)
     best, best_score = None, 1
     for number, cells in enumerate(filled):
         if len(cells) <= best_score:
             continue
-        dates = len(_date_names(cells))
-        score = sum(plain(cell) in known for cell in cells if not cell.isdigit())
+        dates = len(date_names(cells))
+        score = sum(normalise_header(cell) in known for cell in cells if not cell.isdigit())
         score += dates if 2 * dates > widest or score > 1 else 0
         if score > best_score:
             best, best_score = number, score
@@ -151,7 +117,7 @@ def find_header(rows: Sequence[Sequence[str]], options: Options) -> tuple[int, i
     usual = max(set(widths), key=lambda width: (widths.count(width), width))
     full = [number for number, cells in enumerate(filled) if len(cells) >= usual]
     worded = [n for n in full if not any(cell[0].isdigit() for cell in filled[n])]
-    return [*(n for n in worded if known & set(map(plain, filled[n]))), *full, 0][0], 0
+    return [*(n for n in worded if known & set(map(normalise_header, filled[n]))), *full, 0][0], 0
 
 
 def cell_text(value: object) -> str:

@@ -16,7 +16,7 @@ from typing import Any, TypeAlias
 
 import pyarrow as pa
 
-from sirfast._errors import InputError
+from sirfast._base.errors import InputError
 from sirfast.io import limits
 
 

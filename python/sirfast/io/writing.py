@@ -16,9 +16,9 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
-from sirfast._display import short
-from sirfast._regions import name_of
-from sirfast.io.workbook import new_workbook
+from sirfast._base.display import short
+from sirfast._base.regions import name_of
+from sirfast.io.excel_writing import new_workbook
 
 # A spreadsheet would run text that starts like this as a formula.
 _FORMULA = r"^([\t\r]|\s*[=+\-@])"

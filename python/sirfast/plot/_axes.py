@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from sirfast._errors import InputError
-from sirfast._extras import from_report_extra
-from sirfast._regions import find_region, local, name_of, positions_in
+from sirfast._base.errors import InputError
+from sirfast._base.extras import from_report_extra
+from sirfast._base.regions import find_region, local, name_of, positions_in
 
 if TYPE_CHECKING:
     import matplotlib.axes

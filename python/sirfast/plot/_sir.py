@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from sirfast._errors import counted
-from sirfast._palette import BLUE, GREEN, GREY, INK, ORANGE, SKY, VERMILION
-from sirfast._regions import local
+from sirfast._base.errors import counted
+from sirfast._base.palette import BLUE, GREEN, GREY, INK, ORANGE, SKY, VERMILION
+from sirfast._base.regions import local
 from sirfast.plot._axes import Axes, Region, begin, finish
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from itertools import cycle
 from typing import TYPE_CHECKING
 
-from sirfast._palette import BLUE, CYCLE, GREEN, GREY, INK, VERMILION
+from sirfast._base.palette import BLUE, CYCLE, GREEN, GREY, INK, VERMILION
 from sirfast.plot._axes import Axes, Region, begin, finish
 
 if TYPE_CHECKING:

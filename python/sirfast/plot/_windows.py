@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sirfast._errors import InputError, listed
-from sirfast._extras import from_report_extra
-from sirfast._palette import BLUE, DIVERGING, GREY
-from sirfast._regions import local, name_of, positions_in
+from sirfast._base.errors import InputError, listed
+from sirfast._base.extras import from_report_extra
+from sirfast._base.palette import BLUE, DIVERGING, GREY
+from sirfast._base.regions import local, name_of, positions_in
 from sirfast.plot._axes import Axes, Region, begin, finish, keys_of
 
 _UNITS = {"beta": "per day", "gamma": "per day", "growth_rate": "per day", "half_life": "days"}

@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 import sirfast
-from sirfast._errors import InputError
-from sirfast._regions import local, name_of, positions_in
-from sirfast._rt import serial_weights
+from sirfast._analyses.rt import serial_weights
+from sirfast._base.errors import InputError
+from sirfast._base.regions import local, name_of, positions_in
 from sirfast.report.mismatch import mismatched
 from sirfast.report.packing import as_json, in_order, milliseconds, pack_table
 from sirfast.report.trends import trends

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from sirfast._palette import BLUE, INK
-from sirfast.io.workbook import SHEET_ROWS, new_workbook, write_text
+from sirfast._base.palette import BLUE, INK
+from sirfast.io.excel_writing import SHEET_ROWS, new_workbook, write_text
 from sirfast.io.writing import replacing
 from sirfast.report.wording import LIMITS
 

@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 import sirfast
-from sirfast import _palette
-from sirfast._errors import counted, unwarned
-from sirfast._extras import from_report_extra
-from sirfast._table.quality import RECOVERY_PROBLEMS
+from sirfast._base import palette
+from sirfast._base.errors import counted, unwarned
+from sirfast._base.extras import from_report_extra
+from sirfast._engine.quality import RECOVERY_PROBLEMS
 from sirfast.io.writing import replacing
 from sirfast.report import trends, wording
 from sirfast.report.content import Content
@@ -36,7 +36,7 @@ def write_report(
     with unwarned():  # the analysis has warned of this table, and the page shows the rest
         content = Content(analysis, window, serial_interval)
         payload = content.payload()
-    payload["colours"] = {name.lower(): getattr(_palette, name) for name in _COLOURS}
+    payload["colours"] = {name.lower(): getattr(palette, name) for name in _COLOURS}
     payload["problems"] = {"serious": _serious(analysis), "minor": wording.MINOR}
 
     page = files("sirfast.report") / "page"

@@ -1,1 +1,1 @@
-"""Files whose publishers are recognised from their headers."""
+"""The documented path of the catalogue of publishers."""

@@ -1,0 +1,252 @@
+"""Kuriyan's rescaled SIR model over the whole history of every region."""
+
+import os
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cached_property
+from operator import itemgetter
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from sirfast import _core
+from sirfast._base.checks import check_count
+from sirfast._base.display import Displayed
+from sirfast._base.errors import TABLE_CHANGED, InputError, counted, warn
+from sirfast._base.frames import frame_of
+from sirfast._engine import Data, DateLike, Needs, Population, Recovery, Scanned
+from sirfast._engine.opening import open_table
+from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice
+from sirfast._engine.run import Survey, shared_arguments, survey
+
+_Columns: TypeAlias = dict[str, NDArray[Any]]
+
+_NEEDS = Needs(removals=True, vaccinated=True, population=True, fits=True)
+
+# The scan is kept, to save `.series` a pass, unless it takes much memory.
+_MOST_REGIONS_KEPT = 100_000
+
+_SUMMARY = (
+    "population", "first_date", "last_date", "n_points", "confirmed", "susceptible", "infected",
+    "removed", "tau", "beta", "gamma", "beta_over_gamma", "herd_index", "regime", "infected_share",
+    "slope", "intercept", "r2", "slope_fixed", "r2_fixed", "onset", "recovery",
+)  # fmt: skip
+_SUMMARY_NAMES = pd.Index(_SUMMARY)
+_SERIES = (
+    "position", "date", "susceptible", "infected", "removed", "tau", "beta", "gamma",
+    "beta_over_gamma", "infected_over_removed", "herd_index", "s1", "s2", "regime",
+)  # fmt: skip
+# In the order of the core's codes.
+_LABELS = {
+    "regime": pd.CategoricalDtype(["growing", "low_infection", "runaway", "mass_immunity"]),
+    "recovery": pd.CategoricalDtype(["reported", "lag"]),
+}
+
+HEADLINE = ["confirmed", "beta", "gamma", "herd_index", "regime", "slope", "r2", "onset"]
+CAVEAT = (
+    "beta, gamma and the herd index average the whole history. The fitted line is an identity "
+    "that any counts obey, not a test of the model."
+)
+
+
+class Analysis(Displayed):
+    """The result of `analyze`.
+
+    Attributes
+    ----------
+    summary : pandas.DataFrame
+        One row for each region, indexed by its key: the state at its last usable row, the free and
+        the fixed fit of the universal rule, and the onset.
+    """
+
+    __module__ = "sirfast"
+
+    def __init__(self, done: "Survey[_Columns]", origin: str) -> None:
+        columns = {name: done.by_region(itemgetter(name)) for name in done.parts[0]}
+        self._plan = done.plan
+        self._origin = origin
+        self._findings = done.findings
+        self._checksums = columns["checksum"]
+        if len(self._checksums) <= _MOST_REGIONS_KEPT:
+            self._scanned = done.scanned
+        self._moments = columns["moments"]
+        self.summary = frame_of(_labelled(columns, _SUMMARY), _SUMMARY_NAMES, done.findings.index)
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """One row for each usable row between ``start`` and ``end``, by region and date.
+
+        It is computed on first use. Changes made to the table since then through pandas 3 do not
+        reach it; any other change to the rows raises `InputError`. For a
+        Dask table it is a Dask DataFrame.
+        """
+        series: pd.DataFrame = self._series_rows().whole()
+        return series
+
+    def _series_rows(self) -> RowResult:
+        # The core checks the rows against the scan that it is given. One thread may use ours.
+        if (scanned := vars(self).pop("_scanned", None)) is not None:
+            return RowResult(self._plan, _Series(), scanned)
+        rows = RowResult(self._plan, _Series())
+        if rows.scanned is not None and not (
+            rows.scanned.index.equals(self._findings.index)
+            and np.array_equal(_summarise(rows.scanned)["checksum"], self._checksums)
+        ):
+            raise InputError(TABLE_CHANGED)
+        return rows
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_scanned"}
+
+    @cached_property
+    def pooled(self) -> "pd.Series[float]":
+        """``n_points`` and the five fit figures over the points of all regions together."""
+        return pd.Series(_core.pool(self._moments), name="pooled")
+
+    @cached_property
+    def quality(self) -> pd.DataFrame:
+        """One row for each region and problem, with the rows it touches and the first date."""
+        return self._findings.table()
+
+    def to_html(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        serial_interval: ArrayLike | None = None,
+        window: int = 14,
+        title: str = "Epidemic report",
+    ) -> None:
+        """Write the interactive report, as one file that works offline.
+
+        Parameters
+        ----------
+        path : str or path
+            It is replaced only when the new file is whole.
+        serial_interval : (mean, sd) or weights, optional
+            As for `reproduction_number`. Without it the report has no Rt.
+        window : int
+            The days in a window of the report's sweep.
+        title : str
+            The page's heading.
+        """
+        from sirfast.report.html import write_report
+
+        check_count("window", window)
+        write_report(self, path, title, int(window), serial_interval)
+
+    def to_excel(self, path: str | os.PathLike[str], *, title: str = "Epidemic report") -> None:
+        """Write a workbook with the summary, onsets, quality and series, and a chart.
+
+        A table that is too long for one worksheet goes on in the next.
+        """
+        from sirfast.report.excel import write_workbook
+
+        write_workbook(self, path, title)
+
+    def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        first, last = self.summary["first_date"].min(), self.summary["last_date"].max()
+        dates = "" if pd.isna(first) else f", {first.date()} to {last.date()}"
+        problems = self._findings.regions_by_problem()
+        found = ", ".join(f"{name} ({count:,})" for name, count in problems.items())
+        return (
+            f"SIR analysis of {counted(len(self.summary), 'region')}{dates}",
+            self.summary.filter(HEADLINE),
+            [
+                f"Regions with problems: {found}." if found else "No data problems found.",
+                CAVEAT,
+                "More in .summary, .series, .pooled and .quality.",
+            ],
+        )
+
+
+class _Series(RowJob):
+    label = "The series"
+    row_bytes = 89
+    remedy = "Give a later start, analyse fewer regions at a time, or give a Dask DataFrame."
+
+    def sizes(self, regions: Slice) -> Sizes:
+        return _core.series_sizes(regions.panel)
+
+    def columns(
+        self, regions: Slice, sizes: Sizes, progress: Callable[[float], None] | None
+    ) -> dict[str, Any]:
+        return _labelled(_core.series(regions.panel, sizes, regions.threads, progress), _SERIES)
+
+
+def _summarise(scanned: Scanned) -> _Columns:
+    return _core.summary(scanned.scan, scanned.threads) | {"moments": _core.moments(scanned.scan)}
+
+
+def _labelled(columns: _Columns, names: Sequence[str]) -> dict[str, Any]:
+    return {
+        name: pd.Categorical.from_codes(columns[name], dtype=_LABELS[name], validate=False)
+        if name in _LABELS
+        else columns[name]
+        for name in names
+    }
+
+
+def analyze(
+    data: Data,
+    *,
+    population: "Population | None" = None,
+    by: str | Sequence[str] | None = None,
+    columns: Mapping[str, Hashable] | None = None,
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    recovery: Recovery | None = None,
+    recovery_days: float = 14,
+    threads: int | None = None,
+) -> Analysis:
+    """Rates, fits and herd-immunity conditions of the rescaled SIR model, for every region.
+
+    Parameters
+    ----------
+    data : DataFrame, Arrow stream, path or Dask DataFrame
+        A row for each region and date, in any order, with cumulative counts: ``region``, ``date``,
+        ``confirmed`` and optionally ``deaths``, ``recovered``, ``population`` and ``vaccinated``.
+        It is never modified.
+    population : number, mapping or Series, optional
+        Overrides the column, for the regions that it names.
+    by : str or list of str, optional
+        The key columns, such as ``["vintage", "region"]``.
+    columns : mapping, optional
+        The table's names for columns that are not recognised: ``{"confirmed": "their name"}``.
+    start, end : date, optional
+        Inclusive. Rows after ``end`` are ignored. Rows before ``start`` still count towards tau.
+    recovery : {"reported", "lag", "auto"}, optional
+        Take recoveries as reported, assume that every case ends after ``recovery_days``, or assume
+        so only in regions whose recoveries cannot be believed. The default is ``"reported"`` if
+        the table has recoveries, and otherwise ``"lag"`` with a warning.
+    recovery_days : float
+        The assumed lag.
+    threads : int, optional
+        By default, the cores that this process may use. Results do not depend on it.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read as described.
+
+    Warns
+    -----
+    DataQualityWarning
+        Once, if any region has a problem; `Analysis.quality` lists them.
+
+    Notes
+    -----
+    The fitted line is an identity: any counts that are small beside the population lie on it, so a
+    good fit is no evidence for the model. The 25% threshold of the ``mass_immunity`` regime comes
+    from a first-order approximation and is not a vaccination target. Beta, gamma and the herd index
+    average the whole history and say little about the present.
+
+    References
+    ----------
+    Kuriyan, "Universal Rule for Covid 19 and Herd Immunity in the US", medRxiv (2021),
+    doi:10.1101/2021.03.05.21251577.
+    """
+    done = survey(open_table(data, shared_arguments(locals()), _NEEDS), _summarise)
+    warn(done.notes())
+    return Analysis(done, Path(data).name if isinstance(data, str | os.PathLike) else "")

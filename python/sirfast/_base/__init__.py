@@ -1,0 +1,1 @@
+"""Errors, argument checks, progress, memory, and how tables are displayed."""

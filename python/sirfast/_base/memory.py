@@ -1,0 +1,35 @@
+"""Refuses work that cannot fit in memory, before the system kills the process for it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from sirfast._base.errors import InputError
+
+_ALWAYS_FITS = 1 << 26
+_CGROUP = Path("/sys/fs/cgroup")
+
+
+def require_memory(what: str, rows: int, row_bytes: int, remedy: str) -> None:
+    """Raise unless there is room for so many rows."""
+    size = rows * row_bytes
+    if size > _ALWAYS_FITS and size > (free := min(_limits())):
+        raise InputError(
+            f"{what} has {rows:,} rows and needs {size / 1e9:,.1f} GB of memory, but only "
+            f"{max(free, 0) / 1e9:,.1f} GB is free. {remedy}"
+        )
+
+
+def _limits() -> Iterator[int]:
+    import psutil
+
+    yield psutil.virtual_memory().available
+    process = psutil.Process()
+    if hasattr(process, "rlimit"):
+        limit, _ = process.rlimit(psutil.RLIMIT_AS)
+        if limit != psutil.RLIM_INFINITY:
+            yield limit - process.memory_info().vms
+    # A container's limit, which the figures of the whole machine do not show.
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            yield int((_CGROUP / name).read_text()) - process.memory_info().rss

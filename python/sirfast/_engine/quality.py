@@ -1,0 +1,73 @@
+"""The data-quality findings, as a table and as the text of a warning."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sirfast import _core
+from sirfast._base.errors import counted
+from sirfast._engine.keys import beside_keys, keys_at
+
+RECOVERY_PROBLEMS = ("recovered_never_reported", "recovered_stopped", "slow_removal")
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The core's findings, with the keys that its positions stand for."""
+
+    index: "pd.Index[Any]"
+    columns: dict[str, NDArray[Any]]
+
+    @staticmethod
+    def join(parts: "Sequence[Findings]") -> "tuple[Findings, NDArray[np.intp]]":
+        """The findings of separate sets of regions, and the order that sorts all their keys."""
+        index = parts[0].index.append([part.index for part in parts[1:]])
+        keys = index.to_frame(index=False)
+        order = keys.sort_values(list(keys.columns)).index.to_numpy()
+        columns = {n: np.concatenate([p.columns[n] for p in parts]) for n in parts[0].columns}
+        firsts = np.cumsum([0] + [len(part.index) for part in parts[:-1]])
+        offsets = firsts.repeat([len(part.columns["position"]) for part in parts])
+        named = columns["position"] >= 0
+        columns["position"][named] = np.argsort(order)[(columns["position"] + offsets)[named]]
+        rows = np.lexsort((columns["position"], ~named))
+        return Findings(index[order], {n: values[rows] for n, values in columns.items()}), order
+
+    def table(self) -> pd.DataFrame:
+        """One row for each region and problem. Rows that had no key come last, with a blank one."""
+        positions = self.columns["position"]
+        keys: dict[Hashable, Any] = {
+            name: keys_at(self.index.get_level_values(level), positions)
+            for level, name in enumerate(self.index.names)
+        }
+        problem = pd.Index(_core.PROBLEMS).take(self.columns["problem"])
+        rest = {name: self.columns[name] for name in ("rows", "first_date")}
+        return beside_keys(keys, {"problem": problem, **rest})
+
+    def regions_by_problem(self) -> dict[str, int]:
+        """How many regions have each problem that occurs."""
+        counts = np.bincount(self.columns["problem"], minlength=len(_core.PROBLEMS)).tolist()
+        return {name: count for name, count in zip(_core.PROBLEMS, counts, strict=True) if count}
+
+    def notes(self, recovery: str) -> list[str]:
+        """Sentences for the call's warning."""
+        counts = self.regions_by_problem()
+        if not counts:
+            return []
+        listing = ", ".join(f"{name} in {counted(n, 'region')}" for name, n in counts.items())
+        notes = [
+            f"Doubtful data: {listing}. For the details, see analyze(...).quality or the report."
+        ]
+        if any(problem in counts for problem in RECOVERY_PROBLEMS):
+            notes.append(
+                "Where recoveries stop, are missing or are too slow, a fixed lag was used instead."
+                if recovery == "auto"
+                else "Where recoveries stop, are missing or are too slow, beta and gamma are too "
+                "low; recovery='auto' uses a fixed lag in those regions."
+            )
+        if "no_population" in counts:
+            notes.append("Give the missing populations with population=.")
+        return notes

@@ -1,0 +1,107 @@
+"""Runs any per-region analysis on any form of table."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import Any, Generic, TypeAlias, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sirfast._base.errors import EMPTY_TABLE, InputError, warn
+from sirfast._base.regions import positions_in
+from sirfast._engine.distributed import DaskSource, compute_parts
+from sirfast._engine.keys import beside_keys, key_columns
+from sirfast._engine.opening import open_table
+from sirfast._engine.plan import Plan
+from sirfast._engine.quality import Findings
+from sirfast._engine.request import Data, Needs, Request
+from sirfast._engine.scanning import Scanned, scan_table
+
+T = TypeVar("T")
+Tables: TypeAlias = dict[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Survey(Generic[T]):
+    """What a computation gave for a whole table, in one part or, from a cluster, in several."""
+
+    plan: Plan
+    parts: list[T]
+    findings: Findings
+    whole_days: bool
+    scanned: Scanned | None = None  # unless it ran on a cluster
+    order: NDArray[np.intp] | None = None  # sorts the regions of all parts, taken one after another
+
+    def by_region(self, pick: Callable[[T], NDArray[Any]]) -> NDArray[Any]:
+        """An array with a place for each region, from one in each part."""
+        if self.order is None:
+            return pick(self.parts[0])
+        return np.concatenate([pick(part) for part in self.parts])[self.order]
+
+    def notes(self) -> list[str]:
+        """Sentences for the call's one warning."""
+        plan, findings = self.plan, self.findings
+        return [*plan.notes, *findings.notes(plan.recovery), *plan.region_notes(findings)]
+
+
+def shared_arguments(arguments: Mapping[str, Any]) -> Request:
+    """The request among a public function's ``locals()``."""
+    return Request(**{f.name: arguments[f.name] for f in fields(Request) if f.name in arguments})
+
+
+def _with_findings(compute: Callable[[Scanned], T], scanned: Scanned) -> tuple[T, Findings, bool]:
+    return compute(scanned), scanned.findings, scanned.whole_days
+
+
+def survey(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
+    """Check every row, and run `compute` where the rows are."""
+    if isinstance(plan.source, DaskSource):
+        result = _survey_cluster(plan, compute)
+    else:
+        scanned = scan_table(plan)
+        result = Survey(plan, [compute(scanned)], scanned.findings, scanned.whole_days, scanned)
+    if len(result.findings.index) == 0:
+        until = "" if plan.request.end is None else f" on or before end ({plan.request.end})"
+        raise InputError(f"The table has no rows with a region{until}. Check its keys and dates.")
+    return result
+
+
+def _survey_cluster(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
+    task = partial(_with_findings, compute)
+    results = compute_parts(plan, task, whole_days=True)
+    if not results:
+        raise InputError(EMPTY_TABLE)
+    if len({whole_days for _, _, whole_days in results}) > 1:
+        results = compute_parts(plan, task, whole_days=False)
+    findings, order = Findings.join([findings for _, findings, _ in results])
+    return Survey(plan, [part for part, _, _ in results], findings, results[0][2], order=order)
+
+
+def per_region(
+    data: Data, request: Request, needs: Needs, compute: Callable[[Scanned], Tables]
+) -> Tables:
+    """Check the table, give the call's one warning, and return `compute`'s tables and ``quality``.
+
+    `compute` may be given all regions at once or some at a time, in any process, so what it returns
+    for a region must not depend on the others. Each of its tables is indexed by ``scanned.index``
+    or made by ``scanned.frame``.
+    """
+    done = survey(open_table(data, request, needs), compute)
+    tables = done.parts[0]
+    if done.order is not None:
+        tables = {name: _joined([part[name] for part in done.parts], done) for name in tables}
+    warn(done.notes())
+    return {**tables, "quality": done.findings.table()}
+
+
+def _joined(frames: list[pd.DataFrame], done: Survey[Tables]) -> pd.DataFrame:
+    index = done.findings.index
+    frame = pd.concat([frame for frame in frames if len(frame)] or frames[:1])
+    if frame.index.names == index.names:
+        return frame.iloc[np.argsort(index.get_indexer(frame.index), kind="stable")]
+    positions = positions_in(index, frame).astype(np.int32)
+    rows = np.argsort(positions, kind="stable")
+    rest = frame.drop(columns=list(index.names)).iloc[rows].reset_index(drop=True)
+    return beside_keys(key_columns(index, positions[rows]), {str(n): c for n, c in rest.items()})

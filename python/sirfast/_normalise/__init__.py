@@ -1,0 +1,1 @@
+"""From raw columns and the shared arguments to `Counts`."""

@@ -1,0 +1,135 @@
+"""Arguments that give a value for each region, such as ``population``."""
+
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sirfast._base.checks import check_positive
+from sirfast._base.errors import InputError, counted, listed
+from sirfast._normalise.matching import HOMONYM, Matcher, is_homonym
+
+_MOST_LISTED = 10
+_MANY = 10_000
+
+
+class ByRegion:
+    """A number, or a mapping, Series or file of numbers, as it was when the call was made.
+
+    `level` is that of the regions to be looked up, where it is known.
+    """
+
+    def __init__(self, name: str, given: object, level: str | None = None) -> None:
+        self._name = name
+        self._kind = level if level in ("country", "state") else None
+        self._file_notes: list[str] = []
+        self._values: float | pd.Series[float]
+        if isinstance(given, str | os.PathLike):
+            from sirfast._normalise.values import read_values
+
+            given = read_values(Path(given).expanduser(), name, self._file_notes)
+        if isinstance(given, Real):
+            check_positive(name, given)
+            self._values = float(given)
+        elif isinstance(given, Mapping | pd.Series):
+            self._values = _checked(name, pd.Series(given if len(given) else None))
+        else:
+            raise InputError(
+                f"{name} is a {type(given).__name__}. Give a number, a mapping or Series by "
+                "region, or the path of a table."
+            )
+
+    def at(self, index: "pd.Index[Any]") -> NDArray[np.float64]:
+        """The value for each key, or NaN."""
+        values = self._values
+        if isinstance(values, float):
+            return np.full(len(index), values)
+        places = max(
+            (self._find(keys, values.index) for keys in _candidates(index, values.index)),
+            key=lambda found: int((found >= 0).sum()),
+            default=np.full(len(index), -1),
+        )
+        return np.append(values.to_numpy(), np.nan)[places]
+
+    def notes(self, missing: "pd.Index[Any]") -> list[str]:
+        """Sentences for the call's warning, given the keys that were left without a value."""
+        if not len(missing) or isinstance(self._values, float):
+            return self._file_notes
+        shown = []
+        for key in missing[:_MOST_LISTED].tolist():
+            is_nested = isinstance(key, tuple) and "region" in missing.names
+            name = _text(key[missing.names.index("region")] if is_nested else key)
+            if is_homonym(name):
+                shown.append(f"{key!r} (the country, or the US state?)")
+            else:
+                nearest = self._matcher.nearest(name)
+                shown.append(f"{key!r} (nearest: {listed(nearest)})" if nearest else repr(key))
+        listing = ", ".join(shown + ["..."] * (len(missing) > _MOST_LISTED))
+        found = f"No {self._name} was found for {counted(len(missing), 'region')}: {listing}."
+        return [*self._file_notes, found]
+
+    @cached_property
+    def _matcher(self) -> Matcher:
+        series = pd.Series(self._values)
+        return Matcher(list(map(_text, series.index)), series.tolist(), self._kind)
+
+    def _find(self, keys: "pd.Index[Any]", given: "pd.Index[Any]") -> NDArray[np.intp]:
+        found: NDArray[np.intp] = given.get_indexer(keys)
+        if keys.nlevels > 1 or (keys.dtype.kind in "iuf" and given.dtype.kind in "iuf"):
+            return found
+        unsure = found < 0
+        # A short list that was all used is no help to a great many other regions.
+        if unsure.sum() > _MANY and len(np.unique(found)) > len(given):
+            return found
+        if HOMONYM in given and HOMONYM in keys and (unsure.any() or self._matcher.has_both):
+            unsure |= keys.isin([HOMONYM])
+        unsure &= np.asarray(keys.notna())
+        if unsure.any():
+            wanted, other_names = (list(map(_text, part)) for part in (keys[unsure], keys[:_MANY]))
+            found[unsure] = self._matcher.find(wanted, other_names)
+        return found
+
+
+def _text(key: object) -> str:
+    if isinstance(key, tuple):
+        return ", ".join(map(_text, key))
+    return str(int(key) if isinstance(key, float) and key.is_integer() else key)
+
+
+def _checked(name: str, series: "pd.Series[Any]") -> "pd.Series[float]":
+    series = series.dropna()
+    numbers = pd.to_numeric(series, errors="coerce").astype(np.float64)
+    wrong = ~((numbers >= 0) & (numbers < np.inf)).to_numpy()
+    if wrong.any():
+        check_positive(f"{name} of {series.index[wrong][0]!r}", series[wrong].tolist()[0])
+    # Publishers write 0 for places that have no value.
+    numbers = numbers[numbers > 0]
+    if not numbers.index.is_unique:
+        distinct = numbers.groupby(numbers.index, dropna=False).nunique()
+        if (distinct > 1).any():
+            raise InputError(f"{name} has several values for {distinct.idxmax()!r}. Keep one.")
+    return numbers[~numbers.index.duplicated()]
+
+
+def _candidates(index: "pd.Index[Any]", given: "pd.Index[Any]") -> "list[pd.Index[Any]]":
+    """The parts of a several-column key that `given` may be keyed by, the likeliest first."""
+    if not isinstance(index, pd.MultiIndex):
+        return [index] if given.nlevels == 1 else []
+    if all(name in index.names for name in given.names):
+        levels = [index.get_level_values(index.names.index(name)) for name in given.names]
+        return [levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)]
+    if given.nlevels > 1:
+        return [index] if given.nlevels == index.nlevels else []
+    numbers = [index.names.index("region")] if "region" in index.names else range(index.nlevels)
+    levels = [index.get_level_values(number) for number in reversed(numbers)]
+    if len(levels) == 2 and any(isinstance(key, str) and ", " in key for key in given):
+        # Such as ``Autauga, Alabama``, for by=["county", "state"] in either order.
+        joined = [pd.Index([_text(key[::step]) for key in index]) for step in (1, -1)]
+        return [*joined, *levels]
+    return levels

@@ -1,0 +1,1 @@
+"""Tables whose publishers are recognised from their headers."""

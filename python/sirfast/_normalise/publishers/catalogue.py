@@ -1,0 +1,117 @@
+"""Publishers of long tables. Adding one takes an entry in `PUBLISHERS`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+from sirfast._vocabulary.places import subdivision_name
+from sirfast.io.sheets import Sheet
+
+
+@dataclass(frozen=True, kw_only=True)
+class Publisher:
+    """How one publisher's file maps to the tidy table. Names match in any case and punctuation."""
+
+    header: tuple[str, ...]  # columns that, together, only this publisher's file has
+    levels: Mapping[str, tuple[str, ...]]  # the columns that name a place, the file's level first
+    columns: Mapping[str, str]  # the parts that the usual names would miss; * is any ending
+    daily: bool = False
+    rename: Callable[[str], str] = str
+    overlapping: frozenset[str] = frozenset()  # regions, beyond the usual totals, inside others
+    keep: tuple[str, ...] = ()  # other columns worth having
+
+
+_OWID = {"confirmed": "total_cases", "deaths": "total_deaths", "vaccinated": "people_vaccinated"}
+_ITALY = {
+    "date": "data",
+    "confirmed": "totale_casi",
+    "deaths": "deceduti",
+    "recovered": "dimessi_guariti",
+}
+_UK_NATIONS = frozenset({"England", "Scotland", "Wales", "Northern Ireland", "England and Wales"})
+_US_AGENCIES = frozenset({
+    "Bureau of Prisons", "Dept of Defense", "Indian Health Svc", "Long Term Care",
+    "Veterans Health",
+})  # fmt: skip
+_OWID_CASES = Publisher(
+    header=("location", "date", "total_cases", "new_cases"),
+    levels={"country": ("location",)},
+    columns=_OWID,
+    overlapping=_UK_NATIONS,
+    keep=("iso_code", "code", "total_tests", "gdp_per_capita"),
+)
+
+PUBLISHERS = {
+    "Our World in Data, cases": _OWID_CASES,
+    "Our World in Data, cases, later form": replace(
+        _OWID_CASES,
+        header=("country", "date", "total_cases", "total_cases_per_million"),
+        levels={"country": ("country",)},
+    ),
+    "Our World in Data, US vaccinations": Publisher(
+        header=("location", "date", "people_vaccinated", "total_distributed"),
+        levels={"state": ("location",)},
+        columns=_OWID,
+        rename=lambda name: "New York" if name == "New York State" else name,
+        overlapping=_US_AGENCIES | {"United States"},
+    ),
+    "Our World in Data, vaccinations": Publisher(
+        header=("location", "date", "people_vaccinated", "total_vaccinations"),
+        levels={"country": ("location",)},
+        columns=_OWID,
+        overlapping=_UK_NATIONS,
+    ),
+    "The New York Times, counties": Publisher(
+        header=("date", "county", "state", "fips", "cases"),
+        levels={"county": ("county", "state"), "state": ("state",)},
+        columns={"confirmed": "cases"},
+        keep=("fips",),
+    ),
+    "The New York Times, states": Publisher(
+        header=("date", "state", "fips", "cases"),
+        levels={"state": ("state",)},
+        columns={"confirmed": "cases"},
+        keep=("fips",),
+    ),
+    "The COVID Tracking Project": Publisher(
+        header=("date", "state", "positive", "totalTestResults"),
+        levels={"state": ("state",)},
+        columns={"confirmed": "positive", "deaths": "death"},
+        rename=lambda code: subdivision_name("US", code) or code,
+    ),
+    "WHO": Publisher(
+        header=("Date_reported", "Country", "Cumulative_cases"),
+        levels={"country": ("Country",)},
+        columns={"confirmed": "Cumulative_cases", "deaths": "Cumulative_deaths"},
+        rename=lambda name: name.removesuffix("[1]"),
+        keep=("Country_code",),
+    ),
+    # Its dateRep is day-first or month-first according to who saved it; day, month and year serve.
+    "ECDC": Publisher(
+        header=("dateRep", "day", "month", "year", "cases", "countriesAndTerritories"),
+        levels={"country": ("countriesAndTerritories",)},
+        columns={"confirmed": "cases", "deaths": "deaths", "population": "popData*"},
+        daily=True,
+        rename=lambda name: name.replace("_", " "),
+        keep=("geoId",),
+    ),
+    "Protezione Civile, regions": Publisher(
+        header=("data", "stato", "denominazione_regione", "totale_casi", "deceduti"),
+        levels={"province": ("denominazione_regione",), "country": ("stato",)},
+        columns=_ITALY,
+    ),
+    "Protezione Civile, provinces": Publisher(
+        header=("data", "denominazione_regione", "denominazione_provincia", "totale_casi"),
+        levels={"county": ("denominazione_provincia", "denominazione_regione")},
+        columns={"date": "data", "confirmed": "totale_casi"},
+    ),
+    "Protezione Civile, national": Publisher(
+        header=("data", "stato", "totale_casi", "deceduti"),
+        levels={"country": ("stato",)},
+        columns=_ITALY,
+    ),
+}
+
+
+def publisher_of(sheet: Sheet) -> Publisher | None:
+    """The first publisher whose columns the sheet has."""
+    return next((p for p in PUBLISHERS.values() if all(map(sheet.find, p.header))), None)

@@ -1,0 +1,1 @@
+"""A frame, stream, path or Dask table as batches of raw columns."""

@@ -1,0 +1,60 @@
+"""A table's column names, and how to find one however it is written."""
+
+import re
+from collections.abc import Hashable, Sequence
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import Any
+
+from sirfast._vocabulary.dates import looks_like_date
+
+_SHARE_SIGNS = str.maketrans({"%": "percent", "‰": "permille"})
+
+
+@lru_cache(maxsize=4096, typed=True)
+def normalise_header(name: Hashable) -> str:
+    """A name without its letter case, spacing and punctuation. ``% positive`` keeps its percent."""
+    return re.sub(r"[\W_]+", "", str(name).casefold().translate(_SHARE_SIGNS))
+
+
+class Header:
+    """Anything with named columns. A file's names are text; a DataFrame's may be anything."""
+
+    names: list[Any]
+
+    @cached_property
+    def spellings(self) -> dict[str, list[Any]]:
+        """The names, under their normal form."""
+        found: dict[str, list[Any]] = {}
+        for name in self.names:
+            found.setdefault(normalise_header(name), []).append(name)
+        return found
+
+    @cached_property
+    def dates(self) -> list[Any]:
+        """The names that are dates."""
+        return date_names(self.names)
+
+    def find(self, *spellings: str) -> Any:
+        """The column with the first of these names that is there, or None. ``*`` is any ending."""
+        for spelling in spellings:
+            key = normalise_header(spelling)
+            if spelling.endswith("*"):
+                key = next((own for own in self.spellings if own.startswith(key)), key)
+            if key in self.spellings:
+                return self.spellings[key][0]
+        return None
+
+
+def date_names(names: Sequence[Any]) -> list[Any]:
+    """The names that are dates, or evenly spaced spreadsheet day numbers."""
+    serials = [name for name in names if re.fullmatch(r"[34]\d{4}(\.0)?", str(name))]
+    steps = {float(b) - float(a) for a, b in pairwise(serials)}
+    if steps and (steps <= {1, 2, 3, 4, 7, 14, 28, 29, 30, 31} or steps in ({-1}, {-7})):
+        return serials
+    return [name for name in names if len(str(name)) > 5 and looks_like_date(str(name))]
+
+
+def is_unnamed(name: Hashable) -> bool:
+    """Whether a column's header was blank, as our readers and pandas mark it."""
+    return str(name).startswith(("(column ", "Unnamed: "))

@@ -1,1 +1,0 @@
-"""The analyses of Burg and Ausubel, which need only confirmed cases by week."""
