@@ -98,7 +98,7 @@ void bind_scan(py::module_& module) {
     try {
       std::rethrow_exception(std::move(thrown));
     } catch (const TableChanged&) {
-      const py::module_ errors = py::module_::import("sirfast._errors");
+      const py::module_ errors = py::module_::import("sirfast._base.errors");
       py::set_error(errors.attr("InputError"), errors.attr("TABLE_CHANGED"));
     }
   });
