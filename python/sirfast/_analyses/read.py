@@ -23,9 +23,9 @@ from sirfast._normalise.tables import read_table
 from sirfast._normalise.tidy import Tidy, as_column
 from sirfast._normalise.wide import is_wide, measure_of, melted
 from sirfast._vocabulary.columns import normalise_header
-from sirfast.io.formats import open_sheets, parquet_folder
+from sirfast.io.formats import open_files, open_sheets
 from sirfast.io.sheets import Sheet, Stacked
-from sirfast.io.unpacking import File, files_at
+from sirfast.io.unpacking import files_at
 
 # A common long copy of JHU's countries. Anyone's table might have this header, so it is read as
 # theirs would be, and only gains the populations of a lookup table beside it.
@@ -115,13 +115,8 @@ def read_tidy(path: Path, options: Options) -> Tidy:
     """The table at a path, with any doubts added to the options' notes."""
     path = path.expanduser()
     label = str(path)
-    files: list[File] = []
-    if path.is_dir() and (parquet := parquet_folder(path)):
-        sheets = [parquet]
-    else:
-        files = files_at(path)
-        wanted = jhu.wanted_files(files, options)
-        sheets = [sheet for file in wanted for sheet in open_sheets(file, options.for_files)]
+    files = files_at(path, options.notes)
+    sheets = open_files(path, jhu.wanted_files(files, options), options.for_files)
     first = sheets[0]
 
     if jhu.is_jhu(first, options):

@@ -15,6 +15,7 @@ from sirfast._engine.request import Data, Needs, Request
 from sirfast._sources.memory import ArrowSource, FrameSource, Source
 from sirfast._sources.streams import Files, open_large_parquet, open_stream
 from sirfast._vocabulary.columns import find_roles
+from sirfast.io.parquet import Columnar
 
 
 def open_table(data: Data, request: Request, needs: Needs) -> Plan:
@@ -55,7 +56,7 @@ def _open_object(data: Data, needs: Needs) -> Source:
     if _is_a(data, "dask.dataframe", "DataFrame"):
         return DaskSource(data)
     if _is_a(data, "pyarrow.dataset", "Dataset"):
-        return Files(data)
+        return Files(Columnar.of_dataset(data))
     if hasattr(data, "__arrow_c_stream__") and not isinstance(data, pd.Series | pa.ChunkedArray):
         in_memory = isinstance(data, pa.RecordBatch) or _is_a(data, "polars", "DataFrame")
         # Only the whole-history fits can do without a second look at the rows.

@@ -38,7 +38,7 @@ def _read(name: str, path: Path) -> pd.DataFrame:
     if not path.is_file():
         raise InputError(f"{name} is {str(path)!r}, which is not a file. Check the path.")
     options = Options(columns=_HEADER)
-    sheet = open_sheets(files_at(path)[0], options.for_files)[0]
+    sheet = open_sheets(files_at(path, options.notes)[0], options.for_files)[0]
     table = sheet.load(sheet.names, [])
     numbers = read_numbers(sheet, table, sheet.names, options)
     if options.notes:

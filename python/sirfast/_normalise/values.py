@@ -22,7 +22,7 @@ _KEY_NAMES = (*SYNONYMS["region"], "name", "country_name")
 def read_values(path: Path, name: str, notes: list[str]) -> "pd.Series[float]":
     """The numbers by region. `name` is the argument's, and the likely name of their column."""
     options = Options(columns={name: name}, notes=notes)
-    files = files_at(path)
+    files = files_at(path, notes)
     if len(files) > 1:
         raise InputError(f"{name}= names {path}, which holds several tables. Name one of them.")
     sheet = open_sheets(files[0], options.for_files)[0]

@@ -1,6 +1,5 @@
 """Tables that are read a batch at a time, because they may not fit in memory."""
 
-import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
@@ -17,6 +16,10 @@ from sirfast._normalise.numbers import is_all_blank
 from sirfast._sources.arrays import is_text
 from sirfast._sources.memory import ArrowSource, Columns, Source, columns_of
 from sirfast._vocabulary.columns import Roles
+from sirfast.io.formats import open_files
+from sirfast.io.options import FileOptions
+from sirfast.io.parquet import Columnar
+from sirfast.io.unpacking import PARQUET_ENDINGS, files_at
 
 # A table with fewer rows than this is simply read into memory.
 STREAM_ROWS = 1 << 20
@@ -30,7 +33,6 @@ _BAD_STREAM = (
     "The data is not a readable Arrow table",
     "Correct what produces it, or convert it to a pandas DataFrame.",
 )
-_BAD_FILE = "Write it again, or leave it out."
 
 
 class Streamed(Source):
@@ -151,13 +153,10 @@ def open_stream(data: Any, *, one_pass: bool) -> Source:
 class Files(Streamed):
     """A pyarrow dataset, such as a Parquet file or a folder of them."""
 
-    def __init__(self, dataset: Any) -> None:
-        self._dataset = dataset
-        self.schema = dataset.schema
-        self.names = dataset.schema.names
+    def __init__(self, sheet: Columnar) -> None:
+        self._sheet = sheet
+        self.schema, self.names, self.rows = sheet.schema, list(sheet.names), sheet.rows
         self._dates: DateReader | None = None
-        with _reading("The dataset cannot be read", "Correct its files or its schema."):
-            self.rows = dataset.count_rows()
 
     def for_roles(self, roles: Roles) -> Source:
         name = roles.parts["date"]
@@ -184,32 +183,17 @@ class Files(Streamed):
                 yield table.set_column(place, read.name, pa.array(read(table[place])))
 
     def _read(self, names: Sequence[Hashable]) -> Iterator[pa.RecordBatch]:
-        # part-2 before part-10, so that files written in order of date are read in it.
-        def natural(fragment: Any) -> list[str]:
-            return [word.zfill(20) for word in re.split(r"(\d+)", getattr(fragment, "path", ""))]
-
-        options = {"columns": list(names), "batch_size": 1 << 18, "batch_readahead": 1}
-        try:
-            fragments = sorted(self._dataset.get_fragments(), key=natural)
-        except ValueError:  # a dataset with a filter does not give out its fragments
-            with _reading("The dataset cannot be read", "Correct its files or its filter."):
-                yield from self._dataset.to_batches(fragment_readahead=1, **options)
-            return
-        for fragment in fragments:
-            with _reading(f"{getattr(fragment, 'path', 'The dataset')} cannot be read", _BAD_FILE):
-                # One row group at a time: Arrow's scanner would read ahead without bound.
-                for piece in getattr(fragment, "split_by_row_group", lambda f=fragment: [f])():
-                    yield from piece.to_batches(schema=self.schema, **options)
+        return (b for t in self._sheet.tables(list(map(str, names))) for b in t.to_batches())
 
 
 def open_large_parquet(path: Path) -> Files | None:
     """A Parquet file or folder that is worth streaming, or None for anything else."""
-    if not (any(path.rglob("*.parquet")) if path.is_dir() else path.suffix.lower() == ".parquet"):
+    if not (path.is_dir() or path.suffix.lower() == ".parquet"):
         return None
-    from sirfast.io.parquet import open_dataset
-
-    try:
-        files = Files(open_dataset(path.resolve(), streamed=True))
-    except (pa.ArrowException, OSError, InputError):
-        return None  # the general reader says what is wrong
-    return files if (files.rows or 0) >= STREAM_ROWS else None
+    options = FileOptions()
+    files = files_at(path, options.notes)
+    if options.notes or any(file.ending not in PARQUET_ENDINGS for file in files):
+        return None
+    sheet, *others = open_files(path, files, options)
+    is_large = isinstance(sheet, Columnar) and sheet.rows >= STREAM_ROWS
+    return Files(sheet) if isinstance(sheet, Columnar) and is_large and not others else None

@@ -1,1 +1,1 @@
-"""Files to tidy tables, and results to files. Private."""
+"""Files to raw columns, and results to files. Private."""

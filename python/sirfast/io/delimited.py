@@ -14,10 +14,17 @@ import pyarrow.csv
 from sirfast._base.errors import InputError, counted
 from sirfast.io import limits
 from sirfast.io.options import FileOptions
-from sirfast.io.sheets import HEAD_ROWS, Sheet, empty_error, find_header, header_names, text_table
+from sirfast.io.sheets import (
+    CODED,
+    HEAD_ROWS,
+    Sheet,
+    empty_error,
+    find_header,
+    read_header,
+    text_table,
+)
 from sirfast.io.unpacking import Bytes, for_arrow
 
-_CODED = pa.dictionary(pa.int32(), pa.string())
 _REMARK = re.compile(r"\s*([#*†]|```|(sources?|notes?)\b)", re.IGNORECASE)
 _OPEN_QUOTE = re.compile(rb'(^|[,;\t|])"[^"]{0,200}\Z')
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
@@ -36,10 +43,11 @@ class Delimited(Sheet):
         if not any(text.strip() for text in texts):
             raise empty_error(label)
         self._separator, rows, header = _dialect(texts, options)
-        super().__init__(label, name, header_names(rows[header]))
+        super().__init__(label, name, *read_header(rows[header]))
         self._sample = rows[header + 1 :]
         self._start = start + sum(map(len, lines[: header + 1]))
         self._first_line = len(b"".join(lines[: header + 1]).splitlines()) + 1
+        self._likely_rows = len(data) // max(len(lines[-1]), len(self.names), *map(len, lines[1:]))
         self._lines: list[int] | None = None
         self._padded_quotes = any(f'{self._separator} "' in text for text in texts)
 
@@ -48,8 +56,9 @@ class Delimited(Sheet):
         return f"{self.label}, line {line:,}"
 
     def load(self, texts: Sequence[str], numbers: Sequence[str], date: str = "") -> pa.Table:
+        limits.check_memory(self.label, self._likely_rows, len(texts) + len(numbers))
         samples = dict(zip(self.names, zip(*self._full_rows(), strict=False), strict=False))
-        as_text = dict.fromkeys(texts, _CODED) | {name: pa.string() for name in numbers}
+        as_text = dict.fromkeys(texts, CODED) | {name: pa.string() for name in numbers}
         cells = " ".join(chain.from_iterable(samples.get(name, ()) for name in numbers))
         fractions = self._options.decimal != "," and "." in cells and _FRACTION.search(cells)
         typed = as_text | dict.fromkeys(numbers, pa.float64() if fractions else pa.int64())

@@ -17,7 +17,6 @@ from sirfast.io.sheets import (
     cell_text,
     empty_error,
     find_header,
-    header_names,
     text_table,
 )
 from sirfast.io.unpacking import ZIP, Bytes, open_zip
@@ -99,7 +98,7 @@ def _table(
     if not head:
         return None
     header, score = find_header(head, options)
-    names = header_names(head[header])
+    names = head[header]
     most = limits.MOST_SHEET_CELLS // len(names)
     table = text_table(names, islice(chain(head[header + 1 :], rows), most + 1))
     limits.check_size(label, len(table) * len(names), most * len(names), "cells")

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +13,26 @@ from sirfast.io.decoding import as_utf8
 from sirfast.io.delimited import Delimited
 from sirfast.io.excel_reading import XLS, worksheets
 from sirfast.io.options import FileOptions
+from sirfast.io.parquet import FEATHER, PARQUET, Columnar
 from sirfast.io.sheets import Loaded, Sheet, cell_text, empty_error, text_table
-from sirfast.io.unpacking import ZIP, Bytes, File, for_arrow
+from sirfast.io.unpacking import PARQUET_ENDINGS, ZIP, Bytes, File, for_arrow
 
 _JSON = re.compile(rb"(\xef\xbb\xbf)?\s*(\[\s*)?\{")
 _MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml)", re.IGNORECASE)
+
+
+def open_files(path: Path, files: list[File], options: FileOptions) -> list[Sheet]:
+    """The tables in some of the files at a path. A folder's Parquet files make up one."""
+    parts, sheets = [], []
+    for file in files:
+        is_part = file.label != str(path) and (file.path or file.partition)
+        if is_part and (
+            file.ending in PARQUET_ENDINGS or (not file.ending and file.read()[:4] == PARQUET)
+        ):
+            parts.append(file)
+        else:
+            sheets += open_sheets(file, options)
+    return [Columnar.of_files(str(path), path.name, parts), *sheets] if parts else sheets
 
 
 def open_sheets(file: File, options: FileOptions) -> list[Sheet]:
@@ -26,57 +40,15 @@ def open_sheets(file: File, options: FileOptions) -> list[Sheet]:
     data = file.read()
     if data[:4] in (ZIP, XLS):
         return worksheets(file.label, data, options)
-    if data[:4] == b"PAR1" or data[:6] == b"ARROW1":
-        return [_columnar(file.label, file.name, lambda: _fragment(data))]
+    for form in (PARQUET, FEATHER):
+        if data[: len(form)] == form:
+            return [Columnar.of_files(file.label, file.name, [file], form)]
     data = as_utf8(file.label, data, options)
     if _MARKUP.match(data[:200]):
         raise InputError(f"{file.label} is a web page or XML, not a table. Download the raw file.")
     if _JSON.match(data[:200]) or file.name.lower().endswith((".jsonl", ".ndjson")):
         return [_json(file, data)]
     return [Delimited(file.label, file.name, data, options)]
-
-
-def parquet_folder(path: Path) -> Sheet | None:
-    """A folder of Parquet files as one table, with ``name=value`` folders as columns."""
-    parts = [
-        str(part)
-        for pattern in ("*", "*=*/**/*")
-        for part in sorted(path.glob(pattern))
-        if part.suffix.lower() in (".parquet", ".parq", ".pq") and part.name[0] not in "._"
-    ]
-    if not parts or any(path.glob("*.csv")):
-        return None
-    from sirfast.io.parquet import open_dataset
-
-    return _columnar(str(path), path.name, lambda: open_dataset(path, parts))
-
-
-def _fragment(data: Bytes) -> Any:
-    import pyarrow.dataset as ds
-
-    form = ds.ParquetFileFormat() if data[:4] == b"PAR1" else ds.IpcFileFormat()
-    # A copy, since a result may outlive the mapping of a file that is later written over.
-    part = form.make_fragment(for_arrow(data, copy=True))
-    return ds.FileSystemDataset([part], part.physical_schema, form)
-
-
-def _columnar(label: str, name: str, dataset: Callable[[], Any]) -> Sheet:
-    try:
-        opened = dataset()
-        cells = opened.count_rows() * len(opened.schema)
-        limits.check_size(label, cells, limits.MOST_CELLS, "cells")
-        table = opened.to_table()
-    except (pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError, OSError) as error:
-        raise InputError(
-            f"{label} is not a readable Parquet or Feather table ({error}). Write it again."
-        ) from None
-    # pandas stores an index that has no name under this one.
-    index = "__index_level_0__"
-    if index in table.column_names:
-        if pa.types.is_temporal(table[index].type) and "date" not in table.column_names:
-            table = table.append_column("date", table[index])
-        table = table.drop_columns(index)
-    return Loaded(label, name, table, is_typed=True)
 
 
 def _json(file: File, data: Bytes) -> Sheet:

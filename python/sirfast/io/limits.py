@@ -1,6 +1,7 @@
 """Size limits, far above any real file, that keep a small file from taking all the memory."""
 
 from sirfast._base.errors import InputError
+from sirfast._base.memory import require_memory
 
 MOST_BYTES = 2 << 30  # unpacked from one archive
 MOST_EXPANSION = 200  # real tables of counts shrink 5 to 50 times
@@ -20,6 +21,12 @@ def check_unpacked(name: str, packed: int, unpacked: int) -> None:
             f"{name} expands to over {most >> 20:,} MiB, the limit for an archive of {packed:,} "
             "bytes. If you trust it, unpack it yourself and read the result as CSV."
         )
+
+
+def check_memory(name: str, rows: int, columns: int) -> None:
+    """Refuse to load a table if there is no room for it and for the tidy copy that is made."""
+    remedy = "Read a part of it, or give a tidy Parquet file straight to an analysis."
+    require_memory(name, rows, 2 * 8 * columns, remedy)
 
 
 def check_size(name: str, size: int, most: int, noun: str) -> None:

@@ -1,10 +1,11 @@
 """A table as a file holds it: where its header is, and its columns before they mean anything."""
 
 import datetime as dt
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from itertools import chain, islice, zip_longest
 
-import numpy as np
 import pyarrow as pa
 
 from sirfast._base.errors import InputError
@@ -12,17 +13,23 @@ from sirfast._vocabulary.header import Header, date_names, normalise_header
 from sirfast._vocabulary.text import clean
 from sirfast.io.options import FileOptions
 
+CODED = pa.dictionary(pa.int32(), pa.string())
 HEAD_ROWS = 60  # the header is looked for in these
 _HEAD_COLUMNS = 100
 
 
 class Sheet(Header):
-    """Named columns. `label` is for messages; `name` is the file's or the worksheet's own."""
+    """Named columns. `label` is for messages; `name` is the file's or the worksheet's own.
+
+    `repeated` has each header that occurs more than once, with the distinct names it was given.
+    """
 
     is_typed = False  # whether the file itself says which columns are text
 
-    def __init__(self, label: str, name: str, names: list[str]) -> None:
-        self.label, self.name, self.names = label, name, names
+    def __init__(
+        self, label: str, name: str, names: list[str], repeated: dict[str, list[str]] | None = None
+    ) -> None:
+        self.label, self.name, self.names, self.repeated = label, name, names, repeated or {}
 
     def load(self, texts: Sequence[str], numbers: Sequence[str], date: str = "") -> pa.Table:
         """At least these columns. Any of them may come as text. `date` is one of the `texts`."""
@@ -45,7 +52,7 @@ class Loaded(Sheet):
         unit: str = "row",
         is_typed: bool = False,
     ) -> None:
-        super().__init__(label, name, header_names(table.column_names))
+        super().__init__(label, name, *read_header(table.column_names))
         self._table = table.rename_columns(self.names)
         self._lines, self._unit, self.is_typed = lines, unit, is_typed
 
@@ -60,36 +67,56 @@ class Stacked(Sheet):
     """Sheets with the same columns, one below another."""
 
     def __init__(self, label: str, sheets: list[Sheet]) -> None:
-        super().__init__(label, label, sheets[0].names)
+        repeated = {name: own for sheet in sheets for name, own in sheet.repeated.items()}
+        super().__init__(label, label, sheets[0].names, repeated)
         self._sheets = sheets
         self.is_typed = all(sheet.is_typed for sheet in sheets)
-        self._starts = np.zeros(1, np.int64)
+        self._starts = [0]
 
     def load(self, texts: Sequence[str], numbers: Sequence[str], date: str = "") -> pa.Table:
-        tables = []
+        tables, self._starts = [], [0]
         for sheet in self._sheets:
-            own = {name: sheet.find(name) or name for name in (*texts, *numbers)}
-            table = sheet.load([own[name] for name in texts], [own[name] for name in numbers])
-            tables.append(pa.table({name: table[theirs] for name, theirs in own.items()}))
-        self._starts = np.cumsum([0, *map(len, tables)])
-        if any(table.schema != tables[0].schema for table in tables):
-            tables = [t.cast(pa.schema((n, pa.string()) for n in t.column_names)) for t in tables]
-        return pa.concat_tables(tables)
+            own = {n: n if n in sheet.names else sheet.find(n) for n in (*texts, *numbers)}
+            table = sheet.load([own[n] for n in texts], [own[n] for n in numbers])
+            tables.append({name: table[theirs] for name, theirs in own.items()})
+            self._starts.append(len(table) + self._starts[-1])
+        return pa.table({name: _chained([t[name] for t in tables]) for name in tables[0]})
 
     def where(self, row: int) -> str:
-        number = int(np.searchsorted(self._starts, row, side="right")) - 1
-        return self._sheets[number].where(row - int(self._starts[number]))
+        number = bisect_right(self._starts, row) - 1
+        return self._sheets[number].where(row - self._starts[number])
 
 
-def header_names(cells: Sequence[str]) -> list[str]:
-    """Distinct names. A repeat gains underscores, so that it still matches what the first does."""
+def _chained(columns: list[pa.ChunkedArray]) -> pa.ChunkedArray:
+    """One after another. Where their types differ, as numbers if all are, and otherwise as text."""
+    kinds = {column.type for column in columns}
+    if len(kinds) > 1 and all(pa.types.is_integer(k) or pa.types.is_floating(k) for k in kinds):
+        kind = pa.int64() if all(map(pa.types.is_integer, kinds)) else pa.float64()
+        columns = [column.cast(kind, safe=False) for column in columns]
+    elif len(kinds) > 1:
+        columns = [_as_text(column) for column in columns]
+    return pa.chunked_array([part for column in columns for part in column.chunks], columns[0].type)
+
+
+def _as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_nested(column.type) or column.type in (pa.null(), pa.string_view()):
+        return pa.chunked_array([list(map(cell_text, column.to_pylist()))], pa.string())
+    coded = column.dictionary_encode().combine_chunks()
+    texts = pa.array(map(cell_text, coded.dictionary.to_pylist()), pa.string())
+    return pa.chunked_array([texts.take(coded.indices)])
+
+
+def read_header(cells: Sequence[str]) -> tuple[list[str], dict[str, list[str]]]:
+    """Distinct names, and the repeats. One gains underscores, so it matches what the first does."""
     names: dict[str, None] = {}
+    given: dict[str, list[str]] = {}
     for number, cell in enumerate(cells, 1):
-        name = clean(cell) or f"(column {number})"
+        name = header = clean(cell) or f"(column {number})"
         while name in names:
             name += "_"
         names[name] = None
-    return list(names)
+        given.setdefault(header, []).append(name)
+    return list(names), {header: own for header, own in given.items() if len(own) > 1}
 
 
 def find_header(rows: Sequence[Sequence[str]], options: FileOptions) -> tuple[int, int]:
@@ -122,8 +149,8 @@ def find_header(rows: Sequence[Sequence[str]], options: FileOptions) -> tuple[in
 
 def cell_text(value: object) -> str:
     """A typed cell as text that can be read in only one way."""
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else f"{value:.16e}"
+    if isinstance(value, float | Decimal):
+        return str(int(value)) if float(value).is_integer() else f"{value:.16e}"
     if isinstance(value, dt.datetime) and value.time() == dt.time():
         return value.date().isoformat()
     return "" if value is None else str(value)

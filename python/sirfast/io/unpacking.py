@@ -5,18 +5,21 @@ import gzip
 import io
 import lzma
 import mmap
+import os
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePath
 from typing import Any, TypeAlias
+from urllib.parse import unquote
 
 import pyarrow as pa
 
-from sirfast._base.errors import InputError
+from sirfast._base.errors import InputError, counted, listed
 from sirfast.io import limits
 
 
@@ -35,11 +38,17 @@ _STREAMS: dict[bytes, Callable[..., Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
-_TABLES = {
-    ".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq", ".feather", ".arrow",
-    ".jsonl", ".ndjson",
+PARQUET_ENDINGS = {".parquet", ".parq", ".pq"}
+_TABLES = PARQUET_ENDINGS | {
+    ".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".feather", ".arrow", ".jsonl", ".ndjson",
 }  # fmt: skip
 _MAYBE_TABLES = {".txt", ".dat", ".json", ""}
+_HIDDEN = (".", "~$", "__MACOSX")
+# Documentation, pictures, and the markers that systems and Spark leave.
+_NOT_DATA = re.compile(
+    r"(readme|licen[cs]e|citation)(\.\w+)?|.*\.(md|rst|png|jpe?g|svg)|thumbs\.db|desktop\.ini|_[^.]*",
+    re.IGNORECASE,
+)
 _BLOCK = 1 << 20
 
 
@@ -50,6 +59,14 @@ class File:
     label: str  # for messages
     name: str  # without folders
     read: Callable[[], Bytes]
+    path: str | None = None  # where Arrow can open it by itself
+    partition: dict[str, str | None] = field(default_factory=dict)  # its name=value folders
+
+    @property
+    def ending(self) -> str:
+        """The ending of its name, in lower case, before that of any compression."""
+        path = PurePath(self.name.lower())
+        return PurePath(path.stem).suffix if path.suffix in (".gz", ".bz2", ".xz") else path.suffix
 
 
 def for_arrow(data: Bytes, *, copy: bool = False) -> pa.Buffer:
@@ -66,27 +83,48 @@ def for_arrow(data: Bytes, *, copy: bool = False) -> pa.Buffer:
     return buffer
 
 
-def on_disk(path: Path) -> File:
-    """One file, which may be compressed."""
-    return File(str(path), path.name, lambda: _inflated(str(path), _contents(path)))
+def on_disk(path: Path, data: Bytes | None = None) -> File:
+    """One file, which may be compressed. A pipe gives its `data` only once."""
+
+    def read() -> Bytes:
+        return _inflated(str(path), _contents(path) if data is None else data)
+
+    whole = str(path.absolute())
+    head = b""
+    if path.is_file() and whole.isprintable():
+        with suppress(OSError), path.open("rb") as file:
+            head = file.read(8)
+    is_plain = head and not head.startswith(tuple(_STREAMS))
+    return File(str(path), path.name, read, whole if is_plain else None)
 
 
-def files_at(path: Path) -> list[File]:
-    """The file itself, or the tables in a folder or a zip archive."""
+def files_at(path: Path, notes: list[str]) -> list[File]:
+    """The file itself, or the tables in a folder or a zip archive. Other files are noted."""
     if path.is_dir():
-        return _tables(str(path), [on_disk(p) for p in sorted(path.iterdir()) if p.is_file()])
+        return _tables(path, _walk(path), lambda name: on_disk(path / name), notes)
     data = _contents(path)
-    if data[:4] != ZIP:
-        return [File(str(path), path.name, partial(_inflated, str(path), data))]
-    archive = open_zip(str(path), data)
-    if "[Content_Types].xml" in archive.namelist():
-        return [File(str(path), path.name, lambda: data)]
-    members = [
-        File(f"{path}/{name}", PurePath(name).name, partial(_member, path, archive, name))
-        for name in sorted(archive.namelist())
-        if not name.endswith("/")
-    ]
-    return _tables(str(path), members)
+    archive = open_zip(str(path), data) if data[:4] == ZIP else None
+    # Office documents are zip archives too.
+    if archive is None or {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+        return [on_disk(path, data)]
+    unpacked = 0
+
+    def spend(size: int) -> None:  # compressed members share the archive's one allowance
+        nonlocal unpacked
+        unpacked += size
+        limits.check_unpacked(str(path), len(data), unpacked)
+
+    def member(name: str) -> File:
+        label = f"{path}/{name}"
+        read = partial(_member, label, archive, name)
+        return File(label, PurePath(name).name, lambda: _inflated(label, read(), spend))
+
+    return _tables(path, [n for n in archive.namelist() if not n.endswith("/")], member, notes)
+
+
+def natural_order(name: str) -> list[str]:
+    """A key that puts part-2 before part-10, as files written in order of date should be."""
+    return [word.zfill(20) if word.isdigit() else word for word in re.split(r"(\d+)", name)]
 
 
 def open_zip(label: str, data: Bytes) -> zipfile.ZipFile:
@@ -104,18 +142,51 @@ def open_zip(label: str, data: Bytes) -> zipfile.ZipFile:
     return archive
 
 
-def _tables(label: str, files: list[File]) -> list[File]:
-    limits.check_size(label, len(files), limits.MOST_FILES, "files")
-    shown = [file for file in files if not file.name.startswith((".", "_", "~$"))]
+def _walk(top: Path) -> list[str]:
+    """The files at any depth. A folder that links lead to twice is entered once."""
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename} cannot be read: {error.strerror}. Check the folder.")
+
+    names: list[str] = []
+    entered = set()
+    for folder, below, files in os.walk(top, onerror=refuse, followlinks=True):
+        if (real := Path(folder).resolve()) in entered:
+            below.clear()
+            continue
+        entered.add(real)
+        below[:] = sorted(name for name in below if not name.startswith(_HIDDEN))
+        paths = (Path(folder, name) for name in files)
+        names += [p.relative_to(top).as_posix() for p in paths if p.is_file() or not p.exists()]
+        limits.check_size(str(top), len(names), limits.MOST_FILES, "files")
+    return names
+
+
+def _tables(
+    top: Path, names: list[str], open_file: Callable[[str], File], notes: list[str]
+) -> list[File]:
+    files = {}
+    for name in sorted(names, key=natural_order):
+        *folders, last = name.split("/")
+        is_hidden = any(p.startswith(_HIDDEN) and p not in (".", "..") for p in (*folders, last))
+        if not is_hidden and not _NOT_DATA.fullmatch(last):
+            pairs = (unquote(folder).partition("=")[::2] for folder in folders if "=" in folder)
+            partition = {k: None if v == "__HIVE_DEFAULT_PARTITION__" else v for k, v in pairs}
+            files[name] = replace(open_file(name), partition=partition)
+    # By Hadoop's convention, an underscore marks what is no part of the table.
+    shown = [name for name in files if not re.search(r"(^|/)_[^=/]*(/|$)", name)]
     for endings in (_TABLES, _MAYBE_TABLES):
-        if found := [file for file in shown if _ending(file.name) in endings]:
-            return found
-    raise InputError(f"{label} holds no table. Give a CSV, Excel, Parquet, Feather or JSON file.")
-
-
-def _ending(name: str) -> str:
-    path = PurePath(name.lower())
-    return PurePath(path.stem).suffix if path.suffix in (".gz", ".bz2", ".xz") else path.suffix
+        if found := {name: files[name] for name in shown if files[name].ending in endings}:
+            if left := [name for name in files if name not in found]:
+                notes.append(
+                    f"Left out {counted(len(left), 'file')} in {top}: {listed(left, 10)}. To have "
+                    "a table read, give it an ending such as .csv, and no leading underscore."
+                )
+            return list(found.values())
+    only = f", only {listed(files, 10)}" if files else ""
+    raise InputError(
+        f"{top} holds no table{only}. Give a CSV, Excel, Parquet, Feather or JSON file."
+    )
 
 
 def _contents(path: Path) -> Bytes:
@@ -133,15 +204,15 @@ def _contents(path: Path) -> Bytes:
         ) from error
 
 
-def _member(path: Path, archive: zipfile.ZipFile, name: str) -> bytes:
+def _member(label: str, archive: zipfile.ZipFile, name: str) -> bytes:
     try:
         with archive.open(name) as member:
             return b"".join(iter(partial(member.read, _BLOCK), b""))
     except _DAMAGED as error:
-        raise _damaged(f"{path}/{name}", error) from None
+        raise _damaged(label, error) from None
 
 
-def _inflated(label: str, data: Bytes) -> Bytes:
+def _inflated(label: str, data: Bytes, spend: Callable[[int], object] = int) -> Bytes:
     opener = next((f for magic, f in _STREAMS.items() if data[: len(magic)] == magic), None)
     if opener is None:
         return data
@@ -155,6 +226,7 @@ def _inflated(label: str, data: Bytes) -> Bytes:
         size = 0
         for block in blocks():
             size += len(block)
+            spend(len(block))
             limits.check_unpacked(label, len(data), size)
         whole = io.BytesIO()
         whole.writelines(blocks())
