@@ -29,6 +29,8 @@ SEEDS = [
     '{"region":"A","date":"2020-03-01T18:00:00+01:00","cases":1}\n'
     '{"region":2,"date":1583107200000,"cases":"2"}\n',
     '[{"year":2020,"month":3,"day":1,"cases":1.5}]',
+    "Region,Date,Cases,\n,,New,Total\nA,2020-03-01,1,1\nA,2020-03-02,2,3\n",
+    '{"date":{"0":"2020-03-01"},"cases":{"0":1}}',
     "country,population\nChad,16 000 000\nUS,3.3e8\n",
 ]
 NAMES = ["cases.csv", "time_series_covid19_confirmed_global.csv", "01-22-2020.csv", "cases.jsonl"]

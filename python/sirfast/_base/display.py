@@ -1,10 +1,21 @@
 """Tables as people read them, in a terminal or a notebook."""
 
 import html
+import re
 import textwrap
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
+
+# What a terminal would obey: control codes but the newline, and overrides of the text's direction.
+_CONTROLS = re.compile(r"[\0-\t\v-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """Text with its control codes spelt out."""
+    return _CONTROLS.sub(lambda code: ascii(code[0])[1:-1], text)
 
 
 def short(value: float) -> str:
@@ -12,21 +23,22 @@ def short(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.5g}"
 
 
-def as_text(table: pd.DataFrame, rows: int) -> str:
+def as_text(table: "pd.DataFrame", rows: int) -> str:
     """At most `rows` rows, from the two ends."""
     named = table.index.names != [None]
-    return table.to_string(max_rows=rows, float_format=short, na_rep="-", index=named)
+    return printable(table.to_string(max_rows=rows, float_format=short, na_rep="-", index=named))
 
 
 class Displayed:
     """Gives a result its ``repr`` from a heading, a table and some closing lines."""
 
-    def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+    def _display(self) -> tuple[str, "pd.DataFrame", Sequence[str]]:
         raise NotImplementedError
 
     def __repr__(self) -> str:
         heading, table, lines = self._display()
-        return "\n".join([heading, as_text(table, 12), *(textwrap.fill(x, 100) for x in lines)])
+        closing = (textwrap.fill(line, 100) for line in lines)
+        return printable("\n".join([heading, as_text(table, 12), *closing]))
 
     def _repr_html_(self) -> str:
         heading, table, lines = self._display()

@@ -2,11 +2,15 @@
 
 import argparse
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
 
+from sirfast._base.display import printable
 from sirfast._base.errors import DataQualityWarning, InputError
 from sirfast._base.extras import MissingExtraError
 from sirfast.cli import summaries, weekly, windows
@@ -30,7 +34,9 @@ def make_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 when done, 1 for bad data and 2 for bad usage."""
     arguments = make_parser().parse_args(argv)
-    with warnings.catch_warnings():
+    from sirfast.io.unpacking import never_reading
+
+    with warnings.catch_warnings(), never_reading(arguments.output), _stopping_cleanly():
         warnings.simplefilter("always", DataQualityWarning)
         warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
         try:
@@ -45,11 +51,37 @@ def main(argv: Sequence[str] | None = None) -> int:
         except MemoryError:
             _say("error: out of memory. Analyse fewer regions or dates at a time.")
             return 1
+        except _Terminated as stop:
+            _say("terminated")
+            return 128 + int(stop.args[0])
         except KeyboardInterrupt:
             _say("interrupted")
             return 130
     return 0
 
 
+class _Terminated(KeyboardInterrupt):
+    """A signal to stop, with its number."""
+
+
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """A scheduler's time limit or a closed terminal unwinds as Ctrl-C does, leaving no files."""
+
+    def stop(number: int, _: object) -> None:
+        raise _Terminated(number)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [getattr(signal, name, signal.SIGTERM) for name in ("SIGTERM", "SIGHUP")]
+    ours = [n for n in numbers if is_main and signal.getsignal(n) == signal.SIG_DFL]
+    for number in ours:
+        signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for number in ours:
+            signal.signal(number, signal.SIG_DFL)
+
+
 def _say(message: str) -> None:
-    print(f"sirfast: {message}", file=sys.stderr)
+    print(f"sirfast: {printable(message)}", file=sys.stderr)

@@ -26,9 +26,9 @@ def count(text: str) -> int:
 def _output(text: str) -> Path:
     if Path(text).suffix.lower() not in _ENDINGS:
         raise argparse.ArgumentTypeError(f"{text!r} must end in one of {', '.join(_ENDINGS)}")
-    if not Path(text).parent.is_dir():
+    if not Path(text).expanduser().parent.is_dir():
         raise argparse.ArgumentTypeError(f"there is no folder {str(Path(text).parent)!r}")
-    return Path(text)
+    return Path(text).expanduser()
 
 
 def add_command(

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from sirfast._base.errors import InputError
+from sirfast._base.errors import InputError, listed
 from sirfast.io.options import FileOptions, remedy
 from sirfast.io.unpacking import Bytes
 
@@ -74,16 +74,27 @@ def _guessed(label: str, data: bytes, options: FileOptions) -> bytes:
 
     if 2 * len(damaged) <= len(cells):
         encoding = "cp1252"  # a few letters typed into a file that is otherwise UTF-8
-        text, example = (stray.sub(_western, own) for own in (text, "".join(damaged[:1])))
+        text, *names = (stray.sub(_western, own) for own in (text, *damaged))
     else:
         encoding = _code_page(words)
         text = data.decode(encoding, "replace")
-        example = words.split(b"\n")[0].decode(encoding, "replace")
+        names = words.decode(encoding, "replace").split("\n")
     options.notes.append(
         f"{label} is not UTF-8 (line {line:,}), and its encoding was taken to be {encoding}, which "
-        f"gives {example[:40]!r}. To confirm or correct that, pass {remedy('encoding', encoding)}."
+        f"gives {listed(_examples(names))}. To confirm or correct that, pass "
+        f"{remedy('encoding', encoding)}."
     )
     return text.encode()
+
+
+def _examples(names: list[str]) -> list[str]:
+    """A few names that show the most letters beyond ASCII: a wrong guess may garble only some."""
+    unseen = {letter for name in names for letter in name if not letter.isascii()}
+    shown: list[str] = []
+    while unseen and len(shown) < 6:
+        shown.append(max(names, key=lambda name: len(unseen.intersection(name[:40])))[:40])
+        unseen -= set(shown[-1])
+    return list(dict.fromkeys(shown))
 
 
 def _western(stray: re.Match[str]) -> str:

@@ -42,8 +42,8 @@ class Delimited(Sheet):
         texts = [line.decode(errors="replace") for line in lines]
         if not any(text.strip() for text in texts):
             raise empty_error(label)
-        self._separator, rows, header = _dialect(texts, options)
-        super().__init__(label, name, *read_header(rows[header]))
+        self._separator, rows, cells, header = _dialect(texts, options)
+        super().__init__(label, name, *read_header(cells))
         self._sample = rows[header + 1 :]
         self._start = start + sum(map(len, lines[: header + 1]))
         self._first_line = len(b"".join(lines[: header + 1]).splitlines()) + 1
@@ -146,15 +146,15 @@ def _top_lines(label: str, data: Bytes, start: int) -> list[bytes]:
     return records
 
 
-def _dialect(lines: list[str], options: FileOptions) -> tuple[str, list[list[str]], int]:
-    """The separator that gives the best header, the rows that it gives, and the header's number."""
+def _dialect(lines: list[str], options: FileOptions) -> tuple[str, list[list[str]], list[str], int]:
+    """The separator that gives the best header, its rows, that header and its last row."""
     candidates = []
     for separator in [s for s in ",;\t|" if any(s in line for line in lines)] or [","]:
         rows = [_fields(line, separator) for line in lines]
-        header, score = find_header(rows, options)
-        width = len(rows[header])
+        cells, header, score = find_header(rows, options)
+        width = len(cells)
         regular = sum(len(row) == width for row in islice(rows, header, None)) * (width > 1)
-        candidates.append(((score, regular, width), separator, rows, header))
+        candidates.append(((score, regular, width), separator, rows, cells, header))
     return max(candidates, key=lambda candidate: candidate[0])[1:]
 
 

@@ -2,12 +2,17 @@
 take gigabytes by one stray cell in a far corner."""
 
 import io
+import re
 import warnings
+import zipfile
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
 
-from sirfast._base.errors import InputError, listed
+from sirfast._base.errors import InputError, counted, listed
+from sirfast._vocabulary.header import normalise_header
 from sirfast.io import limits
 from sirfast.io.options import FileOptions
 from sirfast.io.sheets import (
@@ -22,7 +27,21 @@ from sirfast.io.sheets import (
 from sirfast.io.unpacking import ZIP, Bytes, open_zip
 
 XLS = b"\xd0\xcf\x11\xe0"
-_Worksheets = dict[str, Iterable[Sequence[object]]]
+_STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument)/")
+# openpyxl tells of merged cells and formulas only when it lays out the whole grid.
+_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"([^<>]*)>\s*<f\b[^<]*(?:</f>\s*)?(?:<v>([^<]+))?')
+_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A|GETTING_DATA)")
+_ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-Fa-f])_")
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """A worksheet's cells. Rows count from 1, and columns from 0."""
+
+    rows: Iterable[Sequence[object]]
+    merged: dict[int, list[tuple[int, int]]]  # by first row: the column and the last row
+    unsaved: dict[int, list[int]] = field(default_factory=dict)  # formulas' columns, by row
 
 
 def worksheets(label: str, data: Bytes, options: FileOptions) -> list[Sheet]:
@@ -37,7 +56,7 @@ def worksheets(label: str, data: Bytes, options: FileOptions) -> list[Sheet]:
                         f"{label} has no sheet {options.sheet!r}. Use one of {listed(book)}."
                     )
                 book = {options.sheet: book[options.sheet]}
-            found = [_table(label, name, rows, options) for name, rows in book.items()]
+            found = [_table(label, name, grid, options) for name, grid in book.items()]
     except (InputError, MemoryError):
         raise
     except Exception as error:  # the libraries have no common error for a damaged file
@@ -48,58 +67,136 @@ def worksheets(label: str, data: Bytes, options: FileOptions) -> list[Sheet]:
     tables = [table for table in found if table]
     if not tables:
         raise empty_error(label)
-    familiar = [sheet for sheet, score, _ in tables if score]
-    return familiar or [max(tables, key=lambda table: table[2])[0]]
+    chosen = [table for table in tables if table[1]] or [max(tables, key=lambda table: table[2])]
+    for number, (sheet, _, _, header) in enumerate(chosen):
+        options.notes.extend(_doubts(sheet, book[sheet.name], header, options, number == 0))
+    return [sheet for sheet, *_ in chosen]
 
 
-def _xlsx(label: str, data: Bytes) -> _Worksheets:
+def _xlsx(label: str, data: Bytes) -> dict[str, _Grid]:
     import openpyxl
+    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
-    open_zip(label, data)
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    for sheet in book.worksheets:
+    archive, file = open_zip(label, data), io.BytesIO(data)
+    if not any(re.search(r"workbook\d*\.xml$", name) for name in archive.namelist()):
+        raise InputError(f"{label} is an .xlsb, Word or zip file. Save the table as .xlsx or CSV.")
+    settings = b"".join(archive.read(n) for n in archive.namelist() if n == "xl/workbook.xml")
+    if _STRICT.search(settings):  # Strict Open XML differs in its namespaces
+        with zipfile.ZipFile(file := io.BytesIO(), "w") as usual:
+            for name in archive.namelist():
+                part = _STRICT.sub(rb"schemas.openxmlformats.org/\1/2006/", archive.read(name))
+                usual.writestr(name, part)
+    book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+    grids = {}
+    for sheet in (s for s in book.worksheets if s.sheet_state == "visible"):
         sheet.reset_dimensions()  # some programs declare them wrongly
-    shown = [s for s in book.worksheets if s.sheet_state == "visible"]
-    return {sheet.title: sheet.iter_rows(values_only=True) for sheet in shown}
+        grid = grids[sheet.title] = _Grid(sheet.iter_rows(values_only=True), {})
+        with sheet._get_source() as source:
+            xml = source.read()
+        for area in _MERGED.findall(xml):
+            column, first, _, last = range_boundaries(area.decode())
+            grid.merged.setdefault(first, []).append((column - 1, last))
+        formulas = _FORMULA.findall(xml) if b"</f>" in xml else []
+        # XlsxWriter saves 0 for every formula, and asks the spreadsheet to work them out.
+        are_zeros = b'fullCalcOnLoad="1"' in settings and {f[2] for f in formulas} == {b"0"}
+        for cell, attributes, value in formulas:
+            if are_zeros or not (value or b't="str"' in attributes):
+                row, column = coordinate_to_tuple(cell.decode())
+                grid.unsaved.setdefault(row, []).append(column - 1)
+    return grids
 
 
-def _xls(data: Bytes) -> _Worksheets:
+def _xls(data: Bytes) -> dict[str, _Grid]:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=bytes(data), ragged_rows=True, logfile=io.StringIO())
+    book = xlrd.open_workbook(
+        file_contents=bytes(data), ragged_rows=True, formatting_info=True, logfile=io.StringIO()
+    )
 
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
-        return None if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+        return None if cell.ctype == xlrd.XL_CELL_ERROR or cell.value == "" else cell.value
 
-    shown = [sheet for sheet in book.sheets() if not sheet.visibility]
-    return {sheet.name: ([value(c) for c in row] for row in sheet.get_rows()) for sheet in shown}
+    grids = {}
+    for sheet in (s for s in book.sheets() if not s.visibility):
+        grid = grids[sheet.name] = _Grid(([value(c) for c in row] for row in sheet.get_rows()), {})
+        for above, last, column, _ in sheet.merged_cells:
+            grid.merged.setdefault(above + 1, []).append((column, last))
+    return grids
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        return cell_text(value)
+    if _ERROR.fullmatch(value):
+        return ""
+    return _ESCAPED_CONTROL.sub(lambda code: chr(int(code[1], 16)), value)
+
+
+def _filled_rows(label: str, grid: _Grid, lines: list[int]) -> Iterator[list[str]]:
+    """The rows that are not empty, with merged cells filled down. Their numbers go in `lines`."""
+    size = 0
+    merged: dict[int, tuple[int, str]] = {}
+    for line, row in enumerate(grid.rows, 1):
+        size += max(len(row), max(merged, default=0) + 1)
+        limits.check_size(label, size, limits.MOST_SHEET_CELLS, "cells")
+        if row.count(None) == len(row):
+            continue
+        cells = list(map(_text, row))
+        for column in grid.unsaved.get(line, ()):
+            cells[column] = ""
+        merged = {column: area for column, area in merged.items() if area[0] >= line}
+        merged |= {c: (last, cells[c]) for c, last in grid.merged.get(line, ()) if c < len(cells)}
+        for column, (_, text) in merged.items():
+            cells += [""] * (column + 1 - len(cells))
+            cells[column] = text
+        lines.append(line)
+        yield cells
 
 
 def _table(
-    label: str, name: str, cells: Iterable[Sequence[object]], options: FileOptions
-) -> tuple[Sheet, int, int] | None:
-    """The sheet, how familiar its header is, and its number of cells."""
+    label: str, name: str, grid: _Grid, options: FileOptions
+) -> tuple[Sheet, int, int, int] | None:
+    """The sheet, how familiar its header is, its number of cells, and the header's last row."""
     label = f"{label}, sheet {name!r}"
     lines: list[int] = []
-
-    def filled_rows() -> Iterator[list[str]]:
-        size = 0
-        for line, row in enumerate(cells, 1):
-            size += len(row) or 1
-            limits.check_size(label, size, limits.MOST_SHEET_CELLS, "cells")
-            if row.count(None) < len(row):
-                lines.append(line)
-                yield [cell_text(value) for value in row]
-
-    rows = filled_rows()
+    rows = _filled_rows(label, grid, lines)
     head = list(islice(rows, HEAD_ROWS))
     if not head:
         return None
-    header, score = find_header(head, options)
-    names = head[header]
+    names, header, score = find_header(head, options)
     most = limits.MOST_SHEET_CELLS // len(names)
     table = text_table(names, islice(chain(head[header + 1 :], rows), most + 1))
     limits.check_size(label, len(table) * len(names), most * len(names), "cells")
-    return Loaded(label, name, table, lines[header + 1 :]), score, len(table) * len(names)
+    sheet = Loaded(label, name, table, lines[header + 1 :])
+    return sheet, score, len(table) * len(names), lines[header]
+
+
+def _doubts(
+    sheet: Sheet, grid: _Grid, header: int, options: FileOptions, is_first: bool
+) -> list[str]:
+    """What the user must know of the formulas and merged cells in a table."""
+    notes, width = [], len(sheet.names)
+    unsaved = [(r, c) for r, own in grid.unsaved.items() for c in own if r >= header and c < width]
+    if unsaved:
+        columns = Counter(sheet.names[column] for _, column in unsaved)
+        notes.append(
+            f"{sheet.label} has {counted(len(unsaved), 'formula')} with no saved value, in "
+            f"{listed(columns, 5)} from row {unsaved[0][0]:,}. Open the workbook in a spreadsheet "
+            "and save it, so that they are not blank."
+        )
+        # A single one in a column is likely the sum below it.
+        used = [
+            c for c, n in columns.items() if n > 1 and normalise_header(c) in options.header_words
+        ]
+        if used and is_first:
+            raise InputError(notes[0])
+    tall = {c for r, areas in grid.merged.items() for c, last in areas if last > r > header}
+    # The leading columns name the rows. A count further right might be meant once, or for each.
+    if later := [c for c in sorted(tall) if 0 < c < width and not tall.issuperset(range(c))]:
+        notes.append(
+            f"In {sheet.label}, the merged cells of {listed(sheet.names[c] for c in later)} were "
+            "repeated in each of their rows."
+        )
+    return notes

@@ -1,10 +1,12 @@
 """A table as a file holds it: where its header is, and its columns before they mean anything."""
 
 import datetime as dt
+import re
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 
 import pyarrow as pa
 
@@ -16,6 +18,7 @@ from sirfast.io.options import FileOptions
 CODED = pa.dictionary(pa.int32(), pa.string())
 HEAD_ROWS = 60  # the header is looked for in these
 _HEAD_COLUMNS = 100
+_COUNT = re.compile(r"(?!(19|20)\d\d$)-?\d+([.,]\d+)?(e.\d+)?")  # a number, but not a year
 
 
 class Sheet(Header):
@@ -119,7 +122,47 @@ def read_header(cells: Sequence[str]) -> tuple[list[str], dict[str, list[str]]]:
     return list(names), {header: own for header, own in given.items() if len(own) > 1}
 
 
-def find_header(rows: Sequence[Sequence[str]], options: FileOptions) -> tuple[int, int]:
+def find_header(rows: Sequence[Sequence[str]], options: FileOptions) -> tuple[list[str], int, int]:
+    """The header's cells, the number of its last row, and its count of familiar names."""
+    number, score = _likeliest_header(rows, options)
+    for last in (number + 1, number):
+        if 0 < last < len(rows):
+            pairs = zip_longest(rows[last - 1], rows[last], fillvalue="")
+            # A cell that is merged over both rows comes twice.
+            cells = [(up.strip(), "" if low == up else low.strip()) for up, low in pairs]
+            if _is_one_header(cells, found_lower=last == number):
+                return _joined_header(cells, options.header_words), last, score
+    return list(rows[number]), number, score
+
+
+def _is_one_header(cells: list[tuple[str, str]], found_lower: bool) -> bool:
+    """Whether the upper of two rows has titles for groups of the lower one's columns."""
+    upper, lower = next((pair for pair in cells if any(pair)), ("", ""))
+    spans = any(up and low and then[1] and not then[0] for (up, low), then in pairwise(cells))
+    if not upper:  # the groups start further right
+        return found_lower and any(up for up, _ in cells)
+    return not lower and spans and not any(_COUNT.fullmatch(low) for _, low in cells)
+
+
+def _joined_header(cells: list[tuple[str, str]], known: frozenset[str]) -> list[str]:
+    """Each column's own title, with that of its group where it needs it: ``New cases``."""
+    uses = Counter(lower for _, lower in cells)
+    names, group = [], ""
+    for (upper, lower), then in pairwise([*cells, ("", "")]):
+        group = upper or group
+        both = [f"{group} {lower}", f"{lower} {group}"]
+        familiar = [name for name in (*both, lower) if normalise_header(name) in known]
+        is_word = normalise_header(group) in known and not any(map(str.isdigit, lower))
+        if not lower or (is_word and upper and not familiar and (then[0] or not then[1])):
+            names.append(upper)  # anything below it is its unit
+        elif familiar and (familiar[0] != lower or uses[lower] == 1):
+            names.append(familiar[0])
+        else:
+            names.append(both[0] if is_word or uses[lower] > 1 else lower)
+    return names
+
+
+def _likeliest_header(rows: Sequence[Sequence[str]], options: FileOptions) -> tuple[int, int]:
     """The number of the row that is most like a header, and its count of familiar names."""
     known = options.header_words
     filled = [[cell.strip() for cell in row[:_HEAD_COLUMNS] if cell.strip()] for row in rows]
@@ -142,7 +185,8 @@ def find_header(rows: Sequence[Sequence[str]], options: FileOptions) -> tuple[in
         return best, best_score
     widths = [len(cells) for cells in filled if len(cells) > 1] or [1]
     usual = max(set(widths), key=lambda width: (widths.count(width), width))
-    full = [number for number, cells in enumerate(filled) if len(cells) >= usual]
+    # A header often leaves its first cell blank, above the rows' names.
+    full = [n for n, cells in enumerate(filled) if cells and len(cells) + (not rows[n][0]) >= usual]
     worded = [n for n in full if not any(cell[0].isdigit() for cell in filled[n])]
     return [*(n for n in worded if known & set(map(normalise_header, filled[n]))), *full, 0][0], 0
 

@@ -10,7 +10,8 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePath
@@ -19,6 +20,7 @@ from urllib.parse import unquote
 
 import pyarrow as pa
 
+from sirfast._base.display import printable
 from sirfast._base.errors import InputError, counted, listed
 from sirfast.io import limits
 
@@ -46,10 +48,11 @@ _MAYBE_TABLES = {".txt", ".dat", ".json", ""}
 _HIDDEN = (".", "~$", "__MACOSX")
 # Documentation, pictures, and the markers that systems and Spark leave.
 _NOT_DATA = re.compile(
-    r"(readme|licen[cs]e|citation)(\.\w+)?|.*\.(md|rst|png|jpe?g|svg)|thumbs\.db|desktop\.ini|_[^.]*",
+    r"(readme|licen[cs]e|citation)(\.\w+)?|.*\.(md|rst|html|png|jpe?g|svg)|thumbs\.db|desktop\.ini|_[^.]*",
     re.IGNORECASE,
 )
 _BLOCK = 1 << 20
+_OUTPUT: ContextVar[Path | None] = ContextVar("output", default=None)
 
 
 @dataclass(frozen=True)
@@ -83,19 +86,31 @@ def for_arrow(data: Bytes, *, copy: bool = False) -> pa.Buffer:
     return buffer
 
 
+@contextmanager
+def never_reading(output: Path | None) -> Iterator[None]:
+    """In this block, refuse any input that `output` would replace or become a part of."""
+    token = _OUTPUT.set(output and output.resolve())
+    try:
+        yield
+    finally:
+        _OUTPUT.reset(token)
+
+
 def on_disk(path: Path, data: Bytes | None = None) -> File:
     """One file, which may be compressed. A pipe gives its `data` only once."""
-
-    def read() -> Bytes:
-        return _inflated(str(path), _contents(path) if data is None else data)
-
-    whole = str(path.absolute())
-    head = b""
+    label, whole, head = printable(str(path)), str(path.absolute()), b""
+    with suppress(OSError):
+        if (output := _OUTPUT.get()) and path.samefile(output):
+            raise InputError(f"The output would replace the input {label}. Give it another name.")
     if path.is_file() and whole.isprintable():
         with suppress(OSError), path.open("rb") as file:
             head = file.read(8)
     is_plain = head and not head.startswith(tuple(_STREAMS))
-    return File(str(path), path.name, read, whole if is_plain else None)
+
+    def read() -> Bytes:
+        return _inflated(label, _contents(path) if data is None else data)
+
+    return File(label, path.name, read, whole if is_plain else None)
 
 
 def files_at(path: Path, notes: list[str]) -> list[File]:
@@ -115,7 +130,7 @@ def files_at(path: Path, notes: list[str]) -> list[File]:
         limits.check_unpacked(str(path), len(data), unpacked)
 
     def member(name: str) -> File:
-        label = f"{path}/{name}"
+        label = printable(f"{path}/{name}")
         read = partial(_member, label, archive, name)
         return File(label, PurePath(name).name, lambda: _inflated(label, read(), spend))
 
@@ -155,6 +170,11 @@ def _walk(top: Path) -> list[str]:
             below.clear()
             continue
         entered.add(real)
+        if (output := _OUTPUT.get()) and output.parent == real and output.suffix != ".html":
+            raise InputError(
+                f"The output is in the input folder {top}, where it would be read as data. "
+                "Write it elsewhere."
+            )
         below[:] = sorted(name for name in below if not name.startswith(_HIDDEN))
         paths = (Path(folder, name) for name in files)
         names += [p.relative_to(top).as_posix() for p in paths if p.is_file() or not p.exists()]

@@ -33,7 +33,7 @@ th{position:sticky;top:0;background:#eef1f5}</style><table>
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` if the block ends well, and otherwise vanishes."""
-    target = Path(path).resolve()
+    target = Path(path).expanduser().resolve()
     partial = target.with_name(f".sirfast-{secrets.token_hex(6)}.partial")
     try:
         with partial.open("xb") as file:
