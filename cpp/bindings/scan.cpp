@@ -18,9 +18,9 @@ struct Batch {
 };
 
 Batch make_batch(Scan& scan, const py::list& keys, const py::list& dates, Index ticks_per_day,
-                 const py::list& numbers, int threads) {
+                 const py::list& numbers, int threads, const py::list& new_cases) {
   Batch batch;
-  Table table = view_table(keys, dates, ticks_per_day, numbers, batch.owners);
+  Table table = view_table(keys, dates, ticks_per_day, numbers, new_cases, batch.owners);
   run_released(threads, [&](const Workers& workers) {
     batch.layout = std::make_unique<Layout>(std::move(table), scan.regions(), workers);
   });
@@ -33,6 +33,25 @@ Enum parse(const std::string& name, const char* const (&names)[kCount]) {
     if (name == names[i]) return static_cast<Enum>(i);
   }
   throw py::value_error("unknown name: " + name);
+}
+
+FieldSet parse_fields(const py::list& names) {
+  FieldSet fields = 0;
+  for (const py::handle name : names) {
+    fields |= only(parse<Field>(py::str(name), {"confirmed", "deaths", "recovered", "vaccinated"}));
+  }
+  return fields;
+}
+
+py::array_t<double> running_totals(const Array<std::int32_t>& groups,
+                                   const Array<std::int64_t>& times,
+                                   const Array<double>& new_counts) {
+  py::array_t<double> totals(new_counts.size());
+  double* out = totals.mutable_data();
+  run_released(1, [&](const Workers&) {
+    write_running_totals(to_span(groups), to_span(times), to_span(new_counts), out);
+  });
+  return totals;
 }
 
 // One key column of some regions: which are blank, then the integers or the ends of the strings,
@@ -105,6 +124,7 @@ void bind_scan(py::module_& module) {
   py::list problems;
   for (const char* name : kProblemNames) problems.append(name);
   module.attr("PROBLEMS") = py::tuple(problems);
+  module.def("running_totals", running_totals, "groups"_a, "times"_a, "new"_a);
 
   py::class_<Batch>(module, "Batch", py::is_final())
       .def("mark_rows", mark_rows, "sorted_regions"_a);
@@ -112,14 +132,23 @@ void bind_scan(py::module_& module) {
   py::class_<Scan>(module, "Scan", py::is_final())
       .def(py::init([](std::size_t key_columns, const std::string& recovery, double start,
                        double end, double lag, bool whole_days, bool fits, bool has_population,
-                       bool has_vaccinated) {
-             const Rules rules{start, end, lag, whole_days, fits, has_population, has_vaccinated};
+                       bool has_vaccinated, const py::list& new_counts) {
+             const Rules rules{start,
+                               end,
+                               lag,
+                               whole_days,
+                               fits,
+                               has_population,
+                               has_vaccinated,
+                               parse_fields(new_counts)};
              const auto mode = parse<Recovery>(recovery, {"none", "reported", "lag", "auto"});
              return std::make_unique<Scan>(key_columns, rules, mode);
            }),
            py::kw_only(), "key_columns"_a, "recovery"_a, "start"_a, "end"_a, "lag"_a,
-           "whole_days"_a, "fits"_a, "has_population"_a, "has_vaccinated"_a)
-      .def("batch", make_batch, "keys"_a, "dates"_a, "ticks_per_day"_a, "numbers"_a, "threads"_a)
+           "whole_days"_a, "fits"_a, "has_population"_a, "has_vaccinated"_a,
+           "new_counts"_a = py::list())
+      .def("batch", make_batch, "keys"_a, "dates"_a, "ticks_per_day"_a, "numbers"_a, "threads"_a,
+           "new_cases"_a = py::list())
       .def(
           "feed",
           [](Scan& scan, const Batch& batch, const Array<double>& populations, int threads) {
@@ -146,6 +175,10 @@ void bind_scan(py::module_& module) {
           "halt_date",
           [](const Scan& scan, RegionId region) { return to_microseconds(scan.halt_time(region)); },
           "region"_a)
+      .def(
+          "leave_out",
+          [](Scan& scan, const Array<RegionId>& regions) { scan.leave_out(to_span(regions)); },
+          "regions"_a)
       .def("finish",
            [](Scan& scan) {
              {
@@ -158,6 +191,7 @@ void bind_scan(py::module_& module) {
       .def("rows_of", rows_of, "regions"_a)
       .def("findings", findings)
       .def_property_readonly("regions", [](const Scan& scan) { return scan.regions().size(); })
+      .def_property_readonly("saw_duplicate", &Scan::saw_duplicate)
       .def_property_readonly("saw_time_of_day", &Scan::saw_time_of_day);
 
   py::class_<Panel>(module, "Panel", py::is_final())

@@ -67,7 +67,7 @@ Part<KeyColumn> key_part(py::handle part, py::list& owners) {
 }  // namespace
 
 Table view_table(const py::list& keys, const py::list& dates, Index ticks_per_day,
-                 const py::list& numbers, py::list& owners) {
+                 const py::list& numbers, const py::list& new_cases, py::list& owners) {
   std::vector<Chunked<KeyColumn>> key_columns;
   for (const py::handle key : keys) {
     key_columns.emplace_back();
@@ -87,7 +87,9 @@ Table view_table(const py::list& keys, const py::list& dates, Index ticks_per_da
       number_columns[field].push_back(numbers_part(part, owners));
     }
   }
-  return align(key_columns, date_column, number_columns);
+  Chunked<Numbers> new_column;
+  for (const py::handle part : new_cases) new_column.push_back(numbers_part(part, owners));
+  return align(key_columns, date_column, number_columns, new_column);
 }
 
 }  // namespace sirfast::bindings

@@ -16,6 +16,7 @@ struct StripRules {
   Index first_fitted;  // the dates before it give no points
   bool has_vaccinated;
   bool lagged;
+  FieldSet new_fields;
 };
 
 // The rows of a tile that cannot be used as they stand, in order.
@@ -66,6 +67,13 @@ struct Row {
   double time;
   double counts[kCountFields];
 };
+
+static inline Row row_at(const Tile& tile, Index row) {
+  Row result{column(tile, kTime)[row], {}};
+  for (int field = 0; field < kCountFields; ++field)
+    result.counts[field] = column(tile, field)[row];
+  return result;
+}
 
 // What a region's next row is measured against: its last usable one, if any.
 struct Edge {

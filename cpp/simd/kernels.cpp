@@ -7,6 +7,7 @@
 #include "simd/sir.hpp"
 #include "simd/steps.hpp"
 #include "simd/strips.hpp"
+#include "simd/totals.hpp"
 #include "simd/windows.hpp"
 
 #define SIRFAST_QUOTE(word) #word
@@ -20,6 +21,7 @@ const Kernels kKernels{
     .matching_bytes = matching_bytes,
     .load_numbers = load_numbers,
     .load_times = load_times,
+    .add_up = add_up,
     .sum_and_check = sum_and_check,
     .measure_steps = measure_steps,
     .checksum = checksum,

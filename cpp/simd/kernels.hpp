@@ -75,6 +75,10 @@ struct Kernels {
   // Returns whether any time is not a midnight.
   bool (*load_times)(const Dates&, const Rows&, bool whole_days, const Target&);
 
+  // From row `first` on, adds the cells in `fields` to `totals` and replaces them by the result.
+  // Takes only rows that are finite and come just before a later one that is not after `end`.
+  // Returns the first row that it left, which may be a few rows before one that it cannot take.
+  Index (*add_up)(Tile&, Index first, Index rows, FieldSet fields, double end, double* totals);
   // Sets kRemoved to deaths plus recovered, and finds the faults. Reads the time of row -1.
   void (*sum_and_check)(Tile&, Index rows, const TileRules&, Faults&);
   // The steps that lead to rows `first` and on. Reads rows -1 and -2.
@@ -83,7 +87,7 @@ struct Kernels {
   std::uint64_t (*checksum)(const Tile&, Index rows, const TileRules&);
   // Over rows `first` and on.
   Fitted (*sum_fit)(const Tile&, Index first, Index rows, const TileRules&);
-  // The work of those four for every region of a strip. Returns false if it gave up.
+  // The work of those five for every region of a strip. Returns false if it gave up.
   bool (*digest_strip)(const Strip&, const StripRules&, Lane* lanes, StripSpace&);
 
   void (*derive_state)(const StateInputs&, Index rows, const StateOutputs&);

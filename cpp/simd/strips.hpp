@@ -18,7 +18,7 @@ class Abreast {
     lanes_ = lanes + region;
     region_ = region;
     population_ = gather([](const Lane& lane) { return lane.population; });
-    limit_ = xsimd::select(population_ < Vec(kIntegerBias), population_, Vec(kIntegerBias));
+    limit_ = xsimd::select(population_ < Vec(kStripCountLimit), population_, Vec(kStripCountLimit));
     const Vec time = gather([](const Lane& lane) { return lane.edge.row.time; });
     has_row_ = ~xsimd::isnan(time);
     first_seconds_ = where(has_row_, Vec(strip.time[0]) - time);
@@ -35,6 +35,29 @@ class Abreast {
     for (Vec& area : area_) area = Vec(0.0);
     for (PointSums& sums : sums_) sums = {};
     for (Index k = 0; k < kLanes; ++k) found_[k] = {{}, {}, -1, -1};
+  }
+
+  // Replaces the block's new counts by their totals. One that is not finite, or too large to have
+  // been read exactly, gives a total that is impossible.
+  SIRFAST_INLINE void add_up(const Strip& strip, Index first, Index end, FieldSet fields,
+                             Block& block) const {
+    const Vec before[] = {before_.confirmed, before_.deaths, before_.recovered, before_.vaccinated};
+    for (int field = 0; field < (kWithVaccinated ? kCountFields : kVaccinated); ++field) {
+      if (!contains(fields, field)) continue;
+      Vec total = before[field];
+      for (Index at = 0; at < (end - first) * kLanes; at += kLanes) {
+        total += load(block.counts[field] + at);
+        total.store_aligned(block.counts[field] + at);
+      }
+    }
+    if (!contains(fields, kConfirmed)) return;
+    for (Index date = first, at = 0; date < end; ++date, at += kLanes) {
+      load(block.counts[kConfirmed] + at)
+          .store_unaligned(strip.totals + date * kTotalsStride + region_);
+    }
+    // The lag may reach only as far back as this block, whose totals were not there to be fetched.
+    for (Index date = first, at = 0; kLagged && date < end; ++date, at += kLanes)
+      load(strip.at[date].lagged, region_).store_aligned(block.removed + at);
   }
 
   // Takes dates `first` up to `end`, and returns how many of the regions are no longer sound.
@@ -78,7 +101,7 @@ class Abreast {
 
   // Dates -1 and -2 are the regions' last two usable rows, or NaN.
   Vec confirmed_at(const Strip& strip, Index date) const {
-    if (date >= 0) return load(strip.at[date].counts[kConfirmed], region_);
+    if (date >= 0) return load(strip.at[date].confirmed_total, region_);
     const Vec earlier = gather([&](const Lane& lane) {
       return date == -1 ? lane.edge.row.counts[kConfirmed] : lane.edge.confirmed_before;
     });
@@ -99,7 +122,7 @@ class Abreast {
       if (at % 8 == 0) scout.step<kWithVaccinated>();
       const Day now = Day::of([&](Field field)
                                   SIRFAST_INLINE_LAMBDA { return load(block.counts[field] + at); });
-      sound = sound & now.are_possible(limit_, Vec(kIntegerBias));
+      sound = sound & now.are_possible(limit_, Vec(kStripCountLimit));
       removed = now.reported_removals();
       if constexpr (kLagged) {
         removed = xsimd::min(now.confirmed, xsimd::max(now.deaths, load(block.removed + at)));
@@ -220,7 +243,8 @@ void Abreast<kWithVaccinated, kLagged>::finish(const Strip& strip) const {
 }
 
 template <bool kWithVaccinated, bool kLagged>
-bool digest_strip_with(const Strip& strip, Index shown, Lane* lanes, StripSpace& space) {
+bool digest_strip_with(const Strip& strip, const StripRules& rules, Lane* lanes,
+                       StripSpace& space) {
   using Vector = Abreast<kWithVaccinated, kLagged>;
   static_assert(sizeof(Vector) * (kMaxStripWidth / kLanes) <= sizeof space);
   auto* vectors = reinterpret_cast<Vector*>(space.bytes);
@@ -243,8 +267,10 @@ bool digest_strip_with(const Strip& strip, Index shown, Lane* lanes, StripSpace&
     for (Index i = 0; i < count; i += kBlocksAtOnce) {
       Block blocks[kBlocksAtOnce];
       fetch<kWithVaccinated, kLagged>(strip, first, end, region_of(i), blocks);
+      for (Index k = 0; rules.new_fields != 0 && k < kBlocksAtOnce; ++k)
+        vectors[i + k].add_up(strip, first, end, rules.new_fields, blocks[k]);
       for (Index k = 0; k < kBlocksAtOnce; ++k)
-        unsound += vectors[i + k].take(strip, first, end, shown, blocks[k], scout);
+        unsound += vectors[i + k].take(strip, first, end, rules.first_fitted, blocks[k], scout);
     }
     // Those must be read again as tiles, which soon costs more than this saves.
     if (unsound * 8 > strip.width) return false;
@@ -259,7 +285,7 @@ inline bool digest_strip(const Strip& strip, const StripRules& rules, Lane* lane
       rules.has_vaccinated
           ? (rules.lagged ? digest_strip_with<true, true> : digest_strip_with<true, false>)
           : (rules.lagged ? digest_strip_with<false, true> : digest_strip_with<false, false>);
-  return digest(strip, rules.first_fitted, lanes, space);
+  return digest(strip, rules, lanes, space);
 }
 
 }  // namespace sirfast::SIRFAST_TARGET

@@ -36,6 +36,16 @@ Week summarise_week(Index monday, const double* days) {
   return {static_cast<double>(monday), std::exp(logs / positive) * (positive / kWeekDays), cases};
 }
 
+// The fewest days between two days with rows, or more than kLongestGap.
+Index days_per_report(std::span<const double> time) {
+  Index fewest = kLongestGap + 1;
+  for (Index row = 1; row < std::ssize(time) && fewest > 1; ++row) {
+    const Index days = day_of(time[row]) - day_of(time[row - 1]);
+    if (days > 0) fewest = std::min(fewest, days);
+  }
+  return fewest;
+}
+
 // Cases on consecutive days.
 class Stretch {
  public:
@@ -83,13 +93,20 @@ std::vector<Week> gather_weeks(const Series& series, double delay) {
   const Index rows = series.size();
   if (series.first_shown >= rows) return weeks;
   weeks.reserve(rows / 7);
-  const Index from_day = day_of(series.time[series.first_shown]);
+  Index from_day = day_of(series.time[series.first_shown]);
   const auto shift = static_cast<Index>(delay);
 
   Stretch stretch(rows);
   bool begun = false;
   Index last_day = 0, next_day = day_of(series.time[0]);
   double last_count = 0;
+  if (series.starts_from_zero) {
+    // As if there had been a report of 0, one period before the first.
+    begun = true;
+    last_day = next_day - days_per_report(series.time);
+    stretch.restart(last_day + 1);
+    if (static_cast<double>(last_day + 1) * kDay >= series.start) from_day = last_day + 1;
+  }
   for (Index row = 0; row < rows; ++row) {
     const Index day = next_day;
     if (row + 1 < rows) {

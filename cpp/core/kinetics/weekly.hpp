@@ -23,7 +23,8 @@ struct Week {
 };
 
 // The full weeks reported from the series' start on, dated `delay` days earlier. Weeks that touch a
-// gap of more than five weeks between rows are left out.
+// gap of more than five weeks between rows are left out. In a series that starts from zero, the
+// first row covers as many days as the shortest step between rows.
 std::vector<Week> gather_weeks(const Series& series, double delay);
 
 }  // namespace sirfast

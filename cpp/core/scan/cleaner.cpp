@@ -5,13 +5,6 @@
 namespace sirfast {
 namespace {
 
-bool same(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
-
-bool same(const Row& a, const Row& b) {
-  return same(a.time, b.time) && std::equal(a.counts, a.counts + kCountFields, b.counts,
-                                            [](double x, double y) { return same(x, y); });
-}
-
 // Publishers write 0 for places that have no population, such as "Unassigned".
 bool is_population(double value) { return value > 0 && value < kInfinity; }
 
@@ -21,13 +14,6 @@ void Repairs::add(const Repairs& later) {
   missing.add(later.missing);
   impossible.add(later.impossible);
   duplicate.add(later.duplicate);
-}
-
-Row Cleaner::row_at(const Tile& tile, Index row) {
-  Row result{column(tile, kTime)[row], {}};
-  for (int field = 0; field < kCountFields; ++field)
-    result.counts[field] = column(tile, field)[row];
-  return result;
 }
 
 TileRules Cleaner::tile_rules(const Rules& rules) const {
@@ -53,6 +39,7 @@ Index Cleaner::clean(Tile& tile, Index rows, const Rules& rules, Repairs& repair
     }
   }
 
+  if (rules.new_fields != 0) totals_.add(tile, rows, rules.new_fields, rules.end);
   column(tile, kTime)[-1] = seen_.time;
   Faults faults;
   kernels().sum_and_check(tile, rows, tile_rules(rules), faults);
@@ -78,6 +65,8 @@ Index Cleaner::clean(Tile& tile, Index rows, const Rules& rules, Repairs& repair
 
 bool Cleaner::can_pass(double time, double population, const Rules& rules) {
   if (halt_ != Halt::none || !(time > seen_.time)) return false;
+  if (rules.new_fields != 0 && !totals_.can_continue_from(edge_.row, rules.new_fields))
+    return false;
   if (!rules.has_population || fixed_population_ || !is_population(population)) return true;
   if (std::isnan(population_) && !has_usable_row()) population_ = population;
   return population == population_;
@@ -187,7 +176,8 @@ void Cleaner::remove_after_lag(Tile& tile, Index rows, double lag) {
 bool Cleaner::continues_like(const Cleaner& other) const {
   return halt_ == other.halt_ && same(population_, other.population_) && same(seen_, other.seen_) &&
          same(edge_.row, other.edge_.row) && edge_.removed == other.edge_.removed &&
-         same(edge_.confirmed_before, other.edge_.confirmed_before) && recent_ == other.recent_;
+         same(edge_.confirmed_before, other.edge_.confirmed_before) && recent_ == other.recent_ &&
+         totals_.continues_like(other.totals_);
 }
 
 }  // namespace sirfast

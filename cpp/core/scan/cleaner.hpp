@@ -3,7 +3,7 @@
 
 #include "core/scan/lag.hpp"
 #include "core/scan/tally.hpp"
-#include "simd/kernels.hpp"
+#include "core/scan/totals.hpp"
 
 namespace sirfast {
 
@@ -16,6 +16,7 @@ struct Rules {
   bool fits = true;  // whether to gather the fits and the onset
   bool has_population = false;
   bool has_vaccinated = false;
+  FieldSet new_fields = 0;  // the counts that are each row's own, and not cumulative
 };
 
 // Why a region cannot go on in the table's order.
@@ -24,6 +25,7 @@ enum class Halt : std::uint8_t {
   out_of_order,      // it must be read again, sorted; so too if its population comes late
   conflicting_rows,  // two rows have one time and different counts
   varying_population,
+  left_out,  // the caller wants no result for it
 };
 
 // The rows that a cleaner dropped or mended.
@@ -44,15 +46,18 @@ class Cleaner {
       : population_(population), fixed_population_(population > 0), lagged_(lagged) {}
 
   // Moves the usable rows to the front of the tile, sets their kRemoved, and returns their number.
+  // New counts become cumulative.
   // Row -1 becomes the usable row before them, and row -2 gets the confirmed count before that.
   // Where there is no such row, the time and confirmed count are NaN and the other counts 0.
   Index clean(Tile& tile, Index rows, const Rules& rules, Repairs& repairs);
 
   // Whether rows from `time` on, which all have this `population` cell, need no cleaning if their
-  // counts are possible. If so the caller may `pass` over them, and add them to `recent`.
+  // counts are possible. If so the caller may `pass` over them, and add them to `recent` and
+  // `totals`.
   bool can_pass(double time, double population, const Rules& rules);
   void pass(const Edge& last);
   Recent& recent() { return recent_; }
+  RunningTotals& totals() { return totals_; }
 
   // Takes the population from a tile that `clean` will see later.
   void look_ahead(const Tile& tile, Index rows, const Rules& rules);
@@ -71,7 +76,6 @@ class Cleaner {
   const Edge& edge() const { return edge_; }
 
  private:
-  static Row row_at(const Tile& tile, Index row);
   Index repair(Tile& tile, Index rows, const Faults& faults, const Rules& rules, Repairs& repairs);
   bool is_next(const Row& row, Repairs& repairs);
   bool mend(Row& row, const Row& previous, Repairs& repairs) const;
@@ -84,6 +88,7 @@ class Cleaner {
   bool fixed_population_ = false;
   bool lagged_ = false;
   Halt halt_ = Halt::none;
+  RunningTotals totals_;
 };
 
 }  // namespace sirfast

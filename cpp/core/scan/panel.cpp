@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "core/table/cells.hpp"
+
 namespace sirfast {
 namespace {
 
@@ -12,12 +14,18 @@ class Collector {
   void begin(const Track& track) {
     cleaner_ = Cleaner(track.cleaner.population(), track.cleaner.lagged());
     checksum_ = 0;
-    for (std::vector<double>* values : {&time_, &confirmed_, &removed_, &vaccinated_})
+    for (std::vector<double>* values :
+         {&time_, &confirmed_, &removed_, &vaccinated_, &reported_new_})
       values->clear();
   }
 
   void take(Tile& tile, Index rows, const Rules& rules) {
     if (cleaner_.lagged()) std::fill_n(column(tile, kRecovered), rows, 0.0);
+    const bool new_cases = contains(rules.new_fields, kConfirmed);
+    if (new_cases) {
+      tile_time_.assign(column(tile, kTime), column(tile, kTime) + rows);
+      tile_cases_.assign(column(tile, kConfirmed), column(tile, kConfirmed) + rows);
+    }
     Repairs counted_already;
     rows = cleaner_.clean(tile, rows, rules, counted_already);
     checksum_ += kernels().checksum(tile, rows, cleaner_.tile_rules(rules));
@@ -28,24 +36,46 @@ class Collector {
     append(confirmed_, kConfirmed);
     append(removed_, kRemoved);
     if (rules.has_vaccinated) append(vaccinated_, kVaccinated);
+    if (new_cases) keep_reported(column(tile, kTime), rows);
   }
 
-  Series series(Index position, int worker, const Track& track, const Rules& rules) const {
+  Series series(Index position, int worker, const Track& track, const Rules& rules,
+                bool starts_from_zero) const {
     const Index shown = std::lower_bound(time_.begin(), time_.end(), rules.start) - time_.begin();
     // Analyses size their output by the scan, so a series must not differ from it.
     const History& history = track.history;
     if (checksum_ != history.checksum || std::ssize(time_) != history.rows ||
         shown != history.rows_before_start)
       throw TableChanged();
-    return {position, worker,     cleaner_.population(), shown, time_, confirmed_,
-            removed_, vaccinated_};
+    return {position,   worker,   cleaner_.population(), shown,         time_,
+            confirmed_, removed_, vaccinated_,           reported_new_, starts_from_zero,
+            rules.start};
   }
 
  private:
+  // Keeps the new cases of the tile's rows that proved usable, which have these times.
+  void keep_reported(const double* time, Index rows) {
+    if (rows < std::ssize(tile_time_)) {
+      for (Index row = 0, source = 0; row < rows; ++row, ++source) {
+        while (tile_time_[source] != time[row]) ++source;
+        tile_cases_[row] = tile_cases_[source];
+      }
+    }
+    reported_new_.insert(reported_new_.end(), tile_cases_.begin(), tile_cases_.begin() + rows);
+  }
+
   Cleaner cleaner_;
   std::uint64_t checksum_ = 0;
-  std::vector<double> time_, confirmed_, removed_, vaccinated_;
+  std::vector<double> time_, confirmed_, removed_, vaccinated_, reported_new_;
+  std::vector<double> tile_time_, tile_cases_;  // before cleaning
 };
+
+double number_at(const Numbers& column, Index row) {
+  double value = kNaN;
+  if (column.data != nullptr && !is_null(column.validity, row))
+    kernels().load_numbers(column, {.first = row, .count = 1}, {&value, 1});
+  return value;
+}
 
 struct alignas(64) Worker {
   Reader reader;
@@ -71,11 +101,43 @@ Panel::Panel(const Scan& scan, const Layout& layout, Index first, Index size)
   order_ = all.subspan(first, size);
   for (std::int32_t position = 0; position < size; ++position)
     position_[order_[position]] = position;
+  entry_.resize(size);
   Index present = 0;
   for (Index entry = 0; entry < layout.size(); ++entry) {
-    present += position_[layout.region(entry)] >= 0 ? 1 : 0;
+    const Index position = position_[layout.region(entry)];
+    if (position < 0) continue;
+    entry_[position] = static_cast<std::int32_t>(entry);
+    ++present;
   }
   if (present != size) throw TableChanged();
+}
+
+// One cell of each region matters, so it is looked up here and costs the scan nothing.
+bool Panel::starts_from_zero(Index position) const {
+  const History& history = track(position).history;
+  if (history.rows == 0) return false;
+  const bool counts_are_new = contains(rules().new_fields, kConfirmed);
+  // Only an impossible row can add cases and yet not be used.
+  if (counts_are_new && history.repairs.impossible.rows == 0) return true;
+  if (!counts_are_new && layout_.table().front().new_cases.data == nullptr) return false;
+
+  const bool in_order = !scan_.was_sorted(order_[position]);
+  double time[kTileRows + kTileMargin];
+  Cursor cursor(layout_.pieces(entry_[position]));
+  for (Index most = 2; !cursor.at_end(); most = std::min(2 * most, kTileRows)) {
+    const Rows rows = cursor.next(most);
+    const Chunk& chunk = layout_.table()[rows.chunk];
+    const Numbers& cases = counts_are_new ? chunk.numbers[kConfirmed] : chunk.new_cases;
+    kernels().load_times(chunk.dates, rows, rules().whole_days, {time, 1});
+    for (Index k = 0; k < rows.count; ++k) {
+      const Index row = row_of(rows, k);
+      if (is_null(chunk.dates.ticks.validity, row) || time[k] > rules().end) continue;
+      if (in_order && time[k] > history.first_time) return false;
+      if (time[k] == history.first_time && number_at(cases, row) == history.first_confirmed)
+        return true;
+    }
+  }
+  return false;
 }
 
 void Panel::for_each(const Workers& workers, const std::function<void(const Series&)>& analyse,
@@ -142,8 +204,9 @@ void Panel::read(const std::function<bool(Index)>& wanted, const Workers& worker
         });
       }
       checkpoint();
+      const Index position = position_[region(lane)];
       analyse(
-          collector.series(position_[region(lane)], worker, scan_.chosen(region(lane)), rules()));
+          collector.series(position, worker, track(position), rules(), starts_from_zero(position)));
     }
   });
 }

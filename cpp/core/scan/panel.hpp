@@ -22,8 +22,21 @@ struct Series {
   std::span<const double> confirmed;
   std::span<const double> removed;
   std::span<const double> vaccinated;  // empty where the table has none
+  // Each row's own cell where the table's cases were new counts, and otherwise empty.
+  std::span<const double> reported_new = {};
+  // Whether the first row's confirmed cases are all its own, so that the count before it is 0.
+  bool starts_from_zero = false;
+  double start = -kInfinity;  // the caller's, which `first_shown` follows from
 
   Index size() const { return std::ssize(time); }
+  // If so, the cases of a blank, skipped or absent row are unknown. If not, the next row has them.
+  bool counts_were_new() const { return !reported_new.empty(); }
+  // The cases that a row reports, which may be negative. NaN for a first row that does not tell.
+  double new_cases(Index row) const {
+    if (counts_were_new()) return reported_new[row];
+    if (row > 0) return confirmed[row] - confirmed[row - 1];
+    return starts_from_zero ? confirmed[0] : kNaN;
+  }
   // Twice the τ of the step that ends at `row`, in person-seconds.
   double area_before(Index row) const {
     const double infected =
@@ -50,6 +63,9 @@ class Panel {
     return track(position).history.spacing.gaps().rows == 0;
   }
 
+  // Whether the table gives the region's first usable row as many new cases as it has in all.
+  bool starts_from_zero(Index position) const;
+
   // Calls `analyse` once for each region, on several threads. Lower `rows_per_task` for an analysis
   // that is slow for each row. Throws if the table has changed since the scan.
   void for_each(const Workers& workers, const std::function<void(const Series&)>& analyse,
@@ -68,6 +84,7 @@ class Panel {
   const Layout& layout_;
   std::span<const RegionId> order_;
   std::vector<std::int32_t> position_;  // by region
+  std::vector<std::int32_t> entry_;     // in the layout, by position
 };
 
 }  // namespace sirfast

@@ -121,9 +121,30 @@ std::vector<RegionId> Scan::halted(Halt why) const {
   return result;
 }
 
+void Scan::leave_out(std::span<const RegionId> regions) {
+  for (const RegionId region : regions) {
+    if (region < 0 || region >= std::ssize(halts_)) throw std::out_of_range("no such region");
+  }
+  for (const RegionId region : regions) halts_[region] = Halt::left_out;
+}
+
+bool Scan::saw_duplicate() const {
+  for (RegionId region = 0; region < std::ssize(halts_); ++region) {
+    if (halt(region) != Halt::left_out && primary(region).history.repairs.duplicate.rows > 0)
+      return true;
+  }
+  return false;
+}
+
+Index Scan::unnamed_rows() const {
+  const RegionId region = regions_.unnamed();
+  return region < 0 || halts_.at(region) == Halt::left_out ? 0 : rows_of(region);
+}
+
 void Scan::finish() {
   order_.clear();
   for (RegionId region = 0; region < std::ssize(populations_); ++region) {
+    if (halt(region) == Halt::left_out) continue;
     const Track& track = primary(region);
     if (track.cleaner.latest_time() > -kInfinity || track.history.repairs.missing.rows > 0) {
       order_.push_back(region);

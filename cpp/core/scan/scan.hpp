@@ -20,7 +20,7 @@ enum class Recovery : std::uint8_t { none, reported, lag, automatic };
 
 // For each batch: make its Layout with regions(), give the new regions' populations, and feed it.
 // Then, if any region is out_of_order, give feed_sorted a layout with all rows of those regions.
-// Last, call finish.
+// Last, leave out any regions that are not wanted, and call finish.
 class Scan {
  public:
   Scan(std::size_t key_columns, const Rules& rules, Recovery recovery)
@@ -35,6 +35,8 @@ class Scan {
   // region to the table's column.
   void feed(const Layout& layout, std::span<const double> populations, const Workers& workers);
   void feed_sorted(const Layout& layout, const Workers& workers);
+  // The regions get no result and no finding, and no longer count as halted.
+  void leave_out(std::span<const RegionId> regions);
   void finish();
 
   // After `finish`: the regions that have rows on or before the end, in order of their keys.
@@ -43,7 +45,9 @@ class Scan {
   // The time of the row at which a region halted.
   double halt_time(RegionId region) const { return tracks_[0].at(region).cleaner.latest_time(); }
   bool saw_time_of_day() const { return saw_time_of_day_; }
-  Index unnamed_rows() const { return regions_.unnamed() < 0 ? 0 : rows_of(regions_.unnamed()); }
+  // Whether a region that is not left out had a duplicate row, which was used once.
+  bool saw_duplicate() const;
+  Index unnamed_rows() const;
   // All its rows in the table, usable or not.
   Index rows_of(RegionId region) const { return rows_.at(region); }
   bool was_sorted(RegionId region) const { return sorted_[region] != 0; }

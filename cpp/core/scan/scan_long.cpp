@@ -21,13 +21,32 @@ struct Stretch {
 void Scan::feed_long(const Layout& layout, const std::vector<Index>& entries,
                      const Workers& workers, std::vector<Worker>& states) {
   std::vector<Stretch> stretches;
+  std::vector<Index> firsts;  // the first stretch of each track, and then the number of stretches
   for (const Index entry : entries) {
     const RegionId region = layout.region(entry);
     for (int way = 0; way < ways(); ++way) {
+      firsts.push_back(std::ssize(stretches));
       for (Cursor cursor(layout.pieces(entry)); !cursor.at_end();)
         stretches.push_back({region, way, cursor.take(kStretchRows), {}, fresh_track(region, way)});
     }
   }
+
+  firsts.push_back(std::ssize(stretches));
+
+  // No tile can tell the totals of the new counts before it, so those are added up first.
+  const auto hand_on_totals = [&](Index number, int worker) {
+    Worker& state = states[worker];
+    const Stretch& first = stretches[firsts[number]];
+    RunningTotals totals = tracks_[first.way][first.region].cleaner.totals();
+    for (Index at = firsts[number]; at < firsts[number + 1]; ++at) {
+      stretches[at].rest.cleaner.totals() = totals;
+      state.reader.read(stretches[at].pieces, 1, [&](int, Tile& tile, Index rows) {
+        totals.add(state.tile_for(first.way, tile, rows), rows, rules_.new_fields, rules_.end);
+        return true;
+      });
+    }
+  };
+  if (rules_.new_fields != 0) workers.run(std::ssize(firsts) - 1, hand_on_totals);
 
   workers.run(std::ssize(stretches), [&](Index number, int worker) {
     Stretch& stretch = stretches[number];

@@ -37,6 +37,7 @@ StripDate view_date(const Chunk& chunk, Index row, int width, const std::byte* p
     date.counts[field] = {address_of(column, row),
                           column.type == NumberType::i64 ? kIntegerBias : 0.0};
   }
+  date.confirmed_total = date.counts[kConfirmed];
   const Numbers& ticks = chunk.dates.ticks;
   date.times = {address_of(ticks, row + 1), address_of(ticks, row),
                 static_cast<std::size_t>((width - 1) * ticks.stride)};
@@ -74,6 +75,7 @@ bool StripTaker::open(Reader& reader, Pieces pieces, int width, const Rules& rul
   for (Index date = 1; date < strip_.dates; ++date) {
     if (!(time[date] > time[date - 1])) return false;
   }
+  if (contains(rules.new_fields, kConfirmed)) point_to_totals();
   spacing_ = {};
   spacing_.add(time, 1, strip_.dates);
   if (populations.data != nullptr) {
@@ -81,6 +83,22 @@ bool StripTaker::open(Reader& reader, Pieces pieces, int width, const Rules& rul
                            {populations_.data(), 1});
   }
   return true;
+}
+
+void StripTaker::point_to_totals() {
+  totals_.resize(std::max<std::size_t>(totals_.size(), strip_.dates * kTotalsStride));
+  strip_.totals = totals_.data();
+  for (Index date = 0; date < strip_.dates; ++date) {
+    strip_.at[date].confirmed_total = {
+        reinterpret_cast<const std::byte*>(&totals_[date * kTotalsStride]), 0};
+  }
+}
+
+Row StripTaker::last_reported(int region) const {
+  Row row{strip_.time[strip_.dates - 1], {}};
+  for (int field = 0; field < kCountFields; ++field)
+    row.counts[field] = number_at(strip_.at[strip_.dates - 1].counts[field], region);
+  return row;
 }
 
 void StripTaker::point_to_lagged(std::span<Track* const> tracks, double lag) {
@@ -95,7 +113,7 @@ void StripTaker::point_to_lagged(std::span<Track* const> tracks, double lag) {
   for (Index date = 0; date < reaching; ++date)
     strip_.at[date].lagged = {reinterpret_cast<const std::byte*>(&recalled_[date * width]), 0};
   for_each_source(strip_.time, reaching, strip_.dates, lag, [&](Index date, Index source) {
-    strip_.at[date].lagged = strip_.at[source].counts[kConfirmed];
+    strip_.at[date].lagged = strip_.at[source].confirmed_total;
   });
   for (Index date = 0; date < strip_.dates; ++date) strip_.at[date].counts[kRecovered] = kAbsent;
 }
@@ -115,7 +133,8 @@ bool StripTaker::add_to(std::span<Track* const> tracks, const Rules& rules, std:
   }
 
   const Index hidden = count_hidden(time, dates, rules);
-  const StripRules strip_rules{rules.fits ? hidden : dates, rules.has_vaccinated, lagged};
+  const StripRules strip_rules{rules.fits ? hidden : dates, rules.has_vaccinated, lagged,
+                               rules.new_fields};
   if (!kernels().digest_strip(strip_, strip_rules, lanes_.data(), space_)) return false;
 
   for (int region = 0; region < strip_.width; ++region) {
@@ -128,9 +147,11 @@ bool StripTaker::add_to(std::span<Track* const> tracks, const Rules& rules, std:
     if (!(lane.population > 0)) lane.digest.fitted = {};
     history.add(lane.digest, time, dates, hidden);
     cleaner.pass(lane.next);
+    if (rules.new_fields != 0)
+      cleaner.totals().skip_to(last_reported(region), lane.next.row, rules.new_fields);
     if (!lagged) continue;
     cleaner.recent().add(time, dates, rules.lag, [&](Index date) {
-      return number_at(strip_.at[date].counts[kConfirmed], region);
+      return number_at(strip_.at[date].confirmed_total, region);
     });
   }
   return true;

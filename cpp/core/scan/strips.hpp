@@ -26,6 +26,8 @@ class StripTaker {
   bool add_to(std::span<Track* const> tracks, const Rules& rules, std::span<bool> taken);
 
  private:
+  void point_to_totals();
+  Row last_reported(int region) const;
   void point_to_lagged(std::span<Track* const> tracks, double lag);
 
   StripSpace space_;
@@ -34,6 +36,7 @@ class StripTaker {
   std::array<double, kMaxStripWidth> populations_;
   std::array<Lane, kMaxStripWidth> lanes_;
   std::vector<double> recalled_;
+  std::vector<double> totals_;
 };
 
 }  // namespace sirfast

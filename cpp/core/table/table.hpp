@@ -14,6 +14,7 @@ struct Chunk {
   std::vector<KeyColumn> keys;
   Dates dates;
   std::array<Numbers, kInputFields> numbers;  // by Field
+  Numbers new_cases = {};  // beside cumulative ones; tells only whether a region starts from zero
 };
 
 using Table = std::vector<Chunk>;
@@ -30,6 +31,7 @@ using Chunked = std::vector<Part<View>>;
 
 // Cuts the columns wherever any of them changes part. Throws if their lengths differ.
 Table align(const std::vector<Chunked<KeyColumn>>& keys, const Chunked<Dates>& dates,
-            const std::array<Chunked<Numbers>, kInputFields>& numbers);
+            const std::array<Chunked<Numbers>, kInputFields>& numbers,
+            const Chunked<Numbers>& new_cases = {});
 
 }  // namespace sirfast

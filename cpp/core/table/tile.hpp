@@ -22,6 +22,8 @@ inline constexpr int kCountFields = kPopulation;
 inline constexpr int kInputFields = kTime;  // those read from columns of numbers
 inline constexpr int kFields = kRemoved + 1;
 
+using FieldSet = std::uint8_t;  // a bit for each field
+
 inline constexpr Index kTileRows = 256;
 // Room before row 0 for the rows that came before, and after the last for a vector to overhang.
 inline constexpr Index kTileMargin = 8;
@@ -43,5 +45,7 @@ static inline double* column(Tile& tile, int field) { return tile.cells[field] +
 static inline const double* column(const Tile& tile, int field) {
   return tile.cells[field] + kTileMargin;
 }
+static constexpr FieldSet only(Field field) { return static_cast<FieldSet>(1 << field); }
+static constexpr bool contains(FieldSet fields, int field) { return (fields >> field & 1) != 0; }
 
 }  // namespace sirfast

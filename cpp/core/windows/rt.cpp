@@ -15,14 +15,16 @@ constexpr double kEnoughCases = 11;
 // Below this, the cases come from hardly any known case, and the prior sets the scale.
 constexpr double kEnoughInfectors = 1;
 
-Index count_windows(const Track& track, Index window) {
+Index count_windows(const Track& track, bool starts_from_zero, Index window) {
   const History& history = track.history;
   if (history.rows == 0) return 0;
   const double span = track.cleaner.edge().row.time - history.first_time;
   if (span != static_cast<double>(history.rows - 1) * kDay || history.spacing.gaps().rows > 0)
     return -1;
-  // Row 0 has no incidence, and row 1 has nothing to be caused by.
-  return std::max<Index>(0, history.rows - std::max(window + 1, history.rows_before_start));
+  // The first day with a known incidence has nothing to be caused by, so it is in no window.
+  const Index first_known = starts_from_zero ? 0 : 1;
+  return std::max<Index>(0,
+                         history.rows - std::max(first_known + window, history.rows_before_start));
 }
 
 struct alignas(64) Scratch {
@@ -56,7 +58,8 @@ void write_posterior(double cases, double infectors, const RtSettings& settings,
 
 std::vector<Index> rt_sizes(const Panel& panel, Index window) {
   std::vector<Index> sizes(panel.size());
-  for (Index i = 0; i < panel.size(); ++i) sizes[i] = count_windows(panel.track(i), window);
+  for (Index i = 0; i < panel.size(); ++i)
+    sizes[i] = count_windows(panel.track(i), panel.starts_from_zero(i), window);
   return sizes;
 }
 
@@ -68,21 +71,25 @@ void write_rt(const Panel& panel, const RtSettings& settings, const RowShares& s
   }
   std::vector<Scratch> scratches(workers.threads);
   panel.for_each(workers, [&](const Series& series) {
-    const Index count =
-        std::max<Index>(0, count_windows(panel.track(series.position), settings.window));
+    const Index count = std::max<Index>(
+        0, count_windows(panel.track(series.position), series.starts_from_zero, settings.window));
     const Index at = shares.claim(series, count);
     if (count == 0) return;
     Scratch& scratch = scratches[series.worker];
-    scratch.incidence.assign(series.size(), [&](Index row) {
-      return std::max(0.0, series.confirmed[row] - series.confirmed[row - 1]);
+    // The sums begin with the count before the first known incidence: row 0, or a 0 before it.
+    const Index shift = series.starts_from_zero ? 1 : 0;
+    scratch.incidence.assign(series.size() + shift, [&](Index term) {
+      const Index row = term - shift;
+      return std::max(0.0, series.confirmed[row] - (row > 0 ? series.confirmed[row - 1] : 0));
     });
 
     // The sum of Λ over a window is the convolution of the windows' sums of cases.
     const Index reach = std::min(std::ssize(settings.weights), series.size());
     scratch.cases.assign(reach + series.size(), 0.0);
     double* cases = scratch.cases.data() + reach;
-    for (Index row = 1; row < series.size(); ++row) {
-      cases[row] = scratch.incidence.between(std::max<Index>(0, row - settings.window), row);
+    for (Index term = 1; term < series.size() + shift; ++term) {
+      cases[term - shift] =
+          scratch.incidence.between(std::max<Index>(0, term - settings.window), term);
     }
     constexpr Index kBlock = 1536;
     scratch.infectors.resize(kBlock);
