@@ -6,11 +6,17 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import reference
 import sirfast
 
 FIRST_DAY = pd.Timestamp("2020-03-01")
+
+
+def may_warn_of(*patterns):
+    """Lets one test give the warnings that hold one of these patterns. Any other fails it."""
+    return pytest.mark.filterwarnings(f"ignore:.*({'|'.join(patterns)}):sirfast.DataQualityWarning")
 
 
 def day(number):

@@ -16,6 +16,7 @@ from support import (
     by_date,
     damaged,
     day,
+    may_warn_of,
     run_python,
     shuffled,
     table,
@@ -44,6 +45,7 @@ def hard_cases():
     )
 
 
+@may_warn_of("date_gap")
 def test_a_small_table_gives_the_values_worked_by_hand():
     frame = table(
         [10, 30, 60], deaths=[0, 1, 2], recovered=[0, 9, 28], days=[0, 1, 3], population=100
@@ -79,6 +81,7 @@ def test_every_instruction_set_order_and_thread_count_matches_the_reference(
         assert_matches(result, expected)
 
 
+@may_warn_of("no_population")
 def test_the_hard_cases_match_the_reference_and_cover_every_regime():
     assert_matches_reference(hard_cases())
     assert sirfast.analyze(hard_cases()).series["regime"].nunique() == 4
@@ -92,6 +95,7 @@ def test_an_unknown_instruction_set_is_refused_by_name():
     assert "baseline" in done.stderr
 
 
+@may_warn_of("impossible_counts")
 def test_the_countries_with_problems_match_the_reference(countries):
     quality = sirfast.analyze(countries).quality
     troubled = quality.loc[quality["problem"] != "count_decreased", "region"]
@@ -100,6 +104,7 @@ def test_the_countries_with_problems_match_the_reference(countries):
     )
 
 
+@may_warn_of("Doubtful data")
 @settings(max_examples=16)
 @given(
     seed=st.integers(0, 10**6),
@@ -131,11 +136,13 @@ def test_start_limits_the_points_but_does_not_restart_tau():
     assert part.series["tau"].tolist() == [14, 25]
 
 
+@may_warn_of("too_few_points")
 def test_a_region_that_begins_after_the_end_is_left_out():
     frame = pd.concat([table([1, 2]), table([1, 2], days=[5, 6], region="B")])
     assert sirfast.analyze(frame, end=day(3)).summary.index.tolist() == ["A"]
 
 
+@may_warn_of("count_decreased")
 def test_the_lag_takes_the_latest_row_old_enough_between_deaths_and_confirmed():
     frame = table([10, 20, 40, 50, 15], deaths=[1, 2, 12, 12, 12], days=[0, 1, 3, 4, 7])
     analysis = sirfast.analyze(frame, recovery="lag", recovery_days=3)
@@ -159,6 +166,7 @@ def test_vaccination_moves_the_herd_index_and_leaves_the_rates():
     pd.testing.assert_frame_equal(jabbed.drop(columns=moved), plain.drop(columns=moved))
 
 
+@may_warn_of("too_few_points")
 def test_a_constant_ratio_has_no_fit():
     summary = sirfast.analyze(
         table(np.arange(1, 900) * 10, recovered=np.arange(1, 900) * 3)
@@ -183,6 +191,7 @@ def test_the_series_outlives_changes_to_the_frame():
     pd.testing.assert_frame_equal(analysis.series, expected)
 
 
+@may_warn_of("no recoveries")
 def test_a_change_behind_the_back_of_pandas_is_refused_rather_than_shown():
     confirmed = np.arange(300_000)
     dates = np.arange(300_000).astype("M8[D]").astype("M8[s]")

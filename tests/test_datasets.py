@@ -1,5 +1,4 @@
 import threading
-import warnings
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
@@ -20,9 +19,8 @@ def test_the_seed_decides_the_table():
 
 def test_simulated_epidemics_are_clean_and_have_several_waves():
     frame = sirfast.datasets.simulated(regions=20)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        analysis = sirfast.analyze(frame)
+    analysis = sirfast.analyze(frame)
+    assert analysis.quality.empty
     assert analysis.summary["gamma"].between(1 / 18, 1 / 8).all()
     for _, infected in analysis.series.groupby("region", observed=True)["infected"]:
         around = infected.rolling(91, center=True, min_periods=1)

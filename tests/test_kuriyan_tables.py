@@ -5,7 +5,7 @@ import pytest
 
 import sirfast
 from reference import FITS
-from support import assert_columns_match, table
+from support import assert_columns_match, may_warn_of, table
 
 PERIOD = {"start": "2020-04-01", "end": "2020-12-12"}
 
@@ -17,6 +17,7 @@ def differences(shared, data, published):
     return (ours.loc[theirs.index, list(FITS)] - theirs).abs()
 
 
+@may_warn_of("impossible_counts")
 def test_countries_match_table_2(shared):
     off = differences(shared, "countries-2020.csv", "kuriyan-table2.csv")
     assert len(off) == 48
@@ -26,12 +27,14 @@ def test_countries_match_table_2(shared):
     assert (off["slope"] <= 0.001).sum() >= 46
 
 
+@may_warn_of("impossible_counts")
 def test_states_match_table_1(shared):
     off = differences(shared, "us-states-2020.csv", "kuriyan-table1.csv")
     assert len(off) == 52
     assert (off["slope"] <= 0.001).sum() >= 48
 
 
+@may_warn_of("impossible_counts")
 def test_exactly_the_states_of_table_3_have_an_onset(shared):
     states = pd.read_csv(shared / "data/tidy/us-states-to-2021-03.csv")
     onsets = sirfast.analyze(states).summary["onset"].dropna()
@@ -40,12 +43,14 @@ def test_exactly_the_states_of_table_3_have_an_onset(shared):
     assert onsets["North Dakota"] == pd.Timestamp("2020-12-09")
 
 
+@may_warn_of("late_start")
 def test_the_diamond_princess_has_the_printed_herd_index():
     ship = sirfast.analyze(table([712], recovered=[712], population=2670)).summary.iloc[0]
     assert ship["herd_index"] == pytest.approx(0.85293, abs=5e-6)
     assert ship["regime"] == "mass_immunity"
 
 
+@may_warn_of("impossible_counts")
 def test_six_countries_match_an_independent_computation(shared, countries):
     path = shared / "expected/summary-sample.csv"
     expected = pd.read_csv(path, index_col="region", parse_dates=["onset"])

@@ -9,6 +9,7 @@ import pytest
 from matplotlib import pyplot
 
 from sirfast.cli import main
+from support import may_warn_of
 
 matplotlib.use("agg")
 
@@ -25,8 +26,21 @@ def commands(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("sirfast ")]
 
 
+# The pages whose examples use real or faulty data, and what they are warned of.
+WARNED_OF = {
+    "kinetics.md": ["count_decreased"],
+    "lockdown.md": ["count_decreased"],
+    "publishers.md": ["Left out .*'World'", "no recoveries"],
+    "reading.md": ["no place", "no recoveries"],
+    "tutorial.md": ["recovered_stopped in 1 region"],
+    "waves.md": ["negative counts", "count_decreased"],
+}
+
+
 def named(pages):
-    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+    marks = {name: may_warn_of(*patterns) for name, patterns in WARNED_OF.items()}
+    cases = [pytest.param(page, id=page.name, marks=marks.get(page.name, ())) for page in pages]
+    return pytest.mark.parametrize("page", cases)
 
 
 @named([page for page in PAGES if blocks(page, "python") or commands(page)])

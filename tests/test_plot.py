@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import sirfast
 from sirfast import plot
-from support import AWKWARD_NAMES, awkward, table
+from support import AWKWARD_NAMES, awkward, may_warn_of, table
 
 matplotlib.use("agg")
 
@@ -96,6 +96,7 @@ def test_the_pooled_figure_makes_its_own_axes():
     pyplot.close(ax.figure)
 
 
+@may_warn_of("no_population")
 def test_a_figure_without_data_says_why():
     for function, result in results(table([0] * 12, population=None)).items():
         ax = function(result, ax=axes())

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sirfast
-from support import by_date, run_python, shuffled
+from support import assert_columns_match, by_date, may_warn_of, run_python, shuffled
 
 FRAME = sirfast.datasets.simulated(regions=6, days=200)
 
@@ -151,21 +151,24 @@ def extreme_tables(draw):
     return pd.concat(regions, ignore_index=True)
 
 
-def outcome(analysis, data):
-    try:
-        return analysis(data)
-    except sirfast.InputError as error:
-        return pd.DataFrame([str(error)])
+ORDINARY = FRAME[:200].drop(columns="deaths").assign(region="ordinary", vaccinated=0)
 
 
+@may_warn_of("Doubtful data", "not daily", "No window fits")
 @pytest.mark.parametrize("name", ANALYSES)
 @settings(max_examples=15)
-@given(frame=extreme_tables(), cut=st.integers(1, 300))
-def test_extreme_tables_give_one_answer_in_any_order_and_batches(name, frame, cut):
-    expected = outcome(ANALYSES[name], frame)
+@given(extreme=extreme_tables(), cut=st.integers(1, 300))
+def test_extreme_tables_give_one_answer_in_any_order_and_batches(name, extreme, cut):
+    """With an ordinary region among them, there is always an answer, and its part is unharmed."""
+    analyse = ANALYSES[name]
+    frame = pd.concat([extreme, ORDINARY.astype({"date": "M8[s]"})], ignore_index=True)
+    expected = analyse(frame)
+    alone, together = analyse(ORDINARY).reset_index(), expected.reset_index()
+    assert alone.select_dtypes(float).notna().any(axis=None)
+    assert_columns_match(together[together["region"] == "ordinary"], alone)
     batches = pa.Table.from_batches(pa.table(by_date(frame)).to_batches(max_chunksize=cut))
     for data in (shuffled(frame), batches):
-        pd.testing.assert_frame_equal(outcome(ANALYSES[name], data), expected, rtol=1e-9)
+        pd.testing.assert_frame_equal(analyse(data), expected, rtol=1e-9)
 
 
 @settings(max_examples=60)

@@ -5,12 +5,13 @@ from scipy import integrate, stats
 
 import sirfast
 from sirfast._analyses.rt import serial_weights
-from support import assert_columns_match, by_date, day, table
+from support import assert_columns_match, by_date, day, may_warn_of, table
 
 COVID = (4.7, 2.9)
 GROWING = table(np.arange(40) ** 2)
 
 
+@may_warn_of("negative incidence")
 def test_italy_matches_epiestim(shared, countries):
     italy = countries.query("region == 'Italy' and date >= '2020-02-23'")
     ours = sirfast.reproduction_number(italy[["date", "confirmed"]], serial_interval=COVID)

@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 import reference
 import sirfast
-from support import assert_columns_match, by_date, damaged, day, shuffled, table
+from support import assert_columns_match, by_date, damaged, day, may_warn_of, shuffled, table
 
 RATES = ["beta", "gamma", "r_eff", "growth_rate", "half_life"]
 FITS = list(reference.FITS)
@@ -23,6 +23,7 @@ def assert_matches_reference(frame, windows, **options):
     assert_columns_match(ours[FITS], expected, rtol=1e-7)
 
 
+@may_warn_of("date_gap")
 def test_a_window_gives_the_values_worked_by_hand():
     result = sirfast.sweep(SMALL, windows=2, metrics=RATES)
     assert result.columns.tolist() == ["region", "date", "window", *RATES]
@@ -61,6 +62,7 @@ def test_windows_recover_the_rates_of_an_epidemic_whose_beta_changes():
         np.testing.assert_allclose([*inside["gamma"], period.gamma], gamma, rtol=0.01)
 
 
+@may_warn_of("count_decreased")
 def test_real_series_match_the_reference(countries):
     sample = countries[countries["region"].isin(["China", "Serbia", "New Zealand"])]
     assert_matches_reference(sample.drop(index=sample.index[::11]), [7, 60])
@@ -82,6 +84,7 @@ def test_late_windows_keep_their_digits_when_almost_nothing_moves():
     assert_columns_match(ours, reference.sweep(frame, [7, 14, 28]))
 
 
+@may_warn_of("Doubtful data")
 @settings(max_examples=12)
 @given(
     seed=st.integers(0, 10**6),
@@ -97,6 +100,7 @@ def test_damaged_tables_match_the_reference(seed, windows, options, order):
     assert_matches_reference(order(damaged(frame, seed, 0.03)), windows, **options)
 
 
+@may_warn_of("count_decreased")
 def test_an_expanding_window_equals_analyze_with_that_end(countries):
     metrics = ["beta", "gamma", *FITS]
     result = sirfast.sweep(countries, windows="expanding", metrics=metrics, start="2020-04-01")
@@ -114,6 +118,7 @@ def test_a_step_keeps_the_last_window_and_changes_no_value():
     assert_columns_match(some, every[(frame["date"].max() - every["date"]).dt.days % 7 == 0])
 
 
+@may_warn_of("date_gap")
 def test_periods_may_be_named_and_be_for_one_region():
     frame = pd.concat([SMALL, SMALL.assign(region="B")])
     periods = pd.DataFrame(
@@ -135,6 +140,7 @@ def test_periods_may_be_named_and_be_for_one_region():
     assert both["window"].tolist() == [5, "before"]
 
 
+@may_warn_of("No window fits.*'C'")
 @pytest.mark.parametrize(
     "content",
     [
@@ -160,6 +166,7 @@ def test_vintages_are_swept_apart_and_threads_change_nothing():
     assert_columns_match(result[result["vintage"] == 2], alone, rtol=0)
 
 
+@may_warn_of("no_population")
 def test_zero_denominators_and_unknown_populations_give_nan():
     idle = sirfast.sweep(table([5, 5, 6], recovered=[5, 5, 5]), windows=1, metrics=RATES)
     assert idle[RATES].isna().to_numpy().tolist() == [[True] * 5, [False, False, True, False, True]]
@@ -172,6 +179,7 @@ def test_a_window_longer_than_the_data_gives_no_rows_and_says_so():
         assert sirfast.sweep(SMALL).shape == (0, 6)
 
 
+@may_warn_of("no recoveries")
 def test_a_result_too_large_for_memory_is_refused_with_its_size():
     dates = np.arange(1_000_000).astype("M8[D]").astype("M8[s]")
     frame = pd.DataFrame({"date": dates, "confirmed": 1})

@@ -15,6 +15,7 @@ import xlwt
 
 import sirfast
 from sirfast import InputError, read
+from support import may_warn_of
 
 DAYS = pd.date_range("2020-03-11", periods=3, unit="us")
 CLEAN = pd.DataFrame(
@@ -143,6 +144,7 @@ def test_each_form_gives_the_clean_table_and_no_warning(form, write, told):
     assert not warning
 
 
+@may_warn_of("no recoveries")
 @pytest.mark.parametrize("form", ["clean", "thousands points", "%d/%m/%Y", "footnotes", "parquet"])
 def test_analysing_a_path_is_analysing_its_table(form, write):
     summary = sirfast.analyze(write(SAME[form])).summary

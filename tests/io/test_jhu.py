@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sirfast import InputError, analyze, read
-from support import problems
+from sirfast import DataQualityWarning, InputError, analyze, read
+from support import may_warn_of, problems
 
 HEADER = "Province/State,Country/Region,Lat,Long"
 LOOKUP = """
@@ -68,7 +68,8 @@ def test_renamed_countries_and_differently_spelt_years_line_up(folder, series):
 
 def test_a_country_under_two_names_in_one_file_counts_once(folder, series):
     rows = [["", "South Korea", 7, 8, ""], ["", "Republic of Korea", 0, 8, 9]]
-    assert series(read(folder(confirmed=rows))) == {"Korea, South": [7, 8, 9]}
+    with pytest.warns(DataQualityWarning, match="two rows.*'Korea, South'"):
+        assert series(read(folder(confirmed=rows))) == {"Korea, South": [7, 8, 9]}
 
 
 def test_one_file_finds_its_siblings_under_the_older_names_or_in_a_zip(folder):
@@ -94,7 +95,8 @@ def test_recoveries_that_stop_or_never_start_are_announced_and_can_be_replaced(f
     assert "recovery='auto'" in warning
     assert problems(analysis)["Serbia", "recovered_stopped"][1] == pd.Timestamp("2020-03-21")
     assert ("Sweden", "recovered_never_reported") in problems(analysis)
-    assert analyze(path, recovery="auto").summary["removed"].tolist() == [2600, 2600]
+    with pytest.warns(DataQualityWarning, match="a fixed lag was used"):
+        assert analyze(path, recovery="auto").summary["removed"].tolist() == [2600, 2600]
 
 
 def test_odd_counts(folder, told, series):
@@ -114,7 +116,8 @@ def test_a_great_fall_and_weekly_reports_are_taken_as_published(folder, series):
     weekly = [70] * 7 + [140] * 7 + [210] * 7
     path = folder(confirmed=[["", "France", *falling], ["", "Peru", *weekly]])
     assert series(read(path)) == {"France": falling, "Peru": weekly}
-    analysis = analyze(path, recovery="reported")
+    with pytest.warns(DataQualityWarning, match="count_decreased in 1 region"):
+        analysis = analyze(path, recovery="reported")
     assert problems(analysis)["France", "count_decreased"] == (1, pd.Timestamp("2020-03-11"))
     assert analysis.summary.loc["Peru", "tau"] == sum(weekly) - (70 + 210) / 2
 
@@ -174,6 +177,7 @@ def test_a_long_copy_is_summed_like_the_original(write, series):
     assert read(path).iloc[0, 2:].tolist() == [15, 1, 3]
 
 
+@may_warn_of("no recoveries")
 def test_a_long_copy_with_finer_rows_is_not_taken_for_duplicates(write):
     rows = [f"2020-03-{d},Canada,Ontario,{town},1\n" for d in range(10, 30) for town in "AB"]
     path = write("Date,Country/Region,Province/State,Town,Confirmed\n" + "".join(rows))

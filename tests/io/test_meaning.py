@@ -57,7 +57,7 @@ def test_a_long_run_of_days_shows_that_a_short_year_is_first(write):
 
 
 def test_text_dates_in_a_frame_follow_the_whole_column(monkeypatch):
-    frame = table(np.arange(1, 21))
+    frame = table(np.arange(1, 21), recovered=np.arange(20) // 2)
     text = frame.assign(date=frame["date"].dt.strftime("%d/%m/%Y"))
     expected = analyze(frame, end="2020-03-18")
     pd.testing.assert_frame_equal(analyze(text, end="18/03/2020").summary, expected.summary)
@@ -109,7 +109,10 @@ def test_daily_rows_that_share_a_key_are_not_run_together(write):
 @pytest.mark.parametrize("vintages", [(9, 10), ("2020-04-01", "2020-05-01"), ("07", "08")])
 def test_key_columns_survive(method, vintages, tmp_path):
     frame = pd.concat(
-        [table(np.arange(1, 9) * (9 - n)).assign(vintage=v) for n, v in enumerate(vintages)]
+        [
+            table(np.arange(1, 9) * (9 - n), recovered=range(8), vintage=v)
+            for n, v in enumerate(vintages)
+        ]
     )
     getattr(frame, method)(tmp_path / "cases", index=False)
     by = ["vintage", "region"]
@@ -156,13 +159,15 @@ def test_totals_beside_their_parts_are_left_out_of_the_pooled_fit(write, told):
     assert analysis.pooled["n_points"] == 3
     assert "Left out 'South America', 'World'" in warning
     assert len(read(file_of("Peru", "World"), totals=True)) == 6
-    assert set(read(file_of("Asia", "Europe", "World"))["region"]) == {"Asia", "Europe"}
+    with pytest.warns(sirfast.DataQualityWarning, match="Left out 'World'"):
+        assert set(read(file_of("Asia", "Europe", "World"))["region"]) == {"Asia", "Europe"}
     assert set(read(file_of("World"))["region"]) == {"World"}
 
 
-def test_totals_in_a_frame_can_be_announced():
-    analysis = analyze(pd.concat([table([1, 2], region=name) for name in ("Peru", "World")]))
-    assert "counts 'World' as well" in analysis._plan.region_notes(analysis._findings)[0]
+def test_totals_in_a_frame_are_announced():
+    parts = [table([5, 9, 20], recovered=[1, 2, 4], region=name) for name in ("Peru", "World")]
+    with pytest.warns(sirfast.DataQualityWarning, match="counts 'World' as well"):
+        analyze(pd.concat(parts))
 
 
 def test_a_row_under_the_wrong_name_is_left_out_only_on_evidence(write, told, series):

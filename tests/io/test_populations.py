@@ -6,7 +6,7 @@ import pytest
 
 from sirfast import InputError, analyze, read
 from sirfast._normalise.by_region import ByRegion
-from support import run_python, table
+from support import may_warn_of, run_python, table
 
 LOOKUP = """
     UID,FIPS,Admin2,Province_State,Country_Region,Combined_Key,Population
@@ -76,6 +76,7 @@ def test_states_never_take_the_populations_of_countries():
     assert np.isnan(found({"Georgia": 11, "Texas": 29}, "Georgia", "Peru")).all()
 
 
+@may_warn_of("no recoveries")
 def test_a_publisher_s_level_settles_georgia(write):
     path = write("date,state,fips,cases,deaths\n2020-03-01,Georgia,13,1,0\n")
     lookup = write(LOOKUP, "lookup.csv")
@@ -115,8 +116,7 @@ def test_regions_left_without_one_are_listed_with_their_nearest_names(write, tol
     result, warning = told(read, write(frame.to_csv(index=False)), population=given)
     assert series(result, "population") == {"Itly": [None], "Peru": [33]}
     assert warning == "No population was found for 1 region: 'Itly' (nearest: 'Italy')."
-    analysis = analyze(frame, population=given)
-    assert analysis._plan.region_notes(analysis._findings) == [warning]
+    assert warning in told(analyze, frame, population=given)[1]
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sirfast import analyze, read
+from sirfast import DataQualityWarning, analyze, read
 from sirfast.cli import main
+from support import may_warn_of
 
 
 def test_ecdc_is_added_up_from_the_oldest_day(write):
@@ -43,13 +44,15 @@ def test_vaccinations_join_cases_as_the_manual_says(write, series):
         United Kingdom,GBR,2021-01-02,8,5
         England,OWID_ENG,2021-01-02,6,4
     """
-    vaccinations = read(write(doses, "vaccinations.csv"))
+    with pytest.warns(DataQualityWarning, match="Left out 'England'"):
+        vaccinations = read(write(doses, "vaccinations.csv"))
     assert series(vaccinations, "vaccinated") == {"United Kingdom": [5]}
     both = read(write(cases)).merge(vaccinations, on=["region", "date"], how="left")
     both["vaccinated"] = both.groupby("region")["vaccinated"].ffill().fillna(0)
     assert series(both, "vaccinated") == {"United Kingdom": [0, 5, 5]}
 
 
+@may_warn_of("not a place", "no place", "Left out 'World'", "'China' has two rows")
 def test_every_real_file_gives_its_known_row(shared):
     expected = pd.read_csv(shared / "expected/readers.csv").fillna({"level": ""})
     counts = ["confirmed", "deaths", "recovered"]
@@ -65,7 +68,8 @@ def test_every_real_file_gives_its_known_row(shared):
 def test_jhu_s_series_equal_the_independent_long_copy(shared):
     long = pd.read_csv(shared / "data/other/countries-aggregated.csv", parse_dates=["Date"])
     long = long.rename(columns=str.lower).rename(columns={"country": "region"})
-    ours = read(shared / "data/jhu-2020-12-13")
+    with pytest.warns(DataQualityWarning, match="Recoveries stop.*'Belgium'"):
+        ours = read(shared / "data/jhu-2020-12-13")
     pd.testing.assert_frame_equal(
         ours[long.columns],
         long.sort_values(["region", "date"], ignore_index=True),
@@ -102,4 +106,6 @@ def test_jhu_s_final_files_need_the_automatic_lag(shared, told):
     warning = told(analyze, path)[1]
     assert "recovered_stopped" in warning
     assert "recovery='auto'" in warning
-    assert analyze(path, recovery="auto").summary["gamma"].between(1 / 30, 1 / 7).mean() >= 0.9
+    analysis, warning = told(analyze, path, recovery="auto")
+    assert "a fixed lag was used" in warning
+    assert analysis.summary["gamma"].between(1 / 30, 1 / 7).mean() >= 0.9

@@ -10,7 +10,8 @@ from sirfast.io import excel_writing as workbook
 from sirfast.io.writing import write_table
 from support import AWKWARD_NAMES, assert_columns_match, awkward, damaged
 
-ANALYSIS = sirfast.analyze(damaged(awkward()[:1200], 0))
+with pytest.warns(sirfast.DataQualityWarning, match="missing_value"):
+    ANALYSIS = sirfast.analyze(damaged(awkward()[:1200], 0))
 
 
 def sheet_frame(sheet):

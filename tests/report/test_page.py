@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import sirfast
 from sirfast.report import content
-from support import AWKWARD_NAMES, awkward, table
+from support import AWKWARD_NAMES, awkward, may_warn_of, table
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -18,7 +18,8 @@ expect.set_options(timeout=60_000)  # the machine may be busy
 
 FRAME = awkward()
 FRAME.loc[FRAME["region"] == "Simulated region 07", "recovered"] = 0
-ANALYSIS = sirfast.analyze(FRAME)
+with pytest.warns(sirfast.DataQualityWarning, match="recovered_never_reported in 1 region"):
+    ANALYSIS = sirfast.analyze(FRAME)
 SUMMARY = ANALYSIS.summary
 INTERVAL = (12, 11)
 
@@ -79,6 +80,7 @@ def assert_shows(page, figure, name, values):
     np.testing.assert_allclose(trace(page, figure, name), values.where(values > 0), rtol=1e-6)
 
 
+@may_warn_of("recovered_never_reported")
 def test_the_table_sorts_searches_and_pages_by_keyboard(visit, report):
     page = visit(report)
     assert names(page) == SUMMARY["confirmed"].nlargest(20).index.tolist()
@@ -170,6 +172,7 @@ def test_names_stay_text_and_links_find_them_on_a_phone(visit, report):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
+@may_warn_of("impossible_counts")
 def test_sections_that_the_data_cannot_support_say_why(visit, tmp_path):
     frame = pd.concat([table([1, 2, 3], days=[0, 7, 14]), table([-1], region="B")])
     analysis = sirfast.analyze(frame.drop(columns="population"))
@@ -183,6 +186,7 @@ def test_sections_that_the_data_cannot_support_say_why(visit, tmp_path):
     expect(drawn(page).locator("#compartments .reason")).to_be_visible()
 
 
+@may_warn_of("recovered_never_reported")
 def test_thinning_is_stated_and_keeps_the_last_date(visit, tmp_path, monkeypatch):
     monkeypatch.setattr(content, "MOST_POINTS", 700)
     monkeypatch.setattr(content, "MOST_REGIONS", 10)

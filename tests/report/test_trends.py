@@ -3,9 +3,10 @@ import pandas as pd
 
 import sirfast
 from sirfast.report.trends import trends
-from support import table
+from support import may_warn_of, table
 
 
+@may_warn_of("backlog")
 def test_each_kind_of_trend_is_recognised():
     def region(name, before, recent):
         return table(np.r_[0, [before] * 14, recent].cumsum(), recovered=0, region=name)

@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 
 import sirfast
 from sirfast._sources import streams
-from support import assert_columns_match, by_date, damaged, shuffled, table
+from support import assert_columns_match, by_date, damaged, may_warn_of, shuffled, table
 
 pytestmark = [
     pytest.mark.xdist_group("cluster"),
@@ -61,6 +61,7 @@ def counties(shared):
     )
 
 
+@may_warn_of("no recoveries")
 def test_the_counties_agree_in_memory_streamed_and_on_the_cluster(
     client, counties, tmp_path, monkeypatch
 ):
@@ -73,6 +74,7 @@ def test_the_counties_agree_in_memory_streamed_and_on_the_cluster(
     assert_same(sirfast.analyze(dd.read_parquet(tmp_path, split_row_groups=True)), expected)
 
 
+@may_warn_of("missing_value")
 def test_row_sized_results_stay_on_the_cluster(client):
     lazy = dd.from_pandas(shuffled(FRAME), npartitions=5)
     assert_same_rows(sirfast.analyze(lazy).series, sirfast.analyze(FRAME).series)
@@ -85,6 +87,7 @@ def test_a_fault_on_a_worker_is_an_input_error_here(client):
         sirfast.analyze(dd.from_pandas(table([1, 2, 3], days=[0, 1, 0]), npartitions=3))
 
 
+@may_warn_of("missing_value")
 def test_a_worker_killed_midway_changes_nothing(client, tmp_path):
     marker = tmp_path / "killed"
 
@@ -100,6 +103,7 @@ def test_a_worker_killed_midway_changes_nothing(client, tmp_path):
     assert_same(analysis, sirfast.analyze(FRAME))
 
 
+@may_warn_of("missing_value", "no recoveries")
 @pytest.mark.parametrize(
     ("frame", "options"),
     [
@@ -117,6 +121,7 @@ def test_any_split_gives_the_usual_analysis(client, frame, options):
     assert_same(sirfast.analyze(lazy, **options), sirfast.analyze(frame, **options))
 
 
+@may_warn_of("not daily. 'B'")
 def test_rt_on_more_partitions_than_regions_warns_once(client):
     frame = pd.concat([table(range(30)), table(range(30), days=range(0, 60, 2), region="B")])
     with pytest.warns(sirfast.DataQualityWarning, match="not daily: 'B'") as caught:

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pytest
 
 import sirfast
-from support import assert_columns_match, by_date, day, shuffled, table
+from support import assert_columns_match, by_date, day, may_warn_of, shuffled, table
 
 COUNTS = ["confirmed", "deaths", "recovered"]
 FRAME = sirfast.datasets.simulated(regions=21, days=300)
@@ -108,6 +108,7 @@ def test_a_form_gives_the_same_result(form, order):
     pd.testing.assert_frame_equal(analysis.series, EXPECTED.series, check_exact=True)
 
 
+@may_warn_of("missing_value")
 @pytest.mark.parametrize("order", [pd.DataFrame.copy, by_date])
 @pytest.mark.parametrize("dtype", ["Int64", "Int32", "Float64", "int64[pyarrow]", object])
 def test_nulls_are_blanks(dtype, order):
@@ -119,6 +120,7 @@ def test_nulls_are_blanks(dtype, order):
     pd.testing.assert_frame_equal(analysis.quality, expected.quality)
 
 
+@may_warn_of("too_few_points")
 @pytest.mark.parametrize(
     "keys",
     [
@@ -142,6 +144,7 @@ def test_keys_keep_their_values_and_are_sorted(keys):
     assert analysis.summary["confirmed"].tolist() == list(range(len(keys)))
 
 
+@may_warn_of("too_few_points")
 def test_several_keys_index_the_result_and_a_part_may_be_blank():
     frame = table([1, 2, 3], days=[0] * 3, region=["B", "A", "A"], province=[None, None, "x"])
     analysis = sirfast.analyze(frame, by=["region", "province"], population={"A": 50})
@@ -176,7 +179,7 @@ def test_columns_names_what_is_not_recognised():
 
 @pytest.mark.parametrize("population", [500, {"A": 500, "Z": 1}, pd.Series({"A": 500.0})])
 def test_the_population_argument_overrides_the_column(population):
-    frame = table([1, 2, 3], population=[7, 8, 9])
+    frame = table([1, 2, 3], recovered=[0, 1, 1], population=[7, 8, 9])
     assert sirfast.analyze(frame, population=population).summary.loc["A", "susceptible"] == 497
 
 
@@ -185,6 +188,7 @@ def test_a_population_on_the_last_row_serves_the_whole_region():
     pd.testing.assert_frame_equal(sirfast.analyze(frame).summary, EXPECTED.summary)
 
 
+@may_warn_of("recovered_never_reported")
 def test_several_times_in_a_day_are_integrated_as_they_are():
     analysis = sirfast.analyze(table([4, 8, 12], recovered=0, days=[0, 0.25, 0.5]), end=day(0))
     assert analysis.series["tau"].tolist() == [0, 1.5, 4]

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import sirfast
-from support import assert_columns_match, by_date, damaged, problems, shuffled
+from support import assert_columns_match, by_date, damaged, may_warn_of, problems, shuffled
 
 
 def assert_same_for_any_threads(frame, **options):
@@ -22,7 +22,7 @@ def large():
     return sirfast.datasets.simulated(regions=2200, days=1000)
 
 
-@pytest.mark.parametrize("share", [0, 0.001])
+@pytest.mark.parametrize("share", [0, pytest.param(0.001, marks=may_warn_of("missing_value"))])
 @pytest.mark.parametrize("order", [by_date, shuffled])
 def test_the_order_of_two_million_rows_does_not_matter(large, order, share):
     frame = damaged(large, 0, share) if share else large
@@ -33,6 +33,7 @@ def test_the_order_of_two_million_rows_does_not_matter(large, order, share):
     pd.testing.assert_frame_equal(analysis.series, expected.series, check_exact=True)
 
 
+@may_warn_of("missing_value")
 @pytest.mark.parametrize("recovery", ["reported", "lag", "auto"])
 def test_one_huge_region_gives_the_same_in_stretches_as_from_end_to_end(recovery):
     steps = np.arange(900_000)
@@ -56,6 +57,7 @@ def test_one_huge_region_gives_the_same_in_stretches_as_from_end_to_end(recovery
     assert problems(in_stretches) == problems(sorted_first)
 
 
+@may_warn_of("recovered_never_reported")
 def test_many_tiny_regions_each_get_their_own_result():
     keys = np.random.default_rng(0).permutation(200_000).repeat(3)
     dates = np.tile(np.arange(3).astype("M8[D]").astype("M8[s]"), 200_000)

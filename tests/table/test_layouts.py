@@ -13,7 +13,7 @@ import pytest
 import sirfast
 from sirfast._sources import memory as sources
 from sirfast._sources import streams
-from support import assert_columns_match, day, problems, shuffled, table
+from support import assert_columns_match, day, may_warn_of, problems, shuffled, table
 
 FRAME = sirfast.datasets.simulated(regions=3, days=40)
 GOOD = table([1, 4, 9], recovered=[0, 1, 2])
@@ -74,6 +74,7 @@ LAYOUTS = {
 }
 
 
+@may_warn_of("missing_value")
 @pytest.mark.parametrize("name", ["region", "date", "deaths"])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_layout_changes_nothing_in_memory_or_streamed(layout, name, monkeypatch):
@@ -89,6 +90,7 @@ def test_a_layout_changes_nothing_in_memory_or_streamed(layout, name, monkeypatc
     assert_same(Stream(), frame)
 
 
+@may_warn_of("recovered_never_reported")
 @pytest.mark.parametrize("extra", ["0", "0.1"])
 def test_decimal_counts_are_the_nearest_doubles(extra):
     counts = [Decimal(n) + Decimal(extra) for n in range(0, 3000, 7)]
@@ -97,6 +99,7 @@ def test_decimal_counts_are_the_nearest_doubles(extra):
     assert sirfast.analyze(arrow).series["infected"].tolist() == list(map(float, counts))
 
 
+@may_warn_of("too_few_points")
 @pytest.mark.parametrize(
     ("keys", "expected"),
     [
@@ -113,12 +116,14 @@ def test_unusual_keys_keep_their_meaning(keys, expected):
     assert sirfast.analyze(one_row_each(keys)).summary.index.tolist() == expected
 
 
+@may_warn_of("too_few_points")
 def test_a_decimal_key_is_one_region_in_every_batch(monkeypatch):
     monkeypatch.setattr(sources, "BATCH_ROWS", 2)
     frame = table([1, 2, 3, 4], region=[Decimal(n) for n in ("1.5", "1.5", "1.5", "1.25")])
     assert sirfast.analyze(frame).summary["confirmed"].to_dict() == {"1.25": 4, "1.5": 3}
 
 
+@may_warn_of("too_few_points")
 def test_a_huge_unsigned_key_may_stand_beside_a_blank():
     frame = one_row_each(["A", "B"]).assign(code=pd.array([2**64 - 1, None], "UInt64"))
     index = sirfast.analyze(frame, by=["region", "code"]).summary.index
@@ -148,11 +153,13 @@ def test_a_rare_form_gives_the_same_result(form):
     assert_same(FORMS[form](shuffled(FRAME)), FRAME)
 
 
+@may_warn_of("missing_value")
 def test_an_index_level_may_hold_a_blank():
     frame = FRAME.assign(region=FRAME["region"].mask(FRAME.index < 40))
     assert_same(frame.groupby(["region", "date"], dropna=False).first(), frame)
 
 
+@may_warn_of("too_few_points")
 def test_one_instant_in_two_zones_is_two_local_days():
     instant = pd.Timestamp("2020-03-01 20:00", tz="UTC")
     times = pd.Series([instant, instant.tz_convert("Asia/Tokyo")], dtype=object)
@@ -160,6 +167,7 @@ def test_one_instant_in_two_zones_is_two_local_days():
     assert summary["last_date"].tolist() == [day(0), day(1)]
 
 
+@may_warn_of("missing_value")
 @pytest.mark.parametrize("unit", ["us", "ns"])
 def test_an_infinite_time_in_a_zone_is_blank(unit):
     ticks = [*GOOD["date"].dt.as_unit(unit).astype("int64")[:2], 2**63 - 1]

@@ -11,14 +11,14 @@ import pytest
 
 import sirfast
 from sirfast._sources import streams
-from support import assert_columns_match, by_date, table
+from support import assert_columns_match, by_date, may_warn_of, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:dask")
 
 # Only the first region has a date after the 12th of a month.
 FRAME = pd.concat(
     [
-        table(np.arange(1, n) ** 2, region=name, recovered=np.arange(n - 1))
+        table(np.arange(1, n) ** 2, region=name, recovered=np.arange(n - 1) ** 2)
         for name, n in zip("ABCDEF", [21, 11, 11, 11, 11, 11], strict=True)
     ],
     ignore_index=True,
@@ -124,8 +124,12 @@ def test_the_index_of_a_dask_frame_counts_as_in_pandas(index):
     [
         (FRAME.assign(part=np.where(IS_ODD, "", None)), ["region", "part"]),
         (FRAME.assign(part=np.where(IS_ODD, 0.0, -0.0)), ["region", "part"]),
-        (FRAME.assign(region=["", None, *FRAME["region"][2:]]), None),
-        (FRAME.assign(recovered=""), None),
+        pytest.param(
+            FRAME.assign(region=["", None, *FRAME["region"][2:]]),
+            None,
+            marks=may_warn_of("missing_value"),
+        ),
+        pytest.param(FRAME.assign(recovered=""), None, marks=may_warn_of("no recoveries")),
     ],
 )
 def test_blanks_and_zeros_are_alike_in_every_partition(frame, by):

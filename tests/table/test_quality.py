@@ -1,5 +1,6 @@
 """Each problem, with what is reported and what is computed."""
 
+import re
 import warnings
 
 import numpy as np
@@ -10,15 +11,24 @@ import sirfast
 from support import day, problems, table
 
 
-def check(frame, problem, **options):
-    analysis = sirfast.analyze(frame, **options)
+def doubted(frame, **options):
+    """The analysis. Its warning must name just the problems that it lists."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", sirfast.DataQualityWarning)
+        analysis = sirfast.analyze(frame, **options)
+    found = set(analysis.quality["problem"])
+    named = [set(re.findall(r"(\w+) in \d+ region", str(w.message))) for w in caught]
+    assert named == ([found] if found else [])
+    return analysis
+
+
+def check(frame, problem):
+    analysis = doubted(frame)
     return problems(analysis).get(("A", problem)), analysis.summary.loc["A"]
 
 
 def test_a_clean_table_has_no_problem_and_no_warning():
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        quality = sirfast.analyze(table([1, 4, 9], recovered=[0, 1, 2])).quality
+    quality = doubted(table([1, 4, 9], recovered=[0, 1, 2])).quality
     assert quality.empty
     assert quality.columns.tolist() == ["region", "problem", "rows", "first_date"]
 
@@ -41,13 +51,13 @@ def test_a_blank_date_is_skipped():
 
 
 def test_other_blanks_take_the_previous_value_or_zero():
-    analysis = sirfast.analyze(table([10, 20, 30], recovered=[np.nan, 5, np.nan]))
+    analysis = doubted(table([10, 20, 30], recovered=[np.nan, 5, np.nan]))
     assert analysis.series["removed"].tolist() == [0, 5, 5]
     assert problems(analysis)["A", "missing_value"] == (2, day(0))
 
 
 def test_rows_without_a_region_are_reported_and_left_out():
-    analysis = sirfast.analyze(table([1, 5, 6, 3], days=[0, 0, 0, 1], region=["A", None, "", "A"]))
+    analysis = doubted(table([1, 5, 6, 3], days=[0, 0, 0, 1], region=["A", None, "", "A"]))
     assert analysis.summary["confirmed"].to_dict() == {"A": 3}
     last = analysis.quality.iloc[-1]
     assert pd.isna(last["region"])
@@ -118,9 +128,10 @@ def test_auto_uses_the_lag_only_where_recoveries_fail(problem, recovered, expect
         [table(RISING, recovered=recovered), table(RISING, recovered=RISING - 10, region="B")]
     )
     with pytest.warns(sirfast.DataQualityWarning, match="recovery='auto'"):
-        found, row = check(frame, problem)
+        sirfast.analyze(frame)
+    found, row = check(frame, problem)
     assert (found, row["removed"], row["recovery"]) == (expected, recovered[-1], "reported")
-    auto = sirfast.analyze(frame, recovery="auto")
+    auto = doubted(frame, recovery="auto")
     assert auto.summary["recovery"].tolist() == ["lag", "reported"]
     assert auto.summary["removed"].tolist() == [860, 990]
     assert problems(auto)["A", problem] == expected

@@ -11,7 +11,7 @@ import pytest
 import sirfast
 from sirfast._engine import scanning
 from sirfast._sources import streams
-from support import assert_columns_match, by_date, damaged, shuffled
+from support import assert_columns_match, by_date, damaged, may_warn_of, shuffled
 
 FRAME = damaged(sirfast.datasets.simulated(regions=30, days=200), 0)
 
@@ -51,6 +51,7 @@ def assert_same(analysis, expected):
     pd.testing.assert_frame_equal(analysis.quality, expected.quality)
 
 
+@may_warn_of("missing_value")
 @pytest.mark.parametrize("order", [pd.DataFrame.copy, by_date, shuffled])
 @pytest.mark.parametrize(
     "form",
@@ -70,6 +71,7 @@ def test_a_table_that_can_be_read_again_gives_everything_in_any_order(form, orde
     pd.testing.assert_frame_equal(sirfast.sweep(data), sirfast.sweep(FRAME))
 
 
+@may_warn_of("missing_value")
 @pytest.mark.parametrize("recovery", ["reported", "lag", "auto"])
 def test_a_stream_in_order_is_analysed_in_one_pass(recovery):
     analysis = sirfast.analyze(one_shot(by_date(FRAME)), recovery=recovery)
@@ -84,10 +86,12 @@ def test_a_stream_out_of_order_is_refused():
         sirfast.analyze(one_shot(shuffled(FRAME)))
 
 
+@may_warn_of("missing_value")
 def test_a_sweep_takes_a_stream_in_any_order():
     pd.testing.assert_frame_equal(sirfast.sweep(one_shot(shuffled(FRAME))), sirfast.sweep(FRAME))
 
 
+@may_warn_of("missing_value")
 def test_a_column_that_only_later_files_have_is_read(tmp_path):
     frame = by_date(sirfast.datasets.simulated(regions=30, days=100))
     frame[:30].drop(columns="recovered").to_parquet(tmp_path / "1.parquet")

@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 
 import sirfast
+from support import may_warn_of
 from weekly_data import burg_units, jhu_countries
 
 END = "2020-12-31"
 
 
+@may_warn_of("count_decreased")
 def test_the_rates_of_2020_are_near_those_of_table_2(shared):
     counts, paper = burg_units(shared)
     ours = sirfast.kinetics(counts, end=END).summary
@@ -21,6 +23,7 @@ def test_the_rates_of_2020_are_near_those_of_table_2(shared):
     assert 1.6 <= ours["r0"].mean() <= 2.0
 
 
+@may_warn_of("count_decreased")
 def test_the_lockdown_model_fits_as_well_as_the_papers(shared):
     counts, paper = burg_units(shared)
     ours = sirfast.fit_lockdown(counts, efficacy=paper["efficacy_pct"] / 100, end=END).summary
@@ -28,6 +31,7 @@ def test_the_lockdown_model_fits_as_well_as_the_papers(shared):
     assert ours["rms_log10"].median() <= 0.21
 
 
+@may_warn_of("count_decreased")
 def test_israel_has_its_decay_under_vaccination_and_its_delta_rebound(shared):
     legs = sirfast.kinetics(jhu_countries(shared).query("region == 'Israel'")).phases
     decay, rebound = legs[legs["end"].between("2021-04-01", "2021-10-01")].itertuples()
@@ -35,6 +39,7 @@ def test_israel_has_its_decay_under_vaccination_and_its_delta_rebound(shared):
     assert abs(decay.start - pd.Timestamp("2021-01-01")) < pd.Timedelta(weeks=2)
 
 
+@may_warn_of("count_decreased")
 def test_oxfords_file_dates_the_lockdowns_of_countries_and_states(shared):
     index = shared / "data/other/OxCGRT_timeseries_StringencyIndex_v1.csv"
     result = sirfast.kinetics(burg_units(shared)[0], phases=index, end=END)
@@ -47,6 +52,7 @@ def test_oxfords_file_dates_the_lockdowns_of_countries_and_states(shared):
     assert starts[["Italy", "New York"]].between("2020-03-01", "2020-03-31").all()
 
 
+@may_warn_of("count_decreased")
 def test_israel_has_five_waves(shared):
     israel = jhu_countries(shared).query("region == 'Israel'")
     ours = sirfast.waves(israel, n=5, end="2021-11-30").summary

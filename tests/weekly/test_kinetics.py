@@ -5,6 +5,7 @@ from scipy import stats
 
 import sirfast
 import weekly_reference as reference
+from support import may_warn_of
 from weekly_data import MONDAY, exponential_legs, from_daily, simulated_rebounds
 
 LEGS = [(6, 0.8), (8, -0.5), (12, 0.25)]
@@ -18,6 +19,7 @@ def rebound(legs=LEGS):
     return from_daily(exponential_legs(20, legs))
 
 
+@may_warn_of("count_decreased")
 @pytest.mark.parametrize("seed", range(4))
 def test_levels_legs_and_steady_state_match_the_reference(seed):
     random = np.random.default_rng(seed)
@@ -52,12 +54,14 @@ def test_days_that_wait_for_their_report_are_not_a_fall():
     np.testing.assert_allclose(levels(from_daily([9] * 8 + [0] * 6)), [9])
 
 
+@may_warn_of("date_gap")
 def test_a_long_gap_is_left_out_and_a_short_one_is_bridged():
     table = from_daily([5] * 140)
     np.testing.assert_allclose(levels(table.drop(range(15, 42))), [5] * 20)
     np.testing.assert_allclose(levels(table.drop(range(15, 70))), [5] * 12)
 
 
+@may_warn_of("count_decreased")
 def test_rows_within_a_day_count_as_that_day():
     table = rebound()
     morning = table.assign(confirmed=table["confirmed"] * 0.999)
@@ -87,7 +91,7 @@ def test_the_summary_follows_from_the_rates():
     assert row[list(expected)].to_dict() == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("daily_rows", [False, True])
+@pytest.mark.parametrize("daily_rows", [False, pytest.param(True, marks=may_warn_of("backlog"))])
 def test_weekly_reports_give_the_same_rates(daily_rows):
     table = rebound([(8, 0.6), (10, -0.4), (14, 0.25)])
     reports = table["confirmed"].where(table.index % 7 == 0)
@@ -96,7 +100,7 @@ def test_weekly_reports_give_the_same_rates(daily_rows):
     np.testing.assert_allclose(rates.iloc[0], [0.4, 0.25], rtol=0.05)
 
 
-@pytest.mark.parametrize("held_back", [0, 0.5, 1])
+@pytest.mark.parametrize("held_back", [0, 0.5, pytest.param(1, marks=may_warn_of("backlog"))])
 def test_noisy_rates_are_recovered_and_covered(held_back):
     table, truth = simulated_rebounds(300, held_back)
     summary = sirfast.kinetics(table).summary

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import sirfast
 from sirfast.cli import main
-from support import damaged, shuffled
+from support import damaged, may_warn_of, shuffled
 
 TABLE = sirfast.datasets.simulated(regions=6, days=300)
 ANALYSES = {
@@ -53,6 +53,7 @@ def test_damaged_data_gives_one_warning_and_a_result(analyse):
     assert "6 regions" in repr(result)
 
 
+@may_warn_of("Doubtful data")
 @each_analysis
 @settings(max_examples=40)
 @given(

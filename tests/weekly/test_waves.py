@@ -4,6 +4,7 @@ import pytest
 from scipy.optimize import least_squares
 
 import sirfast
+from support import may_warn_of
 from weekly_data import MONDAY, from_daily, logistic_waves, reported, simulated_waves
 
 WAVES = [(60, 5, 2e4), (170, 10, 1e5), (230, 6, 2e5)]
@@ -33,7 +34,8 @@ def test_exact_waves_are_found(n):
 
 def test_weekly_rows_and_long_gaps_give_the_same_waves():
     assert_finds_the_waves(sirfast.waves(exact().iloc[::7]).summary)
-    assert_finds_the_waves(sirfast.waves(exact().drop(range(100, 140))).summary)
+    with pytest.warns(sirfast.DataQualityWarning, match="date_gap"):
+        assert_finds_the_waves(sirfast.waves(exact().drop(range(100, 140))).summary)
 
 
 def test_the_fit_is_the_least_squares_one():
@@ -68,7 +70,13 @@ def test_the_curves_add_up_and_are_straight_in_the_fisher_pry_view():
 
 
 @pytest.mark.parametrize(
-    ("held_back", "refit"), [(0, False), (0.5, False), (0.9, False), (1, True)]
+    ("held_back", "refit"),
+    [
+        (0, False),
+        (0.5, False),
+        pytest.param(0.9, False, marks=may_warn_of("backlog")),
+        pytest.param(1, True, marks=may_warn_of("backlog")),
+    ],
 )
 def test_noisy_waves_are_counted_and_covered(held_back, refit):
     table, truth = simulated_waves(60 if refit else 200, held_back)
