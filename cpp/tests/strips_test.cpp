@@ -1,30 +1,16 @@
 // A table by date is read in strips, and one by region in tiles. They must agree to the bit.
 #include <array>
-#include <bit>
 #include <memory>
-#include <random>
 
-#include "core/scan/scan.hpp"
 #include "core/scan/strips.hpp"
 #include "tests/check.hpp"
+#include "tests/records.hpp"
 
 namespace sirfast::tests {
 namespace {
 
-// By region and date: the input fields, and then the time.
-using Cell = std::array<double, kTime + 1>;
+// By region and date.
 using Grid = std::vector<std::vector<Cell>>;
-
-class Dice {
- public:
-  explicit Dice(unsigned seed) : random_(seed) {}
-  Index below(Index count) { return static_cast<Index>(random_() % count); }
-  double upto(Index count) { return static_cast<double>(below(count)); }
-  bool one_in(Index count) { return below(count) == 0; }
-
- private:
-  std::mt19937 random_;
-};
 
 // Counts that start late, stall, fall and leap, and reach any share of the population.
 std::vector<Cell> epidemic(Dice& dice, const std::vector<double>& times, double unit) {
@@ -68,82 +54,15 @@ Grid make_grid(Dice& dice, bool integers) {
   return grid;
 }
 
-// Some dates of a grid, as a table of 8-byte cells.
-class Batch {
- public:
-  Batch(const Grid& grid, Index first, Index end, bool by_date, bool integers)
-      : type_(integers ? NumberType::i64 : NumberType::f64) {
-    const Index regions = std::ssize(grid), dates = end - first;
-    for (Index row = 0; row < regions * dates; ++row) {
-      keys_.push_back(by_date ? row % regions : row / dates);
-      const Cell& cell = grid[keys_.back()][first + (by_date ? row / regions : row % dates)];
-      for (int field = 0; field <= kTime; ++field) {
-        const bool whole = integers || field == kTime;
-        columns_[field].push_back(whole ? static_cast<std::int64_t>(cell[field])
-                                        : std::bit_cast<std::int64_t>(cell[field]));
-      }
-    }
+// Some dates of a grid.
+std::vector<Record> records_of(const Grid& grid, Index first, Index end, bool by_date) {
+  std::vector<Record> records;
+  const Index regions = std::ssize(grid), dates = end - first;
+  for (Index row = 0; row < regions * dates; ++row) {
+    const Index region = by_date ? row % regions : row / dates;
+    records.push_back({region, grid[region][first + (by_date ? row / regions : row % dates)]});
   }
-
-  Table table(const Rules& rules, Recovery recovery) const {
-    Chunk chunk{
-        std::ssize(keys_), {KeyColumn{}}, {view(columns_[kTime], NumberType::i64), 86'400}, {}};
-    chunk.keys[0].integers = view(keys_, NumberType::i64);
-    const bool present[] = {true, true, recovery != Recovery::lag, rules.has_vaccinated,
-                            rules.has_population};
-    for (int field = 0; field < kInputFields; ++field) {
-      if (present[field]) chunk.numbers[field] = view(columns_[field], type_);
-    }
-    return {chunk};
-  }
-
- private:
-  static Numbers view(const std::vector<std::int64_t>& cells, NumberType type) {
-    return {reinterpret_cast<const std::byte*>(cells.data()), 8, type, {}};
-  }
-
-  NumberType type_;
-  std::vector<std::int64_t> keys_, columns_[kTime + 1];
-};
-
-std::vector<double> figures_of(const Track& track) {
-  const auto& [cleaner, history] = track;
-  const Moments& m = history.moments;
-  std::vector<double> figures{history.first_time,
-                              history.first_confirmed,
-                              history.area,
-                              history.onset,
-                              history.spacing.shortest(),
-                              m.n,
-                              m.x0,
-                              m.d0,
-                              m.mean_x,
-                              m.mean_d,
-                              m.xx,
-                              m.xd,
-                              m.dd,
-                              cleaner.population(),
-                              cleaner.latest_time(),
-                              cleaner.edge().removed,
-                              cleaner.edge().confirmed_before};
-  const auto add = [&](Index count, double time) {
-    figures.insert(figures.end(), {static_cast<double>(count), time});
-  };
-  add(history.rows, static_cast<double>(history.checksum % 1'000'003));
-  add(history.rows_before_start, static_cast<double>(cleaner.halt()));
-  for (const Tally& tally : {history.decreases, history.backlogs, history.spacing.gaps(),
-                             history.repairs.missing, history.repairs.impossible})
-    add(tally.rows, tally.first);
-  for (const Latest& latest :
-       {history.confirmed_rise, history.recovered_rise, history.recovered_fall})
-    add(latest.row, latest.time);
-  return figures;
-}
-
-bool agree(const Track& a, const Track& b) {
-  return std::ranges::equal(figures_of(a), figures_of(b), [](double x, double y) {
-    return x == y || (std::isnan(x) && std::isnan(y));
-  });
+  return records;
 }
 
 TEST(a_table_by_date_gives_the_bits_of_the_same_table_by_region) {
@@ -165,7 +84,7 @@ TEST(a_table_by_date_gives_the_bits_of_the_same_table_by_region) {
       Scan& scan = scans[by_date ? 1 : 0];
       const Workers workers{1 + static_cast<int>(dice.below(3))};
       for (int part = cuts[1] == 0 ? 1 : 0; part < 2; ++part) {
-        const Batch batch(grid, cuts[part], cuts[part + 1], by_date, integers);
+        const Batch batch(records_of(grid, cuts[part], cuts[part + 1], by_date), integers);
         scan.feed(Layout(batch.table(rules, recovery), scan.regions(), workers), {}, workers);
       }
     }
@@ -183,7 +102,7 @@ TEST(a_strip_takes_all_regions_but_one_that_needs_cleaning) {
   Grid grid(21, epidemic(dice, times, 1));
   grid[19][60][kDeaths] = -1;
   const Rules rules{.has_population = true};
-  const Batch batch(grid, 0, 100, true, true);
+  const Batch batch(records_of(grid, 0, 100, true), true);
   const Table table = batch.table(rules, Recovery::reported);
   Reader reader(table, true);
   const Rows first_region[] = {{0, nullptr, 21, 100, 0}};
