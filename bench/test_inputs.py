@@ -5,11 +5,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
 
 import sirfast
 from memory import resident_bytes
 from peers import summary as peers
+from peers.summary_numba import with_numba, with_numba_in_any_order
 from test_summary import assert_agrees, run, summarise
 from workloads import ORDERS, shaped, workload
 
@@ -30,50 +33,50 @@ def with_blanks():
     return frame.assign(**frame[COUNTS].mask(blanks))
 
 
-def numba_with_blanks(frame):
-    frame = frame.dropna(subset="confirmed")
-    return peers.with_numba(frame.assign(**frame[COUNTS[1:]].ffill()))
-
-
 def polars_with_blanks(frame):
     filled = frame.lazy().drop_nulls("confirmed").with_columns(pl.col(COUNTS[1:]).forward_fill())
-    return peers.with_polars(filled)
+    return peers.with_polars(filled, lag=1)
 
 
 def numba_with_text_dates(frame):
-    codes, texts = pd.factorize(frame["date"])
-    return peers.with_numba(frame.assign(date=pd.to_datetime(texts).to_numpy()[codes]))
+    """Every region has the first one's dates, so only those are parsed."""
+    texts = pa.array(frame["date"])
+    days = pc.index(texts, texts[0], start=1).as_py()
+    assert texts[days:].equals(texts[:-days])
+    dates = texts[:days].cast(pa.timestamp("s")).to_numpy()
+    return with_numba(frame.assign(date=np.tile(dates, len(frame) // days)))
 
 
-def numba_sorted(frame):
-    codes, names = pd.factorize(frame["region"])
-    days = frame["date"].to_numpy().astype("M8[D]").view(np.int64)
-    order = np.argsort((days - days.min()).astype(np.uint16), kind="stable")  # a radix sort
-    return peers.with_numba(
-        frame.assign(region=pd.Categorical.from_codes(codes, names)).take(order)
-    )
+def numba_with_objects(frame):
+    """Neighbouring keys are compared, and none is hashed."""
+    keys = frame["region"].to_numpy()
+    starts = np.append(0, np.flatnonzero(keys[1:] != keys[:-1]) + 1)
+    codes = np.arange(len(starts), dtype=np.int16).repeat(np.diff(starts, append=len(keys)))
+    return with_numba(frame.assign(region=pd.Categorical.from_codes(codes, keys[starts])))
+
+
+def polars_with_text_dates(frame):
+    return peers.with_polars(frame.lazy().with_columns(pl.col("date").str.to_date("%F")), lag=1)
 
 
 # Each table, and what Numba and Polars make of it. Polars is given its own frame, untimed, except
 # that it has no columns of Python objects.
 FORMS = {
-    "float counts with blanks": (with_blanks, numba_with_blanks, polars_with_blanks),
+    "float counts with blanks": (with_blanks, with_numba, polars_with_blanks),
     "object strings": (
         lambda: workload().astype({"region": object}),
-        peers.with_numba,
+        numba_with_objects,
         lambda frame: peers.with_polars(pl.from_pandas(frame)),
     ),
     "ISO text dates": (
         lambda: workload().astype({"date": "date32[pyarrow]"}).astype({"date": "string[pyarrow]"}),
         numba_with_text_dates,
-        lambda frame: peers.with_polars(
-            frame.lazy().with_columns(pl.col("date").str.to_date("%F"))
-        ),
+        polars_with_text_dates,
     ),
     "shuffled rows": (
         lambda: workload("shuffled"),
-        numba_sorted,
-        lambda frame: peers.with_polars(frame.lazy().sort("date")),
+        with_numba_in_any_order,
+        peers.with_polars_in_any_order,
     ),
 }
 
@@ -96,7 +99,7 @@ def test_recovery(race, order, recovery):
     assert len(race(f"recovery, {order}", recovery, function)) == 3300
 
 
-@pytest.mark.parametrize("contender", ["sirfast", "pandas"])
+@pytest.mark.parametrize("contender", ["sirfast", "Numba", "NumPy", "Polars", "pandas"])
 def test_a_small_table(race, contender):
     run(race, "191 regions, 326 days", contender, sirfast.datasets.simulated(regions=191, days=326))
 

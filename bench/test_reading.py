@@ -9,7 +9,7 @@ import pyarrow.csv
 import pytest
 
 import sirfast
-from peers.reading import counties_with_pandas
+from peers.reading import counties_with_arrow
 from workloads import ORDERS, workload
 
 
@@ -46,11 +46,8 @@ def test_jhu_counties(race, jhu):
     assert ours["region"].nunique() > 3000
 
 
-def test_jhu_counties_with_pandas(race, jhu):
-    theirs = race("JHU counties", "pandas, melt and merge", partial(counties_with_pandas, jhu))
+def test_jhu_counties_with_arrow(race, jhu):
+    theirs = race("JHU counties", "Arrow and NumPy", partial(counties_with_arrow, jhu))
     ours = sirfast.read(jhu, level="county")
-    theirs = theirs[~theirs["Province_State"].str.endswith("Princess")]
-    region = (theirs["Admin2"] + ", " + theirs["Province_State"]).fillna(theirs["Province_State"])
-    theirs = theirs.assign(region=region).sort_values(["region", "date"], ignore_index=True)
     names = ["region", "date", "confirmed", "deaths"]
     pd.testing.assert_frame_equal(ours[names], theirs[names], check_dtype=False)

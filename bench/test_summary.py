@@ -3,13 +3,15 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 
 import sirfast
 from memory import resident_bytes
 from peers import summary as peers
-from workloads import ORDERS, workload
+from peers.summary_numba import with_numba
+from workloads import ORDERS, as_new_counts, workload
 
 
 def summarise(frame, **options):
@@ -19,7 +21,8 @@ def summarise(frame, **options):
 # Each contender's function, and the untimed step that puts the table in its own form.
 CONTENDERS = {
     "sirfast": (summarise, None),
-    "Numba": (peers.with_numba, None),
+    "Numba": (with_numba, None),
+    "NumPy": (peers.with_numpy, None),
     "Polars": (peers.with_polars, pl.from_pandas),
     "pandas": (peers.with_pandas, None),
     "DuckDB": (peers.with_duckdb, peers.duckdb_table),
@@ -50,6 +53,14 @@ def test_one_read_of_the_frame(race, order):
     words = peers.frame_words(workload(order))
     race(f"summary, {order}", "one read of the frame", partial(peers.read_once, words))
     assert sum(w.nbytes for w in words) > 0.99 * workload(order).memory_usage(deep=True).sum()
+
+
+@pytest.mark.parametrize("counts", ["cumulative", "new"])
+@pytest.mark.parametrize("order", [*ORDERS, "shuffled"])
+def test_new_counts(race, order, counts):
+    frame = as_new_counts(workload(order)) if counts == "new" else workload(order)
+    result = race(f"kind of counts, {order}", counts, partial(summarise, frame))
+    pd.testing.assert_frame_equal(result, summarise(workload()), rtol=1e-9)
 
 
 @pytest.mark.parametrize("order", ORDERS)

@@ -12,7 +12,7 @@ import pytest
 
 import sirfast
 from peers import windows as peers
-from workloads import ORDERS, workload
+from workloads import DAYS, ORDERS, REGIONS, workload
 
 WINDOWS = (7, 14, 28)
 FITS = ["slope", "intercept", "r2", "slope_fixed", "r2_fixed"]
@@ -33,19 +33,21 @@ def assert_agrees(result, function, names):
         np.testing.assert_allclose(theirs[name][known], ours[name][known], rtol=1e-5, err_msg=name)
 
 
-@pytest.mark.parametrize("contender", ["sirfast", "Polars", "pandas"])
+@pytest.mark.parametrize("contender", ["sirfast", "Numba", "NumPy", "Polars"])
 @pytest.mark.parametrize("order", ORDERS)
 def test_three_windows(race, order, contender):
     frame = workload(order)
     function = {
         "sirfast": sirfast.sweep,
+        "Numba": peers.sweep_with_numba,
+        "NumPy": peers.sweep_with_numpy,
         "Polars": peers.sweep_with_polars,
-        "pandas": peers.sweep_with_pandas,
     }[contender]
     data = pl.from_pandas(frame) if contender == "Polars" else frame
     result = race(
         f"three-window sweep, {order}", contender, partial(function, data, windows=WINDOWS)
     )
+    assert len(result) == REGIONS * sum(DAYS - window for window in WINDOWS)
     assert_agrees(result, sirfast.sweep, ["window", "beta", "gamma", "r_eff"])
 
 
@@ -76,12 +78,21 @@ def test_series(race, order, contender):
     assert_agrees(result, series, ["tau", "beta", "gamma", "herd_index", "s1", "s2"])
 
 
-def test_rt(race, record, tmp_path):
+rt = partial(sirfast.reproduction_number, serial_interval=COVID)
+
+
+@pytest.mark.parametrize("contender", ["sirfast", "NumPy"])
+@pytest.mark.parametrize("order", ORDERS)
+def test_rt(race, order, contender):
+    function = rt if contender == "sirfast" else partial(peers.rt_with_numpy, serial_interval=COVID)
+    result = race(f"Rt, {order}", contender, partial(function, workload(order)))
+    assert_agrees(result, rt, ["mean", "sd", "lower", "median", "upper", "few_cases"])
+
+
+def test_epiestim(measure, tmp_path):
+    """A check of the answers. A ratio of times would only compare R with C++."""
     if not shutil.which("Rscript"):
         pytest.skip("EpiEstim needs R; on Debian: apt-get install r-cran-epiestim")
-    estimate = partial(sirfast.reproduction_number, workload(), serial_interval=COVID)
-    ours = race("Rt, for 1,000 windows", "sirfast", estimate, units=len(estimate()) / 1000)
-
     one = workload()[:1143]
     one["confirmed"].diff().dropna().rename("incidence").to_csv(tmp_path / "in.csv")
     script = Path(__file__).parent / "peers/epiestim.R"
@@ -89,5 +100,5 @@ def test_rt(race, record, tmp_path):
         ["Rscript", script, tmp_path / "in.csv", tmp_path / "out.csv"]
     )
     theirs = pd.read_csv(tmp_path / "out.csv")
-    record("Rt, for 1,000 windows", "EpiEstim", float(seconds) / len(theirs) * 1000)
-    np.testing.assert_allclose(ours["upper"][: len(theirs)], theirs["Quantile.0.975(R)"], rtol=1e-8)
+    measure("EpiEstim on one region", f"{float(seconds):.2f} s")
+    np.testing.assert_allclose(rt(one)["upper"], theirs["Quantile.0.975(R)"], rtol=1e-8)

@@ -21,6 +21,14 @@ def workload(order="by region"):
     return workload().sample(frac=1, random_state=0, ignore_index=True)
 
 
+def as_new_counts(frame):
+    """The same rows in the same order, with each day's increase in place of each total."""
+    names = {"confirmed": "new_cases", "deaths": "new_deaths", "recovered": "new_recovered"}
+    totals = frame.sort_values("date", kind="stable")[list(names)]
+    new = totals - totals.groupby(frame["region"]).shift(fill_value=0)
+    return frame.assign(**new).rename(columns=names)
+
+
 def shaped(regions, days):
     """A table of any shape, by region. Its counts are simple, so that it is quick to make."""
     day = np.tile(np.arange(days), regions)
