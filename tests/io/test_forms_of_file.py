@@ -186,7 +186,7 @@ def test_a_code_page_is_worked_out_and_named(name, encoding, write, told):
 
 
 def test_a_given_encoding_is_used(write, told):
-    path = write("region,date,cases\n北京,2020-03-01,1\n".encode("gbk"))
+    path = write("region,date,confirmed\n北京,2020-03-01,1\n".encode("gbk"))
     frame, warning = told(read, path, encoding="gbk")
     assert (frame["region"].tolist(), warning) == (["北京"], "")
 

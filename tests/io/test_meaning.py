@@ -8,11 +8,11 @@ import pytest
 
 import sirfast
 from sirfast import InputError, analyze, read
-from sirfast._sources import memory as sources
+from sirfast._sources import source as sources
 from sirfast.cli import main
 from support import table
 
-AMBIGUOUS = "date,cases\n01/03/2020,1\n02/03/2020,2\n03/03/2020,4\n"
+AMBIGUOUS = "date,confirmed\n01/03/2020,1\n02/03/2020,2\n03/03/2020,4\n"
 DAILY = [3, 5, 2, 8, 6, 9, 4, 4, 1]
 
 
@@ -47,12 +47,12 @@ def test_one_date_settles_the_column(write):
 )
 def test_dates_that_cannot_be_trusted_are_refused(dates, options, message, write):
     with pytest.raises(InputError, match=message):
-        read(write("date,cases\n" + "".join(f"{date},1\n" for date in dates)), **options)
+        read(write("date,confirmed\n" + "".join(f"{date},1\n" for date in dates)), **options)
 
 
 def test_a_long_run_of_days_shows_that_a_short_year_is_first(write):
     dates = pd.date_range("2020-03-01", periods=40)
-    frame = read(write("date,cases\n" + "".join(f"{date:%y-%m-%d},1\n" for date in dates)))
+    frame = read(write("date,confirmed\n" + "".join(f"{date:%y-%m-%d},1\n" for date in dates)))
     assert frame["date"].tolist() == dates.tolist()
 
 
@@ -72,7 +72,7 @@ def test_text_dates_in_a_frame_follow_the_whole_column(monkeypatch):
 
 
 def test_times_of_day_stay_only_where_they_tell_rows_apart(write):
-    frame = read(write("date,cases\n2020-03-01 09:00,1\n2020-03-01 17:00,2\n"))
+    frame = read(write("date,confirmed\n2020-03-01 09:00,1\n2020-03-01 17:00,2\n"))
     assert frame["date"].dt.hour.tolist() == [9, 17]
 
 
@@ -122,7 +122,7 @@ def test_key_columns_survive(method, vintages, tmp_path):
 
 
 def test_codes_stay_text(write):
-    frame = read(write("region,fips,date,cases\nNA,01001,2020-03-01,1\nZA,56045,2020-03-01,2\n"))
+    frame = read(write("region,fips,date,confirmed\nNA,01001,2020-03-01,1\nZA,56045,2020-03-01,2\n"))
     assert frame[["region", "fips"]].to_numpy().tolist() == [["NA", "01001"], ["ZA", "56045"]]
 
 
@@ -143,7 +143,7 @@ def test_counties_of_one_name_stay_apart_and_add_up_to_states(write, series):
 
 
 def test_a_name_typed_two_ways_is_one_region(write, told, series):
-    rows = "region,date,cases\nPeru,2020-03-01,1\nPERU,2020-03-02,2\nPeru,2020-03-03,3\n"
+    rows = "region,date,confirmed\nPeru,2020-03-01,1\nPERU,2020-03-02,2\nPeru,2020-03-03,3\n"
     frame, warning = told(read, write(rows))
     assert series(frame) == {"Peru": [1, 2, 3]}
     assert "Peru = PERU" in warning
@@ -164,20 +164,19 @@ def test_totals_beside_their_parts_are_left_out_of_the_pooled_fit(write, told):
     assert set(read(file_of("World"))["region"]) == {"World"}
 
 
-def test_totals_in_a_frame_are_announced():
-    parts = [table([5, 9, 20], recovered=[1, 2, 4], region=name) for name in ("Peru", "World")]
-    with pytest.warns(sirfast.DataQualityWarning, match="counts 'World' as well"):
-        analyze(pd.concat(parts))
-
-
-def test_a_row_under_the_wrong_name_is_left_out_only_on_evidence(write, told, series):
-    large, stray = table([100, 110, 120]), table([6], days=[1])
-    small = table([5, 7], days=[0, 2], region="B")
-    frame, warning = told(read, write(pd.concat([large, stray, small]).to_csv(index=False)))
-    assert series(frame) == {"A": [100, 110, 120], "B": [5, 7]}
-    assert "a day that 'B' lacks" in warning
+def test_the_sars_file_s_misfiled_row_is_left_out_and_no_other(write, told, series):
+    text = """
+        date,country,cases,deaths,recoveries
+        2003-04-11,China,1309,58,1037
+        2003-04-12,China,1309,58,1037
+        2003-04-12,China,{},4,46
+        2003-04-14,China,1418,64,1088
+        """
+    frame, warning = told(read, write(text.format(62)), counts="cumulative")
+    assert series(frame) == {"China": [1309, 1309, 1418]}
+    assert "Viet Nam" in warning
     with pytest.raises(InputError, match="duplicate rows"):
-        analyze(write(pd.concat([large, stray]).to_csv(index=False)))
+        analyze(write(text.format(63)), counts="cumulative")
 
 
 def test_the_table_can_be_changed(write):

@@ -17,7 +17,8 @@ def test_ecdc_is_added_up_from_the_oldest_day(write):
         01/03/2020,1,3,2020,5,0,South_Africa,ZA,500
         """)
     )
-    assert frame.iloc[-1].tolist() == ["South Africa", pd.Timestamp("2020-03-02"), 6, 1, 500, "ZA"]
+    last = ["South Africa", pd.Timestamp("2020-03-02"), 6, 1, 500, "ZA", 1, 1]
+    assert frame.iloc[-1].tolist() == last
 
 
 def test_the_times_s_counties_keep_their_codes_and_add_up_to_states(write, series):
@@ -52,7 +53,7 @@ def test_vaccinations_join_cases_as_the_manual_says(write, series):
     assert series(both, "vaccinated") == {"United Kingdom": [0, 5, 5]}
 
 
-@may_warn_of("not a place", "no place", "Left out 'World'", "'China' has two rows")
+@may_warn_of("not a place", "no place", "Left out 'World'", "Viet Nam")
 def test_every_real_file_gives_its_known_row(shared):
     expected = pd.read_csv(shared / "expected/readers.csv").fillna({"level": ""})
     counts = ["confirmed", "deaths", "recovered"]

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 import pytest
 
 import sirfast
-from sirfast._sources import memory as sources
+from sirfast._sources import source as sources
 from sirfast._sources import streams
 from support import assert_columns_match, day, may_warn_of, problems, shuffled, table
 
@@ -182,7 +182,7 @@ def test_an_infinite_time_in_a_zone_is_blank(unit):
     [
         (GOOD.assign(region=1j), "'region' holds complex128.*astype"),
         (GOOD.assign(date=1j), "'date' holds complex128.*astype"),
-        (GOOD.assign(deaths=[False, None, True]), "'deaths' holds False in row 0"),
+        (GOOD.assign(deaths=[False, None, True]), "'deaths' holds 'False' in row 0"),
         (GOOD.assign(deaths=pd.Series([np.timedelta64(1, "D")] * 3, dtype=object)), "not a number"),
         (one_row_each(pa.array([(1, 0, 0)], pa.month_day_nano_interval())), "Use text, numbers"),
         (with_column(GOOD, "date", pa.array([b"\xff"] * 3).view(pa.string())), "'date'.*UTF-8"),

@@ -1,11 +1,11 @@
 """Kuriyan's rescaled SIR model over the whole history of every region."""
 
 import os
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from operator import itemgetter
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 import pandas as pd
@@ -16,10 +16,17 @@ from sirfast._base.checks import check_count
 from sirfast._base.display import Displayed
 from sirfast._base.errors import TABLE_CHANGED, InputError, counted, warn
 from sirfast._base.frames import frame_of
-from sirfast._engine import Data, DateLike, Needs, Population, Recovery, Scanned
-from sirfast._engine.opening import open_table
+from sirfast._engine import (
+    Data,
+    Needs,
+    Request,
+    Scanned,
+    Shared,
+    open_table,
+    takes_shared,
+)
 from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice
-from sirfast._engine.run import Survey, shared_arguments, survey
+from sirfast._engine.run import Survey, survey
 
 _Columns: TypeAlias = dict[str, NDArray[Any]]
 
@@ -188,32 +195,25 @@ def _labelled(columns: _Columns, names: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def analyze(
-    data: Data,
-    *,
-    population: "Population | None" = None,
-    by: str | Sequence[str] | None = None,
-    columns: Mapping[str, Hashable] | None = None,
-    start: DateLike | None = None,
-    end: DateLike | None = None,
-    recovery: Recovery | None = None,
-    recovery_days: float = 14,
-    threads: int | None = None,
-) -> Analysis:
+@takes_shared
+def analyze(data: Data, **shared: Unpack[Shared]) -> Analysis:
     """Rates, fits and herd-immunity conditions of the rescaled SIR model, for every region.
 
     Parameters
     ----------
     data : DataFrame, Arrow stream, path or Dask DataFrame
-        A row for each region and date, in any order, with cumulative counts: ``region``, ``date``,
-        ``confirmed`` and optionally ``deaths``, ``recovered``, ``population`` and ``vaccinated``.
-        It is never modified.
+        A row for each region and date, in any order, with ``region``, ``date``, the cases
+        (cumulative ``confirmed``, or ``new_cases``) and optionally ``deaths``, ``recovered`` (or
+        ``new_deaths``, ``new_recovered``), ``population`` and ``vaccinated``; or any other table
+        that `read` takes. It is never modified.
     population : number, mapping or Series, optional
         Overrides the column, for the regions that it names.
     by : str or list of str, optional
         The key columns, such as ``["vintage", "region"]``.
     columns : mapping, optional
         The table's names for columns that are not recognised: ``{"confirmed": "their name"}``.
+    counts : {"cumulative", "new"}, optional
+        What the counts are, where their names do not say. ``"daily"`` is the same as ``"new"``.
     start, end : date, optional
         Inclusive. Rows after ``end`` are ignored. Rows before ``start`` still count towards tau.
     recovery : {"reported", "lag", "auto"}, optional
@@ -224,6 +224,10 @@ def analyze(
         The assumed lag.
     threads : int, optional
         By default, the cores that this process may use. Results do not depend on it.
+    totals : bool
+        Keep regions such as ``World`` that are sums of the others.
+    dayfirst, decimal, encoding, sheet
+        As for `read`.
 
     Raises
     ------
@@ -247,6 +251,6 @@ def analyze(
     Kuriyan, "Universal Rule for Covid 19 and Herd Immunity in the US", medRxiv (2021),
     doi:10.1101/2021.03.05.21251577.
     """
-    done = survey(open_table(data, shared_arguments(locals()), _NEEDS), _summarise)
+    done = survey(open_table(data, Request.of(shared), _NEEDS), _summarise)
     warn(done.notes())
     return Analysis(done, Path(data).name if isinstance(data, str | os.PathLike) else "")

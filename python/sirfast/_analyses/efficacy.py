@@ -1,17 +1,18 @@
 """The ``efficacy`` argument: a number, numbers by region, or a mobility series."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sirfast._analyses.side_tables import PairsByRegion, SideTable, open_side_table
 from sirfast._base.checks import check_share
 from sirfast._base.errors import InputError
-from sirfast._normalise.side_tables import is_table
+from sirfast._normalise.by_region import RowsByRegion
+from sirfast._normalise.options import Options
+from sirfast._normalise.side_table import SideTable, is_table
 from sirfast._vocabulary.columns import SYNONYMS
 
 Efficacy: TypeAlias = (
@@ -21,15 +22,15 @@ Efficacy: TypeAlias = (
 _FIRST_MONDAY = 4  # 5 January 1970
 
 
-def efficacies_of(given: object, by: str | Sequence[str] | None) -> PairsByRegion:
+def efficacies_of(given: object, options: Options) -> RowsByRegion:
     """Each region's efficacy by the Monday of each week; a constant has NaN for its Monday."""
     if isinstance(given, pd.Series) and _is_dated(given.index):
         given = given.to_frame("mobility").rename_axis([*given.index.names[:-1], "date"])
     if is_table(given):
-        return _from_table(open_side_table("efficacy", given, by))
+        return _from_table(SideTable("efficacy", given, options))
     if isinstance(given, Mapping | pd.Series):
         return _constants(pd.Series(given, dtype=object))
-    return PairsByRegion("efficacy", None, [(np.nan, check_share("efficacy", given))])
+    return RowsByRegion("efficacy", None, [(np.nan, check_share("efficacy", given))])
 
 
 def _is_dated(index: "pd.Index[Any]") -> bool:
@@ -37,18 +38,19 @@ def _is_dated(index: "pd.Index[Any]") -> bool:
     return last.inferred_type in ("datetime64", "datetime", "date", "period") or last.name == "date"
 
 
-def _constants(values: "pd.Series[Any]") -> PairsByRegion:
+def _constants(values: "pd.Series[Any]") -> RowsByRegion:
     values = values.dropna()
     shares = [(np.nan, check_share(f"efficacy of {key!r}", value)) for key, value in values.items()]
-    return PairsByRegion("efficacy", values.index, shares)
+    return RowsByRegion("efficacy", values.index, shares)
 
 
-def _from_table(table: SideTable) -> PairsByRegion:
-    date, constant = table.find(SYNONYMS["date"]), table.find(["efficacy"])
-    if date is None and constant is not None and table.keys:
-        return _constants(table.frame.set_index(table.keys)[constant])
-    others = [name for name in table.frame.columns if name not in (date, *table.keys)]
-    mobility = others[0] if len(others) == 1 else table.find(["mobility"])
+def _from_table(table: SideTable) -> RowsByRegion:
+    date, constant = table.find(*SYNONYMS["date"]), table.find("efficacy")
+    if date is None and constant is not None and table.key_columns:
+        index = table.keys.set_index(list(table.keys.columns)).index
+        return _constants(pd.Series(table.numbers([constant])[:, 0], index))
+    others = [name for name in table.names if name not in (date, *table.key_columns)]
+    mobility = others[0] if len(others) == 1 else table.find("mobility")
     if date is None or mobility is None:
         raise table.refuse("Give 'date' and 'mobility', or 'region' and 'efficacy'.")
     keys, series = table.series(mobility)
@@ -58,7 +60,7 @@ def _from_table(table: SideTable) -> PairsByRegion:
             f"efficacy: {mobility!r} does not look like a percentage change in mobility. Give "
             "0 for normal and -70 for a fall of 70%."
         )
-    return PairsByRegion("efficacy", keys, [_weekly_falls(each) for each in series])
+    return RowsByRegion("efficacy", keys, [_weekly_falls(each) for each in series])
 
 
 def _weekly_falls(series: NDArray[np.float64]) -> NDArray[np.float64]:

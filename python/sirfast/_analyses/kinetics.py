@@ -1,19 +1,19 @@
 """Rates of growth, decay and rebound from weekly levels."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from typing import Unpack
 
 from sirfast._analyses.kinetics_rates import Rates
 from sirfast._analyses.kinetics_result import Kinetics
 from sirfast._analyses.phases import Phases, lockdowns_of, require_some_lockdown
 from sirfast._analyses.weekly import check_delay
 from sirfast._base.checks import check_positive
-from sirfast._engine import Data, DateLike, Needs, Population, Recovery, per_region
-from sirfast._engine.run import shared_arguments
+from sirfast._engine import Data, Needs, Population, Request, Shared, per_region, takes_shared
 from sirfast._normalise.by_region import ByRegion
 
 __all__ = ["Kinetics", "kinetics"]
 
 
+@takes_shared
 def kinetics(
     data: Data,
     *,
@@ -22,21 +22,14 @@ def kinetics(
     phases: "Phases | None" = None,
     stringency_threshold: float = 70,
     clearance: float | None = None,
-    population: "Population | None" = None,
-    by: str | Sequence[str] | None = None,
-    columns: Mapping[str, Hashable] | None = None,
-    start: DateLike | None = None,
-    end: DateLike | None = None,
-    recovery: Recovery | None = None,
-    recovery_days: float = 14,
-    threads: int | None = None,
+    **shared: Unpack[Shared],
 ) -> Kinetics:
     """Rates of growth, decay and rebound, R0 and the steady state, for every region.
 
     Parameters
     ----------
     data : table
-        Cumulative ``confirmed`` cases, as for `analyze`. With ``vaccinated`` and a population,
+        Cases, as for `analyze`. With ``vaccinated`` and a population,
         each decay also gets the coverage at its start.
     area : number, mapping or Series, optional
         Built-up area in km², which divides the levels. Rates do not depend on it.
@@ -50,7 +43,7 @@ def kinetics(
         The stringency at which a lockdown holds.
     clearance : float, optional
         The rate per week at which free virus is cleared, for ``r0_clearance``.
-    population, by, columns, start, end, recovery, recovery_days, threads
+    **shared
         As for `analyze`. Only reports from ``start`` on are used, and removals play no part.
 
     Notes
@@ -65,15 +58,17 @@ def kinetics(
     ----------
     Burg and Ausubel, "Trajectories of COVID-19", PLOS ONE (2023), doi:10.1371/journal.pone.0281224.
     """
-    request = shared_arguments(locals())
+    request = Request.of(shared)
     if clearance is not None:
         check_positive("clearance", clearance)
+    lockdowns = lockdowns_of(phases, request.options, stringency_threshold)
     rates = Rates(
         None if area is None else ByRegion("area", area),
         check_delay(delay_days),
-        lockdowns_of(phases, by, stringency_threshold),
+        lockdowns,
         clearance,
     )
-    result = Kinetics(per_region(data, request, Needs(vaccinated=True, population=True), rates))
+    needs = Needs(vaccinated=True, population=True)
+    result = Kinetics(per_region(data, request, needs, rates, lockdowns.notes))
     require_some_lockdown(phases, result.summary)
     return result

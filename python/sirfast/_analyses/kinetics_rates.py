@@ -8,10 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sirfast import _core
-from sirfast._analyses.side_tables import PairsByRegion
 from sirfast._analyses.weekly import areas_of, labelled, t_quantiles
 from sirfast._engine import Scanned, Tables
-from sirfast._normalise.by_region import ByRegion
+from sirfast._normalise.by_region import ByRegion, RowsByRegion
 
 _Columns = dict[str, NDArray[Any]]
 
@@ -33,7 +32,7 @@ class Rates:
 
     area: ByRegion | None
     delay_days: int
-    lockdowns: PairsByRegion
+    lockdowns: RowsByRegion
     clearance: float | None
 
     def __call__(self, scanned: Scanned) -> Tables:

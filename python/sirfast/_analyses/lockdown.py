@@ -1,8 +1,8 @@
 """Fits the reduced lockdown model to every region."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -10,22 +10,21 @@ import pandas as pd
 from sirfast import _core
 from sirfast._analyses.efficacy import Efficacy, efficacies_of
 from sirfast._analyses.phases import Phases, lockdowns_of, require_some_lockdown
-from sirfast._analyses.side_tables import PairsByRegion
 from sirfast._analyses.weekly import areas_of, check_delay, labelled, status_line
 from sirfast._base.display import Displayed
 from sirfast._base.errors import counted
 from sirfast._engine import (
     Data,
-    DateLike,
     Needs,
     Population,
-    Recovery,
+    Request,
     Scanned,
+    Shared,
     Tables,
     per_region,
+    takes_shared,
 )
-from sirfast._engine.run import shared_arguments
-from sirfast._normalise.by_region import ByRegion
+from sirfast._normalise.by_region import ByRegion, RowsByRegion
 
 # In the order of the core's codes and bits.
 _STATUSES = (
@@ -83,10 +82,10 @@ class LockdownFit(Displayed):
 
 @dataclass(frozen=True)
 class _Fitter:
-    efficacies: PairsByRegion
+    efficacies: RowsByRegion
     area: ByRegion | None
     delay_days: int
-    lockdowns: PairsByRegion
+    lockdowns: RowsByRegion
 
     def __call__(self, scanned: Scanned) -> Tables:
         lockdowns, efficacies = self.lockdowns.at(scanned.index), self.efficacies.at(scanned.index)
@@ -119,6 +118,7 @@ def _names_of(bits: int) -> str:
     return ", ".join(name for bit, name in enumerate(_BOUNDED) if bits >> bit & 1)
 
 
+@takes_shared
 def fit_lockdown(
     data: Data,
     *,
@@ -127,14 +127,7 @@ def fit_lockdown(
     delay_days: int = 10,
     phases: "Phases | None" = None,
     stringency_threshold: float = 70,
-    population: "Population | None" = None,
-    by: str | Sequence[str] | None = None,
-    columns: Mapping[str, Hashable] | None = None,
-    start: DateLike | None = None,
-    end: DateLike | None = None,
-    recovery: Recovery | None = None,
-    recovery_days: float = 14,
-    threads: int | None = None,
+    **shared: Unpack[Shared],
 ) -> LockdownFit:
     """Fit the reduced lockdown model to the weekly levels of every region.
 
@@ -144,7 +137,7 @@ def fit_lockdown(
     Parameters
     ----------
     data : table
-        Cumulative ``confirmed`` cases, as for `analyze`.
+        Cases, as for `analyze`.
     efficacy : number, mapping, Series, table or path
         The share of transmission that a lockdown stops, from 0 to 1: one number, or one by region.
         Or mobility as a percentage change from normal: a Series by date, or a table of ``date``,
@@ -152,7 +145,7 @@ def fit_lockdown(
     area, delay_days, phases, stringency_threshold
         As for `kinetics`. Without ``phases``, the first decay is taken for a lockdown and its end
         is fitted. Later decays are lockdowns too if that fits better.
-    population, by, columns, start, end, recovery, recovery_days, threads
+    **shared
         As for `analyze`. Only reports from ``start`` on are used; population and removals play no
         part.
 
@@ -165,13 +158,14 @@ def fit_lockdown(
     ----------
     Burg and Ausubel, "Trajectories of COVID-19", PLOS ONE (2023), doi:10.1371/journal.pone.0281224.
     """
-    request = shared_arguments(locals())
+    request = Request.of(shared)
+    lockdowns = lockdowns_of(phases, request.options, stringency_threshold)
     fitter = _Fitter(
-        efficacies_of(efficacy, by),
+        efficacies_of(efficacy, request.options),
         None if area is None else ByRegion("area", area),
         check_delay(delay_days),
-        lockdowns_of(phases, by, stringency_threshold),
+        lockdowns,
     )
-    result = LockdownFit(per_region(data, request, Needs(), fitter))
+    result = LockdownFit(per_region(data, request, Needs(), fitter, lockdowns.notes))
     require_some_lockdown(phases, result.summary)
     return result

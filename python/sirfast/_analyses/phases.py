@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sirfast._analyses.side_tables import PairsByRegion, SideTable, as_days, open_side_table
 from sirfast._base.checks import check_positive
 from sirfast._base.errors import InputError
 from sirfast._engine import DateLike
-from sirfast._normalise.side_tables import is_table
+from sirfast._normalise.by_region import RowsByRegion
+from sirfast._normalise.options import Options
+from sirfast._normalise.side_table import SideTable, is_table
 from sirfast._vocabulary.columns import SYNONYMS
+from sirfast._vocabulary.dates import parse_dates
 
 Dates: TypeAlias = Sequence[DateLike] | Sequence[Sequence[DateLike]]
 Phases: TypeAlias = Dates | Mapping[Any, Dates] | pd.DataFrame | str | os.PathLike[str]
@@ -24,18 +26,25 @@ _STRINGENCY = ("stringency", "stringency_index", "stringency_index_average")
 _LEAST_DAYS = 14
 
 
-def lockdowns_of(
-    phases: "Phases | None", by: str | Sequence[str] | None, threshold: float
-) -> PairsByRegion:
+class Lockdowns(RowsByRegion):
     """The first and last day of each region's lockdowns."""
+
+    def notes(self, index: "pd.Index[Any]") -> list[str]:
+        """A sentence on the names that match no region, if some region has no entry."""
+        unused = "" if self._groups(index).all() else self.unused(index)
+        return [f"phases names regions that the table lacks: {unused}."] * bool(unused)
+
+
+def lockdowns_of(phases: "Phases | None", options: Options, threshold: float) -> Lockdowns:
+    """Read the ``phases`` argument."""
     check_positive("stringency_threshold", threshold)
     if phases is None:
-        return PairsByRegion("phases", None, [])
+        return Lockdowns("phases", None, [])
     if is_table(phases):
-        return _from_table(open_side_table("phases", phases, by), threshold)
+        return _from_table(SideTable("phases", phases, options), threshold)
     if isinstance(phases, Mapping):
-        return PairsByRegion("phases", pd.Index(list(phases)), [*map(_listed, phases.values())])
-    return PairsByRegion("phases", None, [_listed(phases)])
+        return Lockdowns("phases", pd.Index(list(phases)), [*map(_listed, phases.values())])
+    return Lockdowns("phases", None, [_listed(phases)])
 
 
 def require_some_lockdown(phases: "Phases | None", summary: pd.DataFrame) -> None:
@@ -55,7 +64,12 @@ def _listed(dates: object) -> NDArray[np.float64]:
             f"phases holds {dates!r}. Give the first and last day of each lockdown, as in "
             "[('2020-03-15', '2020-05-10')]."
         )
-    return _in_order(as_days(list(pairs.ravel()), "phases").reshape(-1, 2))
+    return _in_order(_as_days(list(pairs.ravel())).reshape(-1, 2))
+
+
+def _as_days(values: Sequence[object]) -> NDArray[np.float64]:
+    dates = parse_dates(values, what="phases").astype("M8[D]")
+    return np.where(np.isnat(dates), np.nan, dates.astype(np.int64))
 
 
 def _in_order(periods: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -71,29 +85,29 @@ def _in_order(periods: NDArray[np.float64]) -> NDArray[np.float64]:
     return periods
 
 
-def _from_table(table: SideTable, threshold: float) -> PairsByRegion:
-    start, end = table.find(["start"]), table.find(["end"])
+def _from_table(table: SideTable, threshold: float) -> Lockdowns:
+    start, end = table.find("start"), table.find("end")
     if start is not None and end is not None:
-        periods = np.column_stack([table.days(start), table.days(end)])
+        periods = table.days(start, end)
         keys, groups = table.groups()
-        return PairsByRegion("phases", keys, [_in_order(periods[rows]) for rows in groups])
-    stringency = table.find(_STRINGENCY)
-    if stringency is not None and table.find(SYNONYMS["date"]) is not None:
+        return Lockdowns("phases", keys, [_in_order(periods[rows]) for rows in groups])
+    stringency = table.find(*_STRINGENCY)
+    if stringency is not None and table.find(*SYNONYMS["date"]) is not None:
         keys, series = table.series(stringency)
     else:
         keys, series = _wide_series(table)
-    return PairsByRegion("phases", keys, [_strict_periods(each, threshold) for each in series])
+    return Lockdowns("phases", keys, [_strict_periods(each, threshold) for each in series])
 
 
 def _wide_series(table: SideTable) -> "tuple[pd.Index[Any] | None, list[NDArray[np.float64]]]":
-    dated = {name: day for name in table.frame.columns if (day := _day_named(name)) is not None}
+    dated = {name: day for name in table.names if (day := _day_named(name)) is not None}
     if not dated:
         raise table.refuse(
             "Give 'start' and 'end', or 'date' and 'stringency', or a column of stringency for "
             "each date."
         )
     names = sorted(dated, key=dated.__getitem__)
-    days, values = as_days([dated[name] for name in names], "phases"), table.numbers(names)
+    days, values = _as_days([dated[name] for name in names]), table.numbers(names)
     keys, groups = table.groups()
     if any(len(rows) != 1 for rows in groups):
         raise table.refuse("Give it a 'region' column, and one row for each region.")

@@ -1,44 +1,35 @@
-"""From a path to the tidy table."""
+"""From any form of table to the tidy table."""
 
-import os
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
+from numpy.typing import NDArray
 
-from sirfast._base.errors import InputError, listed, warn
-from sirfast._engine import Population
+from sirfast._base.errors import warn
+from sirfast._engine import Data, Population
 from sirfast._engine.keys import joined_levels
 from sirfast._normalise.by_region import ByRegion
-from sirfast._normalise.frames import to_frame
+from sirfast._normalise.counts import KEEPS_TOTALS
+from sirfast._normalise.layout import NUMBERS, Wanted
+from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.options import Options
-from sirfast._normalise.publishers import jhu
-from sirfast._normalise.publishers.catalogue import publisher_of
-from sirfast._normalise.publishers.jhu_places import Place
-from sirfast._normalise.tables import read_table
-from sirfast._normalise.tidy import Tidy, as_column
-from sirfast._normalise.wide import is_wide, measure_of, melted
-from sirfast._vocabulary.columns import normalise_header
-from sirfast.io.formats import open_files, open_sheets
-from sirfast.io.sheets import Sheet, Stacked
-from sirfast.io.unpacking import files_at
-
-# A common long copy of JHU's countries. Anyone's table might have this header, so it is read as
-# theirs would be, and only gains the populations of a lookup table beside it.
-_JHU_COUNTRIES = ["date", "country", "confirmed", "recovered", "deaths"]
+from sirfast._normalise.ordering import Sorted
+from sirfast._normalise.reading import read_counts
+from sirfast._normalise.regions import without_totals
+from sirfast._normalise.sums import in_whole_days, running_totals
+from sirfast._sources.arrays import Column, as_series
+from sirfast._sources.encodings import take, unpacked
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: Data,
     *,
     level: Literal["country", "province", "state", "county"] | None = None,
     population: "Population | None" = None,
     columns: Mapping[str, Hashable] | None = None,
-    counts: Literal["cumulative", "daily"] | None = None,
+    counts: Literal["cumulative", "new", "daily"] | None = None,
     dayfirst: bool | None = None,
     by: str | Sequence[str] | None = None,
     decimal: Literal[".", ","] | None = None,
@@ -48,133 +39,89 @@ def read(
 ) -> pd.DataFrame:
     """Read a publisher's download, or anyone's table of counts, as the tidy table.
 
+    Every analysis gives the same result for the tidy table as for what it was read from.
+
     Parameters
     ----------
-    path : str or path
-        A CSV, TSV, Excel, Parquet, Feather or JSON Lines file, perhaps compressed; or a folder or
-        zip archive of them. The table may be long, or wide with a column for each date.
+    path : path, DataFrame, Arrow stream or Dask DataFrame
+        A CSV, TSV, Excel, Parquet, Feather or JSON Lines file, perhaps compressed; a folder or
+        archive of them; or a table in memory. It may be long, or have a column for each date.
     level : {"country", "province", "state", "county"}, optional
-        The size of the regions, where the file has several.
-    population : number, mapping, Series or path, optional
-        Overrides the file's populations, for the regions that it names.
-    columns : mapping, optional
-        The file's names for columns that are not recognised: ``{"confirmed": "their name"}``.
-    counts : {"cumulative", "daily"}, optional
-        Daily counts are added up. By default, counts that seem daily under a cumulative name are
-        refused.
+        The size of the regions, where the table has several.
+    population, columns, counts, by, totals
+        As for `analyze`.
     dayfirst : bool, optional
         The order of dates such as 01/02/2020. By default the whole column decides.
-    by : str or list of str, optional
-        The key columns, where the region alone does not tell rows apart.
     decimal : {".", ","}, optional
         The decimal mark. By default the whole table decides.
     encoding : str, optional
         The encoding of a text file that is not UTF-8 and has no byte-order mark.
     sheet : str, optional
         The worksheet to read.
-    totals : bool
-        Keep regions such as "World" that repeat the counts of others.
 
     Returns
     -------
     pandas.DataFrame
-        ``region``, ``date`` and the cumulative counts, sorted, and then the file's other columns.
+        ``region``, ``date`` and the cumulative counts, sorted; the table's other columns; and last
+        any new counts that the cumulative ones were made from.
 
     Raises
     ------
     InputError
-        If the file cannot be read, or could be read in two ways.
+        If the table cannot be read, or could be read in two ways.
 
     Warns
     -----
     DataQualityWarning
         Once, if anything was left out, repaired or assumed.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path is a {type(path).__name__}. Give the path of a file or folder.")
-    options = Options(
-        level=level,
-        columns={} if columns is None else columns,
-        counts=counts,
-        dayfirst=dayfirst,
-        by=by,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        totals=totals,
-    )
-    tidy = read_tidy(Path(path), options)
+    described = {name: given for name, given in locals().items() if name not in _NOT_OPTIONS}
+    table = without_totals(read_counts(path, Options(**described), Wanted(others=True)))
+    rows = in_whole_days(table)
+    found = rows.columns | running_totals(table, rows)
     if population is not None:
-        tidy = _with_population(tidy, ByRegion("population", population, tidy.level), options)
-    frame = to_frame(tidy)
-    warn(options.notes)
+        given = ByRegion("population", population, table.level)
+        found["population"] = _populations(rows, given, table.notes)
+    first = [*table.keys, "date", *(n for n in NUMBERS if n in found and n not in table.keys)]
+    last = [name for name in table.numbers if name not in first]
+    names = [*first, *(name for name in found if name not in first and name not in last), *last]
+    numbers = {*first[len(table.keys) + 1 :], *last}
+    frame = pd.DataFrame(
+        {name: _whole(found[name]) if name in numbers else _plain(found[name]) for name in names}
+        | {"date": rows.times.astype("M8[us]")},
+        copy=False,
+    )
+    if table.keeps_totals:
+        frame.attrs[KEEPS_TOTALS] = True
+    warn(table.notes)
     return frame
 
 
-def read_tidy(path: Path, options: Options) -> Tidy:
-    """The table at a path, with any doubts added to the options' notes."""
-    path = path.expanduser()
-    label = str(path)
-    files = files_at(path, options.notes)
-    sheets = open_files(path, jhu.wanted_files(files, options), options.for_files)
-    first = sheets[0]
-
-    if jhu.is_jhu(first, options):
-        if is_wide(first, options) and first.label == label:
-            sheets += [
-                s for file in jhu.siblings(path) for s in open_sheets(file, options.for_files)
-            ]
-        return jhu.read_jhu(label, sheets, jhu.lookup_near(path, files, options), options)
-    if len(files) == 1 and len(sheets) > 1:
-        sheets = _worksheets_to_read(sheets, options)
-    if all(is_wide(sheet, options) for sheet in sheets):
-        return read_table(melted(label, sheets, options), None, options)
-    if not all(_has_same_columns(first, sheet) for sheet in sheets):
-        raise InputError(
-            f"{label} holds tables with different columns: {listed((s.name for s in sheets), 10)}. "
-            "Name the file to read."
-        )
-    whole = first if len(sheets) == 1 else Stacked(label, sheets)
-    tidy = read_table(whole, publisher_of(whole), options)
-    if list(map(normalise_header, first.names)) == _JHU_COUNTRIES and "region" in tidy.keys:
-        return _with_lookup(tidy, jhu.lookup_near(path, files, options))
-    return tidy
+_NOT_OPTIONS = ("path", "population")
 
 
-def _has_same_columns(one: Sheet, other: Sheet) -> bool:
-    return set(map(normalise_header, one.names)) == set(map(normalise_header, other.names))
+def _plain(column: Column) -> "pd.Series[Any]":
+    return as_series(unpacked(column))
 
 
-def _worksheets_to_read(sheets: list[Sheet], options: Options) -> list[Sheet]:
-    """Wide worksheets named for their counts belong together. Any others may be copies."""
-    parts = [measure_of(sheet.name) for sheet in sheets if is_wide(sheet, options)]
-    if len(set(parts) - {None}) == len(sheets):
-        return sheets
-    options.notes.append(
-        f"Read {sheets[0].label}, and not {listed(s.name for s in sheets[1:])}; sheet= in "
-        "sirfast.read (--sheet) chooses another."
-    )
-    return sheets[:1]
+def _whole(column: Column) -> NDArray[Any]:
+    """Integers, wherever the counts allow."""
+    values = np.asarray(column)
+    if values.dtype == np.uint64:
+        return values.copy()
+    with np.errstate(invalid="ignore"):
+        integers = values.astype(np.int64)
+    is_whole = values.dtype.kind != "f" or (integers == values).all()
+    return integers if is_whole else values.astype(np.float64)
 
 
-def _with_lookup(tidy: Tidy, lookup: dict[Place, float]) -> Tidy:
-    if not lookup:
-        return tidy
-    region = tidy.keys["region"]
-    known = np.array([lookup.get(Place(name), np.nan) for name in region.values])
-    return replace(tidy, numbers=tidy.numbers | {"population": as_column(known[region.codes])})
-
-
-def _with_population(tidy: Tidy, given: ByRegion, options: Options) -> Tidy:
-    codes = tidy.groups()
-    used, first_rows = np.unique(codes, return_index=True)
-    keys = tidy.take(first_rows).as_arrow().select(list(tidy.keys))
-    levels = [
-        pd.Index(pa.array(keys[name].to_pylist()).to_pandas(), name=name) for name in tidy.keys
-    ]
-    index = joined_levels(levels, len(used))
-    values = given.at(index)[np.searchsorted(used, codes)]
-    if "population" in tidy.numbers:
-        values = np.where(np.isnan(values), tidy.floats("population"), values)
-    options.notes.extend(given.notes(index[~np.isin(used, codes[values > 0])]))
-    return replace(tidy, numbers=tidy.numbers | {"population": as_column(values)})
+def _populations(rows: Sorted, given: ByRegion, notes: list[str]) -> NDArray[np.float64]:
+    is_first = np.r_[True, ~rows.same_key]
+    keys = take({key: rows.columns[key] for key in rows.keys}, is_first)
+    levels = [pd.Index(_plain(column), name=key) for key, column in keys.items()]
+    index, places = joined_levels(levels, int(is_first.sum())), is_first.cumsum() - 1
+    values: NDArray[np.float64] = given.at(index)[places]
+    if "population" in rows.columns and "population" not in rows.keys:
+        values = np.where(np.isnan(values), as_floats(rows.columns["population"]), values)
+    notes.extend(given.notes(index[np.bincount(places, values > 0) == 0]))
+    return values

@@ -1,8 +1,8 @@
 """The reproduction number of Cori and others."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,9 @@ from scipy import special
 from sirfast import _core
 from sirfast._base.checks import check_count
 from sirfast._base.errors import InputError, counted, listed
-from sirfast._engine import Data, DateLike, Needs, Population, Recovery, Request
-from sirfast._engine.opening import open_table
+from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
 from sirfast._engine.quality import Findings
 from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice
-from sirfast._engine.run import shared_arguments
 
 _NEGLIGIBLE = 1e-18  # of the serial interval's tail
 _LONGEST_INTERVAL = 100_000  # days
@@ -124,26 +122,20 @@ def start_rt(
     return RowResult(open_table(data, request, Needs()), job).warn()
 
 
+@takes_shared
 def reproduction_number(
     data: Data,
     *,
     serial_interval: ArrayLike,
     window: int = 7,
     level: float = 0.95,
-    population: "Population | None" = None,
-    by: str | Sequence[str] | None = None,
-    columns: Mapping[str, Hashable] | None = None,
-    start: DateLike | None = None,
-    end: DateLike | None = None,
-    recovery: Recovery | None = None,
-    recovery_days: float = 14,
-    threads: int | None = None,
+    **shared: Unpack[Shared],
 ) -> pd.DataFrame:
     """The instantaneous reproduction number Rt of every region, from daily confirmed cases alone.
 
     Parameters
     ----------
-    data, population, by, columns, start, end, recovery, recovery_days, threads
+    data, **shared
         As for `analyze`. Neither the population nor recoveries are used. A region whose rows are
         not daily is left out and named in the warning; if no other is left, it is an error.
     serial_interval : (mean, sd) or weights
@@ -170,7 +162,7 @@ def reproduction_number(
     Cori, Ferguson, Fraser and Cauchemez, American Journal of Epidemiology 178 (2013),
     doi:10.1093/aje/kwt133.
     """
-    request = shared_arguments(locals())
+    request = Request.of(shared)
     result: pd.DataFrame = start_rt(
         data, request, serial_interval=serial_interval, window=window, level=level
     ).whole()

@@ -1,8 +1,8 @@
 """The rates and fits of the rescaled SIR model over windows of time."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any, Literal, TypeAlias
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Literal, TypeAlias, Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,17 @@ from sirfast import _core
 from sirfast._analyses.periods import Periods
 from sirfast._base.checks import check_count
 from sirfast._base.errors import InputError, counted, listed
-from sirfast._engine import Data, DateLike, Needs, Population, Recovery, Request
-from sirfast._engine.opening import open_table
+from sirfast._engine import (
+    Data,
+    Needs,
+    Request,
+    Shared,
+    open_table,
+    takes_shared,
+)
 from sirfast._engine.quality import Findings
-from sirfast._engine.request import DAY
 from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice
-from sirfast._engine.run import shared_arguments
+from sirfast._vocabulary.dates import DAY
 
 Window: TypeAlias = int | Literal["expanding"]
 
@@ -113,10 +118,12 @@ def start_sweep(
     """Check the arguments and the table of a `sweep`, and warn of what is doubtful."""
     if periods is not None and windows is _DEFAULT_WINDOWS:
         windows = None
-    job = _Sweep(windows, step, metrics, None if periods is None else Periods(periods))
+    own = None if periods is None else Periods(periods, request.options)
+    job = _Sweep(windows, step, metrics, own)
     return RowResult(open_table(data, request, job.needs), job).warn()
 
 
+@takes_shared
 def sweep(
     data: Data,
     *,
@@ -124,20 +131,13 @@ def sweep(
     step: int = 1,
     metrics: str | Iterable[str] = _DEFAULT_METRICS,
     periods: Any = None,
-    population: "Population | None" = None,
-    by: str | Sequence[str] | None = None,
-    columns: Mapping[str, Hashable] | None = None,
-    start: DateLike | None = None,
-    end: DateLike | None = None,
-    recovery: Recovery | None = None,
-    recovery_days: float = 14,
-    threads: int | None = None,
+    **shared: Unpack[Shared],
 ) -> pd.DataFrame:
     """The SIR rates and fits over every window of every region.
 
     Parameters
     ----------
-    data, population, by, columns, start, end, recovery, recovery_days, threads
+    data, **shared
         As for `analyze`. ``start`` limits where windows end; they may begin before it.
     windows : int, "expanding", or several
         Lengths in days. A window of w days runs from the last usable row at least w days before its
@@ -162,7 +162,7 @@ def sweep(
     Kuriyan, "Universal Rule for Covid 19 and Herd Immunity in the US", medRxiv (2021),
     doi:10.1101/2021.03.05.21251577.
     """
-    request = shared_arguments(locals())
+    request = Request.of(shared)
     result: pd.DataFrame = start_sweep(
         data, request, windows=windows, step=step, metrics=metrics, periods=periods
     ).whole()

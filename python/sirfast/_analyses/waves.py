@@ -1,9 +1,9 @@
 """Each region's cases as a sum of logistic waves."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -15,15 +15,14 @@ from sirfast._base.display import Displayed
 from sirfast._base.errors import counted
 from sirfast._engine import (
     Data,
-    DateLike,
     Needs,
-    Population,
-    Recovery,
+    Request,
     Scanned,
+    Shared,
     Tables,
     per_region,
+    takes_shared,
 )
-from sirfast._engine.run import shared_arguments
 
 # In the order of the core's codes.
 _STATUSES = ("ok", "too_few_cases", "too_few_weeks", "too_many_weeks", "not_fitted")
@@ -126,6 +125,7 @@ class _Fitter:
         }
 
 
+@takes_shared
 def waves(
     data: Data,
     *,
@@ -133,14 +133,7 @@ def waves(
     seed: int = 0,
     bootstrap: int = 200,
     refit: bool = False,
-    population: "Population | None" = None,
-    by: str | Sequence[str] | None = None,
-    columns: Mapping[str, Hashable] | None = None,
-    start: DateLike | None = None,
-    end: DateLike | None = None,
-    recovery: Recovery | None = None,
-    recovery_days: float = 14,
-    threads: int | None = None,
+    **shared: Unpack[Shared],
 ) -> Waves:
     """Describe every region's cases as a sum of logistic waves.
 
@@ -150,7 +143,7 @@ def waves(
     Parameters
     ----------
     data : table
-        Cumulative ``confirmed`` cases, as for `analyze`.
+        Cases, as for `analyze`.
     n : int, optional
         The number of waves, at most 20. By default each peak twice as high as its troughs is one,
         and more are added while each lowers the BIC of the square roots of the weekly cases, and
@@ -162,7 +155,7 @@ def waves(
     refit : bool
         Fit each sample to convergence, not by one Gauss-Newton step. It is many times slower, and
         follows the lopsided uncertainty of waves that overlap closely or are ongoing.
-    population, by, columns, start, end, recovery, recovery_days, threads
+    **shared
         As for `analyze`. Only reports from ``start`` on are used; population and removals play no
         part.
 
@@ -175,7 +168,7 @@ def waves(
     ----------
     Burg and Ausubel, "Trajectories of COVID-19", PLOS ONE (2023), doi:10.1371/journal.pone.0281224.
     """
-    request = shared_arguments(locals())
+    request = Request.of(shared)
     if n is not None:
         check_whole("n", n, 1, _core.MOST_WAVES)
     check_whole("seed", seed, 0, 2**64 - 1)

@@ -8,7 +8,6 @@ from contextvars import ContextVar
 from itertools import islice
 from types import FrameType
 
-EMPTY_TABLE = "The table is empty. Give it a row for each region and date."
 TABLE_CHANGED = (
     "The table's rows have changed since it was first read, and would not match the summary: it "
     "was changed in place, or is a query that gave other rows or another order. Analyse it again, "
@@ -26,6 +25,11 @@ class DataQualityWarning(UserWarning):
     """Some of the data is doubtful. A call gives at most one, however many regions it touches."""
 
     __module__ = "sirfast"
+
+
+def empty_table(label: str = "The table") -> InputError:
+    """The error for a table with no data."""
+    return InputError(f"{label} is empty. Give it a header, and a row for each region and date.")
 
 
 _UNWARNED = ContextVar("unwarned", default=False)

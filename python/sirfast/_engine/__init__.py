@@ -1,6 +1,7 @@
-"""From the tidy table to the core's views of it. Only this package knows the shared arguments."""
+"""From `Counts` to the core and back: in memory, streamed or on Dask."""
 
-from sirfast._engine.request import Data, DateLike, Needs, Population, Recovery, Request
+from sirfast._engine.plan import open_table
+from sirfast._engine.request import Data, DateLike, Needs, Population, Request, Shared, takes_shared
 from sirfast._engine.run import Tables, per_region
 from sirfast._engine.scanning import Scanned, scan_table
 
@@ -9,10 +10,12 @@ __all__ = [
     "DateLike",
     "Needs",
     "Population",
-    "Recovery",
     "Request",
     "Scanned",
+    "Shared",
     "Tables",
+    "open_table",
     "per_region",
     "scan_table",
+    "takes_shared",
 ]

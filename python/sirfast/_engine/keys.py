@@ -27,6 +27,11 @@ class KeyCodec:
         self.name = name
         self._kind: pa.DataType | None = None
 
+    @property
+    def is_text(self) -> bool:
+        """Whether the keys seen so far are."""
+        return bool(self._kind == _TEXT)
+
     def parts(self, column: Column) -> list[Any]:
         """The column's parts. Strings, integers and dictionaries are not copied."""
         column = unpacked(column)

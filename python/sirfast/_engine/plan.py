@@ -1,87 +1,111 @@
 """What is settled before the first row is read: the columns, the populations and the recovery."""
 
 from dataclasses import dataclass, replace
-
-import numpy as np
+from functools import partial
 
 from sirfast import _core
-from sirfast._base.errors import EMPTY_TABLE, InputError, listed
 from sirfast._engine.quality import Findings
-from sirfast._engine.request import Needs, Request
+from sirfast._engine.request import Data, Needs, Request
 from sirfast._normalise.by_region import ByRegion
-from sirfast._sources.memory import Source
-from sirfast._vocabulary.columns import Roles, find_roles
-from sirfast._vocabulary.totals import totals_among
-
-# Totals come with lists of countries or states. Longer lists are not worth the time to search.
-_MOST_NAMED = 1_000
+from sirfast._normalise.counts import Counts
+from sirfast._normalise.layout import Wanted
+from sirfast._normalise.numbers import is_all_blank
+from sirfast._normalise.reading import read_counts
+from sirfast._normalise.regions import without_totals
+from sirfast._sources.arrays import Columns
+from sirfast._sources.frames import DaskFrame
+from sirfast._sources.source import Source
 
 
 @dataclass(frozen=True)
 class Plan:
     """All that a scan needs. The same plan gives the same scan again."""
 
-    source: Source
+    counts: Counts
     request: Request
     needs: Needs
-    roles: Roles
+    parts: dict[str, str]  # the column of each count to be read, cumulative or new
     populations: ByRegion | None
     recovery: str  # as the core names it
-    notes: tuple[str, ...]
+
+    @property
+    def source(self) -> Source:
+        """The rows."""
+        return self.counts.source
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user must be told about how the table was read."""
+        return list(dict.fromkeys(self.counts.notes))
 
     def narrowed(self, needs: Needs) -> "Plan":
         """The plan of another analysis of the same table, which needs no more than this one."""
-        read = ("date", "confirmed", *needs.parts)
-        parts = {part: name for part, name in self.roles.parts.items() if part in read}
         return replace(
             self,
             needs=needs,
-            roles=replace(self.roles, parts=parts),
+            parts={p: name for p, name in self.parts.items() if p in ("confirmed", *needs.parts)},
             populations=self.populations if needs.population else None,
             recovery=self.recovery if needs.removals else "none",
         )
 
     def region_notes(self, findings: Findings) -> list[str]:
-        """Sentences for the call's warning, on regions without a population and on totals."""
-        index, columns = findings.index, findings.columns
-        notes = []
+        """Sentences for the call's warning, on missing populations and on falling counts."""
+        columns, notes = findings.columns, []
         if self.populations is not None:
             unknown = columns["problem"] == _core.PROBLEMS.index("no_population")
-            notes += self.populations.notes(index[columns["position"][unknown]])
-        if self.needs.fits and "region" in index.names and len(index) <= _MOST_NAMED:
-            names = np.asarray(index if index.nlevels == 1 else index.unique("region")).tolist()
-            if totals := totals_among([name for name in names if isinstance(name, str)]):
-                notes.append(f"The pooled fit counts {listed(totals)} as well as the parts.")
+            notes += self.populations.notes(findings.index[columns["position"][unknown]])
+        falls = columns["rows"][columns["problem"] == _core.PROBLEMS.index("count_decreased")].sum()
+        if self.counts.is_presumed_cumulative and falls >= max(3, findings.rows / 5):
+            notes.append(
+                f"The counts fall in {falls:,} of {findings.rows:,} rows. If they are new counts, "
+                "not cumulative ones, pass counts='new'."
+            )
         return notes
 
 
-def make_plan(source: Source, request: Request, needs: Needs) -> Plan:
-    """Match a request to a table."""
-    if source.rows == 0:
-        raise InputError(EMPTY_TABLE)
+def open_table(data: Data, request: Request, needs: Needs) -> Plan:
+    """Open a table in any form, and match the request to it.
+
+    An earlier plan gives its own table and request again, for an analysis that needs no more.
+    """
+    if isinstance(data, Plan):
+        return data.narrowed(needs)
+    optional = [part for part in needs.parts if (part, request.recovery) != ("recovered", "lag")]
+    # Only the whole-history fits can do without a second look at the rows.
+    counts = read_counts(data, request.options, Wanted(optional, one_pass=needs.fits))
+    if isinstance(counts.source, DaskFrame):  # no worker sees the names of all regions
+        counts = without_totals(counts)
     populations = None
     if needs.population and request.population is not None:
-        given = request.population
-        populations = given if isinstance(given, ByRegion) else ByRegion("population", given)
-    optional = [part for part in needs.parts if (part, request.recovery) != ("recovered", "lag")]
-    roles = find_roles(source.names, by=request.by, columns=request.columns, optional=optional)
-    notes = list(source.notes)
-    source = source.select(roles.used).for_roles(roles)
+        populations = ByRegion("population", request.population, counts.level)
 
     # A column with nothing in it says "not reported", which is no fault of any row.
-    for part in optional:
-        name = roles.parts.get(part)
-        if name is not None and source.is_blank(name):
-            del roles.parts[part]
-
+    parts = {
+        part: name
+        for part in ("confirmed", *optional)
+        if (name := counts.column_for(part))
+        and (part == "confirmed" or not _is_blank(counts.source, name))
+    }
     recovery: str = request.recovery or "reported"
     if not needs.removals:
         recovery = "none"
-    elif request.recovery is None and "recovered" not in roles.parts:
+    elif request.recovery is None and "recovered" not in parts:
         recovery = "lag"
-        notes.append(
+        counts.notes.append(
             f"The table has no recoveries, so each case is taken to end after a lag of "
             f"{request.recovery_days:g} days and gamma mostly reflects that assumption; "
             "pass recovery='lag' to accept it."
         )
-    return Plan(source, request, needs, roles, populations, recovery, tuple(notes))
+    return Plan(counts, request, needs, parts, populations, recovery)
+
+
+def _is_blank(source: Source, name: str) -> bool:
+    if source.in_memory:
+        return is_all_blank(source.whole()[name])
+    # Of a stream it cannot be known in time, and the blanks are reported either way.
+    task = partial(_has_no_number, name)
+    return source.can_reread and task(source.head()) and all(source.collect(task))
+
+
+def _has_no_number(name: str, batch: Columns) -> bool:
+    return is_all_blank(batch[name])

@@ -21,6 +21,7 @@ class Findings:
 
     index: "pd.Index[Any]"
     columns: dict[str, NDArray[Any]]
+    rows: int  # of the table
 
     @staticmethod
     def join(parts: "Sequence[Findings]") -> "tuple[Findings, NDArray[np.intp]]":
@@ -34,7 +35,8 @@ class Findings:
         named = columns["position"] >= 0
         columns["position"][named] = np.argsort(order)[(columns["position"] + offsets)[named]]
         rows = np.lexsort((columns["position"], ~named))
-        return Findings(index[order], {n: values[rows] for n, values in columns.items()}), order
+        columns = {name: values[rows] for name, values in columns.items()}
+        return Findings(index[order], columns, sum(part.rows for part in parts)), order
 
     def table(self) -> pd.DataFrame:
         """One row for each region and problem. Rows that had no key come last, with a blank one."""

@@ -1,24 +1,21 @@
 """The arguments that every analysis shares, checked."""
 
 import datetime as dt
+import inspect
 import math
 import os
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from sirfast._base.checks import check_columns, check_count, check_positive
+from sirfast._base.checks import check_count, check_positive
 from sirfast._base.config import usable_cores
 from sirfast._base.errors import InputError
-from sirfast._vocabulary.dates import parse_dates
-
-if TYPE_CHECKING:
-    from sirfast._normalise.by_region import ByRegion
-
-DAY = 86_400  # the core counts time in seconds
+from sirfast._normalise.options import Options
+from sirfast._vocabulary.dates import DAY, parse_dates
 
 # More threads than this only cost memory.
 _MOST_THREADS = 256
@@ -45,30 +42,44 @@ class Needs:
         return removals + ["vaccinated"] * self.vaccinated + ["population"] * self.population
 
 
-class FileColumns(dict[str, Hashable]):
-    """``columns=``, with other arguments of `sirfast.read` that say how a file is laid out.
+class Shared(TypedDict, total=False):
+    """The shared arguments, as an analysis takes them. See `sirfast.analyze`."""
 
-    Every analysis hands ``columns`` to the reader, so a command's flags travel in it, and the
-    reader's doubts join the analysis's in one warning.
-    """
-
-    def __init__(self, columns: Mapping[str, Hashable], options: Mapping[str, Any]) -> None:
-        super().__init__(columns)
-        self.options = dict(options)
+    population: "Population | None"
+    by: str | Sequence[str] | None
+    columns: Mapping[str, Hashable] | None
+    counts: Literal["cumulative", "new", "daily"] | None
+    start: DateLike | None
+    end: DateLike | None
+    recovery: Recovery | None
+    recovery_days: float
+    threads: int | None
+    totals: bool
+    dayfirst: bool | None
+    decimal: Literal[".", ","] | None
+    encoding: str | None
+    sheet: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """The shared arguments. See `sirfast.analyze`."""
+    """The shared arguments, checked. Those that describe the table are the `options`."""
 
-    population: "Population | ByRegion | None" = None
-    by: str | Sequence[str] | None = None
-    columns: Mapping[str, Hashable] | None = None
+    options: Options = field(default_factory=Options)
+    population: "Population | None" = None
     start: DateLike | None = None
     end: DateLike | None = None
     recovery: Recovery | None = None
     recovery_days: float = 14
     threads: int | None = None
+
+    @staticmethod
+    def of(shared: Mapping[str, Any]) -> "Request":
+        """From an analysis's keyword arguments."""
+        if unknown := shared.keys() - Shared.__annotations__:
+            raise TypeError(f"got an unexpected keyword argument {unknown.pop()!r}")
+        own = {name: given for name, given in shared.items() if name in _OWN}
+        return Request(options=Options(**{n: shared[n] for n in shared.keys() - own}), **own)
 
     def __post_init__(self) -> None:
         if self.recovery not in (None, "reported", "lag", "auto"):
@@ -76,8 +87,6 @@ class Request:
         check_positive("recovery_days", self.recovery_days)
         if self.threads is not None:
             check_count("threads", self.threads)
-        if self.columns is not None:
-            check_columns(self.columns)
         first, last = self.span
         if first > last:
             raise InputError(f"start ({self.start}) is after end ({self.end}). Swap them.")
@@ -90,14 +99,26 @@ class Request:
         return first, last
 
     @property
-    def file_options(self) -> dict[str, Any]:
-        """The arguments of `sirfast.read` that a command was given. Only the reader obeys them."""
-        return self.columns.options if isinstance(self.columns, FileColumns) else {}
-
-    @property
     def workers(self) -> int:
         """The number of threads to use."""
         return usable_cores() if self.threads is None else min(int(self.threads), _MOST_THREADS)
+
+
+_OWN = frozenset(own.name for own in fields(Request))
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def takes_shared(function: _Function) -> _Function:
+    """Spell out an analysis's ``**shared`` in its signature, for help and completion."""
+    signature = inspect.signature(function)
+    defaults = {own.name: own.default for kind in (Options, Request) for own in fields(kind)}
+    shared = (
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name])
+        for name in Shared.__annotations__
+    )
+    own = list(signature.parameters.values())[:-1]
+    vars(function)["__signature__"] = signature.replace(parameters=[*own, *shared])
+    return function
 
 
 def midnight(name: str, value: object) -> float:

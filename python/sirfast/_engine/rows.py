@@ -13,11 +13,12 @@ from sirfast import _core
 from sirfast._base.errors import warn
 from sirfast._base.memory import require_memory
 from sirfast._base.progress import Progress
-from sirfast._engine.distributed import DaskSource, lazy_frame
+from sirfast._engine.distributed import lazy_frame
 from sirfast._engine.plan import Plan
 from sirfast._engine.quality import Findings
 from sirfast._engine.run import Survey, survey
 from sirfast._engine.scanning import Scanned, runs_of
+from sirfast._sources.frames import DaskFrame
 
 Sizes: TypeAlias = NDArray[np.int64]
 
@@ -135,7 +136,7 @@ class RowResult:
         self._job = job
         self._lazy: Any = None
         self._survey: Survey[Any]
-        if isinstance(plan.source, DaskSource):
+        if isinstance(plan.source, DaskFrame):
             self._survey = done = survey(plan, partial(_preview, job))
             empty = next(frame for _, frame in done.parts if frame is not None)
             task = partial(_on_worker, job, empty)

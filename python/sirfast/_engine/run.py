@@ -1,7 +1,7 @@
 """Runs any per-region analysis on any form of table."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeAlias, TypeVar
 
@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sirfast._base.errors import EMPTY_TABLE, InputError, warn
+from sirfast._base.errors import InputError, empty_table, warn
 from sirfast._base.regions import positions_in
-from sirfast._engine.distributed import DaskSource, compute_parts
+from sirfast._engine.distributed import compute_parts
 from sirfast._engine.keys import beside_keys, key_columns
-from sirfast._engine.opening import open_table
-from sirfast._engine.plan import Plan
+from sirfast._engine.plan import Plan, open_table
 from sirfast._engine.quality import Findings
 from sirfast._engine.request import Data, Needs, Request
 from sirfast._engine.scanning import Scanned, scan_table
+from sirfast._sources.frames import DaskFrame
 
 T = TypeVar("T")
 Tables: TypeAlias = dict[str, pd.DataFrame]
@@ -46,22 +46,18 @@ class Survey(Generic[T]):
         return [*plan.notes, *findings.notes(plan.recovery), *plan.region_notes(findings)]
 
 
-def shared_arguments(arguments: Mapping[str, Any]) -> Request:
-    """The request among a public function's ``locals()``."""
-    return Request(**{f.name: arguments[f.name] for f in fields(Request) if f.name in arguments})
-
-
 def _with_findings(compute: Callable[[Scanned], T], scanned: Scanned) -> tuple[T, Findings, bool]:
     return compute(scanned), scanned.findings, scanned.whole_days
 
 
 def survey(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
     """Check every row, and run `compute` where the rows are."""
-    if isinstance(plan.source, DaskSource):
+    if isinstance(plan.source, DaskFrame):
         result = _survey_cluster(plan, compute)
     else:
         scanned = scan_table(plan)
-        result = Survey(plan, [compute(scanned)], scanned.findings, scanned.whole_days, scanned)
+        parts = [compute(scanned)]
+        result = Survey(scanned.plan, parts, scanned.findings, scanned.whole_days, scanned)
     if len(result.findings.index) == 0:
         until = "" if plan.request.end is None else f" on or before end ({plan.request.end})"
         raise InputError(f"The table has no rows with a region{until}. Check its keys and dates.")
@@ -72,7 +68,7 @@ def _survey_cluster(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
     task = partial(_with_findings, compute)
     results = compute_parts(plan, task, whole_days=True)
     if not results:
-        raise InputError(EMPTY_TABLE)
+        raise empty_table()
     if len({whole_days for _, _, whole_days in results}) > 1:
         results = compute_parts(plan, task, whole_days=False)
     findings, order = Findings.join([findings for _, findings, _ in results])
@@ -80,19 +76,23 @@ def _survey_cluster(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
 
 
 def per_region(
-    data: Data, request: Request, needs: Needs, compute: Callable[[Scanned], Tables]
+    data: Data,
+    request: Request,
+    needs: Needs,
+    compute: Callable[[Scanned], Tables],
+    review: Callable[["pd.Index[Any]"], Sequence[str]] = lambda _: (),
 ) -> Tables:
     """Check the table, give the call's one warning, and return `compute`'s tables and ``quality``.
 
     `compute` may be given all regions at once or some at a time, in any process, so what it returns
     for a region must not depend on the others. Each of its tables is indexed by ``scanned.index``
-    or made by ``scanned.frame``.
+    or made by ``scanned.frame``. `review` adds sentences to the warning, given all regions.
     """
     done = survey(open_table(data, request, needs), compute)
     tables = done.parts[0]
     if done.order is not None:
         tables = {name: _joined([part[name] for part in done.parts], done) for name in tables}
-    warn(done.notes())
+    warn([*done.notes(), *review(done.findings.index)])
     return {**tables, "quality": done.findings.table()}
 
 

@@ -1,13 +1,12 @@
 """Feeds a table to the core's scan."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast import _core
@@ -16,12 +15,12 @@ from sirfast._base.progress import Progress
 from sirfast._engine.keys import KeyCodec, beside_keys, key_columns, key_index
 from sirfast._engine.plan import Plan
 from sirfast._engine.quality import Findings
-from sirfast._engine.request import DAY
 from sirfast._normalise.numbers import number_parts
+from sirfast._normalise.regions import settle_regions
 from sirfast._normalise.times import date_parts
-from sirfast._sources.encodings import filterable
-from sirfast._sources.memory import Columns, columns_of
-from sirfast._sources.streams import Streamed
+from sirfast._sources.arrays import Columns, concatenated, length
+from sirfast._sources.encodings import take
+from sirfast._vocabulary.dates import DAY
 
 _CORE_FIELDS = ("confirmed", "deaths", "recovered", "vaccinated", "population")
 
@@ -49,7 +48,7 @@ class _Pass:
         self.plan = plan
         self.whole_days = whole_days
         self.threads = plan.request.workers
-        self.codecs = [KeyCodec(name) for name in plan.roles.keys]
+        self.codecs = [KeyCodec(name) for name in plan.counts.keys]
         start, end = plan.request.span
         self.scan = _core.Scan(
             key_columns=len(self.codecs),
@@ -59,22 +58,48 @@ class _Pass:
             lag=plan.request.recovery_days * DAY,
             whole_days=whole_days,
             fits=plan.needs.fits,
-            has_population="population" in plan.roles.parts,
-            has_vaccinated="vaccinated" in plan.roles.parts,
+            has_population="population" in plan.parts,
+            has_vaccinated="vaccinated" in plan.parts,
+            new_counts=[part for part, name in plan.parts.items() if name != part],
         )
-        first_row = 0
+        self.rows = 0
         with Progress("Reading", plan.source.rows) as progress:
             for columns in plan.source.batches():
-                self._feed(columns, first_row)
-                first_row += len(columns[plan.roles.parts["date"]])
-                progress(first_row)
+                self._feed(columns)
+                self.rows += length(columns)
+                progress(self.rows)
         for _, _, batch in self.batches_containing(self.scan.halted("out_of_order")):
             self.scan.feed_sorted(batch, self.threads)
+
+    def settled(self) -> "_Pass":
+        """With one spelling for each region and no totals: this pass, or seldom another."""
+        counts = self.plan.counts
+        if counts.place is None or counts.totals == frozenset():
+            return self
+        number, regions = counts.keys.index(counts.place), np.arange(self.scan.regions, dtype="i4")
+        places = self.codecs[number].restore(self.scan, number, regions)
+        distinct = places.unique() if len(counts.keys) > 1 else places
+        names = np.asarray(distinct.dropna()).tolist() if self.codecs[number].is_text else []
+        counts = settle_regions(counts, names)
+        plan = replace(self.plan, counts=counts)
+        if plan.source is not self.plan.source:
+            return _Pass(plan, whole_days=self.whole_days).settled()
+        self.plan = plan
+        if counts.totals:
+            self.scan.leave_out(regions[places.isin(counts.totals)])
+        return self
+
+    @property
+    def needs_times_of_day(self) -> bool:
+        """A time of day is just when a report came out, unless it tells rows apart."""
+        scan, are_new = self.scan, self.plan.parts["confirmed"] != "confirmed"
+        repeats = (are_new and scan.saw_duplicate) or len(scan.halted("conflicting_rows")) > 0
+        return self.whole_days and scan.saw_time_of_day and repeats
 
     @cached_property
     def whole(self) -> _core.Batch:
         """The table as one batch."""
-        return self._batch(self.plan.source.whole(), 0)
+        return self._batch(self.plan.source.whole())
 
     def batches_containing(
         self, regions: NDArray[np.int32]
@@ -84,41 +109,40 @@ class _Pass:
         A table that is not in memory is read once for each, so that memory stays bounded.
         """
         source = self.plan.source
-        if isinstance(source, Streamed):
+        if not source.in_memory:
             for first, last in runs_of(self.scan.rows_of(regions), _ROWS_HELD):
-                yield first, last, self._only(source, np.sort(regions[first:last]))
+                yield first, last, self._only(np.sort(regions[first:last]))
         elif len(regions):
             yield 0, len(regions), self.whole
 
-    def _only(self, source: Streamed, regions: NDArray[np.int32]) -> _core.Batch:
-        kept = []
-        with Progress("Reading again", source.rows) as progress:
-            done = 0
-            for table in source.tables():
-                marks = self._batch(columns_of(table), done).mark_rows(regions)
-                kept.append(filterable(table).filter(pa.array(marks)))
-                progress(done := done + len(table))
-        return self._batch(columns_of(pa.concat_tables(kept)), 0) if kept else self.whole
+    def _only(self, regions: NDArray[np.int32]) -> _core.Batch:
+        kept, done = [], 0
+        with Progress("Reading again", self.rows) as progress:
+            for columns in self.plan.source.batches():
+                kept.append(take(columns, self._batch(columns).mark_rows(regions)))
+                progress(done := done + length(columns))
+        return self._batch(concatenated(kept))
 
     def keys(self, regions: NDArray[np.int32]) -> "pd.Index[Any]":
         return key_index(self.codecs, self.scan, regions)
 
-    def _feed(self, columns: Columns, first_row: int) -> None:
+    def _feed(self, columns: Columns) -> None:
         known = self.scan.regions
-        batch = self._batch(columns, first_row)
+        batch = self._batch(columns)
         populations = np.empty(0)
         if self.plan.populations is not None and self.scan.regions > known:
             new = np.arange(known, self.scan.regions, dtype=np.int32)
             populations = self.plan.populations.at(self.keys(new))
         self.scan.feed(batch, populations, self.threads)
 
-    def _batch(self, columns: Columns, first_row: int) -> _core.Batch:
-        roles = self.plan.roles
-        keys = [codec.parts(columns[roles.keys[codec.name]]) for codec in self.codecs]
-        dates, ticks_per_day = date_parts(columns[roles.parts["date"]], roles.parts["date"])
-        names = [roles.parts.get(field) for field in _CORE_FIELDS]
-        numbers = [[] if n is None else number_parts(columns[n], n, first_row) for n in names]
-        return self.scan.batch(keys, dates, ticks_per_day, numbers, self.threads)
+    def _batch(self, columns: Columns) -> _core.Batch:
+        parts = self.plan.parts
+        keys = [codec.parts(columns[codec.name]) for codec in self.codecs]
+        numbers = [number_parts(columns[parts[f]]) if f in parts else [] for f in _CORE_FIELDS]
+        # Beside cumulative cases, they show whether the first row's are all its own.
+        has_both = parts["confirmed"] == "confirmed" and "new_cases" in self.plan.counts.numbers
+        new_cases = number_parts(columns["new_cases"]) if has_both else []
+        return self.scan.batch(keys, *date_parts(columns["date"]), numbers, self.threads, new_cases)
 
     def refuse(self, why: str, fault: str, remedy: str) -> None:
         """Raise if any region halted for this reason."""
@@ -144,6 +168,11 @@ class Scanned:
     def scan(self) -> _core.Scan:
         """The core's finished scan."""
         return self._pass.scan
+
+    @property
+    def plan(self) -> Plan:
+        """The plan, with what the scan has settled about the regions."""
+        return self._pass.plan
 
     @property
     def threads(self) -> int:
@@ -176,11 +205,10 @@ class Scanned:
 
 def scan_table(plan: Plan, *, whole_days: bool = True) -> Scanned:
     """Check every row."""
-    run = _Pass(plan, whole_days=whole_days)
-    # A time of day is normally just when a report came out. Where it tells rows apart, it counts.
-    if whole_days and run.scan.saw_time_of_day and len(run.scan.halted("conflicting_rows")):
-        run = _Pass(plan, whole_days=False)
-    example = [*plan.roles.keys, "that column"]
+    run = _Pass(plan, whole_days=whole_days).settled()
+    if run.needs_times_of_day:
+        run = _Pass(run.plan, whole_days=False).settled()
+    example = [*plan.counts.keys, "that column"]
     run.refuse(
         "conflicting_rows",
         "has duplicate rows with different counts on",
@@ -195,4 +223,4 @@ def scan_table(plan: Plan, *, whole_days: bool = True) -> Scanned:
     )
     order = run.scan.finish()
     index = run.keys(order)
-    return Scanned(run, order, index, Findings(index, run.scan.findings()))
+    return Scanned(run, order, index, Findings(index, run.scan.findings(), run.rows))

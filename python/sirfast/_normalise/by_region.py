@@ -1,10 +1,9 @@
-"""Arguments that give a value for each region, such as ``population``."""
+"""The one look-up: finds each region's entry in an argument, such as ``population``."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,17 @@ from numpy.typing import NDArray
 from sirfast._base.checks import check_positive
 from sirfast._base.errors import InputError, counted, listed
 from sirfast._normalise.matching import HOMONYM, Matcher, is_homonym
+from sirfast._normalise.options import Options
+from sirfast._normalise.publishers.jhu_places import is_lookup, populations_by_name
+from sirfast._normalise.side_table import Keys, SideTable, open_side_table
+from sirfast._sources.labels import joined
+from sirfast._vocabulary.columns import SYNONYMS
+from sirfast._vocabulary.header import Header, is_unnamed, normalise_header
+from sirfast._vocabulary.numerals import is_number
 
 _MOST_LISTED = 10
 _MANY = 10_000
+_KEY_NAMES = (*SYNONYMS["region"], "name", "country_name")
 
 
 class ByRegion:
@@ -31,9 +38,7 @@ class ByRegion:
         self._file_notes: list[str] = []
         self._values: float | pd.Series[float]
         if isinstance(given, str | os.PathLike):
-            from sirfast._normalise.values import read_values
-
-            given = read_values(Path(given).expanduser(), name, self._file_notes)
+            given = _read_values(name, given, Options(notes=self._file_notes))
         if isinstance(given, Real):
             check_positive(name, given)
             self._values = float(given)
@@ -94,6 +99,71 @@ class ByRegion:
             wanted, other_names = (list(map(_text, part)) for part in (keys[unsure], keys[:_MANY]))
             found[unsure] = self._matcher.find(wanted, other_names)
         return found
+
+
+class RowsByRegion:
+    """Some rows of numbers for each region, such as its lockdowns, as the core takes them."""
+
+    def __init__(self, name: str, keys: Keys, groups: Sequence[Any], width: int = 2) -> None:
+        """Without `keys`, the one group serves every region."""
+        arrays = [np.empty((0, width)), *(np.reshape(group, (-1, width)) for group in groups)]
+        lengths = np.array([len(array) for array in arrays])
+        self._keys, self._rows = keys, np.concatenate(arrays)
+        self._ranges = np.column_stack([lengths.cumsum() - lengths, lengths.cumsum()])
+        # Groups are numbered from 1, so that they are matched to regions as a population is.
+        numbers = len(groups) if keys is None else pd.Series(np.arange(len(keys)) + 1, index=keys)
+        self._numbers = ByRegion(name, numbers) if len(groups) else None
+
+    def at(self, index: "pd.Index[Any]") -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+        """All rows, and where those of each region begin and end."""
+        return self._rows, self._ranges[self._groups(index)]
+
+    def unused(self, index: "pd.Index[Any]") -> str:
+        """The keys that match none of the regions, for a message."""
+        keys = pd.Index([]) if self._keys is None else self._keys
+        is_used = np.isin(np.arange(len(keys)) + 1, self._groups(index))
+        return listed(map(_text, keys[~is_used]), 5)
+
+    def _groups(self, index: "pd.Index[Any]") -> NDArray[np.int64]:
+        numbers = np.zeros(len(index)) if self._numbers is None else self._numbers.at(index)
+        return np.nan_to_num(numbers).astype(np.int64)
+
+
+def _read_values(name: str, path: object, options: Options) -> "pd.Series[float]":
+    """A file's numbers by region. `name` is the argument's, and the likely name of their column."""
+    source = open_side_table(name, path, options)
+    if name == "population" and is_lookup(source):
+        return pd.Series(populations_by_name(source, options), dtype=float)
+    table = SideTable(name, source, options)
+    keys, value = _value_columns(table, name, source.label)
+    regions = joined([table.texts(key) for key in keys]).tolist()
+    if len(keys) == 1 and is_number(value) and keys[0] != table.find(*_KEY_NAMES):
+        # There was no header: what was taken for it is the first region.
+        regions, cells = [keys[0], *regions], [value, *table.texts(value).tolist()]
+        table = SideTable(name, pd.DataFrame({value: cells}), options)
+    series = pd.Series(table.numbers([value], are_whole=name == "population")[:, 0], regions)
+    if series.dropna().empty:
+        raise InputError(f"{source.label} holds no {name}. Give it a row for each region.")
+    return series
+
+
+def _value_columns(table: Header, name: str, label: str) -> tuple[list[str], str]:
+    named = [column for column in table.names if not is_unnamed(column)]
+    names = named if len(named) >= 2 else table.names
+    alike = [column for column in names if name in normalise_header(column)]
+    value = table.find(*SYNONYMS.get(name, (name,))) or (alike[0] if len(alike) == 1 else None)
+    if len(names) == 2:
+        value = value or names[0 if is_number(names[0]) and not is_number(names[1]) else 1]
+        return [column for column in names if column != value], value
+    keys = [column for column in map(table.find, ("county", "state")) if column]
+    if len(keys) < 2:
+        keys = list(filter(None, [table.find(*_KEY_NAMES)]))
+    if not keys or value is None:
+        raise InputError(
+            f"{label} has the columns {listed(table.names)}. For {name}=, give a table of "
+            f"two columns, or name two of them 'region' and {name!r}."
+        )
+    return keys, value
 
 
 def _text(key: object) -> str:

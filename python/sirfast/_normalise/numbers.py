@@ -1,109 +1,127 @@
-"""Columns of counts, in forms that the core reads."""
+"""Columns of numbers, in forms that the core reads. The decimal mark is one for a whole table."""
 
 import math
-import re
-from decimal import Decimal
-from numbers import Real
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError
+from sirfast._normalise.options import Options
 from sirfast._sources.arrays import (
     Column,
+    Columns,
     as_arrow,
     chunks_of,
     decoded,
-    encode,
     holds_objects,
-    is_text,
+    holds_text,
 )
 from sirfast._sources.encodings import unpacked
+from sirfast._sources.labels import Labels
+from sirfast._sources.source import Batch
+from sirfast._vocabulary.numerals import decimal_mark, normalise_numeral, parse_numeral
+from sirfast.io.options import remedy
 
-_NUMERAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+
+@dataclass(frozen=True)
+class Numbers:
+    """Columns of numbers, and the cells that could not be read, which are blank in them."""
+
+    batch: Batch
+    columns: Columns
+    unreadable: dict[Any, tuple[NDArray[np.bool_], Labels]]
+
+    def matrix(self) -> NDArray[np.float64]:
+        """The columns side by side, with NaN for blanks."""
+        return np.ascontiguousarray(np.array([*map(as_floats, self.columns.values())]).T)
+
+    def check(self, wanted: NDArray[np.bool_] | None = None) -> Columns:
+        """The columns, unless one of the wanted rows has an unreadable cell."""
+        for name, (wrong, text) in self.unreadable.items():
+            if len(rows := np.flatnonzero(wrong if wanted is None else wrong & wanted)):
+                why = "which is not a number. Correct it or leave it blank."
+                raise self.batch.fault(int(rows[0]), name, text.values[text.codes[rows[0]]], why)
+        return self.columns
 
 
-def number_parts(column: Column, name: object, first_row: int | None) -> list[Any]:
-    """The column's parts. Plain numbers are not copied. Errors count rows from `first_row`."""
-    column = unpacked(column)
-    if holds_objects(column):
-        return [_from_values(column, name, first_row)]
+def read_numbers(
+    batch: Batch,
+    names: Sequence[Any],
+    options: Options,
+    *,
+    elsewhere: Iterable[str] = (),
+    are_whole: bool = True,
+) -> Numbers:
+    """The named columns as numbers. `elsewhere` are the texts in the table's other batches."""
+    columns = {name: unpacked(batch[name]) for name in names}
+    texts = {name: Labels.of(own, name) for name, own in columns.items() if holds_text(own)}
+    columns = {n: own if n in texts else _plain(own, n) for n, own in columns.items()}
+    if not texts:
+        return Numbers(batch, columns, {})
+    numerals = {value: normalise_numeral(value) for t in texts.values() for value in t.values}
+    mark = options.decimal
+    if mark is None:
+        seen = [*numerals.values(), *map(normalise_numeral, elsewhere)]
+        mark, doubtful = decimal_mark(seen, are_whole=are_whole)
+        if doubtful:
+            options.notes.append(
+                f"{doubtful!r} was read as {parse_numeral(doubtful, mark):g}. To confirm that, "
+                f"pass {remedy('decimal', mark)}; otherwise give the other mark."
+            )
+    numbers = {value: parse_numeral(numeral, mark) for value, numeral in numerals.items()}
+    unreadable = {}
+    for name, text in texts.items():
+        values = [numbers[value] for value in text.values]
+        columns[name] = np.array(values, np.float64)[text.codes]
+        if None in values:
+            unreadable[name] = text.where(lambda value: numbers[value] is None), text
+    return Numbers(batch, columns, unreadable)
+
+
+def _plain(column: Column, name: object) -> Column:
+    """Integers and floats as they are, and any other kind of number as doubles."""
     if isinstance(column, np.ndarray) and column.dtype.kind in "iuf":
-        readable = column.dtype.isnative and column.dtype.char not in "eg"
-        return [column if readable else column.astype(np.float64)]
-    if not isinstance(column, np.ndarray):
+        is_readable = column.dtype.isnative and column.dtype.char not in "eg"
+        return column if is_readable else column.astype(np.float64)
+    if not isinstance(column, np.ndarray) and not holds_objects(column):
         column = as_arrow(column, name)
-        if pa.types.is_dictionary(column.type):
-            column = decoded(column)
-        kind = column.type
-        if is_text(kind):
-            return [_from_values(column, name, first_row)]
-        if pa.types.is_integer(kind) or kind in (pa.float32(), pa.float64()):
-            return chunks_of(column)
-        if pa.types.is_decimal(kind):
-            return chunks_of(from_decimals(column))
-        if kind in (pa.float16(), pa.null()):
-            return chunks_of(column.cast(pa.float64()))
+        column = decoded(column) if pa.types.is_dictionary(column.type) else column
+        if pa.types.is_integer(column.type) or column.type in (pa.float32(), pa.float64()):
+            return column
+        if column.type in (pa.float16(), pa.null()):
+            return column.cast(pa.float64())
+        if pa.types.is_decimal(column.type):
+            try:  # Arrow's direct cast misses even whole numbers at some scales
+                return column.cast(pa.int64()).cast(pa.float64())
+            except pa.ArrowInvalid:
+                return column.cast(pa.large_string()).cast(pa.float64())
     raise InputError(
         f"Column {name!r} holds {column.dtype if isinstance(column, np.ndarray) else column.type} "
         "values, not numbers. Name the right column with columns=."
     )
 
 
-def from_decimals(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """The nearest doubles. Arrow's direct cast misses even whole numbers at some scales."""
-    try:
-        return column.cast(pa.int64()).cast(pa.float64())
-    except pa.ArrowInvalid:
-        return column.cast(pa.large_string()).cast(pa.float64())
+def number_parts(column: Column) -> list[Any]:
+    """A column from `read_numbers` as the core takes it, without a copy."""
+    return [column] if isinstance(column, np.ndarray) else chunks_of(column)
 
 
-def as_floats(column: Column, name: object, first_row: int | None) -> NDArray[np.float64]:
-    """The numbers in one array, with NaN for blanks."""
-    parts = number_parts(column, name, first_row)
-    arrays = [p if isinstance(p, np.ndarray) else p.to_numpy(zero_copy_only=False) for p in parts]
-    return np.concatenate([np.empty(0), *arrays])
+def as_floats(column: Column) -> NDArray[np.float64]:
+    """A column from `read_numbers` as one array, with NaN for blanks."""
+    return np.asarray(column if isinstance(column, np.ndarray) else column.to_numpy(), np.float64)
 
 
-def is_all_blank(column: Column, name: object) -> bool:
+def is_all_blank(column: Column) -> bool:
     """Whether no row has a number. Nearly always the first few rows settle it."""
     if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
-        return False
+        return not len(column)
     first, size = 0, 64
     while first < len(column):
-        if not np.isnan(as_floats(column[first : first + size], name, first)).all():
+        if not math.isnan(np.fmax.reduce(as_floats(column[first : first + size]))):
             return False
         first, size = first + size, min(size * 16, 1 << 18)
     return True
-
-
-def _from_values(column: Column, name: object, first_row: int | None) -> Any:
-    codes, values = encode(column, name)
-    numbers = [_to_number(value) for value in values]
-    if None in numbers:
-        unreadable = np.array([number is None for number in numbers] + [False])[codes]
-        if unreadable.any():
-            row = int(unreadable.argmax())
-            where = "" if first_row is None else f" in row {first_row + row:,} (counting from 0)"
-            raise InputError(
-                f"Column {name!r} holds {values[codes[row]]!r}{where}, which is not a number. "
-                "Correct it or leave it blank."
-            )
-    return np.array([*numbers, math.nan], dtype=np.float64)[codes]
-
-
-def _to_number(value: object) -> float | None:
-    if isinstance(value, str):
-        text = value.strip()
-        return float(text) if _NUMERAL.fullmatch(text) else None if text else math.nan
-    if isinstance(value, bool | np.timedelta64):  # both pass for Real
-        return None
-    if isinstance(value, Real | Decimal):
-        try:
-            return float(value)
-        except OverflowError:
-            return math.inf
-    return math.nan if value is None or value is pd.NA or value is pd.NaT else None

@@ -1,17 +1,20 @@
-"""What the caller has said about a file, and the doubts gathered while reading it."""
+"""What the caller has said about a table, and the doubts gathered while reading it."""
 
 import codecs
+import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from sirfast._base.checks import check_columns
 from sirfast._base.errors import InputError, listed
-from sirfast._vocabulary.columns import DAILY_SYNONYMS, SYNONYMS, normalise_header
+from sirfast._vocabulary.columns import KNOWN_NAMES, SYNONYMS
+from sirfast._vocabulary.header import normalise_header
 from sirfast.io.options import FileOptions
 
 CHOICES = {
     "level": ("country", "province", "state", "county"),
-    "counts": ("cumulative", "daily"),
+    "counts": ("cumulative", "new", "daily"),
     "dayfirst": (True, False),
     "decimal": (".", ","),
 }
@@ -19,10 +22,10 @@ CHOICES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The arguments of `sirfast.read`, checked."""
+    """The arguments of `sirfast.read` that describe a table, checked."""
 
     level: str | None = None
-    columns: Mapping[str, Hashable] = field(default_factory=dict)
+    columns: Mapping[str, Hashable] | None = None
     counts: str | None = None
     dayfirst: bool | None = None
     by: str | Sequence[str] | None = None
@@ -30,35 +33,54 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     totals: bool = False
-    others: bool = True  # whether the columns that no analysis reads are wanted
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"{name} is {value!r}. Use one of {listed(choices)}.")
-        check_columns(self.columns)
+        if self.columns is not None:
+            check_columns(self.columns)
+        if unknown := [part for part in self.named if part not in SYNONYMS]:
+            raise InputError(
+                f"columns= has the key {unknown[0]!r}. Its keys are {listed(SYNONYMS)}, and its "
+                "values are the table's names, as in columns={'confirmed': 'their name'}."
+            )
         try:
             codecs.lookup(self.encoding or "utf-8")
         except (LookupError, TypeError):
             raise InputError(f"encoding is {self.encoding!r}. Name one like 'cp1252'.") from None
 
     @property
-    def for_files(self) -> FileOptions:
-        words = [*self.columns.values(), *self.keys]
-        words += [n for names in (*SYNONYMS.values(), *DAILY_SYNONYMS.values()) for n in names]
-        known = frozenset(map(normalise_header, words))
+    def named(self) -> Mapping[str, Hashable]:
+        """The table's names in `columns`, by ours."""
+        return self.columns or {}
+
+    @property
+    def keys(self) -> list[Any]:
+        """The names in `by`."""
+        if isinstance(self.by, str) or not isinstance(self.by, Sequence):
+            return [] if self.by is None else [self.by]
+        return list(self.by)
+
+    def for_files(self, *header_words: str) -> FileOptions:
+        """The part that concerns how a file is stored."""
+        words = map(normalise_header, [*self.named.values(), *self.keys, *header_words])
         return FileOptions(
             decimal=self.decimal,
             encoding=self.encoding,
             sheet=self.sheet,
-            header_words=known,
+            header_words=KNOWN_NAMES.union(words),
             notes=self.notes,
         )
 
-    @property
-    def keys(self) -> list[str]:
-        """The names in `by`."""
-        if self.by is None:
-            return []
-        return list(self.by) if isinstance(self.by, list | tuple) else [str(self.by)]
+
+@dataclass(frozen=True)
+class PathAtLevel(os.PathLike[str]):
+    """A command's input, with the ``level`` that `sirfast.read` takes and the analyses do not."""
+
+    path: str
+    level: str
+
+    def __fspath__(self) -> str:
+        return self.path

@@ -1,6 +1,9 @@
-"""Columns of dates, as the integer ticks that the core reads."""
+"""Columns of dates, as times on the wall clock that the core reads."""
 
 import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,18 +12,12 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError
-from sirfast._engine.request import DAY
-from sirfast._sources.arrays import (
-    Column,
-    as_arrow,
-    chunks_of,
-    decoded,
-    encode,
-    holds_objects,
-    is_text,
-)
+from sirfast._normalise.options import Options
+from sirfast._sources.arrays import Column, as_arrow, chunks_of, decoded, encode, value_type
 from sirfast._sources.encodings import unpacked
-from sirfast._vocabulary.dates import looks_like_date, parse_dates
+from sirfast._sources.labels import as_text
+from sirfast._sources.source import Batch
+from sirfast._vocabulary.dates import DAY, NOT_A_DATE, doubtful_serial, try_dates
 
 _TICKS_PER_DAY = {"D": 1, "s": DAY, "ms": DAY * 10**3, "us": DAY * 10**6, "ns": DAY * 10**9}
 
@@ -28,54 +25,94 @@ _TICKS_PER_DAY = {"D": 1, "s": DAY, "ms": DAY * 10**3, "us": DAY * 10**6, "ns": 
 _FIRST_DAY, _LAST_DAY = -719_160, 2_932_895
 
 
-def date_parts(column: Column, name: object) -> tuple[list[Any], int]:
-    """The column's parts on the wall clock, and its ticks per day. Naive times are not copied."""
-    column = unpacked(column)
+@dataclass(frozen=True)
+class Dates:
+    """A column of times. If it was written otherwise: its values, and which of them are no date."""
+
+    batch: Batch
+    name: object
+    column: Column
+    codes: NDArray[Any] | None = None
+    values: Sequence[object] = ()
+    is_wrong: NDArray[np.bool_] | None = None
+
+    def check(self, wanted: NDArray[np.bool_] | None = None) -> Column:
+        """The column, unless one of the wanted rows holds something else."""
+        if self.codes is not None and self.is_wrong is not None and self.is_wrong.any():
+            wrong = self.is_wrong[self.codes]
+            if len(rows := np.flatnonzero(wrong if wanted is None else wrong & wanted)):
+                value = self.values[self.codes[rows[0]]]
+                raise self.batch.fault(int(rows[0]), self.name, value, NOT_A_DATE)
+        return self.column
+
+
+def is_temporal(column: Column) -> bool:
+    """Whether a column's type is one of dates or times."""
+    if isinstance(column, pa.ChunkedArray):
+        return bool(pa.types.is_timestamp(kind := value_type(column)) or pa.types.is_date(kind))
+    return bool(column.dtype.kind == "M" or isinstance(column, pd.arrays.PeriodArray))
+
+
+def read_dates(
+    batch: Batch, name: object, options: Options, elsewhere: Sequence[object] = ()
+) -> Dates:
+    """Any column as times. `elsewhere` are the values in the table's other batches."""
+    column = unpacked(batch[name])
+    if is_temporal(column):
+        return Dates(batch, name, _on_wall_clock(column, name))
+    codes, values = encode_dates(column, name)
+
+    def where(code: int) -> str:
+        return batch.cell(int((codes == code).argmax()) if len(codes) else 0, name)
+
+    everywhere = [*values, None, *elsewhere]
+    times, is_wrong = try_dates(everywhere, where=where, dayfirst=options.dayfirst, serials=True)
+    if serial := doubtful_serial(everywhere):
+        options.notes.append(
+            f"{serial} in column {name!r} was read as a spreadsheet's number for "
+            f"{times[everywhere.index(serial)].astype('M8[D]')}. If it counts days from 1960 "
+            "(Stata, SAS) or 1970 (R), convert it with pandas.to_datetime(..., unit='D', origin=)."
+        )
+    own = len(values) + 1
+    return Dates(batch, name, times[:own][codes], codes, values, is_wrong[:own])
+
+
+def encode_dates(column: Column, name: object) -> tuple[NDArray[Any], list[object]]:
+    """As `encode`, with numbers as text."""
+    codes, values = encode(column, name)
+    if any(map(_has_zone, values)) and not isinstance(column, pd.Categorical):
+        # One instant in two zones is one value to Python, but may be two calendar days.
+        clocks = [v.replace(tzinfo=None) if _has_zone(v) else v for v in column]
+        codes, values = encode(np.array(clocks, dtype=object), name)
+    return codes, [as_text(value) if isinstance(value, Real) else value for value in values]
+
+
+def _has_zone(value: object) -> bool:
+    return isinstance(value, dt.datetime) and value.tzinfo is not None
+
+
+def _on_wall_clock(column: Column, name: object) -> Column:
+    """Without a zone. Naive times are not copied."""
     if isinstance(column, pd.arrays.PeriodArray):
-        column = np.asarray(column.to_timestamp())
-    elif isinstance(column, pd.arrays.DatetimeArray):
-        column = _on_wall_clock(column)
-    if holds_objects(column):
-        return _from_values(column, name)
-    if isinstance(column, np.ndarray) and column.dtype.kind == "M":
-        unit, _ = np.datetime_data(column.dtype)
-        return [column.view(np.int64)], _TICKS_PER_DAY[unit]
-
-    column = as_arrow(column, name)
-    if pa.types.is_dictionary(column.type):
-        column = decoded(column)
-    kind = column.type
-    if is_text(kind) or kind == pa.null():
-        return _from_values(column.cast(pa.string()) if kind == pa.null() else column, name)
-    if pa.types.is_timestamp(kind) and kind.tz not in (None, "UTC"):
-        return date_parts(_in_zone(column, name), name)
-    if pa.types.is_timestamp(kind) or kind == pa.date64():
-        return chunks_of(column.cast(pa.int64())), _TICKS_PER_DAY[getattr(kind, "unit", "ms")]
-    if kind == pa.date32():
-        return chunks_of(column.cast(pa.int32())), 1
-    raise InputError(
-        f"Column {name!r} holds {kind} values, not dates. Convert it with pandas.to_datetime "
-        "(unit='D' reads day numbers), or name the right column with columns=."
-    )
-
-
-def _in_zone(column: pa.ChunkedArray, name: object) -> Any:
-    kind = column.type
-    try:
-        dtype = kind.to_pandas_dtype()
-    except (ValueError, KeyError):
-        raise InputError(
-            f"Column {name!r} is in the time zone {kind.tz!r}, which is unknown here. Use a name "
-            "such as 'Europe/Rome' or an offset such as '+01:00', or install tzdata."
-        ) from None
-    return pd.DatetimeIndex(column.to_numpy(), tz="UTC").tz_convert(dtype.tz).array
-
-
-def _on_wall_clock(column: Any) -> NDArray[np.datetime64]:
-    """Times beyond the calendar, such as a database's 'infinity', become blank."""
+        return np.asarray(column.to_timestamp())
+    if isinstance(column, pa.ChunkedArray):
+        column = decoded(column) if pa.types.is_dictionary(column.type) else column
+        if getattr(column.type, "tz", None) in (None, "UTC"):
+            return column
+        try:
+            zone = column.type.to_pandas_dtype().tz
+        except (ValueError, KeyError):
+            raise InputError(
+                f"Column {name!r} is in the time zone {column.type.tz!r}, which is unknown here. "
+                "Use a name such as 'Europe/Rome' or an offset such as '+01:00', or install tzdata."
+            ) from None
+        column = pd.DatetimeIndex(column.to_numpy(), tz="UTC").tz_convert(zone).array
+    if not isinstance(column, pd.arrays.DatetimeArray):
+        return column if isinstance(column, np.ndarray) else as_arrow(column, name)
+    # Times beyond the calendar, such as a database's 'infinity', become blank.
     per_day = _TICKS_PER_DAY[column.unit]
     most = np.iinfo(np.int64).max - per_day
-    ticks = column.view("i8")
+    ticks = np.asarray(column.view("i8"))
     beyond = (ticks < max(_FIRST_DAY * per_day, -most)) | (ticks > min(_LAST_DAY * per_day, most))
     if beyond.any():
         column = column.copy()
@@ -83,28 +120,15 @@ def _on_wall_clock(column: Any) -> NDArray[np.datetime64]:
     return np.asarray(column.tz_localize(None))
 
 
-def encode_dates(column: Column, name: object) -> tuple[NDArray[Any], Any]:
-    """As `encode`, for a column of dates."""
-    codes, values = encode(column, name)
-    if isinstance(column, pd.Categorical):
-        # A category outlives its rows, as 'Total' does when they are filtered out.
-        used = np.zeros(len(values) + 1, bool)
-        used[codes] = True
-        return codes, [
-            v if u or looks_like_date(v) else None for v, u in zip(values, used, strict=False)
-        ]
-    if any(map(_has_zone, values)):
-        # One instant in two zones is one value to Python, but may be two calendar days.
-        clocks = [v.replace(tzinfo=None) if _has_zone(v) else v for v in column]
-        return encode(np.array(clocks, dtype=object), name)
-    return codes, values
+def date_parts(column: Column) -> tuple[list[Any], int]:
+    """A column from `read_dates` as the core takes it, without a copy, and its ticks per day."""
+    if isinstance(column, np.ndarray):
+        return [column.view(np.int64)], _TICKS_PER_DAY[np.datetime_data(column.dtype)[0]]
+    if column.type == pa.date32():
+        return chunks_of(column.cast(pa.int32())), 1
+    return chunks_of(column.cast(pa.int64())), _TICKS_PER_DAY[getattr(column.type, "unit", "ms")]
 
 
-def _has_zone(value: object) -> bool:
-    return isinstance(value, dt.datetime) and value.tzinfo is not None
-
-
-def _from_values(column: Column, name: object) -> tuple[list[Any], int]:
-    codes, values = encode_dates(column, name)
-    times = parse_dates([*values, None], what=f"Column {name!r}")
-    return [times.view(np.int64)[codes]], DAY
+def as_times(column: Column) -> NDArray[np.datetime64]:
+    """A column from `read_dates` as one array of seconds, with NaT for blanks."""
+    return np.asarray(column if isinstance(column, np.ndarray) else column.to_numpy(), "M8[s]")

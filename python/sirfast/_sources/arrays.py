@@ -1,4 +1,4 @@
-"""Columns as a code for each row and the few distinct values, so that Python sees only those."""
+"""What can be asked of a column, whichever library holds it."""
 
 from typing import Any, TypeAlias
 
@@ -12,6 +12,7 @@ from sirfast._base.errors import InputError
 
 # A NumPy array, a pandas extension array, or a pyarrow ChunkedArray.
 Column: TypeAlias = Any
+Columns: TypeAlias = dict[Any, Column]
 
 
 def is_text(kind: pa.DataType) -> bool:
@@ -19,31 +20,51 @@ def is_text(kind: pa.DataType) -> bool:
     return kind in (pa.string(), pa.large_string(), pa.string_view())
 
 
+def value_type(column: pa.ChunkedArray) -> pa.DataType:
+    """The type of an Arrow column's values, whether or not it has a dictionary."""
+    return column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+
+
 def holds_objects(column: Column) -> bool:
     """Whether a NumPy or pandas column is categorical, or holds Python objects or strings."""
     return not isinstance(column, pa.ChunkedArray) and column.dtype.kind in "OUST"
 
 
+def holds_text(column: Column) -> bool:
+    """Whether any column holds strings or Python objects."""
+    return holds_objects(column) or (hasattr(column, "type") and is_text(value_type(column)))
+
+
 def encode(column: Column, name: object) -> tuple[NDArray[Any], Any]:
-    """Codes, with -1 for some blanks, and the list or array of values that they index."""
+    """Codes, with -1 for some blanks, and the values that they index. Some may be unused."""
     if isinstance(column, pd.Categorical):
         return column.codes, column.categories
-    if isinstance(column, pa.ChunkedArray):
-        if len(column) == 0:  # not every pyarrow can combine no chunks
-            return np.empty(0, np.int32), []
-        if pa.types.is_dictionary(column.type):
-            column = decoded(column)
-        array = column.dictionary_encode().combine_chunks()
-        try:
-            return array.indices.fill_null(-1).to_numpy(), array.dictionary.to_pylist()
-        except UnicodeDecodeError:
-            raise InputError(f"Column {name!r} is not valid UTF-8. Decode it first.") from None
     try:
-        return _core.factorize(np.asarray(column, dtype=object))
-    except TypeError as error:
+        if isinstance(column, pa.ChunkedArray):
+            return _encode_arrow(column)
+        if holds_objects(column):
+            return _core.factorize(np.asarray(column, dtype=object))
+        return _encode_arrow(as_arrow(column, name))
+    except UnicodeDecodeError:
+        raise InputError(f"Column {name!r} is not valid UTF-8. Decode it first.") from None
+    except (TypeError, pa.ArrowInvalid, pa.ArrowNotImplementedError) as error:
         raise InputError(
             f"Column {name!r} must hold one plain value in each row: {error}."
         ) from None
+
+
+def _encode_arrow(column: pa.ChunkedArray) -> tuple[NDArray[Any], Any]:
+    if column.null_count == len(column):  # not every pyarrow can combine no chunks
+        return np.full(len(column), -1, np.int32), []
+    if not pa.types.is_dictionary(column.type):
+        column = column.dictionary_encode()
+    try:
+        array = column.combine_chunks()
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # dictionaries that Arrow cannot merge
+        array = decoded(column).dictionary_encode().combine_chunks()
+    codes = array.indices.cast(pa.int32())
+    codes = codes.fill_null(-1) if codes.null_count else codes
+    return codes.to_numpy(), array.dictionary.to_pylist()
 
 
 def takeable(kind: pa.DataType) -> pa.DataType:
@@ -81,3 +102,39 @@ def as_arrow(column: Column, name: object) -> pa.ChunkedArray:
             "text, dates or ordinary numbers with .astype."
         ) from None
     return array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])
+
+
+def column_of(series: "pd.Series[Any]") -> Column:
+    """The array that holds a Series' values."""
+    if not isinstance(series.dtype, pd.api.extensions.ExtensionDtype):
+        return series.values
+    array: Any = series.array
+    return array.__arrow_array__() if isinstance(array, pd.arrays.ArrowExtensionArray) else array
+
+
+def as_series(column: Column) -> "pd.Series[Any]":
+    """Without Arrow's codes, and in memory of its own, since the caller may want to write."""
+    if isinstance(column, pa.ChunkedArray):
+        column = decoded(column) if pa.types.is_dictionary(column.type) else column
+        column = column.to_pandas(date_as_object=False)
+    series: pd.Series[Any] = pd.Series(column, copy=True)
+    return series
+
+
+def length(columns: Columns) -> int:
+    """The number of rows."""
+    return len(next(iter(columns.values()), ()))
+
+
+def concatenated(batches: list[Columns]) -> Columns:
+    """Batches of the same columns, one below another. Arrow's chunks are not copied."""
+
+    def whole(parts: list[Column]) -> Column:
+        if isinstance(parts[0], pa.ChunkedArray):
+            return pa.chunked_array([c for part in parts for c in part.chunks], parts[0].type)
+        return column_of(pd.concat([pd.Series(part, dtype=part.dtype) for part in parts]))
+
+    batches = [batch for batch in batches if length(batch)] or batches[:1]
+    if len(batches) == 1:
+        return batches[0]
+    return {name: whole([batch[name] for batch in batches]) for name in batches[0]}

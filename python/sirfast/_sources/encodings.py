@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
-from sirfast._sources.arrays import Column, decoded, takeable
+from sirfast._sources.arrays import Column, Columns, decoded, takeable
 
 # Extension types whose storage does not mean what their values do.
 _OWN_MEANING = ("pandas.period", "pandas.interval", "arrow.uuid", "arrow.bool8")
@@ -44,12 +45,18 @@ def unwrapped(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return column
 
 
-def filterable(table: pa.Table) -> pa.Table:
-    """The table in layouts that every version of Arrow can pick rows from."""
-    views = pa.string_view(), pa.binary_view()
-    columns = map(unwrapped, table.columns)
-    plain = [c.cast(takeable(c.type)) if c.type in views else c for c in columns]
-    return pa.table(plain, names=table.column_names)
+def take(columns: Columns, rows: NDArray[Any]) -> Columns:
+    """Some of the rows, by number or by mask."""
+
+    def some(column: Column) -> Column:
+        if not isinstance(column, pa.ChunkedArray):
+            return column[rows]
+        column = unwrapped(column)
+        if column.type in (pa.string_view(), pa.binary_view()):
+            column = column.cast(takeable(column.type))
+        return column.filter(rows) if rows.dtype == bool else column.take(rows)
+
+    return {name: some(column) for name, column in columns.items()}
 
 
 def _storage(column: pa.ChunkedArray) -> pa.ChunkedArray:

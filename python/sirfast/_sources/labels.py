@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from sirfast._base.errors import InputError
+from sirfast._sources.arrays import Column, encode
+from sirfast._sources.encodings import unpacked
 from sirfast._vocabulary.text import clean
+from sirfast.io.sheets import cell_text
 
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?(e[+-]\d+)?", re.ASCII)
 
@@ -23,23 +26,14 @@ class Labels:
     values: list[str]
 
     @staticmethod
-    def of(column: pa.ChunkedArray, name: str) -> "Labels":
-        """Any column, as cleaned text."""
-        try:
-            if not pa.types.is_dictionary(column.type):
-                is_view = column.type == pa.string_view()
-                column = (column.cast(pa.large_string()) if is_view else column).dictionary_encode()
-            array = column.combine_chunks()
-            values = [*array.dictionary.cast(pa.large_string()).to_pylist()]
-        except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-            raise InputError(
-                f"Column {name!r} holds {column.type} values. It must hold text, numbers or dates."
-            ) from None
-        indices = array.indices
-        if indices.null_count:
-            indices = indices.cast(pa.int32()).fill_null(len(values))
-            values.append(None)
-        return Labels(indices.to_numpy(), values).mapped(lambda value: clean(value or ""))
+    def of(column: Column, name: object, *, cleaned: bool = True) -> "Labels":
+        """Any column, as text."""
+        codes, values = encode(unpacked(column), name)
+        texts = [clean(text) if cleaned else text for text in map(as_text, values)]
+        if len(codes) and codes.min() < 0:
+            codes = np.where(codes < 0, np.int32(len(texts)), codes)
+            texts.append("")
+        return Labels(codes, texts).mapped(str)
 
     def mapped(self, change: Callable[[str], str]) -> "Labels":
         """With each value changed, and those that become equal merged."""
@@ -66,35 +60,35 @@ class Labels:
         """Each row's value."""
         return [self.values[code] for code in self.codes.tolist()]
 
-    def compact(self) -> "Labels":
-        """Without the values that no row has."""
-        present = set(self.present())
-        return self.mapped(lambda value: value if value in present else "")
-
-    def inferred_type(self, *, fractions: bool = False) -> pa.DataType:
-        """A type of number if every value is one, and none has a leading zero; otherwise text."""
-        values = list(filter(None, self.values))
-        if values and all(map(_PLAIN_NUMBER.fullmatch, values)):
-            if all(value.lstrip("-").isdigit() for value in values):
-                return pa.int64()
-            if fractions:
-                return pa.float64()
-        return pa.string()
-
-    def as_arrow(self, kind: pa.DataType | None = None) -> pa.Array:
-        """The values in a type that they can all take. Text becomes a dictionary array."""
-        values = pa.array([value or None for value in self.values], pa.large_string())
-        if kind is not None and pa.types.is_primitive(kind):
-            return values.cast(kind).take(self.codes)
+    def as_text(self) -> pa.ChunkedArray:
+        """A dictionary column, with nulls for blanks."""
         blank = self.codes == self.values.index("") if "" in self.values else None
         codes = pa.array(self.codes, mask=blank).cast(pa.int32())
-        return pa.DictionaryArray.from_arrays(codes, values.fill_null(""), safe=False)
+        values = pa.array(self.values, pa.large_string())
+        return pa.chunked_array([pa.DictionaryArray.from_arrays(codes, values, safe=False)])
+
+    def as_inferred(self, *, fractions: bool = False) -> pa.ChunkedArray:
+        """Numbers if every value is one and none has a leading zero; otherwise text."""
+        values = self.present()
+        if not values or not all(map(_PLAIN_NUMBER.fullmatch, values)):
+            return self.as_text()
+        is_whole = all(value.lstrip("-").isdigit() for value in values)
+        if not (is_whole or fractions):
+            return self.as_text()
+        used = set(values)
+        texts = pa.array([value if value in used else None for value in self.values], pa.string())
+        return pa.chunked_array([texts.cast("int64" if is_whole else "float64").take(self.codes)])
+
+
+def as_text(value: Any) -> str:
+    """A cell of any type as text that can be read in only one way."""
+    return value if isinstance(value, str) else "" if pd.isna(value) else cell_text(value)
 
 
 def combinations(columns: Sequence[Labels]) -> tuple[NDArray[Any], list[tuple[str, ...]]]:
     """A code for each row, and the distinct combinations of several columns' values."""
-    codes, combined = columns[0].codes, [(value,) for value in columns[0].values]
-    rows: list[tuple[str, ...]] = list(combined)
+    codes = columns[0].codes
+    rows: list[tuple[str, ...]] = [(value,) for value in columns[0].values]
     for column in columns[1:]:
         size = len(column.values)
         pairs = pa.array(codes.astype(np.int64) * size + column.codes).dictionary_encode()

@@ -12,10 +12,14 @@ from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError
 
+DAY = 86_400  # the core counts time in seconds
+NOT_A_DATE = "which is not a date. Write dates as 2020-12-31."
+
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{1,2})\.?(?:[T ,]+(\d.*))?")
 _EASTERN = re.compile(r"(\d{4}) ?[年년] ?(\d{1,2}) ?[月월] ?(\d{1,2}) ?[日일]")
 _MONTH = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", re.IGNORECASE)
 _NUMBER = re.compile(r"\d+([.,]\d+)?(e\+\d+)?")
+_EARLY_SERIAL = re.compile(r"\s*2\d{4}([.,]\d+)?\s*")
 _BLANKS = {"", "na", "n/a", "nan", "nat", "null", "none", "#n/a"}
 _EXCEL_EPOCH, _UNIX_EPOCH = dt.datetime(1899, 12, 30), dt.datetime(1970, 1, 1)
 _LONGEST_YEARLY = dt.timedelta(days=25 * 366)
@@ -58,7 +62,7 @@ def parse_dates(
 
 def not_a_date(where: str, value: object) -> InputError:
     """The error for a value that is no date."""
-    return InputError(f"{where} holds {value!r}, which is not a date. Write dates as 2020-12-31.")
+    return InputError(f"{where} holds {value!r}, {NOT_A_DATE}")
 
 
 def try_dates(
@@ -89,9 +93,9 @@ def looks_like_date(text: str) -> bool:
     return bool(_parse(text, serials=False))
 
 
-def is_open(value: object) -> bool:
-    """Whether a value is a date whose order its column must decide."""
-    return isinstance(_parse(value, serials=False), _Open)
+def doubtful_serial(values: Sequence[object]) -> str | None:
+    """A day number that is before 1982 in a spreadsheet, and recent in Stata, SAS or R."""
+    return next((v for v in values if isinstance(v, str) and _EARLY_SERIAL.fullmatch(v)), None)
 
 
 def _order(

@@ -1,7 +1,7 @@
 """A table's column names, and how to find one however it is written."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
@@ -21,6 +21,13 @@ class Header:
     """Anything with named columns. A file's names are text; a DataFrame's may be anything."""
 
     names: list[Any]
+    repeated: Mapping[str, list[str]] = {}  # headers that a file has twice, and their names here
+
+    def rename(self, names: list[Any]) -> None:
+        """Take other names."""
+        self.names = names
+        for worked_out in ("spellings", "dates"):
+            vars(self).pop(worked_out, None)
 
     @cached_property
     def spellings(self) -> dict[str, list[Any]]:

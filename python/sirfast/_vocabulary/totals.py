@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 
+from sirfast._vocabulary.text import normalise_label, normalise_labels
+
 _GRAND = frozenset({
     "world", "worldwide", "global", "total", "totals", "grand total", "grand totals", "subtotal",
     "subtotals", "sum", "overall", "all", "all regions", "all countries", "all states",
@@ -21,28 +23,24 @@ _TOTALS = _GRAND | {
 _BEGINNINGS = ("world excl.", "asia excl.", "total, ")
 
 
-def _plain(name: str) -> str:
-    return name.lower().removesuffix(":")
-
-
 def is_grand_total(name: str) -> bool:
     """Whether a name stands for all the other regions together."""
-    return _plain(name) in _GRAND
+    return normalise_label(name) in _GRAND
 
 
-def totals_among(names: Collection[str], overlapping: Collection[str] = ()) -> list[str]:
-    """The names that are totals beside their parts. Continents alone are parts."""
+def totals_among(names: list[str], overlapping: Collection[str], alike: set[str]) -> list[str]:
+    """The names that are totals beside their parts. Continents alone are parts.
+
+    `alike` are the names as `normalise_label` gives them.
+    """
     # Nearly always there are none, which shows sooner in all the names at once.
-    text = _plain("\0".join(names).replace(":\0", "\0"))
-    if (
-        not overlapping
-        and _TOTALS.isdisjoint(text.split("\0"))
-        and not any(map(text.count, _BEGINNINGS))
-    ):
-        return []
+    if not overlapping and alike.isdisjoint(_TOTALS):
+        text = "\n".join(alike)
+        if not any(beginning in text for beginning in _BEGINNINGS):
+            return []
     totals = [
         name
-        for name, plain in zip(names, map(_plain, names), strict=True)
+        for name, plain in zip(names, normalise_labels(names), strict=True)
         if plain in _TOTALS or plain.startswith(_BEGINNINGS) or name in overlapping
     ]
     if len(totals) < sum(map(bool, names)):

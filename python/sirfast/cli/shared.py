@@ -1,13 +1,10 @@
 """The input and the flags that every analysis shares."""
 
 import argparse
-from dataclasses import fields
 from typing import Any
 
-from sirfast._normalise.options import CHOICES
+from sirfast._normalise.options import CHOICES, PathAtLevel
 from sirfast.cli.arguments import count, positive
-
-_FILE_OPTIONS = ("level", "counts", "dayfirst", "decimal", "encoding", "sheet", "totals")
 
 
 def number_or_path(text: str) -> float | str:
@@ -55,7 +52,7 @@ def _add_file_options(parser: argparse.ArgumentParser, level: bool) -> None:
     add = group.add_argument
     if level:
         add("--level", choices=CHOICES["level"], help="the size of the regions")
-    add("--counts", choices=CHOICES["counts"], help="daily counts are added up")
+    add("--counts", choices=CHOICES["counts"], help="new (or daily) counts are added up")
     order = group.add_mutually_exclusive_group().add_argument
     order("--dayfirst", action="store_const", const=True, help="01/02/2020 is in February")
     order("--monthfirst", action="store_const", const=False, dest="dayfirst", help="or in January")
@@ -67,11 +64,9 @@ def _add_file_options(parser: argparse.ArgumentParser, level: bool) -> None:
 
 def shared_call(arguments: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     """The ``data`` argument, and the shared arguments that were given as flags."""
-    from sirfast._engine.request import FileColumns, Request
+    from sirfast._engine import Shared
 
-    given = {field.name: getattr(arguments, field.name, None) for field in fields(Request)}
-    flags = vars(arguments)
-    options = {name: flags[name] for name in _FILE_OPTIONS if flags[name] is not None}
-    if given["columns"] or options:
-        given["columns"] = FileColumns(dict(given["columns"] or ()), options)
-    return arguments.input, {name: value for name, value in given.items() if value is not None}
+    flags = {name: getattr(arguments, name, None) for name in Shared.__annotations__}
+    flags["columns"] = flags["columns"] and dict(flags["columns"])
+    data = PathAtLevel(arguments.input, arguments.level) if arguments.level else arguments.input
+    return data, {name: value for name, value in flags.items() if value is not None}

@@ -100,4 +100,4 @@ def _run(start: Any, arguments: Namespace, own: dict[str, Any]) -> None:
     from sirfast.cli.output import emit_parts
 
     data, shared = shared_call(arguments)
-    emit_parts(start(data, Request(**shared), **own).parts(), arguments.output)
+    emit_parts(start(data, Request.of(shared), **own).parts(), arguments.output)

@@ -11,14 +11,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from sirfast._base.errors import InputError, counted
+from sirfast._base.errors import InputError, counted, empty_table
 from sirfast.io import limits
 from sirfast.io.options import FileOptions
 from sirfast.io.sheets import (
     CODED,
     HEAD_ROWS,
     Sheet,
-    empty_error,
     find_header,
     read_header,
     text_table,
@@ -41,7 +40,7 @@ class Delimited(Sheet):
         lines = _top_lines(label, data, start)
         texts = [line.decode(errors="replace") for line in lines]
         if not any(text.strip() for text in texts):
-            raise empty_error(label)
+            raise empty_table(label)
         self._separator, rows, cells, header = _dialect(texts, options)
         super().__init__(label, name, *read_header(cells))
         self._sample = rows[header + 1 :]

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
 
-from sirfast._base.errors import InputError, counted, listed
+from sirfast._base.errors import InputError, counted, empty_table, listed
 from sirfast._vocabulary.header import normalise_header
 from sirfast.io import limits
 from sirfast.io.options import FileOptions
@@ -20,7 +20,6 @@ from sirfast.io.sheets import (
     Loaded,
     Sheet,
     cell_text,
-    empty_error,
     find_header,
     text_table,
 )
@@ -66,7 +65,7 @@ def worksheets(label: str, data: Bytes, options: FileOptions) -> list[Sheet]:
         ) from error
     tables = [table for table in found if table]
     if not tables:
-        raise empty_error(label)
+        raise empty_table(label)
     chosen = [table for table in tables if table[1]] or [max(tables, key=lambda table: table[2])]
     for number, (sheet, _, _, header) in enumerate(chosen):
         options.notes.extend(_doubts(sheet, book[sheet.name], header, options, number == 0))

@@ -8,14 +8,14 @@ from typing import Any
 
 import pyarrow as pa
 
-from sirfast._base.errors import InputError, listed
+from sirfast._base.errors import InputError, empty_table, listed
 from sirfast.io import limits
 from sirfast.io.decoding import as_utf8
 from sirfast.io.delimited import Delimited
 from sirfast.io.excel_reading import XLS, worksheets
 from sirfast.io.options import FileOptions
 from sirfast.io.parquet import FEATHER, PARQUET, Columnar
-from sirfast.io.sheets import Loaded, Sheet, cell_text, empty_error, text_table
+from sirfast.io.sheets import Loaded, Sheet, cell_text, text_table
 from sirfast.io.unpacking import PARQUET_ENDINGS, ZIP, Bytes, File, for_arrow
 
 _JSON = re.compile(rb"(\xef\xbb\xbf)?\s*(\[\s*)?\{")
@@ -104,7 +104,7 @@ def _json(file: File, data: Bytes) -> Sheet:
         raise InputError(f"{file.label} holds values that are not objects. Write one for each row.")
     names = list(dict.fromkeys(name for record in records for name in record))
     if not names:
-        raise empty_error(file.label)
+        raise empty_table(file.label)
     limits.check_size(file.label, len(names) * len(records), limits.MOST_SHEET_CELLS, "cells")
     rows = ([cell_text(record.get(name)) for name in names] for record in records)
     return Loaded(file.label, file.name, text_table(names, rows), unit="record")

@@ -10,7 +10,6 @@ from itertools import chain, islice, pairwise, zip_longest
 
 import pyarrow as pa
 
-from sirfast._base.errors import InputError
 from sirfast._vocabulary.header import Header, date_names, normalise_header
 from sirfast._vocabulary.text import clean
 from sirfast.io.options import FileOptions
@@ -209,8 +208,3 @@ def text_table(names: list[str], rows: Iterable[Sequence[str]]) -> pa.Table:
         tables.append(pa.table(arrays, names=names))
     empty = pa.schema((name, pa.string()) for name in names).empty_table()
     return pa.concat_tables([empty, *tables])
-
-
-def empty_error(label: str) -> InputError:
-    """The error for a file with no data."""
-    return InputError(f"{label} is empty. Give it a header, and a row for each region and date.")

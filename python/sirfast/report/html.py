@@ -86,7 +86,7 @@ def _overview(content: Content) -> dict[str, Any]:
         "shown_regions": len(content.names),
         "rows": len(analysis.series) if isinstance(analysis.series, pd.DataFrame) else len(dates),
         "dates": [dates.min().date(), dates.max().date()] if len(dates) else None,
-        "counts": [part for part in plan.roles.parts if part not in ("date", "population")],
+        "counts": [part for part in plan.parts if part != "population"],
         "lagged": int((analysis.summary["recovery"] == "lag").sum()),
         "recovery_days": plan.request.recovery_days,
         "notes": plan.notes,

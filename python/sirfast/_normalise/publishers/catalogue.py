@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from operator import methodcaller
+from typing import NamedTuple
 
+from sirfast._vocabulary.header import Header, normalise_header
 from sirfast._vocabulary.places import subdivision_name
-from sirfast.io.sheets import Sheet
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,10 +16,14 @@ class Publisher:
     header: tuple[str, ...]  # columns that, together, only this publisher's file has
     levels: Mapping[str, tuple[str, ...]]  # the columns that name a place, the file's level first
     columns: Mapping[str, str]  # the parts that the usual names would miss; * is any ending
-    daily: bool = False
-    rename: Callable[[str], str] = str
+    rename: Callable[[str], str] | None = None
+    daily: bool = False  # whether the counts in `columns` are new, not cumulative
     overlapping: frozenset[str] = frozenset()  # regions, beyond the usual totals, inside others
     keep: tuple[str, ...] = ()  # other columns worth having
+
+
+def _state_name(code: str) -> str:
+    return subdivision_name("US", code) or code
 
 
 _OWID = {"confirmed": "total_cases", "deaths": "total_deaths", "vaccinated": "people_vaccinated"}
@@ -51,7 +57,7 @@ PUBLISHERS = {
         header=("location", "date", "people_vaccinated", "total_distributed"),
         levels={"state": ("location",)},
         columns=_OWID,
-        rename=lambda name: "New York" if name == "New York State" else name,
+        rename=methodcaller("replace", "New York State", "New York"),
         overlapping=_US_AGENCIES | {"United States"},
     ),
     "Our World in Data, vaccinations": Publisher(
@@ -76,13 +82,13 @@ PUBLISHERS = {
         header=("date", "state", "positive", "totalTestResults"),
         levels={"state": ("state",)},
         columns={"confirmed": "positive", "deaths": "death"},
-        rename=lambda code: subdivision_name("US", code) or code,
+        rename=_state_name,
     ),
     "WHO": Publisher(
         header=("Date_reported", "Country", "Cumulative_cases"),
         levels={"country": ("Country",)},
         columns={"confirmed": "Cumulative_cases", "deaths": "Cumulative_deaths"},
-        rename=lambda name: name.removesuffix("[1]"),
+        rename=methodcaller("removesuffix", "[1]"),
         keep=("Country_code",),
     ),
     # Its dateRep is day-first or month-first according to who saved it; day, month and year serve.
@@ -91,7 +97,7 @@ PUBLISHERS = {
         levels={"country": ("countriesAndTerritories",)},
         columns={"confirmed": "cases", "deaths": "deaths", "population": "popData*"},
         daily=True,
-        rename=lambda name: name.replace("_", " "),
+        rename=methodcaller("replace", "_", " "),
         keep=("geoId",),
     ),
     "Protezione Civile, regions": Publisher(
@@ -112,6 +118,31 @@ PUBLISHERS = {
 }
 
 
-def publisher_of(sheet: Sheet) -> Publisher | None:
-    """The first publisher whose columns the sheet has."""
-    return next((p for p in PUBLISHERS.values() if all(map(sheet.find, p.header))), None)
+class Erratum(NamedTuple):
+    """A row that a published file is known to have wrong. It is left out, and the user told."""
+
+    header: tuple[str, ...]  # all of the file's columns
+    region: str
+    date: str
+    cases: int
+    why: str
+
+
+ERRATA = (
+    # WHO's reports on SARS in 2003, in their usual copy.
+    Erratum(
+        ("date", "country", "cases", "deaths", "recoveries"),
+        "China",
+        "2003-04-12",
+        62,
+        "holds the counts of Viet Nam",
+    ),
+)
+
+
+def publisher_of(table: Header) -> Publisher | None:
+    """The first publisher whose columns the table has."""
+    has = table.spellings.__contains__
+    return next(
+        (p for p in PUBLISHERS.values() if all(map(has, map(normalise_header, p.header)))), None
+    )

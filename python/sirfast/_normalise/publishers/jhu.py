@@ -9,11 +9,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from sirfast._base.errors import InputError, listed
-from sirfast._normalise.daily import accumulated, refuse_daily
+from sirfast._base.errors import InputError, empty_table, listed
+from sirfast._normalise.cells import read_cells
 from sirfast._normalise.layout import Layout
-from sirfast._normalise.long import read_long
-from sirfast._normalise.numerals import read_numbers
+from sirfast._normalise.numbers import as_floats, read_numbers
 from sirfast._normalise.options import Options
 from sirfast._normalise.publishers.jhu_places import (
     Place,
@@ -24,14 +23,15 @@ from sirfast._normalise.publishers.jhu_places import (
     region_name,
     usual_spellings,
 )
-from sirfast._normalise.publishers.jhu_sums import Grid, to_tidy
-from sirfast._normalise.repairs import without_totals
-from sirfast._normalise.tidy import Tidy
+from sirfast._normalise.publishers.jhu_sums import Grid, long_table, note_larger_count
+from sirfast._normalise.times import as_times
 from sirfast._normalise.wide import is_wide, measure_of, read_wide
+from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels
+from sirfast._sources.opening import Stored
+from sirfast._sources.source import Source
 from sirfast.io import limits
 from sirfast.io.formats import open_sheets
-from sirfast.io.sheets import Sheet, empty_error
 from sirfast.io.unpacking import File, on_disk
 
 _PARTS = ("confirmed", "deaths", "recovered")
@@ -42,7 +42,7 @@ _LOOKUPS = ("UID_ISO_FIPS_LookUp_Table.csv", "reference.csv")
 _DATES = ("Date", "ObservationDate")
 
 
-def is_jhu(sheet: Sheet, options: Options) -> bool:
+def is_jhu(sheet: Source, options: Options) -> bool:
     """Whether the header is one of JHU's, and the caller has not laid it out otherwise."""
     country, province, _ = place_columns(sheet)
     if not (country and province) or options.columns or options.keys not in ([], ["region"]):
@@ -79,13 +79,15 @@ def lookup_near(path: Path, files: list[File], options: Options) -> dict[Place, 
     inside = [file for file in files if file.name in _LOOKUPS]
     for file in [*inside, *(on_disk(p) for p in nearby if p.is_file())]:
         plainly = Options(notes=options.notes)
-        if is_lookup(sheet := open_sheets(file, plainly.for_files)[0]):
+        if is_lookup(sheet := Stored(open_sheets(file, plainly.for_files())[0])):
             return read_lookup(sheet, plainly)
     return {}
 
 
-def read_jhu(label: str, sheets: list[Sheet], lookup: dict[Place, float], options: Options) -> Tidy:
-    """The tidy table at the level asked for: by default countries, or states in the US files."""
+def read_jhu(
+    label: str, sheets: list[Source], lookup: dict[Place, float], options: Options
+) -> tuple[Source, str]:
+    """A long table, and its level: by default countries, or states in the US files."""
     populations: dict[Place, float] = {}
     if all(is_wide(sheet, options) for sheet in sheets):
         grids = _series(label, sheets, populations, options)
@@ -100,17 +102,11 @@ def read_jhu(label: str, sheets: list[Sheet], lookup: dict[Place, float], option
         p.province for p in places
     )
     level = options.level or ("state" if is_us else "country")
-    tidy = to_tidy(label, grids, level, populations | lookup, options)
-    tidy = without_totals(tidy, frozenset(), options)
-    if options.counts == "daily":
-        return accumulated(label, tidy, list(grids))
-    if options.counts is None:
-        refuse_daily(label, replace(tidy, numbers={"confirmed": tidy.numbers["confirmed"]}), {})
-    return tidy
+    return long_table(label, grids, level, populations | lookup, options), level
 
 
 def _series(
-    label: str, sheets: list[Sheet], populations: dict[Place, float], options: Options
+    label: str, sheets: list[Source], populations: dict[Place, float], options: Options
 ) -> dict[str, Grid]:
     grids = {}
     for sheet in sheets:
@@ -142,9 +138,9 @@ def _series(
     return {part: grids[part] for part in _PARTS if part in grids}
 
 
-def _dayfirst(sheet: Sheet, options: Options) -> bool | None:
+def _dayfirst(sheet: Source, options: Options) -> bool | None:
     """JHU writes the month first, but a copy saved elsewhere may not, so others are worked out."""
-    dates = [re.match(r"([1-9]|1[0-2])/[1-9]\d?/\d", name) for name in sheet.dates]
+    dates = [re.match(r"([1-9]|1[0-2])/[1-9]\d?/\d", str(name)) for name in sheet.dates]
     months = [date[1] for date in dates if date]
     is_original = len(months) == len(dates) and (len(set(months)) < len(months) or len(months) == 1)
     return False if options.dayfirst is None and is_original else options.dayfirst
@@ -168,31 +164,31 @@ def _own_populations(places: list[Place], column: Labels) -> dict[Place, float]:
 _Rows = tuple[list[Place], NDArray[np.intp], NDArray[np.datetime64], dict[str, NDArray[np.float64]]]
 
 
-def _rows(sheet: Sheet, options: Options) -> _Rows:
+def _rows(sheet: Source, options: Options) -> _Rows:
     """A long sheet's places, and its rows' codes, days and counts."""
     names = list(filter(None, place_columns(sheet)))
     counts = {part: name for part in _PARTS if (name := sheet.find(part))}
     if len(names) < 2 or "confirmed" not in counts:
         raise InputError(f"{sheet.label} is not like the JHU files beside it. Move it away.")
     if date := sheet.find(*_DATES):
-        tidy = read_long(sheet, Layout({n: (n,) for n in names}, (date,), counts, [], []), options)
-        if tidy.date.null_count:
+        layout = Layout({name: (name,) for name in names}, (date,), counts)
+        rows = read_cells(sheet, layout, options).whole()
+        if (undated := np.isnat(as_times(rows["date"]))).any():
             options.notes.append(f"Left out the rows of {sheet.label} that have no date.")
-            tidy = tidy.take(~np.isnat(tidy.times()))
-        labels, days = tidy.keys, tidy.times().astype("M8[D]")
-        values = {part: tidy.floats(part) for part in counts}
+            rows = take(rows, ~undated)
+        days = as_times(rows["date"]).astype("M8[D]")
+        values = {part: as_floats(rows[part]) for part in counts}
     else:
-        table = sheet.load(names, list(counts.values()))
-        numbers = read_numbers(sheet, table, list(counts.values()), options)
-        numbers.check()
-        labels = {name: Labels.of(table[name], name) for name in names}
-        days = np.full(len(table), _report_day(sheet))
-        values = {part: numbers.floats(name) for part, name in counts.items()}
+        rows = batch = sheet.load(names, list(counts.values()))
+        numbers = read_numbers(batch, list(counts.values()), options).check()
+        days = np.full(len(rows[names[0]]), _report_day(sheet))
+        values = {part: as_floats(numbers[name]) for part, name in counts.items()}
+    labels = {name: Labels.of(rows[name], name) for name in names}
     codes, places = places_of(sheet, labels)
     return places, np.array(codes, np.intp), days, values
 
 
-def _report_day(sheet: Sheet) -> np.datetime64:
+def _report_day(sheet: Source) -> np.datetime64:
     """Last_Update will not do: it is the next morning in UTC, or weeks old for a quiet place."""
     match = _REPORT.search(sheet.name)
     try:
@@ -207,7 +203,7 @@ def _report_day(sheet: Sheet) -> np.datetime64:
 def _pivoted(label: str, sheets: list[_Rows], options: Options) -> dict[str, Grid]:
     days = np.unique(np.concatenate([own_days for _, _, own_days, _ in sheets]))
     if not len(days):
-        raise empty_error(label)
+        raise empty_table(label)
     numbers: dict[Place, int] = {}
     rows = [[numbers.setdefault(place, len(numbers)) for place in sheet[0]] for sheet in sheets]
     limits.check_size(label, len(numbers) * len(days), limits.MOST_GRID_CELLS, "places times days")
@@ -229,7 +225,5 @@ def _pivoted(label: str, sheets: list[_Rows], options: Options) -> dict[str, Gri
                 f"{label} has many duplicate rows, first for {first}. Add what tells them apart to "
                 "the key, as in by=['region', 'that column']."
             )
-        options.notes.append(
-            f"Of two rows for one place, as for {first}, the larger count was used."
-        )
+        note_larger_count(options, first)
     return {part: Grid(list(numbers), days, m, is_series=False) for part, m in matrices.items()}

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sirfast._normalise.numerals import read_numbers
+from sirfast._normalise.numbers import as_floats, read_numbers
 from sirfast._normalise.options import Options
 from sirfast._sources.labels import Labels, combinations
+from sirfast._sources.source import Source
 from sirfast._vocabulary.places import subdivision_name
 from sirfast._vocabulary.text import normalise_label
-from sirfast.io.sheets import Sheet
 
 
 class Place(NamedTuple):
@@ -107,12 +107,12 @@ def region_name(place: Place, level: str) -> str:
     return ", ".join(filter(None, (place.county, place.province, country)))
 
 
-def place_columns(sheet: Sheet) -> list[str | None]:
+def place_columns(sheet: Source) -> list[str | None]:
     """The sheet's names for the country, the province and the county."""
     return [sheet.find(name) for name in ("Country/Region", "Province/State", "Admin2")]
 
 
-def places_of(sheet: Sheet, labels: dict[str, Labels]) -> tuple[list[int], list[Place]]:
+def places_of(sheet: Source, labels: dict[str, Labels]) -> tuple[list[int], list[Place]]:
     """A code for each row, and the places that the codes stand for."""
     names = place_columns(sheet)
     blank = Labels(np.zeros(len(labels[str(names[0])].codes), np.int32), [""])
@@ -120,18 +120,39 @@ def places_of(sheet: Sheet, labels: dict[str, Labels]) -> tuple[list[int], list[
     return codes.tolist(), [final_place(*row) for row in rows]
 
 
-def is_lookup(sheet: Sheet) -> bool:
+def is_lookup(sheet: Source) -> bool:
     """Whether a sheet is JHU's table of places and populations."""
     return all(map(sheet.find, ("Country_Region", "Province_State", "Combined_Key", "Population")))
 
 
-def read_lookup(sheet: Sheet, options: Options) -> dict[Place, float]:
+def read_lookup(sheet: Source, options: Options) -> dict[Place, float]:
     """The populations, by place."""
-    population = str(sheet.find("Population"))
-    names = list(filter(None, place_columns(sheet)))
-    table = sheet.load(names, [population])
-    numbers = read_numbers(sheet, table, [population], options)
-    numbers.check()
-    codes, places = places_of(sheet, {name: Labels.of(table[name], name) for name in names})
-    values = numbers.floats(population).tolist()
-    return {places[code]: value for code, value in zip(codes, values, strict=True) if value > 0}
+    return {place: people for place, _, people in _lookup_rows(sheet, options)}
+
+
+def populations_by_name(sheet: Source, options: Options) -> dict[str, float]:
+    """Under each name that a place goes by and that is no other's, and US counties' FIPS codes."""
+    rows = _lookup_rows(sheet, options)
+    names = {code.zfill(5): people for place, code, people in rows if code and place.county}
+    provinces = {place: people for place, _, people in rows if place.province and not place.county}
+    uses = Counter(place.province for place in provinces)
+    for place, people in provinces.items():
+        if uses[place.province] == 1 or place.country == "US":
+            names[place.province] = people
+    for place, _, people in rows:
+        names[region_name(place, "province")] = people
+        if place.county:
+            names[region_name(place, "county")] = people
+    return names
+
+
+def _lookup_rows(sheet: Source, options: Options) -> list[tuple[Place, str, float]]:
+    """The places that have a population, with their FIPS codes."""
+    population, fips = sheet.find("Population"), sheet.find("FIPS")
+    names = list(filter(None, [*place_columns(sheet), fips]))
+    batch = sheet.load(names, [population])
+    people = as_floats(read_numbers(batch, [population], options).check()[population]).tolist()
+    labels = {name: Labels.of(batch[name], name) for name in names}
+    codes, places = places_of(sheet, labels)
+    rows = zip(codes, labels[fips].tolist() if fips else [""] * len(codes), people, strict=True)
+    return [(places[code], own.removesuffix(".0"), n) for code, own, n in rows if n > 0]

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from sirfast._base.errors import InputError, counted, listed
 from sirfast._normalise.options import Options
 from sirfast._normalise.publishers.jhu_places import Place, enclosing, is_no_place, region_name
-from sirfast._normalise.tidy import Tidy, as_column
+from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels
+from sirfast._sources.source import Memory, Source
 from sirfast.io import limits
 
 Matrix = NDArray[np.float64]
@@ -29,13 +30,18 @@ class Grid:
     is_series: bool
 
 
-def to_tidy(
+def note_larger_count(options: Options, example: str) -> None:
+    """JHU may list a place under its old and its new name. The larger count is the later."""
+    options.notes.append(f"Of two rows for one place, as for {example}, the larger count was used.")
+
+
+def long_table(
     label: str,
     grids: dict[str, Grid],
     level: str,
     populations: dict[Place, float],
     options: Options,
-) -> Tidy:
+) -> Source:
     """A row for each region that has cases reported, and each day."""
     sums = {part: _summed(part, grid, level, options) for part, grid in grids.items()}
     regions = sorted(sums["confirmed"].places, key=lambda place: region_name(place, level))
@@ -63,15 +69,11 @@ def to_tidy(
         known = np.array([populations.get(place, np.nan) for place in regions])
         columns["population"] = np.repeat(known, len(days))
     codes = np.repeat(np.arange(len(regions), dtype=np.int32), len(days))
-    tidy = Tidy(
-        {"region": Labels(codes, names)},
-        as_column(np.tile(days, len(regions))),
-        {part: as_column(values) for part, values in columns.items()},
-        level=level,
-    )
-    if grids["confirmed"].is_series:
-        return tidy
-    return tidy.take(np.logical_or.reduce([~np.isnan(columns[part]) for part in matrices]))
+    keys = {"region": Labels(codes, names).as_text()}
+    table = keys | {"date": np.tile(days.astype("M8[s]"), len(regions))} | columns
+    if not grids["confirmed"].is_series:
+        table = take(table, np.logical_or.reduce([~np.isnan(columns[part]) for part in matrices]))
+    return Memory.untyped(table, label)
 
 
 def _summed(part: str, grid: Grid, level: str, options: Options) -> Grid:
@@ -86,14 +88,10 @@ def _summed(part: str, grid: Grid, level: str, options: Options) -> Grid:
         )
         values = np.where(negative, np.nan, values)
 
-    # A place under two names is one place reported twice, and the larger count is the later.
     places, values = _reduced(np.fmax, list(grid.places), values)
     if len(places) + nameless < len(grid.places):
         twice = Counter(place for place in grid.places if place.country).most_common(1)[0][0]
-        options.notes.append(
-            f"Of two rows for one place, as for {region_name(twice, 'province')!r}, the larger "
-            "count was used."
-        )
+        note_larger_count(options, repr(region_name(twice, "province")))
     regions = [enclosing(place, level) for place in places]
     blank = np.isnan(values)
     if not blank.any():

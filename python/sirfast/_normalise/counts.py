@@ -1,0 +1,44 @@
+"""The one value between reading and computing."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sirfast._sources.source import Source
+from sirfast._vocabulary.columns import NEW, REGION_NAMES
+from sirfast._vocabulary.header import normalise_header
+
+KEEPS_TOTALS = "sirfast_totals"  # marks a frame that `read` has left its totals in
+
+
+@dataclass(frozen=True)
+class Counts:
+    """A table that has been understood, though its rows may be unread.
+
+    `source` has the `keys`, ``date``, the `numbers` and perhaps other columns. The names of the
+    numbers say their kind: ``confirmed`` is cumulative, and ``new_cases`` is not.
+    """
+
+    source: Source
+    keys: list[Any]
+    numbers: list[str]
+    notes: list[str]  # what the user must be told
+    level: str | None = None  # of the regions, where the table tells
+    overlapping: frozenset[str] = frozenset()  # regions that the publisher counts in others too
+    keeps_totals: bool = False
+    is_presumed_cumulative: bool = False  # neither the caller nor the rows have said so
+    totals: frozenset[str] | None = None  # the regions to leave out, once all names have been seen
+
+    @property
+    def place(self) -> Any:
+        """The key that names places, or None."""
+        places = (key for key in self.keys if normalise_header(key) in REGION_NAMES)
+        return "region" if "region" in self.keys else next(places, None)
+
+    def column_for(self, part: str) -> str | None:
+        """The column with a part's cumulative counts, or else the one with its new counts."""
+        return next((name for name in (part, NEW.get(part)) if name in self.numbers), None)
+
+    @property
+    def only_new(self) -> list[str]:
+        """The parts whose running totals are still to be made."""
+        return [p for p, new in NEW.items() if new in self.numbers and p not in self.numbers]

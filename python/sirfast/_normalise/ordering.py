@@ -1,0 +1,80 @@
+"""Rows in memory, in order of key and date."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sirfast._base.regions import name_of
+from sirfast._normalise.numbers import as_floats
+from sirfast._normalise.times import as_times
+from sirfast._sources.arrays import Column, Columns, encode, length
+from sirfast._sources.encodings import take, unpacked
+
+
+@dataclass(frozen=True)
+class Sorted:
+    """Sorted columns, with a number for each row's key, and its time."""
+
+    columns: Columns
+    keys: Sequence[Any]
+    groups: NDArray[Any]
+    times: NDArray[np.datetime64]
+
+    @staticmethod
+    def of(columns: Columns, keys: Sequence[Any]) -> "Sorted":
+        """Sort, unless the rows are in order. Rows without a date come first in their region."""
+        groups: NDArray[Any] = np.zeros(length(columns), np.int32)
+        for number, key in enumerate(keys):
+            ranks, size = _ranks(columns[key], key)
+            if number:  # numbered anew, so that the product cannot overflow
+                pairs = groups.astype(np.int64) * size + ranks
+                ranks = np.unique(pairs, return_inverse=True)[1].astype(np.int32)
+            groups = ranks
+        times = as_times(columns["date"])
+        ticks = times.view(np.int64)
+        rises = (groups[1:] == groups[:-1]) & (ticks[1:] >= ticks[:-1]) | (groups[1:] > groups[:-1])
+        if rises.all():
+            return Sorted(columns, keys, groups, times)
+        order = np.lexsort((ticks, groups))
+        return Sorted(take(columns, order), keys, groups[order], times[order])
+
+    @property
+    def same_key(self) -> NDArray[np.bool_]:
+        """Whether each row after the first has the key of the one before."""
+        return np.asarray(self.groups[1:] == self.groups[:-1])
+
+    def repeats(self, unit: str = "s") -> NDArray[np.bool_]:
+        """Whether each row after the first has the key and the time, or day, of the one before."""
+        times = self.times.astype(f"M8[{unit}]", copy=False)
+        return np.asarray(self.same_key & (times[1:] == times[:-1]))
+
+    def conflicts(self, numbers: Sequence[str], unit: str = "s") -> NDArray[np.intp]:
+        """The rows that repeat the one before, with different numbers."""
+        rows = np.flatnonzero(self.repeats(unit)) + 1
+        differ = np.zeros(len(rows), bool)
+        for values in (as_floats(self.columns[name]) for name in numbers if len(rows)):
+            one, other = values[rows], values[rows - 1]
+            differ |= (one != other) & ~(np.isnan(one) & np.isnan(other))
+        return rows[differ]
+
+    def describe(self, row: int) -> str:
+        """A row's key and day, for messages."""
+        own = take({key: self.columns[key] for key in self.keys}, np.array([row]))
+        codes = (encode(unpacked(column), key) for key, column in own.items())
+        name = name_of(tuple(values[at[0]] for at, values in codes if at[0] >= 0))
+        return f"{name if self.keys else 'its one region'!r} on {self.times[row].astype('M8[D]')}"
+
+
+def _ranks(column: Column, name: object) -> tuple[NDArray[np.int32], int]:
+    """Each row's place among the column's distinct values, with blanks first, and their number."""
+    codes, found = encode(unpacked(column), name)
+    values = ["" if value is None else value for value in found]
+    if not all(isinstance(value, str) for value in values):
+        values = list(found) if len(set(map(type, values))) == 1 else list(map(str, values))
+    elif all(value.isdecimal() for value in values if value):
+        values = [(len(value), value) for value in values]
+    places = {value: place for place, value in enumerate(sorted(set(values)), 1)} | {"": 0}
+    return np.array([*map(places.get, values), 0], np.int32)[codes], len(places) + 1

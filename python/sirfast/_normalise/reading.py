@@ -1,0 +1,149 @@
+"""The one way in: any form of table becomes `Counts`."""
+
+import os
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sirfast._base.errors import InputError, empty_table, listed
+from sirfast._normalise import sums
+from sirfast._normalise.cells import read_cells
+from sirfast._normalise.counts import KEEPS_TOTALS, Counts
+from sirfast._normalise.kinds import with_kinds
+from sirfast._normalise.layout import LARGER, Wanted, find_layout
+from sirfast._normalise.numbers import as_floats
+from sirfast._normalise.options import Options, PathAtLevel
+from sirfast._normalise.publishers import jhu
+from sirfast._normalise.publishers.catalogue import ERRATA, Erratum, publisher_of
+from sirfast._normalise.publishers.jhu_places import Place
+from sirfast._normalise.regions import without_totals
+from sirfast._normalise.times import as_times
+from sirfast._normalise.wide import is_wide, measure_of, melted
+from sirfast._sources.arrays import Columns
+from sirfast._sources.encodings import take
+from sirfast._sources.labels import Labels
+from sirfast._sources.opening import Stored, open_object
+from sirfast._sources.source import Source
+from sirfast._vocabulary.header import normalise_header
+from sirfast.io.formats import open_files, open_sheets
+from sirfast.io.sheets import Stacked
+from sirfast.io.unpacking import files_at
+
+# A common long copy of JHU's countries. Anyone's table might have this header, so it is read as
+# theirs would be, and only gains the populations of a lookup table beside it.
+_JHU_COUNTRIES = ["date", "country", "confirmed", "recovered", "deaths"]
+
+
+def read_counts(data: Any, options: Options, wanted: Wanted) -> Counts:
+    """Understand a path, a frame, a stream or a Dask table. Doubts join the options' notes."""
+    if isinstance(data, PathAtLevel):
+        options = replace(options, level=data.level)
+    if isinstance(data, str | os.PathLike):
+        return _read_path(Path(data).expanduser(), options, wanted)
+    if isinstance(data, pd.DataFrame) and data.attrs.get(KEEPS_TOTALS):
+        options = replace(options, totals=True)
+    source = open_object(data, one_pass=wanted.one_pass)
+    if source is None:
+        raise InputError(
+            f"The data is a {type(data).__name__}. Give a path, a pandas or Dask DataFrame, or an "
+            "Arrow table or stream, with a row for each region and date."
+        )
+    return _read_tables(source.label, [source], {}, options, wanted)
+
+
+def _read_path(path: Path, options: Options, wanted: Wanted) -> Counts:
+    label, how = str(path), options.for_files()
+    files = files_at(path, options.notes)
+    tables = [Stored(sheet) for sheet in open_files(path, jhu.wanted_files(files, options), how)]
+    first, lookup = tables[0], {}
+    if jhu.is_jhu(first, options):
+        if is_wide(first, options) and first.label == label:
+            tables += [Stored(s) for file in jhu.siblings(path) for s in open_sheets(file, how)]
+        lookup = jhu.lookup_near(path, files, options)
+        return _read_tables(label, [*tables], lookup, options, wanted)
+    if len(files) == 1 and len(tables) > 1:
+        tables = _worksheets_to_read(tables, options)
+    if len(tables) > 1 and not all(is_wide(table, options) for table in tables):
+        if any(table.spellings.keys() != first.spellings.keys() for table in tables):
+            raise InputError(
+                f"{label} holds tables with different columns: "
+                f"{listed((table.name for table in tables), 10)}. Name the file to read."
+            )
+        tables = [Stored(Stacked(label, [table.sheet for table in tables]))]
+    if list(map(normalise_header, first.names)) == _JHU_COUNTRIES:
+        lookup = jhu.lookup_near(path, files, options)
+    return _read_tables(label, [*tables], lookup, options, wanted)
+
+
+def _worksheets_to_read(sheets: list[Stored], options: Options) -> list[Stored]:
+    """Wide worksheets named for their counts belong together. Any others may be copies."""
+    parts = [measure_of(sheet.name) for sheet in sheets if is_wide(sheet, options)]
+    if len(set(parts) - {None}) == len(sheets):
+        return sheets
+    options.notes.append(
+        f"Read {sheets[0].label}, and not {listed(s.name for s in sheets[1:])}; sheet= in "
+        "sirfast.read (--sheet) chooses another."
+    )
+    return sheets[:1]
+
+
+def _read_tables(
+    label: str, tables: list[Source], lookup: dict[Place, float], options: Options, wanted: Wanted
+) -> Counts:
+    """One long table, or several wide ones or JHU's. `lookup` has populations by place."""
+    source = tables[0]
+    if source.rows == 0 and len(tables) == 1:
+        raise empty_table(label)
+    if jhu.is_jhu(source, options):
+        source, level = jhu.read_jhu(label, tables, lookup, options)
+        return replace(_read_long(source, replace(options, level=None), wanted), level=level)
+    if is_wide(source, options):
+        source = melted(label, tables, options)
+    counts = _read_long(source, options, wanted)
+    if not (lookup and "region" in counts.keys and "population" in wanted.parts):
+        return counts
+    source = counts.source.map(partial(_with_populations, lookup))
+    return replace(counts, source=source, numbers=[*counts.numbers, "population"])
+
+
+def _read_long(source: Source, options: Options, wanted: Wanted) -> Counts:
+    publisher = publisher_of(source)
+    layout = find_layout(source, publisher, options, wanted)
+    rename = publisher.rename if publisher and "region" not in options.named else None
+    cells = read_cells(source, layout, options, rename)
+    has_spare = layout.spare is not None and "new_cases" in cells.names
+    counts = Counts(
+        cells,
+        list(layout.keys),
+        [*layout.numbers, *["new_cases"] * has_spare],
+        options.notes,
+        level=layout.level,
+        overlapping=publisher.overlapping if publisher else frozenset(),
+        keeps_totals=options.totals,
+    )
+    for erratum in ERRATA:
+        if erratum.header == tuple(source.spellings) and {"region", "confirmed"} <= {*cells.names}:
+            counts = replace(counts, source=cells.map(partial(_without, erratum, options.notes)))
+    if publisher is None or options.counts is not None:
+        counts = with_kinds(counts, layout.numbers, options, is_typed=source.is_typed)
+    return sums.summed_to_larger_places(without_totals(counts)) if LARGER in layout.keys else counts
+
+
+def _with_populations(lookup: dict[Place, float], batch: Columns) -> Columns:
+    regions = Labels.of(batch["region"], "region")
+    known = np.array([lookup.get(Place(name), np.nan) for name in regions.values])
+    return batch | {"population": known[regions.codes]}
+
+
+def _without(erratum: Erratum, notes: list[str], batch: Columns) -> Columns:
+    is_wrong = Labels.of(batch["region"], "region").where(erratum.region.__eq__)
+    is_wrong &= as_times(batch["date"]) == np.datetime64(erratum.date)
+    is_wrong &= as_floats(batch["confirmed"]) == erratum.cases
+    if not is_wrong.any():
+        return batch
+    notes.append(f"Left out a row for {erratum.region!r} on {erratum.date}, which {erratum.why}.")
+    return take(batch, ~is_wrong)

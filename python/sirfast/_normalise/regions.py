@@ -1,0 +1,95 @@
+"""What can be settled once every region's name has been seen: its spelling, and the totals."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from sirfast._base.errors import listed
+from sirfast._normalise.counts import Counts
+from sirfast._normalise.ordering import Sorted
+from sirfast._sources.arrays import Columns, concatenated, encode, holds_text
+from sirfast._sources.encodings import take, unpacked
+from sirfast._sources.labels import Labels
+from sirfast._vocabulary.text import normalise_label, normalise_labels
+from sirfast._vocabulary.totals import totals_among
+
+_TYPED = "(as typed)"
+
+
+def settle_regions(counts: Counts, names: list[str] | None = None) -> Counts:
+    """With one spelling for each region, and its `totals` known.
+
+    A caller that has the distinct `names` of the places saves a pass over the rows. The source is
+    the same object unless spellings were merged.
+    """
+    if counts.totals is not None or counts.place is None:
+        return counts
+    if names is None:
+        names = list(dict.fromkeys(chain(*counts.source.collect(partial(_names, counts.place)))))
+    alike = normalise_labels(names)
+    if len(distinct := set(alike)) < len(names):
+        uses = Counter(alike)
+        counts = _with_one_spelling(
+            counts, {n for n, a in zip(names, alike, strict=True) if uses[a] > 1}
+        )
+    totals = [] if counts.keeps_totals else totals_among(names, counts.overlapping, distinct)
+    if totals:
+        counts.notes.append(
+            f"Left out {listed(sorted(totals), 20)}, which would count the cases of other regions "
+            "twice; totals=True (--totals) keeps them."
+        )
+    return replace(counts, totals=frozenset(totals))
+
+
+def without_totals(counts: Counts) -> Counts:
+    """With its regions settled, and the rows of the totals gone."""
+    counts = settle_regions(counts)
+    if not counts.totals:
+        return counts
+    source = counts.source.map(partial(_rows_named, counts.place, counts.totals, False))
+    return replace(counts, source=source, totals=frozenset())
+
+
+def _names(place: Any, batch: Columns) -> list[str]:
+    column = unpacked(batch[place])
+    return Labels.of(column, place, cleaned=False).present() if holds_text(column) else []
+
+
+def _rows_named(place: Any, names: frozenset[str], keep: bool, batch: Columns) -> Columns:
+    codes, values = encode(unpacked(batch[place]), place)
+    return take(batch, np.array([value in names for value in [*values, None]])[codes] == keep)
+
+
+def _respelt(place: Any, usual: dict[str, str], batch: Columns) -> Columns:
+    labels = Labels.of(batch[place], place, cleaned=False)
+    return batch | {place: labels.mapped(lambda name: usual.get(name, name)).as_text()}
+
+
+def _with_one_spelling(counts: Counts, names: set[str]) -> Counts:
+    """Regions that differ only in how they were typed, and never share a date, are one."""
+    place, source = counts.place, counts.source
+    if not source.can_reread:
+        counts.notes.append(f"Some names differ only in how they were typed: {listed(names, 6)}.")
+        return counts
+    rows = concatenated(source.collect(partial(_rows_named, place, frozenset(names), True)))
+    uses = Counter(Labels.of(rows[place], place, cleaned=False).tolist())
+    spellings: dict[str, list[str]] = {}
+    for name in sorted(uses, key=lambda name: (-uses[name], name.isupper(), len(name), name)):
+        spellings.setdefault(normalise_label(name), []).append(name)
+    usual = {name: own[0] for own in spellings.values() for name in own}
+    merged = Sorted.of(_respelt(place, usual, rows) | {_TYPED: rows[place]}, counts.keys)
+    typed = Labels.of(merged.columns[_TYPED], place, cleaned=False)
+    clashes = merged.repeats("D") & (typed.codes[1:] != typed.codes[:-1])
+    apart = {usual[name] for name in typed.take(np.flatnonzero(clashes)).present()}
+    usual = {name: own for name, own in usual.items() if own not in apart}
+    if not usual:
+        return counts
+    pairs = [" = ".join(own) for own in spellings.values() if own[0] in usual]
+    counts.notes.append(
+        f"Names that differ only in how they were typed were merged: {listed(pairs, 5)}."
+    )
+    return replace(counts, source=source.map(partial(_respelt, place, usual)))
