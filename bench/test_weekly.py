@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import sirfast
-from peers import weekly as peers
-from workloads import DAYS, workload
+from peers.kinetics import kinetics_with_numba
+from peers.waves import waves_with_curve_fit
+from workloads import DAYS, ORDERS, workload
 
 # The loop takes a tenth of a second for each region, so the race is run on the first few.
 WAVE_REGIONS = 40
@@ -19,16 +20,20 @@ def some_regions():
     return workload().iloc[: WAVE_REGIONS * DAYS]
 
 
-def test_kinetics(race):
-    result = race("kinetics", "sirfast", partial(sirfast.kinetics, workload()))
+@pytest.mark.parametrize("order", ORDERS)
+def test_kinetics(race, order):
+    result = race(f"kinetics, {order}", "sirfast", partial(sirfast.kinetics, workload(order)))
     assert (result.summary["status"] == "ok").all()
 
 
-def test_kinetics_with_pandas(race):
-    peer = partial(peers.kinetics_with_pandas, workload())
-    summary, legs, weekly = race("kinetics", "pandas and NumPy", peer)
+@pytest.mark.parametrize("order", ORDERS)
+def test_kinetics_with_numba(race, order):
+    peer = partial(kinetics_with_numba, workload(order))
+    summary, legs, weekly = race(f"kinetics, {order}", "Numba", peer)
     ours = sirfast.kinetics(workload())
-    np.testing.assert_allclose(weekly, ours.weekly["level"].dropna(), rtol=1e-9)
+    levels = ours.weekly.dropna(subset="level")
+    np.testing.assert_array_equal(weekly["week"], levels["week"])
+    np.testing.assert_allclose(weekly["level"], levels["level"], rtol=1e-9)
     np.testing.assert_allclose(summary, ours.summary[summary.columns], rtol=1e-6)
     half = ours.phases["rate_upper"] - ours.phases["rate"]
     np.testing.assert_allclose(legs["half_interval"], half, rtol=1e-6)
@@ -44,7 +49,7 @@ def test_waves(race, contender, bootstrap):
 
 def test_waves_with_curve_fit(race, measure):
     ours = sirfast.waves(some_regions()).regions
-    peer = partial(peers.waves_with_curve_fit, some_regions(), ours["n_waves"])
+    peer = partial(waves_with_curve_fit, some_regions(), ours["n_waves"])
     errors = race(WAVES, "curve_fit with a Jacobian", peer)
     ratios = errors / ours["rms_error"]
     measure(
