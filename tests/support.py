@@ -61,6 +61,12 @@ def problems(analysis):
     return {(r, problem): (n, date) for r, problem, n, date in analysis.quality.to_numpy()}
 
 
+def with_figures(frame):
+    """The frame, if over half of its floats are numbers. Two blank results would always agree."""
+    assert frame.select_dtypes(float).notna().to_numpy().mean() > 0.5
+    return frame
+
+
 def assert_columns_match(actual, expected, rtol=1e-9, atol=0.0):
     """Compare the columns that both frames have, row for row."""
     assert len(actual) == len(expected)

@@ -20,6 +20,7 @@ from support import (
     run_python,
     shuffled,
     table,
+    with_figures,
 )
 
 
@@ -172,18 +173,19 @@ def test_a_constant_ratio_has_no_fit():
         table(np.arange(1, 900) * 10, recovered=np.arange(1, 900) * 3)
     ).summary
     assert summary[list(reference.FITS)].isna().all(axis=None)
+    assert summary[["beta", "gamma"]].notna().all(axis=None)
 
 
 def test_the_series_ends_on_the_summary_to_the_bit():
     analysis = sirfast.analyze(sirfast.datasets.simulated())
     assert_columns_match(
-        analysis.series.groupby("region", observed=True).tail(1), analysis.summary, 0
+        analysis.series.groupby("region", observed=True).tail(1), with_figures(analysis.summary), 0
     )
 
 
 def test_the_series_outlives_changes_to_the_frame():
     frame = sirfast.datasets.simulated(regions=2, days=50)
-    expected = sirfast.analyze(frame.copy()).series
+    expected = with_figures(sirfast.analyze(frame.copy()).series)
     analysis = sirfast.analyze(frame)
     frame.loc[:, "confirmed"] = 7
     frame.loc[3, "region"] = "elsewhere"

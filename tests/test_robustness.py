@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sirfast
-from support import assert_columns_match, by_date, may_warn_of, run_python, shuffled
+from support import assert_columns_match, by_date, may_warn_of, run_python, shuffled, with_figures
 
 FRAME = sirfast.datasets.simulated(regions=6, days=200)
 
@@ -32,7 +32,7 @@ ANALYSES = {
 
 
 def test_calls_from_several_threads_at_once_agree():
-    expected = {name: analysis(FRAME) for name, analysis in ANALYSES.items()}
+    expected = {name: with_figures(analysis(FRAME)) for name, analysis in ANALYSES.items()}
     names = list(ANALYSES) * 3
     with ThreadPoolExecutor(6) as pool:
         results = pool.map(lambda name: ANALYSES[name](FRAME, threads=3), names)
@@ -49,7 +49,7 @@ def test_calls_after_a_fork_agree(tmp_path):
             return sirfast.sweep(data, threads=2)["beta"].sum()
         expected = [work(frame), work("cases.csv")]
         with multiprocessing.get_context("fork").Pool(2) as pool:
-            print(pool.map(work, [frame, "cases.csv"]) == expected)
+            print(pool.map(work, [frame, "cases.csv"]) == expected and min(expected) > 0)
     """
     assert run_python("-c", script, cwd=tmp_path).stdout == "True\n"
 
@@ -64,7 +64,8 @@ def test_results_survive_pickling_before_their_lazy_parts_are_used(tmp_path):
             (sirfast.fit_lockdown(data, efficacy=0.5), "fitted"),
         ]:
             again = pickle.loads(pickle.dumps(result))
-            pd.testing.assert_frame_equal(getattr(again, member), getattr(result, member))
+            expected = with_figures(getattr(result, member))
+            pd.testing.assert_frame_equal(getattr(again, member), expected)
 
 
 @pytest.mark.parametrize("name", ANALYSES)
@@ -74,7 +75,7 @@ def test_read_only_memory_is_only_read(name, tmp_path):
         np.save(tmp_path / part, column.to_numpy())
         columns[part] = np.asarray(np.load(tmp_path / f"{part}.npy", mmap_mode="r"))
     mapped = pd.DataFrame({"region": shuffled(FRAME)["region"], **columns}, copy=False)
-    pd.testing.assert_frame_equal(ANALYSES[name](mapped), ANALYSES[name](FRAME))
+    pd.testing.assert_frame_equal(ANALYSES[name](mapped), with_figures(ANALYSES[name](FRAME)))
 
 
 def test_running_out_of_memory_is_an_exception_and_the_next_call_works():

@@ -5,7 +5,7 @@ from scipy import integrate, stats
 
 import sirfast
 from sirfast._analyses.rt import serial_weights
-from support import assert_columns_match, by_date, day, may_warn_of, table
+from support import assert_columns_match, by_date, day, may_warn_of, table, with_figures
 
 COVID = (4.7, 2.9)
 GROWING = table(np.arange(40) ** 2)
@@ -62,7 +62,7 @@ def test_a_negative_day_counts_as_zero_and_is_warned_of():
 def test_start_hides_early_rows_but_keeps_their_cases():
     whole = sirfast.reproduction_number(GROWING, serial_interval=COVID)
     late = sirfast.reproduction_number(GROWING, serial_interval=COVID, start=day(30))
-    assert_columns_match(late, whole[-10:], rtol=1e-14)
+    assert_columns_match(late, with_figures(whole[-10:]), rtol=1e-14)
 
 
 @pytest.mark.parametrize("days", [np.arange(40) * 7, np.r_[0:20, 21:41], np.arange(40) / 2])
@@ -79,7 +79,7 @@ def test_all_regions_at_once_equal_each_alone():
     frame = sirfast.datasets.simulated(regions=40, days=1700)
     together = sirfast.reproduction_number(by_date(frame), serial_interval=COVID, threads=3)
     alone = sirfast.reproduction_number(frame[-1700:], serial_interval=COVID, threads=1)
-    assert_columns_match(together[-len(alone) :], alone, rtol=0)
+    assert_columns_match(together[-len(alone) :], with_figures(alone), rtol=0)
 
 
 @pytest.mark.parametrize(

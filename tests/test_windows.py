@@ -7,7 +7,16 @@ from scipy.integrate import solve_ivp
 
 import reference
 import sirfast
-from support import assert_columns_match, by_date, damaged, day, may_warn_of, shuffled, table
+from support import (
+    assert_columns_match,
+    by_date,
+    damaged,
+    day,
+    may_warn_of,
+    shuffled,
+    table,
+    with_figures,
+)
 
 RATES = ["beta", "gamma", "r_eff", "growth_rate", "half_life"]
 FITS = list(reference.FITS)
@@ -108,14 +117,16 @@ def test_an_expanding_window_equals_analyze_with_that_end(countries):
         rows = result[result["date"] == end]
         summary = sirfast.analyze(countries, start="2020-04-01", end=end).summary
         assert len(rows) > 185
-        assert_columns_match(rows[metrics], summary.loc[rows["region"]], atol=1e-12)
+        assert_columns_match(with_figures(rows[metrics]), summary.loc[rows["region"]], atol=1e-12)
 
 
 def test_a_step_keeps_the_last_window_and_changes_no_value():
     frame = sirfast.datasets.simulated(regions=3, days=100)
     options = {"windows": [5, 30, "expanding"], "metrics": ["beta", "slope"]}
     every, some = sirfast.sweep(frame, **options), sirfast.sweep(frame, step=7, **options)
-    assert_columns_match(some, every[(frame["date"].max() - every["date"]).dt.days % 7 == 0])
+    assert_columns_match(
+        with_figures(some), every[(frame["date"].max() - every["date"]).dt.days % 7 == 0]
+    )
 
 
 @may_warn_of("date_gap")
@@ -163,7 +174,7 @@ def test_vintages_are_swept_apart_and_threads_change_nothing():
     result = sirfast.sweep(by_date(both), by=["vintage", "region"], metrics=RATES + FITS, threads=5)
     alone = sirfast.sweep(frame, metrics=RATES + FITS, threads=1)
     assert result.columns[:4].tolist() == ["vintage", "region", "date", "window"]
-    assert_columns_match(result[result["vintage"] == 2], alone, rtol=0)
+    assert_columns_match(result[result["vintage"] == 2], with_figures(alone), rtol=0)
 
 
 @may_warn_of("no_population")

@@ -21,6 +21,7 @@ GOOD = table([1, 4, 9], recovered=[0, 1, 2])
 
 def assert_same(data, frame):
     analysis, expected = sirfast.analyze(data), sirfast.analyze(frame)
+    assert expected.summary["tau"].notna().any()
     assert_columns_match(analysis.summary.reset_index(), expected.summary.reset_index(), 1e-12)
     assert_columns_match(analysis.series, expected.series, 1e-12)
     assert_columns_match(analysis.quality, expected.quality)

@@ -37,6 +37,7 @@ def small_and_local(monkeypatch):
 def assert_same(data, frame, **options):
     analysis, expected = sirfast.analyze(data, **options), sirfast.analyze(frame, **options)
     assert not analysis._plan.source.in_memory
+    assert expected.summary["tau"].notna().any()
     assert_columns_match(analysis.summary.reset_index(), expected.summary.reset_index(), 1e-12)
     assert_columns_match(analysis.quality, expected.quality)
     series = analysis.series

@@ -47,6 +47,7 @@ def as_hive(frame, folder):
 
 def assert_same(analysis, expected):
     assert not analysis._plan.source.in_memory
+    assert expected.summary["tau"].notna().any()
     assert_columns_match(analysis.summary.reset_index(), expected.summary.reset_index(), rtol=1e-12)
     pd.testing.assert_frame_equal(analysis.quality, expected.quality)
 

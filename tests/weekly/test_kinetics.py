@@ -66,6 +66,7 @@ def test_rows_within_a_day_count_as_that_day():
     table = rebound()
     morning = table.assign(confirmed=table["confirmed"] * 0.999)
     both = pd.concat([morning, table.assign(date=table["date"] + pd.Timedelta(hours=20))])
+    assert (levels(table) > 0).all()
     np.testing.assert_array_equal(levels(both), levels(table))
 
 

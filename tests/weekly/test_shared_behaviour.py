@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import sirfast
 from sirfast.cli import main
-from support import damaged, may_warn_of, shuffled
+from support import damaged, may_warn_of, shuffled, with_figures
 
 TABLE = sirfast.datasets.simulated(regions=6, days=300)
 ANALYSES = {
@@ -25,6 +25,7 @@ each_analysis = pytest.mark.parametrize("analyse", ANALYSES.values(), ids=ANALYS
 
 
 def assert_same(result, expected):
+    with_figures(expected.summary)
     for name, table in vars(expected).items():
         pd.testing.assert_frame_equal(getattr(result, name), table, check_exact=True)
 
@@ -40,7 +41,7 @@ def test_threads_order_form_and_pickling_change_no_bit(analyse):
 @each_analysis
 def test_a_region_does_not_depend_on_the_others(analyse):
     alone = analyse(TABLE[TABLE["region"] == TABLE["region"].iloc[-1]]).summary
-    together = analyse(TABLE).summary.tail(len(alone))
+    together = with_figures(analyse(TABLE).summary.tail(len(alone)))
     np.testing.assert_array_equal(alone.select_dtypes(float), together.select_dtypes(float))
 
 
@@ -51,6 +52,7 @@ def test_damaged_data_gives_one_warning_and_a_result(analyse):
     assert len(caught) == 1
     assert "missing_value" in set(result.quality["problem"])
     assert "6 regions" in repr(result)
+    with_figures(result.summary)
 
 
 @may_warn_of("Doubtful data")
@@ -118,4 +120,4 @@ def test_the_commands_print_what_the_functions_return(flags, options, member, tm
     assert main([command, str(tmp_path / "cases.csv"), *rest]) == 0
     printed = pd.read_csv(io.StringIO(capsys.readouterr().out))
     expected = getattr(ANALYSES[command](TABLE, **options), member).select_dtypes(float)
-    np.testing.assert_allclose(printed[expected.columns], expected)
+    np.testing.assert_allclose(printed[expected.columns], with_figures(expected))

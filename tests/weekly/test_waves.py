@@ -4,7 +4,7 @@ import pytest
 from scipy.optimize import least_squares
 
 import sirfast
-from support import may_warn_of
+from support import may_warn_of, with_figures
 from weekly_data import MONDAY, from_daily, logistic_waves, reported, simulated_waves
 
 WAVES = [(60, 5, 2e4), (170, 10, 1e5), (230, 6, 2e5)]
@@ -93,7 +93,7 @@ def test_the_seed_moves_only_the_intervals():
         sirfast.waves(noisy(), **options).summary
         for options in ({}, {"seed": 0}, {"seed": 1}, {"bootstrap": 0})
     )
-    assert first.equals(again)
+    assert with_figures(first).equals(again)
     assert first[FIGURES].equals(other[FIGURES])
     assert first[FIGURES].equals(none[FIGURES])
     assert (first["size_lower"] != other["size_lower"]).all()
