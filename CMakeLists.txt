@@ -52,10 +52,15 @@ target_link_libraries(sirfast_core PUBLIC Threads::Threads)
 target_precompile_headers(sirfast_core PRIVATE <algorithm> <array> <cmath> <deque> <functional>
                           <memory> <numeric> <span> <stdexcept> <string> <vector>)
 
-# The one kernel source, compiled once for an instruction set with the flags that follow its name.
+if(NOT MSVC)
+  # The trend has one path, the same for every lane, so the compiler may fuse what it likes.
+  set_source_files_properties(cpp/simd/trend/fit.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+endif()
+
+# The kernels' sources, compiled once for an instruction set with the flags that follow its name.
 function(add_kernels name)
   string(TOUPPER ${name} macro)
-  add_library(kernels_${name} OBJECT cpp/simd/kernels.cpp)
+  add_library(kernels_${name} OBJECT cpp/simd/kernels.cpp cpp/simd/trend/fit.cpp)
   target_include_directories(kernels_${name} PRIVATE cpp)
   target_link_libraries(kernels_${name} PRIVATE xsimd)
   target_compile_options(kernels_${name} PRIVATE ${ARGN} ${SIRFAST_KERNEL_OPTIONS})

@@ -43,6 +43,7 @@ def interface():
         "Analysis": sirfast.analyze(FRAME),
         "Kinetics": sirfast.kinetics(FRAME, clearance=20),
         "LockdownFit": sirfast.fit_lockdown(FRAME, efficacy=0.5),
+        "Trend": sirfast.trend(FRAME, serial_interval=(4, 2)),
         "Waves": sirfast.waves(FRAME),
         "sweep": sirfast.sweep(FRAME, periods=periods),
         "reproduction_number": sirfast.reproduction_number(FRAME, serial_interval=(4, 2)),

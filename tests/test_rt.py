@@ -4,7 +4,7 @@ import pytest
 from scipy import integrate, stats
 
 import sirfast
-from sirfast._analyses.rt import serial_weights
+from sirfast._analyses.serial_interval import serial_weights
 from support import assert_columns_match, by_date, day, may_warn_of, table, with_figures
 
 COVID = (4.7, 2.9)

@@ -39,6 +39,7 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_scan(module);
   bindings::bind_sir(module);
   bindings::bind_windows(module);
+  bindings::bind_trend(module);
   bindings::bind_weekly(module);
   bindings::bind_models(module);
 }

@@ -15,6 +15,8 @@
 
 namespace sirfast::SIRFAST_TARGET {
 
+void fit_trend(const TrendBatch& batch);  // in trend/fit.cpp
+
 extern const Kernels kKernels;
 const Kernels kKernels{
     .name = SIRFAST_NAME(SIRFAST_TARGET),
@@ -31,6 +33,7 @@ const Kernels kKernels{
     .find_points = find_points,
     .window_rates = window_rates,
     .convolve = convolve,
+    .fit_trend = fit_trend,
 };
 
 }  // namespace sirfast::SIRFAST_TARGET

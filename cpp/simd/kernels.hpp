@@ -63,6 +63,8 @@ enum RateColumn : std::uint8_t {
   kRateColumns
 };
 
+struct TrendBatch;
+
 struct Kernels {
   const char* name;
 
@@ -99,6 +101,7 @@ struct Kernels {
   // out[t] = Σ weights[k]·values[t − k]. The values reach back `count` − 1 places before the first.
   void (*convolve)(const double* values, Index rows, const double* weights, Index count,
                    double* out);
+  void (*fit_trend)(const TrendBatch&);
 };
 
 // The best that this processor runs, or the set named by SIRFAST_SIMD. Throws if that is not here.

@@ -14,6 +14,7 @@ __all__ = [
     "InputError",
     "Kinetics",
     "LockdownFit",
+    "Trend",
     "Waves",
     "__version__",
     "analyze",
@@ -27,6 +28,7 @@ __all__ = [
     "simulate_lockdown",
     "solve_sir",
     "sweep",
+    "trend",
     "waves",
 ]
 
@@ -39,6 +41,8 @@ if _TYPE_CHECKING:
     from sirfast._analyses.read import read
     from sirfast._analyses.rt import reproduction_number
     from sirfast._analyses.sweep import sweep
+    from sirfast._analyses.trend import trend
+    from sirfast._analyses.trend_result import Trend
     from sirfast._analyses.waves import Waves, waves
     from sirfast._base.config import __version__, show_config
 else:
@@ -47,6 +51,7 @@ else:
         "Analysis": "_analyses.analyze",
         "Kinetics": "_analyses.kinetics",
         "LockdownFit": "_analyses.lockdown",
+        "Trend": "_analyses.trend_result",
         "Waves": "_analyses.waves",
         "__version__": "_base.config",
         "analyze": "_analyses.analyze",
@@ -58,6 +63,7 @@ else:
         "simulate_lockdown": "_analyses.models",
         "solve_sir": "_analyses.models",
         "sweep": "_analyses.sweep",
+        "trend": "_analyses.trend",
         "waves": "_analyses.waves",
     }
 

@@ -102,6 +102,21 @@ def sweep(
     threads: int,
     progress: _Progress,
 ) -> _Columns: ...
+
+@final
+class TrendSettings:
+    def __init__(
+        self,
+        normal_quantile: float,
+        serial: NDArray[np.float64],
+        has_imported: bool,
+        incomplete: NDArray[np.float64],
+    ) -> None: ...
+
+def trend_sizes(panel: Panel) -> _Sizes: ...
+def trend(
+    panel: Panel, settings: TrendSettings, sizes: _Sizes, threads: int, progress: _Progress
+) -> tuple[_Columns, _Columns]: ...
 def rt_sizes(panel: Panel, window: int) -> _Sizes: ...
 def rt(
     panel: Panel,

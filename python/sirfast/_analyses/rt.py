@@ -10,48 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from sirfast import _core
-from sirfast._base.checks import check_count
+from sirfast._analyses.serial_interval import serial_weights
+from sirfast._base.checks import check_count, check_level
 from sirfast._base.errors import InputError, counted, listed
 from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
 from sirfast._engine.quality import Findings
 from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice
-
-_NEGLIGIBLE = 1e-18  # of the serial interval's tail
-_LONGEST_INTERVAL = 100_000  # days
-
-
-def serial_weights(serial_interval: ArrayLike) -> NDArray[np.float64]:
-    """The chance of an interval of 0, 1, 2, ... days."""
-    try:
-        values = np.asarray(serial_interval, dtype=np.float64)
-    except (TypeError, ValueError):
-        values = np.empty(0)
-    if values.ndim == 1 and len(values) > 1 and np.isfinite(values).all():
-        if len(values) == 2 and values[0] > 1 and values[1] > 0:
-            return _discretised(*values)
-        if values[0] == 0 and (values >= 0).all() and abs(values.sum() - 1) <= 0.01:
-            return values / float(values.sum())
-    raise InputError(
-        f"serial_interval is {serial_interval!r}. Give (mean, sd) in days, with a mean above 1, or "
-        "the weights of days 0, 1, 2, ..., which start with 0 and add up to 1."
-    )
-
-
-def _discretised(mean: float, sd: float) -> NDArray[np.float64]:
-    """The interval is 1 + G, with G gamma-distributed; each day takes a triangular kernel of it."""
-    shape, scale = ((mean - 1) / sd) ** 2, sd**2 / (mean - 1)
-    last = special.gammainccinv(shape + 1, _NEGLIGIBLE) * scale
-    if not last < _LONGEST_INTERVAL:
-        raise InputError(f"A serial interval of {mean:g} ± {sd:g} is too long. Give it in days.")
-    x = np.arange(-2, int(last) + 4)
-    scaled = x.clip(0) / scale
-    # The kernel is the second difference of max(G - x, 0), whose expectation this is.
-    excess = (mean - 1) * special.gammaincc(shape + 1, scaled) - x * special.gammaincc(
-        shape, scaled
-    )
-    weights: NDArray[np.float64] = np.diff(excess, 2).clip(0)
-    weights[0] = 0
-    return weights
 
 
 @lru_cache(maxsize=16)
@@ -77,8 +41,7 @@ class _Rt(RowJob):
 
     def __init__(self, serial_interval: ArrayLike, window: int, level: float) -> None:
         check_count("window", window)
-        if not isinstance(level, float | np.floating) or not 0 < level < 1:
-            raise InputError(f"level is {level!r}. Give a number between 0 and 1, such as 0.95.")
+        check_level(level)
         self._weights = serial_weights(serial_interval)
         self._window = min(int(window), 1 << 40)
         self._quantiles = _quantile_polynomials(float(level))

@@ -39,6 +39,11 @@ def check_share(name: str, value: object) -> float:
     return _number(value)
 
 
+def check_level(value: object) -> None:
+    """Refuse anything but the probability of an interval."""
+    _require(0 < _number(value) < 1, "level", value, "a number between 0 and 1, such as 0.95")
+
+
 def check_count(name: str, value: object) -> None:
     """Refuse anything but an integer above 0."""
     holds = isinstance(value, Integral) and _number(value) >= 1

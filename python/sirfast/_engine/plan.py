@@ -38,6 +38,21 @@ class Plan:
         """What the user must be told about how the table was read."""
         return list(dict.fromkeys(self.counts.notes))
 
+    @property
+    def has_imported(self) -> bool:
+        """Whether the core is given imported cases."""
+        return "imported" in self.parts and not self.needs.removals
+
+    @property
+    def core_parts(self) -> dict[str, str]:
+        """The part in each of the core's fields.
+
+        Imported cases are, like removals, some of the confirmed ones. So they take the field of
+        deaths, and reach an analysis as its series' removals.
+        """
+        fields = {part: part for part in self.parts if part != "imported"}
+        return fields | ({"deaths": "imported"} if self.has_imported else {})
+
     def narrowed(self, needs: Needs) -> "Plan":
         """The plan of another analysis of the same table, which needs no more than this one."""
         return replace(

@@ -1,7 +1,7 @@
 """The data-quality findings, as a table and as the text of a warning."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ class Findings:
     index: "pd.Index[Any]"
     columns: dict[str, NDArray[Any]]
     rows: int  # of the table
+    problems: tuple[str, ...] = _core.PROBLEMS  # the names that the problems' numbers stand for
 
     @staticmethod
     def join(parts: "Sequence[Findings]") -> "tuple[Findings, NDArray[np.intp]]":
@@ -38,6 +39,16 @@ class Findings:
         columns = {name: values[rows] for name, values in columns.items()}
         return Findings(index[order], columns, sum(part.rows for part in parts)), order
 
+    def adding(self, problem: str, rows: NDArray[Any], first_dates: NDArray[Any]) -> "Findings":
+        """With a problem that an analysis found, given each region's number of such rows."""
+        found = np.flatnonzero(rows)
+        added = {"position": found, "problem": np.full(len(found), len(self.problems))}
+        added |= {"rows": rows[found], "first_date": first_dates[found]}
+        columns = {n: np.append(own, added[n].astype(own.dtype)) for n, own in self.columns.items()}
+        order = np.lexsort((columns["position"], columns["position"] < 0))
+        columns = {name: values[order] for name, values in columns.items()}
+        return replace(self, columns=columns, problems=(*self.problems, problem))
+
     def table(self) -> pd.DataFrame:
         """One row for each region and problem. Rows that had no key come last, with a blank one."""
         positions = self.columns["position"]
@@ -45,14 +56,14 @@ class Findings:
             name: keys_at(self.index.get_level_values(level), positions)
             for level, name in enumerate(self.index.names)
         }
-        problem = pd.Index(_core.PROBLEMS).take(self.columns["problem"])
+        problem = pd.Index(self.problems).take(self.columns["problem"])
         rest = {name: self.columns[name] for name in ("rows", "first_date")}
         return beside_keys(keys, {"problem": problem, **rest})
 
     def regions_by_problem(self) -> dict[str, int]:
         """How many regions have each problem that occurs."""
-        counts = np.bincount(self.columns["problem"], minlength=len(_core.PROBLEMS)).tolist()
-        return {name: count for name, count in zip(_core.PROBLEMS, counts, strict=True) if count}
+        counts = np.bincount(self.columns["problem"], minlength=len(self.problems)).tolist()
+        return {name: count for name, count in zip(self.problems, counts, strict=True) if count}
 
     def notes(self, recovery: str) -> list[str]:
         """Sentences for the call's warning."""

@@ -32,6 +32,7 @@ class Needs:
 
     removals: bool = False
     vaccinated: bool = False
+    imported: bool = False  # a scan reads them only if it reads no removals
     population: bool = False
     fits: bool = False  # whether the scan itself gathers the whole-history fits
 
@@ -39,7 +40,8 @@ class Needs:
     def parts(self) -> list[str]:
         """The optional columns that it reads."""
         removals = ["deaths", "recovered"] * self.removals
-        return removals + ["vaccinated"] * self.vaccinated + ["population"] * self.population
+        others = ("vaccinated", "imported", "population")
+        return removals + [part for part in others if getattr(self, part)]
 
 
 class Shared(TypedDict, total=False):

@@ -62,12 +62,14 @@ def _slice(scanned: Scanned, batch: _core.Batch, first: int, last: int) -> Slice
     return Slice(panel, scanned.index[first:last], scanned.threads)
 
 
+def slices(scanned: Scanned) -> Iterator[Slice]:
+    """All regions in order, as many at a time as memory allows."""
+    return (_slice(scanned, batch, *span) for *span, batch in scanned.batches_containing())
+
+
 def measure(job: RowJob, scanned: Scanned) -> Sizes:
     """The sizes of all regions."""
-    parts = [
-        job.sizes(_slice(scanned, batch, *span)) for *span, batch in scanned.batches_containing()
-    ]
-    return np.concatenate([np.empty(0, np.int64), *parts])
+    return np.concatenate([np.empty(0, np.int64), *map(job.sizes, slices(scanned))])
 
 
 def _frames(job: RowJob, scanned: Scanned, sizes: Sizes, most: int) -> Iterator[pd.DataFrame]:

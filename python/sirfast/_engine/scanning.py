@@ -60,7 +60,7 @@ class _Pass:
             fits=plan.needs.fits,
             has_population="population" in plan.parts,
             has_vaccinated="vaccinated" in plan.parts,
-            new_counts=[part for part, name in plan.parts.items() if name != part],
+            new_counts=[f for f, part in plan.core_parts.items() if plan.parts[part] != part],
         )
         self.rows = 0
         with Progress("Reading", plan.source.rows) as progress:
@@ -136,7 +136,7 @@ class _Pass:
         self.scan.feed(batch, populations, self.threads)
 
     def _batch(self, columns: Columns) -> _core.Batch:
-        parts = self.plan.parts
+        parts = {field: self.plan.parts[part] for field, part in self.plan.core_parts.items()}
         keys = [codec.parts(columns[codec.name]) for codec in self.codecs]
         numbers = [number_parts(columns[parts[f]]) if f in parts else [] for f in _CORE_FIELDS]
         # Beside cumulative cases, they show whether the first row's are all its own.

@@ -12,7 +12,7 @@ from sirfast._vocabulary.columns import NEW, SYNONYMS, Finder
 from sirfast._vocabulary.header import is_unnamed, normalise_header
 
 LARGER = "(larger place)"  # the key that the regions are to be summed into
-NUMBERS = ("confirmed", "deaths", "recovered", "population", "vaccinated")
+NUMBERS = ("confirmed", "deaths", "recovered", "population", "vaccinated", "imported")
 
 # From the smallest to the largest.
 _PLACES = {

@@ -26,6 +26,7 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         "cured",
     ),
     "vaccinated": ("vaccinated", "people_vaccinated"),
+    "imported": ("imported", "total_imported", "cumulative_imported", "imported_cases"),
     "population": ("population", "pop", "total_population"),
 }  # fmt: skip
 # New counts, in the row's own period.
@@ -34,6 +35,7 @@ SYNONYMS |= {
     "new_deaths": ("new_deaths", "daily_deaths"),
     "new_recovered": ("new_recovered", "daily_recovered", "new_recoveries"),
     "new_vaccinated": ("new_vaccinated",),
+    "new_imported": ("new_imported", "daily_imported", "new_imported_cases"),
 }
 # Each cumulative count, and our name for it as new counts.
 NEW = {
@@ -41,6 +43,7 @@ NEW = {
     "deaths": "new_deaths",
     "recovered": "new_recovered",
     "vaccinated": "new_vaccinated",
+    "imported": "new_imported",
 }
 _SPELLINGS = {part: [*map(normalise_header, names)] for part, names in SYNONYMS.items()}
 REGION_NAMES = frozenset(_SPELLINGS["region"])

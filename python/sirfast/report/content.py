@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 import sirfast
-from sirfast._analyses.rt import serial_weights
+from sirfast._analyses.serial_interval import serial_weights
 from sirfast._base.errors import InputError
 from sirfast._base.regions import local, name_of, positions_in
 from sirfast.report.mismatch import mismatched

@@ -1,0 +1,222 @@
+#include "core/trend/reports.hpp"
+
+#include <algorithm>
+#include <chrono>
+
+namespace sirfast {
+namespace {
+
+constexpr Index kWeek = 7;
+constexpr Index kLongestPeriod = 366;
+// A batch after a longer silence seldom holds just the cases of that silence.
+constexpr Index kLongestSilence = 35;
+// A week or a period with so many cases due does not pass without one by chance.
+constexpr double kSurelySome = 5;
+// A smaller count after a silence is no batch of held-back cases.
+constexpr double kSmallestBatch = 10;
+// So many cases in a week do not grow from none: they had been there, unreported.
+constexpr double kSuddenStart = 100;
+// More than any real count, and little enough for single precision.
+constexpr double kLargestCount = 1e15;
+
+// The days of the period that ends on `day`. Months, quarters and years follow the calendar.
+Index period_ending(Index day, Index period) {
+  namespace calendar = std::chrono;
+  const Index months = (period + 15) / 30;
+  constexpr Index kCalendarDays = 10'000'000;  // either side of 1970
+  if (months == 0 || std::abs(12 * period - 365 * months) > 30 || std::abs(day) > kCalendarDays)
+    return period;
+  const calendar::sys_days next{calendar::days{day + 1}};
+  const calendar::year_month_day date{next};
+  if (date.day() != calendar::day{1}) return period;
+  return (next - calendar::sys_days{date - calendar::months{months}}).count();
+}
+
+// The cases of a week or a period at the rate before a silence: the lower of the rates of the
+// latest week and of the latest four.
+double cases_due(std::span<const Report> earlier, Index period) {
+  const Index span = std::max(kWeek, period);
+  double cases = 0;
+  double latest_rate = kInfinity;
+  Index days = 0;
+  for (auto report = earlier.rbegin(); report != earlier.rend() && days < 4 * span; ++report) {
+    cases += report->cases;
+    days += report->days();
+    if (latest_rate == kInfinity && 10 * days >= 9 * span)
+      latest_rate = cases / static_cast<double>(days);
+  }
+  if (days == 0) return 0;
+  return std::min(latest_rate, cases / static_cast<double>(days)) * static_cast<double>(span);
+}
+
+bool is_silent(const Report& report) { return report.cases == 0 && report.completeness == 1; }
+
+bool follows(const Report& earlier, const Report& later) {
+  return earlier.last_day + 1 == later.first_day;
+}
+
+bool is_usable(const Report& report) { return report.cases >= 0 && report.cases < kLargestCount; }
+
+// Rewrites a list of reports in place, which never grows.
+class Settler {
+ public:
+  Settler(std::vector<Report>& reports, Index period) : reports_(reports), period_(period) {}
+
+  Tally run() {
+    const Index count = std::ssize(reports_);
+    for (Index at = 0; at < count;) {
+      if (!is_silent(reports_[at])) {
+        if (is_usable(reports_[at])) reports_[kept_++] = reports_[at];
+        ++at;
+        continue;
+      }
+      Index end = at + 1;
+      const auto continues = [&] {
+        return end < count && follows(reports_[end - 1], reports_[end]);
+      };
+      while (continues() && is_silent(reports_[end])) ++end;
+      at = continues() && is_usable(reports_[end]) ? settle_before_report(at, end)
+                                                   : settle_open_ended(at, end);
+    }
+    reports_.resize(kept_);
+    return dropped_;
+  }
+
+ private:
+  bool were_cases_due() const {
+    return cases_due(std::span(reports_).first(kept_), period_) >= kSurelySome;
+  }
+
+  // Each of these settles the zeros from `first` up to `end`, and returns the next report to take.
+  Index settle_open_ended(Index first, Index end) {
+    if (!were_cases_due()) {
+      keep_zeros(first, end);
+    } else if (reports_[end - 1].last_day - reports_[first].first_day >= kWeek ||
+               period_ >= kWeek) {
+      drop(first, end);  // a shorter silence is only the wait for a weekly report
+    }
+    return end;
+  }
+
+  Index settle_before_report(Index first, Index end) {
+    Report& next = reports_[end];
+    const Index silence = next.first_day - reports_[first].first_day;
+    const bool is_long = silence > std::max(kLongestSilence, 2 * period_ + 2);
+    const double weeks = std::max(1.0, static_cast<double>(period_) / kWeek);
+    const bool starts_reporting = (is_long || kept_ == 0) && next.cases >= kSuddenStart * weeks;
+    const auto is_batch = [&] { return next.cases >= kSmallestBatch && were_cases_due(); };
+    if (silence >= kWeek && !starts_reporting && !is_batch()) {
+      // The zeros are true, though the last few may be the days of a weekly report.
+      Index joined = end;
+      while (next.last_day - reports_[joined - 1].first_day < kWeek) --joined;
+      next.first_day = reports_[joined].first_day;
+      keep_zeros(first, joined);
+    } else if (is_long || (starts_reporting && silence >= kWeek)) {
+      drop(first, end + 1);
+      return end + 1;
+    } else {
+      next.first_day = reports_[first].first_day;
+    }
+    reports_[kept_++] = next;
+    return end + 1;
+  }
+
+  // A week at a time, so that they say nothing of weekdays.
+  void keep_zeros(Index first, Index end) {
+    for (Index at = first; at < end; ++at) {
+      if (at > first && reports_[kept_ - 1].days() < kWeek) {
+        reports_[kept_ - 1].last_day = reports_[at].last_day;
+      } else {
+        reports_[kept_++] = reports_[at];
+      }
+    }
+  }
+
+  void drop(Index first, Index end) {
+    for (Index at = first; at < end; ++at)
+      dropped_.add(static_cast<double>(reports_[at].last_day) * kDay);
+  }
+
+  std::vector<Report>& reports_;
+  Index period_;
+  Index kept_ = 0;
+  Tally dropped_;
+};
+
+}  // namespace
+
+// The lower quartile of the steps, which neither absent rows nor a stray date can move far.
+Index usual_period(std::span<const double> time) {
+  Index steps_of[kLongestPeriod + 1] = {};
+  Index steps = 0;
+  for (std::size_t row = 1; row < time.size(); ++row, ++steps) {
+    const double days = std::min((time[row] - time[row - 1]) / kDay + 0.5, 1.0 * kLongestPeriod);
+    ++steps_of[static_cast<Index>(days)];
+  }
+  Index period = 1;
+  for (Index seen = steps_of[0] + steps_of[1]; 4 * seen < steps;) seen += steps_of[++period];
+  return period;
+}
+
+double days_covered(const Series& series, Index row, Index period) {
+  if (row == 0 && !series.counts_were_new() && !series.starts_from_zero) return kNaN;
+  const Index day = day_of(series.time[row]);
+  if (row == 0) return static_cast<double>(period_ending(day, period));
+  const Index step = day - day_of(series.time[row - 1]);
+  // A step of under one and a half periods leaves no room for an absent row.
+  const bool is_whole = !series.counts_were_new() || 2 * step < 3 * period;
+  return static_cast<double>(is_whole ? step : period_ending(day, period));
+}
+
+void list_reports(const Series& series, Index period, bool has_imported,
+                  std::span<const IncompleteRow> incomplete, std::vector<Report>& reports) {
+  reports.clear();
+  auto pending = incomplete.begin();
+  for (Index row = 0; row < series.size(); ++row) {
+    const double days = days_covered(series, row, period);
+    if (std::isnan(days)) continue;
+    const Index day = day_of(series.time[row]);
+    if (days > 0) {
+      reports.push_back({day + 1 - static_cast<Index>(days), day, 0});
+    } else if (reports.empty()) {
+      continue;  // the rest of a first day, whose beginning is unknown
+    }
+    Report& report = reports.back();
+    report.cases += series.new_cases(row);
+    if (has_imported)
+      report.imported += series.removed[row] - (row > 0 ? series.removed[row - 1] : 0);
+    while (pending != incomplete.end() && pending->time < series.time[row]) ++pending;
+    if (pending != incomplete.end() && pending->time == series.time[row]) {
+      report.completeness = static_cast<float>(pending->completeness);
+      report.log_variance = static_cast<float>(pending->log_variance);
+    }
+  }
+}
+
+Tally settle_silences(std::vector<Report>& reports, Index period) {
+  return Settler(reports, period).run();
+}
+
+Ending judge_ending(std::span<const Report> reports, Index period) {
+  constexpr Index kCompared = 14;
+  constexpr double kEnoughCases = 20;
+  const Index lag = period == 1 ? kWeek : 1;  // the same weekday
+  const Index last = std::ssize(reports) - 1;
+  if (last < 3 * lag + 3 || reports[last].completeness != 1 || reports[last].cases < 0 ||
+      reports[last - lag].cases < kEnoughCases)
+    return {};
+  const auto log_rate = [&](Index at) {
+    return std::log((std::max(reports[at].cases, 0.0) + 1) /
+                    static_cast<double>(reports[at].days()));
+  };
+  const auto change = [&](Index at) { return log_rate(at) - log_rate(at - lag); };
+  const auto surprise = [&](Index at) { return change(at) - std::min(change(at - lag), 0.0); };
+  double squares = 0;
+  Index count = 0;
+  for (Index at = last - lag; at >= 2 * lag && count < kCompared; --at, ++count)
+    squares += (change(at) - change(at - lag)) * (change(at) - change(at - lag));
+  const double spread = std::sqrt(squares / static_cast<double>(count) + 1e-4);
+  return {std::exp(surprise(last)), surprise(last) / spread};
+}
+
+}  // namespace sirfast

@@ -1,0 +1,55 @@
+// Turns a region's rows into reports: counts of cases, each over a known run of days.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "core/scan/panel.hpp"
+
+namespace sirfast {
+
+inline Index day_of(double time) { return static_cast<Index>(std::floor(time / kDay)); }
+
+// A row whose cases are not all known yet.
+struct IncompleteRow {
+  Index position;  // of the region
+  double time;
+  double completeness;  // the share of its cases that are known, above 0
+  double log_variance;  // the variance of the log of that share
+};
+
+struct Report {
+  Index first_day;
+  Index last_day;
+  double cases;
+  double imported = 0;  // of those cases
+  float completeness = 1;
+  float log_variance = 0;
+
+  Index days() const { return last_day - first_day + 1; }
+};
+
+// The usual number of days between a region's rows.
+Index usual_period(std::span<const double> time);
+
+// The days that a row's cases belong to, or NaN for a first row that only gives a total.
+double days_covered(const Series& series, Index row, Index period);
+
+// One report for each day that has rows with a known count. With `has_imported`, the series'
+// removals are its imported cases. `incomplete` has the region's own rows, in order of time.
+void list_reports(const Series& series, Index period, bool has_imported,
+                  std::span<const IncompleteRow> incomplete, std::vector<Report>& reports);
+
+// Decides what each run of zeros means: no cases, cases that the next report brings, or no
+// reporting. Drops what says nothing of the epidemic. Returns the silences that it dropped.
+Tally settle_silences(std::vector<Report>& reports, Index period);
+
+// How the last report compares with the one a week or a period before, beyond any earlier decline.
+struct Ending {
+  double ratio = kNaN;  // NaN where it cannot be judged
+  double score = kNaN;  // its log, in SDs of the earlier ones
+};
+
+Ending judge_ending(std::span<const Report> reports, Index period);
+
+}  // namespace sirfast

@@ -1,0 +1,99 @@
+"""What `trend` returns."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sirfast._base.display import Displayed
+from sirfast._base.errors import counted
+
+STATUSES = ("ok", "few_cases", "stale")  # as the core numbers them
+DIRECTIONS = ("declining", "likely_declining", "unclear", "likely_growing", "growing")
+CAVEAT = (
+    "Expected cases and growth are per day. They describe reports, so they lag infections, and "
+    "changes in testing are in them."
+)
+
+_DIRECTION_CUTS = (0.1, 0.25, 0.75, 0.9)  # of the chance of growth
+_HEADLINE = [
+    "date", "expected", "growth_rate", "doubling_days", "halving_days", "rt", "rt_lower",
+    "rt_upper", "direction", "status",
+]  # fmt: skip
+
+
+def summarise(latest: pd.DataFrame) -> pd.DataFrame:
+    """Each region's latest row, with the figures that follow from it where its status is ok."""
+    growth = latest["growth_rate"].where(latest["status"] == "ok")
+    codes = np.where(growth.isna(), -1, np.digitize(latest["p_growing"], _DIRECTION_CUTS))
+    return latest.assign(
+        doubling_days=np.log(2) / growth.where(growth > 0),
+        halving_days=np.log(2) / -growth.where(growth < 0),
+        direction=pd.Categorical.from_codes(codes, pd.Index(DIRECTIONS)),
+    )
+
+
+def ranked(summary: pd.DataFrame) -> pd.DataFrame:
+    """The summary, fastest growing first.
+
+    After the regions that can be compared come those whose rows ended earlier, those without a
+    sound estimate, and the totals.
+    """
+    days_behind = (summary["date"].max() - summary["date"]).dt.days
+    is_behind = days_behind > np.fmax(7, 2 * summary["days"])
+    keys = -summary["growth_rate"], is_behind, summary["status"] != "ok", summary["is_total"]
+    return summary.iloc[np.lexsort(keys)]
+
+
+def headline(summary: pd.DataFrame) -> pd.DataFrame:
+    """The ranked summary's main columns, rounded for reading."""
+    columns = _HEADLINE + ["is_total"] * bool(summary["is_total"].any())
+    digits = {"expected": 1, "growth_rate": 3, "doubling_days": 0, "halving_days": 0}
+    table = ranked(summary).filter(columns)
+    return table.round(digits | dict.fromkeys(["rt", "rt_lower", "rt_upper"], 2))
+
+
+class Trend(Displayed):
+    """The result of `trend`.
+
+    Attributes
+    ----------
+    summary : pandas.DataFrame
+        Each region's latest row of `series`, indexed by its key, with ``doubling_days``,
+        ``halving_days``, ``direction`` and ``is_total``. The first three are blank unless the
+        status is ``ok``.
+    quality : pandas.DataFrame
+        One row for each region and problem in the data. The reports that were set aside are
+        ``outlier``, ``silence`` and ``count_decreased``.
+    """
+
+    __module__ = "sirfast"
+
+    def __init__(
+        self, summary: pd.DataFrame, quality: pd.DataFrame, level: float, series: Callable[[], Any]
+    ) -> None:
+        self.summary = summary
+        self.quality = quality
+        self._level = level  # for the plot's legend
+        self._series = series
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """One row for each usable row of the table; for a Dask table, a Dask DataFrame.
+
+        ``reported`` is the row's new cases, and ``days`` the days since the last row that they
+        are counted over. ``expected`` (cases a day), ``growth_rate`` (per day) and ``rt`` each
+        have limits. ``p_growing`` is the chance that growth is above 0. ``status`` is ``ok``,
+        ``few_cases`` or ``stale``.
+        """
+        series: pd.DataFrame = self._series()
+        return series
+
+    def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        return (
+            f"Trend of {counted(len(self.summary), 'region')}, fastest growing first",
+            headline(self.summary),
+            [CAVEAT, "More in .summary, .series and .quality."],
+        )
