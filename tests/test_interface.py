@@ -41,6 +41,7 @@ def interface():
     model = {"sigma": 1, "beta": 0.1, "delta": 1, "susceptible": 9, "infected": 1}
     for name, result in {
         "Analysis": sirfast.analyze(FRAME),
+        "ChangePoints": sirfast.change_points(FRAME),
         "Kinetics": sirfast.kinetics(FRAME, clearance=20),
         "LockdownFit": sirfast.fit_lockdown(FRAME, efficacy=0.5),
         "Trend": sirfast.trend(FRAME, serial_interval=(4, 2)),

@@ -57,6 +57,7 @@ auto to_array(const Values& values) {
   return array;
 }
 
+void bind_changes(py::module_& module);
 void bind_models(py::module_& module);
 void bind_objects(py::module_& module);
 void bind_scan(py::module_& module);

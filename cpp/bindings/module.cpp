@@ -41,5 +41,6 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_windows(module);
   bindings::bind_trend(module);
   bindings::bind_weekly(module);
+  bindings::bind_changes(module);
   bindings::bind_models(module);
 }

@@ -10,6 +10,7 @@ from sirfast._base.errors import DataQualityWarning, InputError
 
 __all__ = [
     "Analysis",
+    "ChangePoints",
     "DataQualityWarning",
     "InputError",
     "Kinetics",
@@ -18,6 +19,7 @@ __all__ = [
     "Waves",
     "__version__",
     "analyze",
+    "change_points",
     "datasets",
     "fit_lockdown",
     "kinetics",
@@ -35,6 +37,7 @@ __all__ = [
 if _TYPE_CHECKING:
     from sirfast import datasets, plot
     from sirfast._analyses.analyze import Analysis, analyze
+    from sirfast._analyses.change_points import ChangePoints, change_points
     from sirfast._analyses.kinetics import Kinetics, kinetics
     from sirfast._analyses.lockdown import LockdownFit, fit_lockdown
     from sirfast._analyses.models import simulate_lockdown, solve_sir
@@ -49,12 +52,14 @@ else:
     # Loaded on first use, so that the import and `sirfast --help` do not wait for pandas.
     _HOMES = {
         "Analysis": "_analyses.analyze",
+        "ChangePoints": "_analyses.change_points",
         "Kinetics": "_analyses.kinetics",
         "LockdownFit": "_analyses.lockdown",
         "Trend": "_analyses.trend_result",
         "Waves": "_analyses.waves",
         "__version__": "_base.config",
         "analyze": "_analyses.analyze",
+        "change_points": "_analyses.change_points",
         "fit_lockdown": "_analyses.lockdown",
         "kinetics": "_analyses.kinetics",
         "read": "_analyses.read",

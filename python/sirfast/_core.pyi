@@ -134,6 +134,9 @@ def fit_lockdown(
 def waves(
     panel: Panel, n: int, samples: int, seed: int, refit: bool, threads: int
 ) -> dict[str, _Columns]: ...
+def change_points(
+    panel: Panel, min_days: float, normal_quantile: float, threads: int
+) -> dict[str, _Columns]: ...
 def solve_sir(
     population: float,
     beta: float,

@@ -122,7 +122,9 @@ def test_key_columns_survive(method, vintages, tmp_path):
 
 
 def test_codes_stay_text(write):
-    frame = read(write("region,fips,date,confirmed\nNA,01001,2020-03-01,1\nZA,56045,2020-03-01,2\n"))
+    frame = read(
+        write("region,fips,date,confirmed\nNA,01001,2020-03-01,1\nZA,56045,2020-03-01,2\n")
+    )
     assert frame[["region", "fips"]].to_numpy().tolist() == [["NA", "01001"], ["ZA", "56045"]]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sirfast._analyses.change_points import ChangePoints
 from sirfast._base.errors import InputError, listed
 from sirfast._normalise.by_region import RowsByRegion
 from sirfast._normalise.options import Options
@@ -64,6 +65,8 @@ class Periods:
 
 
 def _as_table(given: Any) -> Any:
+    if isinstance(given, ChangePoints):
+        return given.periods
     if not is_table(given):
         try:
             given = pd.DataFrame(given)

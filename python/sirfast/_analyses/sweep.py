@@ -147,7 +147,7 @@ def sweep(
     metrics : str or several
         Any of ``beta``, ``gamma``, ``r_eff``, ``growth_rate``, ``half_life``, ``slope``,
         ``intercept``, ``r2``, ``slope_fixed`` and ``r2_fixed``. Only these are computed.
-    periods : DataFrame or path, optional
+    periods : DataFrame, path or ChangePoints, optional
         Your own windows: ``start``, ``end``, and optionally ``name`` and key columns. They take the
         place of the default `windows`.
 

@@ -13,10 +13,10 @@ from importlib.metadata import version
 from sirfast._base.display import printable
 from sirfast._base.errors import DataQualityWarning, InputError
 from sirfast._base.extras import MissingExtraError
-from sirfast.cli import summaries, weekly, windows
+from sirfast.cli import changes, summaries, weekly, windows
 
 # These modules import pandas only when a command runs, so that the help is quick.
-_COMMANDS = (summaries, windows, weekly)
+_COMMANDS = (summaries, windows, changes, weekly)
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -46,6 +46,27 @@ def add_serial_interval(parser: ArgumentParser, *, required: bool) -> None:
     )
 
 
+def add_levels(parser: ArgumentParser) -> None:
+    """Add the ``--level`` of a command with intervals."""
+    parser.add_argument(
+        "--level",
+        type=_level,
+        action="append",
+        default=[],
+        dest="levels",
+        metavar="LEVEL",
+        help="the interval's probability (default: 0.95), or the size of the regions "
+        f"({', '.join(map(str, CHOICES['level']))}); give the flag twice for both",
+    )
+
+
+def split_levels(arguments: Namespace) -> dict[str, Any]:
+    """The intervals' ``level``, if given. The regions' level is left for `shared_call`."""
+    levels = {type(level): level for level in arguments.levels}
+    arguments.level = levels.get(str)
+    return {"level": levels[float]} if float in levels else {}
+
+
 def add_commands(commands: Any) -> None:
     """Declare the commands."""
     sweep = add_command(commands, "sweep", _sweep, "cases.csv --windows 7 28 -o rates.parquet")
@@ -65,16 +86,7 @@ def add_commands(commands: Any) -> None:
     rt = add_command(commands, "rt", _rt, "cases.csv --serial-interval 4.7 2.9 -o rt.csv")
     add_serial_interval(rt, required=True)
     rt.add_argument("--window", type=count, help="days (default: 7)")
-    rt.add_argument(
-        "--level",
-        type=_level,
-        action="append",
-        default=[],
-        dest="levels",
-        metavar="LEVEL",
-        help="the interval's probability (default: 0.95), or the size of the regions "
-        f"({', '.join(map(str, CHOICES['level']))}); give the flag twice for both",
-    )
+    add_levels(rt)
     add_shared(rt, removals=False, level=False)
 
 
@@ -89,10 +101,8 @@ def _rt(arguments: Namespace) -> None:
     """Cori's reproduction number for every region and day."""
     from sirfast._analyses.rt import start_rt
 
-    levels = {type(level): level for level in arguments.levels}
-    arguments.level = levels.get(str)
-    own = given(arguments, "serial_interval", "window")
-    _run(start_rt, arguments, own | ({"level": levels[float]} if float in levels else {}))
+    own = given(arguments, "serial_interval", "window") | split_levels(arguments)
+    _run(start_rt, arguments, own)
 
 
 def _run(start: Any, arguments: Namespace, own: dict[str, Any]) -> None:

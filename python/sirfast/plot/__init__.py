@@ -4,11 +4,13 @@
 ``sirfast[report]`` extra.
 """
 
+from sirfast.plot._changes import change_points
 from sirfast.plot._sir import compartments, herd_regimes, rates, universal_rule
 from sirfast.plot._weekly import fisher_pry, kinetics, waves
 from sirfast.plot._windows import heat_map, reproduction_number
 
 __all__ = [
+    "change_points",
     "compartments",
     "fisher_pry",
     "heat_map",

@@ -1,0 +1,151 @@
+// The part of a flow that finds backlogs and revisions, before any period is known.
+#include <algorithm>
+#include <cmath>
+
+#include "core/changes/flow.hpp"
+
+namespace sirfast {
+namespace {
+
+constexpr double kOutlier = 4.5;          // standard deviations
+constexpr double kLeastOutlierRatio = 2;  // a smaller one only loses weight
+constexpr double kLongestHold = 28;       // days over which a backlog may have built up
+constexpr double kLeastShortfall = 3;     // standard deviations, for those days to be believed
+constexpr double kLeastStraddlingDays = 3;
+
+struct Level {
+  double day = 0;
+  double count = 0;  // a day
+};
+
+double own_rate(const Report& report) { return report.count / report.exposure; }
+
+}  // namespace
+
+// Unlike a mean, a median follows a step and ignores a spike.
+void Flow::take_median_rates(Index reach) {
+  std::vector<double> rates, window;
+  rates.reserve(reports_.size());
+  for (const Report& report : reports_) {
+    if (report.is_usable()) rates.push_back(own_rate(report));
+  }
+  const Index size = std::ssize(rates);
+  Index first = 0, end = 0, at = 0;
+  for (Report& report : reports_) {
+    for (; end < std::min(std::max<Index>(at + reach + 1, 3), size); ++end) {
+      window.push_back(rates[end]);
+      for (auto place = window.end() - 1; place != window.begin() && place[-1] > *place; --place)
+        std::iter_swap(place, place - 1);
+    }
+    for (; first < std::min(at - reach, size - 3); ++first)
+      window.erase(std::ranges::find(window, rates[first]));
+    report.rate = window.empty() ? 0 : window[window.size() / 2];
+    if (report.is_usable()) ++at;
+  }
+}
+
+void Flow::fit_noise_to_differences() {
+  std::vector<Scatter> sample;
+  sample.reserve(reports_.size());
+  for (std::size_t i = 1; i < reports_.size(); ++i) {
+    const Report &before = reports_[i - 1], &report = reports_[i];
+    if (!before.is_usable() || !report.is_usable() || !(report.rate > 0)) continue;
+    const double difference = own_rate(report) - own_rate(before);
+    const double exposure = 2 / (1 / report.exposure + 1 / before.exposure);
+    sample.push_back(
+        {report.rate * exposure, difference * difference * exposure / (2 * report.rate)});
+  }
+  noise_ = fit_dispersion(sample);
+}
+
+// Half of an excess of cases is in the report's own exposure, and so in its mean.
+double Flow::excess_of(const Report& report) const {
+  const double echo = kind_ == kCases ? report.rate * days_of(report) / 2 : 0;
+  return (report.count - report.mean()) / (1 - std::min(echo, 0.5));
+}
+
+void Flow::set_outliers_aside() {
+  for (Report& report : reports_) {
+    if (report.count < 0) report.excess = excess_of(report);
+    if (!report.is_usable()) continue;
+    const double mean = std::max(report.mean(), 1.0), ratio = report.count / mean;
+    const double variance = std::max(noise_.at(mean) / mean, least_error_ * least_error_);
+    if ((ratio - 1) * (ratio - 1) < 4 * variance) continue;
+    // The cube root of a skewed count is nearly normal (Wilson and Hilferty 1931).
+    const double error = 3 * std::fabs(std::cbrt(ratio) - 1) / std::sqrt(variance);
+    if (error < kOutlier || (report.count == 0 && report.mean() < 1)) continue;
+    if (ratio > kLeastOutlierRatio || ratio < 1 / kLeastOutlierRatio) {
+      report.set_aside = true;
+      report.excess = std::max(excess_of(report), 0.0);
+    } else {
+      report.doubt = variance * mean * (error * error / (kOutlier * kOutlier) - 1);
+    }
+  }
+}
+
+// The first of the reports before a backlog that fall short by about its size, or else the backlog.
+// Rates cannot tell, since what is held back is missing from the number infected too. So the counts
+// are compared with a steady growth from the week before them to the week after.
+Index Flow::first_held(Index backlog, Index reach) const {
+  const Index size = std::ssize(reports_);
+  const auto level_of = [&](Index first, Index end) {
+    const Index a = reports_[first].first, b = reports_[end - 1].last;
+    return Level{(days_[a] + days_[b]) / 2, (total_[b] - total_[a]) / (days_[b] - days_[a])};
+  };
+  const Report& release = reports_[backlog];
+  const Index end = std::min(backlog + 1 + reach, size);
+  const Level after = end > backlog + 1 ? level_of(backlog + 1, end) : Level{};
+  Index best = backlog;
+  double clearest = kLeastShortfall;
+  for (Index first = backlog - 1; first > 0; --first) {
+    const double start = days_[reports_[first].first];
+    if (days_[release.first] - start > kLongestHold || reports_[first].count < 0) break;
+    const Level before = level_of(std::max<Index>(first - reach, 0), first);
+    if (!(before.count > 0)) continue;
+    const double growth =
+        after.count > 0 ? std::log(after.count / before.count) / (after.day - before.day) : 0;
+    const double middle = (start + days_[release.first]) / 2;
+    const double mean =
+        (days_[release.first] - start) * before.count * std::exp(growth * (middle - before.day));
+    const double shortfall = mean - (total_[release.first] - total_[reports_[first].first]);
+    const double error = std::sqrt(mean * noise_.at(mean / static_cast<double>(backlog - first)));
+    const bool matches = shortfall > release.excess / 2 && shortfall < 2 * release.excess;
+    if (matches && shortfall > clearest * error) best = first, clearest = shortfall / error;
+  }
+  return best;
+}
+
+void Flow::join_held_reports(Index reach) {
+  for (Index i = std::ssize(reports_) - 1; i > 0; --i) {
+    if (!(reports_[i].excess > 0)) continue;
+    const Index first = first_held(i, reach);
+    if (first == i) continue;
+    Report& joined = reports_[first];
+    joined.last = reports_[i].last;
+    joined.count = total_[joined.last] - total_[joined.first];
+    joined.excess = 0;
+    joined.set_aside = true;
+    for (; i > first; --i) reports_[i].first = reports_[i].last = joined.last;
+  }
+  std::erase_if(reports_, [](const Report& report) { return report.first == report.last; });
+}
+
+// A change in the middle of a week gives that week a rate between the two, which is no third
+// period.
+void Flow::doubt_straddling_reports() {
+  for (Index i = 2; i + 2 < std::ssize(reports_); ++i) {
+    Report& report = reports_[i];
+    if (days_of(report) < kLeastStraddlingDays ||
+        !std::all_of(&report - 2, &report + 3, [](const Report& each) { return each.is_usable(); }))
+      continue;
+    const auto rise = [&](Index from, Index to) {
+      return own_rate(reports_[i + to]) - own_rate(reports_[i + from]);
+    };
+    const double around = std::fabs(rise(-2, -1)) + std::fabs(rise(1, 2));
+    if (rise(-1, 0) * rise(0, 1) <= 0 || std::fabs(rise(-1, 1)) < 2 * around) continue;
+    const double nearer = std::min(std::fabs(rise(-1, 0)), std::fabs(rise(0, 1)));
+    report.doubt += nearer * nearer * report.exposure / own_rate(report);
+  }
+}
+
+}  // namespace sirfast
