@@ -25,6 +25,7 @@ ANALYSES = {
     "rt": lambda data, **shared: sirfast.reproduction_number(
         data, serial_interval=(4, 2), window=2, **shared
     ),
+    "trend": lambda data, **shared: sirfast.trend(data, serial_interval=(4, 2), **shared).series,
     "kinetics": lambda data, **shared: sirfast.kinetics(data, **shared).summary,
     "lockdown": lambda data, **shared: sirfast.fit_lockdown(data, efficacy=0.7, **shared).summary,
     "waves": lambda data, **shared: sirfast.waves(data, bootstrap=3, **shared).summary,
@@ -155,7 +156,7 @@ def extreme_tables(draw):
 ORDINARY = FRAME[:200].drop(columns="deaths").assign(region="ordinary", vaccinated=0)
 
 
-@may_warn_of("Doubtful data", "not daily", "No window fits")
+@may_warn_of("Doubtful data", "not daily", "No window fits", "too noisy", "set reports aside")
 @pytest.mark.parametrize("name", ANALYSES)
 @settings(max_examples=15)
 @given(extreme=extreme_tables(), cut=st.integers(1, 300))

@@ -20,6 +20,7 @@ def test_italy_matches_epiestim(shared, countries):
     assert_columns_match(ours, expected, rtol=1e-8)
 
 
+@may_warn_of("too noisy")
 @pytest.mark.parametrize("level", [0.5, 0.95, 0.9999])
 @pytest.mark.parametrize("window", [1, 7])
 def test_the_posterior_matches_a_direct_sum_for_any_number_of_cases(level, window):
@@ -65,7 +66,7 @@ def test_start_hides_early_rows_but_keeps_their_cases():
     assert_columns_match(late, with_figures(whole[-10:]), rtol=1e-14)
 
 
-@pytest.mark.parametrize("days", [np.arange(40) * 7, np.r_[0:20, 21:41], np.arange(40) / 2])
+@pytest.mark.parametrize("days", [np.arange(40) * 7, np.arange(40) / 2])
 def test_rows_that_are_not_daily_are_refused_by_name(days):
     odd = table(np.arange(40) ** 2, days=days, region="Odd")
     with pytest.raises(sirfast.InputError, match="not daily: 'Odd'"):
@@ -73,6 +74,51 @@ def test_rows_that_are_not_daily_are_refused_by_name(days):
     with pytest.warns(sirfast.DataQualityWarning, match="not daily: 'Odd'. They are left out"):
         result = sirfast.reproduction_number(pd.concat([odd, GROWING]), serial_interval=COVID)
     assert result["region"].unique().tolist() == ["A"]
+
+
+@pytest.mark.parametrize("kind", ["new", "cumulative"])
+def test_imported_cases_match_epiestim(shared, kind):
+    expected = pd.read_csv(shared / "expected/epiestim-imported.csv", parse_dates=["date"])
+    frame = expected[["date", "new_cases", "new_imported"]]
+    if kind == "cumulative":
+        totals = np.r_[[[0, 0]], frame[["new_cases", "new_imported"]]].cumsum(axis=0)
+        dates = pd.date_range(end=frame["date"].max(), periods=len(totals))
+        frame = pd.DataFrame(totals, columns=["confirmed", "imported"]).assign(date=dates)
+    ours = sirfast.reproduction_number(frame, serial_interval=COVID)
+    assert_columns_match(ours, expected.dropna(), rtol=1e-8)
+
+
+@pytest.mark.parametrize(("kind", "unknown"), [("confirmed", [30, 31]), ("new_cases", [30])])
+@pytest.mark.parametrize("fault", ["absent", "blank"])
+def test_a_gap_blanks_only_the_windows_that_it_touches(kind, unknown, fault):
+    daily = np.round(100 * 1.02 ** np.arange(70))
+    whole = table(daily.cumsum() if kind == "confirmed" else daily)
+    whole = whole.rename(columns={"confirmed": kind})
+    others = whole.index != 30
+    holed = whole[others] if fault == "absent" else whole.assign(**{kind: whole[kind][others]})
+    with pytest.warns(sirfast.DataQualityWarning, match="gap in the days touches are blank"):
+        ours = sirfast.reproduction_number(holed, serial_interval=COVID).set_index("date")["mean"]
+    assert ours.index[ours.isna()].tolist() == [day(n) for n in range(31, unknown[-1] + 7)]
+    expected = sirfast.reproduction_number(whole, serial_interval=COVID).set_index("date")["mean"]
+    np.testing.assert_allclose(ours.dropna(), expected[ours.dropna().index], rtol=1e-3)
+
+
+@may_warn_of("gap in the days")
+def test_windows_whose_infectors_lie_in_a_long_gap_are_blank_too():
+    frame = table([10] * 30 + [1000] * 30, days=np.r_[0:30, 50_000:50_030])
+    frame = frame.rename(columns={"confirmed": "new_cases"})
+    after = sirfast.reproduction_number(frame, serial_interval=COVID)["mean"][-30:].to_numpy()
+    assert np.isnan(after[:9]).all()
+    np.testing.assert_allclose(after[9:], 1, atol=0.2)
+
+
+def test_only_counts_noisier_than_poisson_are_pointed_to_trend():
+    random = np.random.default_rng(5)
+    mean = 300 * np.exp(np.sin(np.arange(150) / 15)) * np.resize([1.3, 1, 1, 1, 1, 0.7, 0.4], 150)
+    quiet = [table(random.poisson(mean).cumsum(), region=f"{n}") for n in range(50)]
+    noisy = table(random.poisson(mean * random.gamma(50, 1 / 50, 150)).cumsum(), region="Noisy")
+    with pytest.warns(sirfast.DataQualityWarning, match=r"1 region \('Noisy'\) are too.*trend\(\)"):
+        sirfast.reproduction_number(pd.concat([*quiet, noisy]), serial_interval=COVID)
 
 
 def test_all_regions_at_once_equal_each_alone():

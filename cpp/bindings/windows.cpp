@@ -44,9 +44,15 @@ py::dict sweep(const Panel& panel, const Windows& windows, const py::list& wante
   return columns;
 }
 
+py::tuple rt_survey(const Panel& panel, Index window, int threads) {
+  const RtSurvey survey = run_released(
+      threads, [&](const Workers& workers) { return survey_rt(panel, window, workers); });
+  return py::make_tuple(to_array(survey.sizes), to_array(survey.overdispersed));
+}
+
 py::dict rt(const Panel& panel, Index window, const Array<double>& weights,
-            const Array<double>& quantiles, const Array<Index>& sizes, int threads,
-            py::handle progress) {
+            const Array<double>& quantiles, bool has_imported, const Array<Index>& sizes,
+            int threads, py::handle progress) {
   py::dict columns;
   const RowShares shares = add_shares(columns, panel, sizes);
   const auto add = [&](const char* name) {
@@ -56,7 +62,7 @@ py::dict rt(const Panel& panel, Index window, const Array<double>& weights,
                       add("sd"),
                       {add("lower"), add("median"), add("upper")},
                       add_column<bool>(columns, "few_cases", shares.rows())};
-  const RtSettings settings{window, to_vector(weights), to_vector(quantiles)};
+  const RtSettings settings{window, to_vector(weights), to_vector(quantiles), has_imported};
   run_released(threads, progress,
                [&](const Workers& workers) { write_rt(panel, settings, shares, workers, out); });
   return columns;
@@ -74,12 +80,9 @@ void bind_windows(py::module_& module) {
 
   module.attr("QUANTILE_PIECES") = kQuantilePieces;
   module.attr("QUANTILE_TERMS") = kQuantileTerms;
-  module.def(
-      "rt_sizes",
-      [](const Panel& panel, Index window) { return to_array(rt_sizes(panel, window)); }, "panel"_a,
-      "window"_a);
-  module.def("rt", rt, "panel"_a, "window"_a, "weights"_a, "quantiles"_a, "sizes"_a, "threads"_a,
-             "progress"_a);
+  module.def("rt_survey", rt_survey, "panel"_a, "window"_a, "threads"_a);
+  module.def("rt", rt, "panel"_a, "window"_a, "weights"_a, "quantiles"_a, "has_imported"_a,
+             "sizes"_a, "threads"_a, "progress"_a);
 }
 
 }  // namespace sirfast::bindings

@@ -117,12 +117,13 @@ def trend_sizes(panel: Panel) -> _Sizes: ...
 def trend(
     panel: Panel, settings: TrendSettings, sizes: _Sizes, threads: int, progress: _Progress
 ) -> tuple[_Columns, _Columns]: ...
-def rt_sizes(panel: Panel, window: int) -> _Sizes: ...
+def rt_survey(panel: Panel, window: int, threads: int) -> tuple[_Sizes, NDArray[np.uint8]]: ...
 def rt(
     panel: Panel,
     window: int,
     weights: NDArray[np.float64],
     quantiles: NDArray[np.float64],
+    has_imported: bool,
     sizes: _Sizes,
     threads: int,
     progress: _Progress,

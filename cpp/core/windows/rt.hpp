@@ -18,6 +18,7 @@ struct RtSettings {
   // function of 1/√a on [0, 1]. These are its polynomials, by piece of that interval, by falling
   // power of the place within the piece, and by quantile.
   std::vector<double> quantiles;
+  bool has_imported = false;  // in place of the series' removals
 };
 
 struct RtColumns {
@@ -27,8 +28,13 @@ struct RtColumns {
   bool* few_cases;
 };
 
-// The number of windows of each region, or -1 for one whose rows are not daily.
-std::vector<Index> rt_sizes(const Panel& panel, Index window);
+// By region.
+struct RtSurvey {
+  std::vector<Index> sizes;  // the number of windows, or -1 where the rows are not daily
+  std::vector<std::uint8_t> overdispersed;  // too noisy for the interval to hold
+};
+
+RtSurvey survey_rt(const Panel& panel, Index window, const Workers& workers);
 
 void write_rt(const Panel& panel, const RtSettings& settings, const RowShares& shares,
               const Workers& workers, const RtColumns& out);

@@ -1,6 +1,6 @@
 """The reproduction number of Cori and others."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any, Unpack
 
@@ -40,6 +40,7 @@ class _Rt(RowJob):
     )
 
     def __init__(self, serial_interval: ArrayLike, window: int, level: float) -> None:
+        self.has_imported = False
         check_count("window", window)
         check_level(level)
         self._weights = serial_weights(serial_interval)
@@ -47,26 +48,39 @@ class _Rt(RowJob):
         self._quantiles = _quantile_polynomials(float(level))
 
     def sizes(self, regions: Slice) -> Sizes:
-        return _core.rt_sizes(regions.panel, self._window)
+        return self.inspect(regions)[0]
+
+    def inspect(self, regions: Slice) -> tuple[Sizes, NDArray[Any]]:
+        return _core.rt_survey(regions.panel, self._window, regions.threads)
+
+    def doubts(self, regions: "pd.Index[Any]") -> Sequence[str]:
+        return [
+            f"The counts of {counted(len(regions), 'region')} ({listed(regions, 3)}) are too noisy "
+            "for this interval, which allows only for Poisson noise and is too narrow; trend() "
+            "allows for the rest."
+        ]
 
     def columns(
         self, regions: Slice, sizes: Sizes, progress: Callable[[float], None] | None
     ) -> dict[str, Any]:
-        settings = self._window, self._weights, self._quantiles
+        settings = self._window, self._weights, self._quantiles, self.has_imported
         return _core.rt(regions.panel, *settings, sizes, regions.threads, progress)
 
     def review(self, findings: Findings, sizes: Sizes) -> Sequence[str]:
         notes = []
         if len(refused := findings.index[sizes < 0]):
             message = (
-                f"Rt needs a usable row for every day, and the rows of "
+                f"Rt needs daily rows, and the rows of "
                 f"{counted(len(refused), 'region')} are not daily: {listed(refused, 10)}."
             )
             if not (sizes > 0).any():
-                raise InputError(f"{message} Fill in the missing days, or use sweep().")
-            notes.append(f"{message} They are left out.")
+                raise InputError(f"{message} Use trend(), which takes any spacing.")
+            notes.append(f"{message} They are left out; trend() takes any spacing.")
         if len(short := findings.index[sizes == 0]):
             notes.append(f"No window fits the dates of {listed(short, 5)}.")
+        gaps = findings.columns["problem"] == findings.problems.index("date_gap")
+        if (sizes[findings.columns["position"][gaps]] > 0).any():
+            notes.append("Windows that a gap in the days touches are blank; trend() bridges gaps.")
         if "count_decreased" in findings.regions_by_problem():
             notes.append("Days with negative incidence were set to 0.")
         return notes
@@ -82,7 +96,18 @@ def start_rt(
 ) -> RowResult:
     """Check the arguments and the table of `reproduction_number`, and warn of what is doubtful."""
     job = _Rt(serial_interval, window, level)
-    return RowResult(open_table(data, request, Needs()), job).warn()
+    plan = open_table(data, request, Needs(imported=True))
+    job.has_imported = plan.has_imported
+    return RowResult(plan, job).warn()
+
+
+def latest_rows(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Each region's last row, by its key: the highest Rt first, and those with few cases last."""
+    rows = []
+    for part in parts:
+        keys = list(part.columns[: part.columns.tolist().index("date")])
+        rows.append(part.drop_duplicates(keys, keep="last").set_index(keys))
+    return pd.concat(rows).sort_values(["few_cases", "mean"], ascending=[True, False])
 
 
 @takes_shared
@@ -101,6 +126,8 @@ def reproduction_number(
     data, **shared
         As for `analyze`. Neither the population nor recoveries are used. A region whose rows are
         not daily is left out and named in the warning; if no other is left, it is an error.
+        Cases in a column ``imported`` or ``new_imported`` infect others, but do not count as
+        infected locally.
     serial_interval : (mean, sd) or weights
         In days. Weights are for days 0, 1, 2, ...; the first is 0.
     window : int
@@ -112,18 +139,27 @@ def reproduction_number(
     -------
     DataFrame
         The keys, ``date`` (the window's last day), the posterior's ``mean``, ``sd``, ``lower``,
-        ``median`` and ``upper``, and ``few_cases``, which marks estimates not to be relied on. For
-        a Dask table, a Dask DataFrame.
+        ``median`` and ``upper``, and ``few_cases``, which marks estimates not to be relied on. A
+        window that a gap in the days touches is blank. For a Dask table, a Dask DataFrame.
 
     Notes
     -----
     The interval allows only for Poisson noise. Reporting artefacts and doubt about the serial
-    interval are usually larger, so with many cases it is far too narrow.
+    interval are usually larger, so with many cases it is far too narrow. The warning says when the
+    counts show that; `trend` allows for them.
 
     References
     ----------
     Cori, Ferguson, Fraser and Cauchemez, American Journal of Epidemiology 178 (2013),
     doi:10.1093/aje/kwt133.
+
+    Examples
+    --------
+    >>> import pandas as pd, sirfast
+    >>> table = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=40), "new_cases": 100})
+    >>> rt = sirfast.reproduction_number(table, serial_interval=(4.7, 2.9))
+    >>> rt[["lower", "mean", "upper"]].iloc[-1].round(2).tolist()
+    [0.93, 1.0, 1.08]
     """
     request = Request.of(shared)
     result: pd.DataFrame = start_rt(

@@ -46,6 +46,15 @@ class RowJob:
         """The number of rows of each region, or -1 for one that is refused."""
         raise NotImplementedError
 
+    def inspect(self, regions: Slice) -> tuple[Sizes, NDArray[Any]]:
+        """The sizes, and for each region whether the job doubts its own result."""
+        sizes = self.sizes(regions)
+        return sizes, np.zeros(len(sizes), bool)
+
+    def doubts(self, regions: "pd.Index[Any]") -> Sequence[str]:
+        """Sentences for the call's warning, on the regions that `inspect` doubted."""
+        return ()
+
     def columns(
         self, regions: Slice, sizes: Sizes, progress: Callable[[float], None] | None
     ) -> dict[str, Any]:
@@ -70,6 +79,12 @@ def slices(scanned: Scanned) -> Iterator[Slice]:
 def measure(job: RowJob, scanned: Scanned) -> Sizes:
     """The sizes of all regions."""
     return np.concatenate([np.empty(0, np.int64), *map(job.sizes, slices(scanned))])
+
+
+def _inspect(job: RowJob, scanned: Scanned) -> Sizes:
+    """Two columns, by region: its size, and whether it is doubted."""
+    parts = [np.column_stack(job.inspect(regions)) for regions in slices(scanned)]
+    return np.concatenate([np.empty((0, 2), np.int64), *parts])
 
 
 def _frames(job: RowJob, scanned: Scanned, sizes: Sizes, most: int) -> Iterator[pd.DataFrame]:
@@ -123,11 +138,11 @@ def _on_worker(job: RowJob, empty: pd.DataFrame, scanned: Scanned) -> pd.DataFra
 
 
 def _preview(job: RowJob, scanned: Scanned) -> tuple[Sizes, pd.DataFrame | None]:
-    """The sizes, and the result without its rows."""
+    """The inspection, and the result without its rows."""
     for _, _, batch in scanned.batches_containing():
         columns = job.columns(_slice(scanned, batch, 0, 0), np.empty(0, np.int64), None)
-        return measure(job, scanned), _plain_keys(scanned.frame(columns), scanned)
-    return measure(job, scanned), None
+        return _inspect(job, scanned), _plain_keys(scanned.frame(columns), scanned)
+    return _inspect(job, scanned), None
 
 
 class RowResult:
@@ -143,18 +158,23 @@ class RowResult:
             empty = next(frame for _, frame in done.parts if frame is not None)
             task = partial(_on_worker, job, empty)
             self._lazy = lazy_frame(plan, task, empty, whole_days=done.whole_days)
-            self._sizes = done.by_region(lambda part: part[0])
+            inspected = done.by_region(lambda part: part[0])
         elif scanned is None:
-            self._survey = survey(plan, partial(measure, job))
-            self._sizes = self._survey.parts[0]
+            self._survey = survey(plan, partial(_inspect, job))
+            inspected = self._survey.parts[0]
         else:
-            self._sizes = measure(job, scanned)
+            inspected = _inspect(job, scanned)
             self._survey = Survey(plan, [], scanned.findings, scanned.whole_days, scanned)
+        self._sizes, self._doubted = inspected[:, 0], inspected[:, 1] > 0
         self.scanned = self._survey.scanned
 
     def warn(self) -> "RowResult":
         """Give the call's one warning."""
-        warn([*self._job.review(self._survey.findings, self._sizes), *self._survey.notes()])
+        findings = self._survey.findings
+        notes = [*self._job.review(findings, self._sizes)]
+        if self._doubted.any():
+            notes += self._job.doubts(findings.index[self._doubted])
+        warn([*notes, *self._survey.notes()])
         return self
 
     def whole(self) -> Any:

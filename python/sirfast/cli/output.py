@@ -14,11 +14,16 @@ _TERMINAL_ROWS = 400
 _END_ROWS = 16
 
 
+def is_for_terminal(output: Path | None) -> bool:
+    """Whether a person will read the table as it is written."""
+    return output is None and sys.stdout.isatty()
+
+
 def emit(
     table: pd.DataFrame, output: Path | None, *, headline: Sequence[str] = (), note: str = ""
 ) -> None:
     """Write a table. A terminal gets only the `headline` columns, and then the `note`."""
-    if output is None and sys.stdout.isatty():
+    if is_for_terminal(output):
         print(as_text(table.filter(list(headline)) if headline else table, _TERMINAL_ROWS))
         if headline or len(table) > _TERMINAL_ROWS:
             note += " Use -o FILE or a pipe for the whole table."

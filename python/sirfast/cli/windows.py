@@ -1,4 +1,4 @@
-"""The ``sweep`` and ``rt`` commands."""
+"""The ``sweep``, ``rt`` and ``trend`` commands."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
@@ -6,6 +6,8 @@ from typing import Any
 from sirfast._normalise.options import CHOICES
 from sirfast.cli.arguments import Flattened, add_command, count, given
 from sirfast.cli.shared import add_shared, shared_call
+
+_LATEST = "Each region's latest row, fastest growing first."
 
 
 def _windows(text: str) -> list[int | str]:
@@ -89,25 +91,70 @@ def add_commands(commands: Any) -> None:
     add_levels(rt)
     add_shared(rt, removals=False, level=False)
 
+    trend = add_command(commands, "trend", _trend, "cases.csv --serial-interval 4.7 2.9")
+    add_serial_interval(trend, required=False)
+    trend.add_argument(
+        "--serial-interval-error",
+        nargs="+",
+        action=Flattened,
+        type=_numbers,
+        metavar="DAYS",
+        help="the standard errors of its mean and SD",
+    )
+    trend.add_argument(
+        "--table",
+        choices=["series", "summary", "quality"],
+        help="which to give (default: the summary on a terminal, otherwise the series)",
+    )
+    add_levels(trend)
+    add_shared(trend, removals=False, level=False)
+
 
 def _sweep(arguments: Namespace) -> None:
     """Rates over every window of every region."""
     from sirfast._analyses.sweep import start_sweep
+    from sirfast.cli.output import emit_parts
 
-    _run(start_sweep, arguments, given(arguments, "windows", "step", "metrics", "periods"))
+    own = given(arguments, "windows", "step", "metrics", "periods")
+    emit_parts(_start(start_sweep, arguments, own).parts(), arguments.output)
 
 
 def _rt(arguments: Namespace) -> None:
     """Cori's reproduction number for every region and day."""
-    from sirfast._analyses.rt import start_rt
+    from sirfast._analyses.rt import latest_rows, start_rt
+    from sirfast.cli.output import emit, emit_parts, is_for_terminal
 
     own = given(arguments, "serial_interval", "window") | split_levels(arguments)
-    _run(start_rt, arguments, own)
+    parts = _start(start_rt, arguments, own).parts()
+    if is_for_terminal(arguments.output):
+        table = latest_rows(parts).round(dict.fromkeys(["mean", "lower", "upper"], 2))
+        columns = ["date", "mean", "lower", "upper", "few_cases"]
+        emit(table, None, headline=columns, note=_LATEST)
+    else:
+        emit_parts(parts, arguments.output)
 
 
-def _run(start: Any, arguments: Namespace, own: dict[str, Any]) -> None:
+def _trend(arguments: Namespace) -> None:
+    """Whether each region's cases are growing, how fast, and how sure that is."""
+    from sirfast._analyses.trend import TrendRun
+    from sirfast._analyses.trend_result import CAVEAT, headline
+    from sirfast.cli.output import emit, emit_parts, is_for_terminal
+
+    own = given(arguments, "serial_interval", "serial_interval_error") | split_levels(arguments)
+    run = _start(TrendRun, arguments, own)
+    is_shown = is_for_terminal(arguments.output)
+    name = arguments.table or ("summary" if is_shown else "series")
+    if name == "series":
+        emit_parts(run.parts(), arguments.output)
+    elif name == "summary" and is_shown:
+        table = headline(run.result(with_series=False).summary)
+        emit(table, None, headline=list(table.columns), note=f"{_LATEST} {CAVEAT}")
+    else:
+        emit(getattr(run.result(with_series=False), name), arguments.output)
+
+
+def _start(start: Any, arguments: Namespace, own: dict[str, Any]) -> Any:
     from sirfast._engine import Request
-    from sirfast.cli.output import emit_parts
 
     data, shared = shared_call(arguments)
-    emit_parts(start(data, Request.of(shared), **own).parts(), arguments.output)
+    return start(data, Request.of(shared), **own)

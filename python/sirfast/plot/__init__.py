@@ -6,6 +6,7 @@
 
 from sirfast.plot._changes import change_points
 from sirfast.plot._sir import compartments, herd_regimes, rates, universal_rule
+from sirfast.plot._trend import trend
 from sirfast.plot._weekly import fisher_pry, kinetics, waves
 from sirfast.plot._windows import heat_map, reproduction_number
 
@@ -18,6 +19,7 @@ __all__ = [
     "kinetics",
     "rates",
     "reproduction_number",
+    "trend",
     "universal_rule",
     "waves",
 ]
