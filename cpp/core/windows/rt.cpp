@@ -34,19 +34,26 @@ bool is_daily(const Series& series, const Spacing& spacing) {
   return spacing.gaps().rows == 0 || std::ranges::all_of(series.time, is_on_a_day);
 }
 
-// Whether a region's counts vary far more than Poisson counts would. Two days side by side are set
-// against the same two a week before, which cancels both weekday patterns and steady growth.
+// Whether a region's counts vary far more than Poisson counts would. Each day's change from a week
+// before is free of weekday patterns, and is set against its two neighbours' to be free of growth.
 bool is_overdispersed(std::span<const double> cases) {
-  constexpr double kFewestCases = 10;  // on the four days
+  constexpr double kFewestCases = 5;  // on a day and the one a week before
+  struct Change {
+    double size = kNaN;  // relative to the sum of the two counts
+    double variance = kNaN;
+  };
+  Change first, middle;
   double judged = 0;
   double far = 0;
-  for (std::size_t day = 8; day < cases.size(); ++day) {
-    const double a = cases[day], b = cases[day - 1], c = cases[day - 7], d = cases[day - 8];
-    const double difference = a * d - b * c;
-    const double variance = a * d * (a + d) + b * c * (b + c);
-    const bool tells = a + b + c + d >= kFewestCases;
-    judged += tells ? 1 : 0;
-    far += tells && difference * difference > 4 * variance ? 1 : 0;
+  for (std::size_t day = 7; day < cases.size(); ++day) {
+    const double both = cases[day] + cases[day - 7];
+    if (both < kFewestCases) continue;
+    const double inverse = 1 / both;
+    const Change last{(cases[day] - cases[day - 7]) * inverse, inverse};
+    const double bend = first.size - 2 * middle.size + last.size;
+    judged += 1;
+    far += bend * bend > 4 * (first.variance + 4 * middle.variance + last.variance) ? 1 : 0;
+    first = std::exchange(middle, last);
   }
   // Poisson counts are over 2 SDs off one time in twenty; at twice their variance, three times.
   return far > 0.15 * judged && far > 0.05 * judged + 1.5 * std::sqrt(judged) + 1;
