@@ -50,6 +50,7 @@ def interface():
         "reproduction_number": sirfast.reproduction_number(FRAME, serial_interval=(4, 2)),
         "solve_sir": sirfast.solve_sir(100, beta=2, gamma=1, infected=1, days=2),
         "simulate_lockdown": sirfast.simulate_lockdown(2, **model),
+        "incidence": sirfast.incidence(FRAME),
         "simulated": FRAME,
     }.items():
         yield from contents(name, result)

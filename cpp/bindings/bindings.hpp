@@ -60,6 +60,7 @@ auto to_array(const Values& values) {
 void bind_changes(py::module_& module);
 void bind_models(py::module_& module);
 void bind_objects(py::module_& module);
+void bind_periods(py::module_& module);
 void bind_scan(py::module_& module);
 void bind_sir(py::module_& module);
 void bind_trend(py::module_& module);

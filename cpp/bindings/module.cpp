@@ -36,6 +36,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("INSTRUCTION_SET") = kernels().name;
   module.attr("INSTRUCTION_SETS") = available_kernels();
   bindings::bind_objects(module);
+  bindings::bind_periods(module);
   bindings::bind_scan(module);
   bindings::bind_sir(module);
   bindings::bind_windows(module);

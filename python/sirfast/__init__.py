@@ -22,6 +22,7 @@ __all__ = [
     "change_points",
     "datasets",
     "fit_lockdown",
+    "incidence",
     "kinetics",
     "plot",
     "read",
@@ -38,6 +39,7 @@ if _TYPE_CHECKING:
     from sirfast import datasets, plot
     from sirfast._analyses.analyze import Analysis, analyze
     from sirfast._analyses.change_points import ChangePoints, change_points
+    from sirfast._analyses.incidence import incidence
     from sirfast._analyses.kinetics import Kinetics, kinetics
     from sirfast._analyses.lockdown import LockdownFit, fit_lockdown
     from sirfast._analyses.models import simulate_lockdown, solve_sir
@@ -61,6 +63,7 @@ else:
         "analyze": "_analyses.analyze",
         "change_points": "_analyses.change_points",
         "fit_lockdown": "_analyses.lockdown",
+        "incidence": "_analyses.incidence",
         "kinetics": "_analyses.kinetics",
         "read": "_analyses.read",
         "reproduction_number": "_analyses.rt",

@@ -163,7 +163,9 @@ def test_analysing_a_path_is_analysing_its_table(form, write):
     ids=["iso", "typed", "serials", "no name", "xlsx"],
 )
 def test_a_wide_table_gives_the_long_one(content, write):
-    pd.testing.assert_frame_equal(read(write(content)), CLEAN.drop(columns="deaths"))
+    pd.testing.assert_frame_equal(
+        read(write(content), counts="cumulative"), CLEAN.drop(columns="deaths")
+    )
 
 
 def test_wide_counts_are_matched_by_region_and_date(write):
@@ -172,7 +174,9 @@ def test_wide_counts_are_matched_by_region_and_date(write):
     one = pd.concat({"Cases": cases, "Deaths": deaths}, names=["type"]).to_csv()
     two = zipped({"cases.csv": cases.to_csv(), "deaths.csv": deaths.to_csv()})
     for content in (one, two):
-        pd.testing.assert_frame_equal(read(write(content)), CLEAN.drop(columns="population"))
+        pd.testing.assert_frame_equal(
+            read(write(content), counts="cumulative"), CLEAN.drop(columns="population")
+        )
 
 
 @pytest.mark.parametrize(
@@ -200,7 +204,7 @@ def test_a_lone_thousands_point_is_announced_and_can_be_overruled(write, told):
 
 
 def test_a_fraction_in_a_workbook_is_no_thousand(write):
-    path = write(workbook(data=[["date", "cases"], [DAYS[0], 1], [DAYS[1], 1.125]]))
+    path = write(workbook(data=[["date", "confirmed"], [DAYS[0], 1], [DAYS[1], 1.125]]))
     assert read(path)["confirmed"].tolist() == [1, 1.125]
 
 
@@ -225,12 +229,12 @@ def test_a_parquet_folder_keeps_its_partition_as_text(tmp_path):
         (HEADER, "is empty"),
         (TEXT.replace("7869", "about 7869"), "line 6: column 'confirmed' holds 'about 7869'"),
         ("Title\n\n" + TEXT.replace("\n", "\n\n").replace("7869", "78²"), "line 13: .*'78²'"),
-        (workbook(data=[*ROWS, [], ["A", DAYS[0], "<5"]]), "sheet 'data', row 9: .*'<5'"),
+        (workbook(data=[*ROWS, [], ["A", DAYS[0], "few"]]), "sheet 'data', row 9: .*'few'"),
         (TEXT.replace("2020-03-12", "2020-02-30", 1), "line 3: column 'date' holds '2020-02-30'"),
         (TEXT.replace("7869", "7,869"), "line 6 has 6 fields, but the header has 5"),
         ('date,cases,note\n2020-03-01,1,"a\n2020-03-02,2,b\n', "line 2 .*Check its quotes"),
         ("region,2020-03-01,2020-03-O2,2020-03-03,2020-03-04\nA,1,2,3,4\n", "holds '2020-03-O2'"),
-        ("uf;data;casos\nRO;2020-05-01;5\n", r"'uf', 'data', 'casos'.*columns=\{'region'"),
+        ("ort;wann;casos\nRO;heute;5\n", r"'ort', 'wann', 'casos'.*columns=\{'date'"),
         ("date,cases,Cases\n2020-03-01,1,2\n", "'cases', 'Cases' could each be 'confirmed'"),
         ('{"date": "2020-03-01", "cases": 1}\n{"date"\n', "line 2 is not valid JSON"),
         ("<!DOCTYPE html><html>", "web page"),

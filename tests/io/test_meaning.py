@@ -99,10 +99,10 @@ def test_a_daily_name_is_added_up_and_a_blank_adds_nothing(write, series):
 
 
 def test_daily_rows_that_share_a_key_are_not_run_together(write):
-    path = write("region,age,date,new_cases\nA,old,2020-03-01,4\nA,young,2020-03-01,1\n")
+    path = write("region,model,date,new_cases\nA,old,2020-03-01,4\nA,young,2020-03-01,1\n")
     with pytest.raises(InputError, match="by="):
         read(path)
-    assert read(path, by=["region", "age"])["confirmed"].tolist() == [4, 1]
+    assert read(path, by=["region", "model"])["confirmed"].tolist() == [4, 1]
 
 
 @pytest.mark.parametrize("method", ["to_csv", "to_parquet"])
@@ -130,7 +130,7 @@ def test_codes_stay_text(write):
 
 def test_counties_of_one_name_stay_apart_and_add_up_to_states(write, series):
     path = write("""
-        state,county,date,cases,population
+        state,county,date,confirmed,population
         Ohio,Lake,2020-03-01,1,100
         Ohio,Lake,2020-03-02,2,100
         Ohio,Knox,2020-03-01,10,50

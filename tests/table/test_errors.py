@@ -31,10 +31,6 @@ GOOD = table([1, 4, 9], recovered=[0, 1, 2])
         (table([1, 2, 3], days=[0, 1, 1]), "'A' has duplicate rows.* on 2020-03-02.*by="),
         (table([2, 1, 3], days=[1, 0, 1]), "'A' has duplicate rows.* on 2020-03-02.*by="),
         (GOOD.assign(population=[90, 90, 91]), "'A' changes its population on 2020-03-03"),
-        (
-            GOOD.rename(columns={"region": "state"}).assign(location="US"),
-            r"by=\['state', 'location'\]",
-        ),
         (pd.concat([GOOD, GOOD["confirmed"]], axis=1), "several columns named 'confirmed'"),
     ],
 )

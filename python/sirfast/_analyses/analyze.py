@@ -27,6 +27,7 @@ from sirfast._engine import (
 )
 from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice
 from sirfast._engine.run import Survey, survey
+from sirfast._normalise.totals import marks_of_totals
 
 _Columns: TypeAlias = dict[str, NDArray[Any]]
 
@@ -38,7 +39,7 @@ _MOST_REGIONS_KEPT = 100_000
 _SUMMARY = (
     "population", "first_date", "last_date", "n_points", "confirmed", "susceptible", "infected",
     "removed", "tau", "beta", "gamma", "beta_over_gamma", "herd_index", "regime", "infected_share",
-    "slope", "intercept", "r2", "slope_fixed", "r2_fixed", "onset", "recovery",
+    "slope", "intercept", "r2", "slope_fixed", "r2_fixed", "onset", "recovery", "is_total",
 )  # fmt: skip
 _SUMMARY_NAMES = pd.Index(_SUMMARY)
 _SERIES = (
@@ -78,7 +79,10 @@ class Analysis(Displayed):
         self._checksums = columns["checksum"]
         if len(self._checksums) <= _MOST_REGIONS_KEPT:
             self._scanned = done.scanned
-        self._moments = columns["moments"]
+        columns["is_total"] = marks_of_totals(
+            done.plan.counts, done.findings.index, columns["confirmed"]
+        )
+        self._moments = columns["moments"][~columns["is_total"]]
         self.summary = frame_of(_labelled(columns, _SUMMARY), _SUMMARY_NAMES, done.findings.index)
 
     @cached_property
@@ -109,7 +113,7 @@ class Analysis(Displayed):
 
     @cached_property
     def pooled(self) -> "pd.Series[float]":
-        """``n_points`` and the five fit figures over the points of all regions together."""
+        """``n_points`` and the five fit figures over the points of all regions but totals."""
         return pd.Series(_core.pool(self._moments), name="pooled")
 
     @cached_property
@@ -206,14 +210,27 @@ def analyze(data: Data, **shared: Unpack[Shared]) -> Analysis:
         (cumulative ``confirmed``, or ``new_cases``) and optionally ``deaths``, ``recovered`` (or
         ``new_deaths``, ``new_recovered``), ``population`` and ``vaccinated``; or any other table
         that `read` takes. It is never modified.
-    population : number, mapping or Series, optional
-        Overrides the column, for the regions that it names.
+    population : number, mapping, Series, path or "builtin", optional
+        Overrides the column, for the regions that it names. ``"builtin"`` has countries (2019) and
+        US states (2020).
     by : str or list of str, optional
         The key columns, such as ``["vintage", "region"]``.
     columns : mapping, optional
         The table's names for columns that are not recognised: ``{"confirmed": "their name"}``.
-    counts : {"cumulative", "new"}, optional
+    counts : {"cumulative", "new", "records"}, optional
         What the counts are, where their names do not say. ``"daily"`` is the same as ``"new"``.
+        With ``"records"``, each row is one case.
+    where : mapping, optional
+        The rows to use: ``{"pathogen": "RSV", "status": ["confirmed", "probable"]}``.
+    week : {"iso", "mmwr"}, optional
+        The system of week numbers, where the table does not show it.
+    absent : {"zero", "unknown"}, optional
+        What a missing row of new counts means. By default it is unknown, except in a list of cases.
+    sum_over : str, list of str or True, optional
+        Columns to add up over, or True for all rows of a region and date. Ages and sexes are added
+        up without being asked, unless ``by`` names them.
+    regions_in_columns : bool, optional
+        True where each column is a place.
     start, end : date, optional
         Inclusive. Rows after ``end`` are ignored. Rows before ``start`` still count towards tau.
     recovery : {"reported", "lag", "auto"}, optional
@@ -252,5 +269,6 @@ def analyze(data: Data, **shared: Unpack[Shared]) -> Analysis:
     doi:10.1101/2021.03.05.21251577.
     """
     done = survey(open_table(data, Request.of(shared), _NEEDS), _summarise)
+    result = Analysis(done, Path(data).name if isinstance(data, str | os.PathLike) else "")
     warn(done.notes())
-    return Analysis(done, Path(data).name if isinstance(data, str | os.PathLike) else "")
+    return result

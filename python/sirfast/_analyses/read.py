@@ -7,20 +7,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sirfast import _core
 from sirfast._base.errors import warn
 from sirfast._engine import Data, Population
 from sirfast._engine.keys import joined_levels
 from sirfast._normalise.by_region import ByRegion
-from sirfast._normalise.counts import KEEPS_TOTALS
+from sirfast._normalise.counts import KEEPS_TOTALS, Counts
 from sirfast._normalise.layout import NUMBERS, Wanted
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.options import Options
-from sirfast._normalise.ordering import Sorted
+from sirfast._normalise.ordering import Sorted, in_whole_days, refuse_conflicts
 from sirfast._normalise.reading import read_counts
 from sirfast._normalise.regions import without_totals
-from sirfast._normalise.sums import in_whole_days, running_totals
 from sirfast._sources.arrays import Column, as_series
 from sirfast._sources.encodings import take, unpacked
+from sirfast._vocabulary.columns import NEW
 
 
 def read(
@@ -29,7 +30,12 @@ def read(
     level: Literal["country", "province", "state", "county"] | None = None,
     population: "Population | None" = None,
     columns: Mapping[str, Hashable] | None = None,
-    counts: Literal["cumulative", "new", "daily"] | None = None,
+    counts: Literal["cumulative", "new", "daily", "records"] | None = None,
+    where: Mapping[Any, Any] | None = None,
+    week: Literal["iso", "mmwr"] | None = None,
+    absent: Literal["zero", "unknown"] | None = None,
+    sum_over: str | Sequence[str] | bool | None = None,
+    regions_in_columns: bool | None = None,
     dayfirst: bool | None = None,
     by: str | Sequence[str] | None = None,
     decimal: Literal[".", ","] | None = None,
@@ -48,8 +54,9 @@ def read(
         archive of them; or a table in memory. It may be long, or have a column for each date.
     level : {"country", "province", "state", "county"}, optional
         The size of the regions, where the table has several.
-    population, columns, counts, by, totals
-        As for `analyze`.
+    population, columns, counts, by, where, week, absent, sum_over, regions_in_columns, totals
+        As for `analyze`. Strata and snapshots stay apart unless `sum_over` or ``absent="zero"`` is
+        given; new counts that stay apart get no cumulative column.
     dayfirst : bool, optional
         The order of dates such as 01/02/2020. By default the whole column decides.
     decimal : {".", ","}, optional
@@ -74,11 +81,20 @@ def read(
     -----
     DataQualityWarning
         Once, if anything was left out, repaired or assumed.
+
+    Examples
+    --------
+    >>> import pandas as pd, sirfast
+    >>> weeks = pd.DataFrame({"week": ["2024-W01", "2024-W02"], "new_cases": [5, 8]})
+    >>> sirfast.read(weeks)
+            date  confirmed  new_cases
+    0 2024-01-07          5          5
+    1 2024-01-14         13          8
     """
     described = {name: given for name, given in locals().items() if name not in _NOT_OPTIONS}
     table = without_totals(read_counts(path, Options(**described), Wanted(others=True)))
     rows = in_whole_days(table)
-    found = rows.columns | running_totals(table, rows)
+    found = rows.columns | _running_totals(table, rows)
     if population is not None:
         given = ByRegion("population", population, table.level)
         found["population"] = _populations(rows, given, table.notes)
@@ -98,6 +114,18 @@ def read(
 
 
 _NOT_OPTIONS = ("path", "population")
+
+
+def _running_totals(counts: Counts, rows: Sorted) -> dict[str, NDArray[np.float64]]:
+    """The cumulative counts that the table has only as new counts."""
+    if counts.strata or counts.version or not counts.only_new:
+        return {}
+    refuse_conflicts(counts, rows)
+    times = rows.times.view(np.int64)
+    return {
+        part: _core.running_totals(rows.groups, times, as_floats(rows.columns[NEW[part]]))
+        for part in counts.only_new
+    }
 
 
 def _plain(column: Column) -> "pd.Series[Any]":

@@ -34,6 +34,7 @@ class Needs:
     vaccinated: bool = False
     imported: bool = False  # a scan reads them only if it reads no removals
     population: bool = False
+    totals: bool = False  # whether it keeps regions such as World, to mark them
     fits: bool = False  # whether the scan itself gathers the whole-history fits
 
     @property
@@ -50,7 +51,12 @@ class Shared(TypedDict, total=False):
     population: "Population | None"
     by: str | Sequence[str] | None
     columns: Mapping[str, Hashable] | None
-    counts: Literal["cumulative", "new", "daily"] | None
+    counts: Literal["cumulative", "new", "daily", "records"] | None
+    where: Mapping[Any, Any] | None
+    week: Literal["iso", "mmwr"] | None
+    absent: Literal["zero", "unknown"] | None
+    sum_over: str | Sequence[str] | bool | None
+    regions_in_columns: bool | None
     start: DateLike | None
     end: DateLike | None
     recovery: Recovery | None
@@ -99,6 +105,11 @@ class Request:
         first = -math.inf if self.start is None else midnight("start", self.start)
         last = math.inf if self.end is None else midnight("end", self.end) + DAY - 1
         return first, last
+
+    def no_rows(self) -> InputError:
+        """The error for a table that leaves nothing to analyse."""
+        until = "" if self.end is None else f" on or before end ({self.end})"
+        return InputError(f"The table has no rows with a region{until}. Check its keys and dates.")
 
     @property
     def workers(self) -> int:

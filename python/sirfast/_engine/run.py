@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sirfast._base.errors import InputError, empty_table, warn
+from sirfast._base.errors import empty_table, warn
 from sirfast._base.regions import positions_in
 from sirfast._engine.distributed import compute_parts
 from sirfast._engine.keys import beside_keys, key_columns
@@ -17,6 +17,7 @@ from sirfast._engine.plan import Plan, open_table
 from sirfast._engine.quality import Findings
 from sirfast._engine.request import Data, Needs, Request
 from sirfast._engine.scanning import Scanned, scan_table
+from sirfast._normalise.totals import marks_of_totals
 from sirfast._sources.frames import DaskFrame
 
 T = TypeVar("T")
@@ -40,6 +41,11 @@ class Survey(Generic[T]):
             return pick(self.parts[0])
         return np.concatenate([pick(part) for part in self.parts])[self.order]
 
+    @cached_property
+    def totals(self) -> NDArray[np.bool_]:
+        """Which regions are sums of others. Ask before `notes`, to which it may add."""
+        return marks_of_totals(self.plan.counts, self.findings.index)
+
     def notes(self) -> list[str]:
         """Sentences for the call's one warning."""
         plan, findings = self.plan, self.findings
@@ -59,8 +65,7 @@ def survey(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
         parts = [compute(scanned)]
         result = Survey(scanned.plan, parts, scanned.findings, scanned.whole_days, scanned)
     if len(result.findings.index) == 0:
-        until = "" if plan.request.end is None else f" on or before end ({plan.request.end})"
-        raise InputError(f"The table has no rows with a region{until}. Check its keys and dates.")
+        raise plan.request.no_rows()
     return result
 
 

@@ -16,6 +16,7 @@ from sirfast._engine.keys import KeyCodec, beside_keys, key_columns, key_index
 from sirfast._engine.plan import Plan
 from sirfast._engine.quality import Findings
 from sirfast._normalise.numbers import number_parts
+from sirfast._normalise.populations import with_latest_populations
 from sirfast._normalise.regions import settle_regions
 from sirfast._normalise.times import date_parts
 from sirfast._sources.arrays import Columns, concatenated, length
@@ -208,12 +209,16 @@ def scan_table(plan: Plan, *, whole_days: bool = True) -> Scanned:
     run = _Pass(plan, whole_days=whole_days).settled()
     if run.needs_times_of_day:
         run = _Pass(run.plan, whole_days=False).settled()
+    counts = run.plan.counts
+    may_be_yearly = len(run.scan.halted("varying_population")) and counts.source.can_reread
+    if may_be_yearly and (steady := with_latest_populations(counts)):
+        run = _Pass(replace(run.plan, counts=steady), whole_days=run.whole_days).settled()
     example = [*plan.counts.keys, "that column"]
     run.refuse(
         "conflicting_rows",
         "has duplicate rows with different counts on",
         f"If another column tells them apart, add it to the key, as in by={example!r}; "
-        "otherwise drop one of the rows.",
+        "to add them up, pass sum_over=True; otherwise drop one of the rows.",
     )
     run.refuse(
         "varying_population",

@@ -1,6 +1,7 @@
 """The one look-up: finds each region's entry in an argument, such as ``population``."""
 
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from numbers import Real
@@ -17,9 +18,11 @@ from sirfast._normalise.options import Options
 from sirfast._normalise.publishers.jhu_places import is_lookup, populations_by_name
 from sirfast._normalise.side_table import Keys, SideTable, open_side_table
 from sirfast._sources.labels import joined
-from sirfast._vocabulary.columns import SYNONYMS
+from sirfast._vocabulary import places
+from sirfast._vocabulary.columns import SYNONYMS, is_place_name
 from sirfast._vocabulary.header import Header, is_unnamed, normalise_header
 from sirfast._vocabulary.numerals import is_number
+from sirfast._vocabulary.populations import SOURCES, builtin_populations
 
 _MOST_LISTED = 10
 _MANY = 10_000
@@ -36,8 +39,12 @@ class ByRegion:
         self._name = name
         self._kind = level if level in ("country", "state") else None
         self._file_notes: list[str] = []
+        self._votes: Counter[str] = Counter()
         self._values: float | pd.Series[float]
-        if isinstance(given, str | os.PathLike):
+        self._is_builtin = isinstance(given, str) and (name, given) == ("population", "builtin")
+        if self._is_builtin:
+            given = builtin_populations()
+        elif isinstance(given, str | os.PathLike):
             given = _read_values(name, given, Options(notes=self._file_notes))
         if isinstance(given, Real):
             check_positive(name, given)
@@ -55,12 +62,14 @@ class ByRegion:
         values = self._values
         if isinstance(values, float):
             return np.full(len(index), values)
-        places = max(
+        if self._is_builtin:
+            return self._builtin_at(index, values)
+        rows = max(
             (self._find(keys, values.index) for keys in _candidates(index, values.index)),
             key=lambda found: int((found >= 0).sum()),
             default=np.full(len(index), -1),
         )
-        return np.append(values.to_numpy(), np.nan)[places]
+        return np.append(values.to_numpy(), np.nan)[rows]
 
     def notes(self, missing: "pd.Index[Any]") -> list[str]:
         """Sentences for the call's warning, given the keys that were left without a value."""
@@ -73,11 +82,34 @@ class ByRegion:
             if is_homonym(name):
                 shown.append(f"{key!r} (the country, or the US state?)")
             else:
-                nearest = self._matcher.nearest(name)
+                nearest = [] if self._is_builtin else self._matcher.nearest(name)
                 shown.append(f"{key!r} (nearest: {listed(nearest)})" if nearest else repr(key))
         listing = ", ".join(shown + ["..."] * (len(missing) > _MOST_LISTED))
         found = f"No {self._name} was found for {counted(len(missing), 'region')}: {listing}."
         return [*self._file_notes, found]
+
+    def _builtin_at(
+        self, index: "pd.Index[Any]", values: "pd.Series[float]"
+    ) -> NDArray[np.float64]:
+        """Codes and names such as Georgia get a figure only if the other names show their kind."""
+        level = next((n for n, name in enumerate(index.names) if is_place_name(name)), -1)
+        codes, distinct = pd.factorize(index.get_level_values(level))
+        names = list(map(_text, distinct))
+        self._votes += places.votes(names[:_MANY])
+        kind = self._kind or places.kind_of(self._votes)
+        found = [places.identity(name, kind) or "" for name in names]
+        if (
+            kind is None or kind == "other"
+        ):  # a few short names that happen to be codes show nothing
+            found = [
+                code if len(name) > 3 or code == "USA" else ""
+                for name, code in zip(names, found, strict=True)
+            ]
+        kinds = {
+            "state" if code.startswith("US-") else "country" for code in found if code in values
+        }
+        self._file_notes += [f"The populations are {SOURCES[own]}." for own in sorted(kinds)]
+        return np.append(values.reindex(found).to_numpy(), np.nan)[codes]
 
     @cached_property
     def _matcher(self) -> Matcher:

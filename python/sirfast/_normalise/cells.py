@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain
@@ -12,9 +13,11 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, empty_table
+from sirfast._normalise.calendar import Calendar
 from sirfast._normalise.layout import Layout
 from sirfast._normalise.numbers import Numbers, read_numbers
 from sirfast._normalise.options import Options
+from sirfast._normalise.peek import rows_where
 from sirfast._normalise.times import Dates, as_times, encode_dates, is_temporal, read_dates
 from sirfast._sources.arrays import Column, Columns, holds_text
 from sirfast._sources.encodings import take, unpacked
@@ -29,21 +32,26 @@ _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 
 def read_cells(
     source: Source, layout: Layout, options: Options, rename: Callable[[str], str] | None = None
-) -> Source:
-    """The table's rows of data. Typed columns are neither copied nor read.
+) -> tuple[Source, str | None]:
+    """The table's rows of data, and their period if it names one.
 
-    `rename` gives each region its usual name.
+    Typed columns are neither copied nor read. `rename` gives each region its usual name.
     """
-    numbers = [*dict.fromkeys(layout.numbers.values()), *filter(None, [layout.spare])]
-    texts = dict.fromkeys([*chain(*layout.keys.values()), *layout.date, *layout.others.values()])
-    selected = source.select([n for n in texts if n not in numbers], numbers, layout.date[0])
+    dates = layout.calendar.columns
+    numbers = [*dict.fromkeys(layout.numbers.values()), *layout.spares.values()]
+    texts = dict.fromkeys(
+        [*chain(*layout.keys.values()), *dates, *layout.others.values(), *layout.where]
+    )
+    selected = source.select(
+        [n for n in texts if n not in numbers], numbers, dates[0] if len(dates) == 1 else ""
+    )
     reader = _Reader(layout, options, source.is_file, source.is_typed, rename)
     if not selected.in_memory and selected.can_reread:
         reader.survey(selected)
     cells = selected.map(reader)
-    if cells.rows == 0:
+    if cells.rows == 0 and not (layout.where and selected.rows):
         raise empty_table(source.label)
-    return cells
+    return cells, reader.period
 
 
 @dataclass
@@ -55,14 +63,15 @@ class _Reader:
     rename: Callable[[str], str] | None
     all_dates: list[object] = field(default_factory=list)
     all_numerals: list[str] = field(default_factory=list)
+    period: str | None = None
 
     def survey(self, source: Source) -> None:
         """The order of day and month, and the decimal mark, are settled by all batches at once."""
-        head, date = source.head(), self.layout.date[0]
-        if len(self.layout.date) == 1 and not is_temporal(unpacked(head[date])):
-            first = _distinct_dates(date, head)
+        head, calendar = source.head(), self.layout.calendar
+        if not is_temporal(unpacked(calendar.column(head))):
+            first = _distinct_dates(calendar, head)
             if not (first and all(_ISO_DAY.match(str(value)) for value in first)):
-                found = source.collect(partial(_distinct_dates, date))
+                found = source.collect(partial(_distinct_dates, calendar))
                 self.all_dates = list(dict.fromkeys(chain(*found)))
         if texts := [n for n in self.layout.numbers.values() if holds_text(unpacked(head[n]))]:
             self.all_numerals = [*set(chain(*source.collect(partial(_marked_numerals, texts))))]
@@ -71,28 +80,26 @@ class _Reader:
         layout = self.layout
         names = list(dict.fromkeys(layout.numbers.values()))
         numbers = read_numbers(batch, names, self.options, elsewhere=self.all_numerals)
-        if len(layout.date) > 1:
-            parts = [Labels.of(batch[name], name) for name in layout.date]
-            batch[layout.date[0]] = joined(parts, "-").as_text()
-        dates = read_dates(batch, layout.date[0], self.options, self.all_dates)
+        date = layout.calendar.columns[-1]
+        asked, batch[date] = rows_where(batch, layout.where), layout.calendar.column(batch)
+        dates = read_dates(batch, date, self.options, self.all_dates, layout.calendar)
+        self.period = self.period or dates.period
         wanted = self._rows_of_data(batch, dates, numbers)
+        if asked is not None:
+            wanted = asked if wanted is None else wanted & asked
         counts = {"date": dates.check(wanted)}
         counts |= {part: numbers.check(wanted)[name] for part, name in layout.numbers.items()}
-        if layout.spare is not None:
-            counts |= self._spare(batch)
+        for part, name in layout.spares.items():
+            with suppress(InputError):
+                counts[part] = read_numbers(
+                    batch, [name], Options(decimal=self.options.decimal)
+                ).columns[name]
         labels = {n: batch[n] for n in [*chain(*layout.keys.values()), *layout.others.values()]}
         if wanted is not None:
             counts, labels = take(counts, wanted), take(labels, wanted)
         keys = {key: self._key(key, names, labels) for key, names in layout.keys.items()}
         others = {ours: self._other(own, labels[own]) for ours, own in layout.others.items()}
         return keys | counts | others
-
-    def _spare(self, batch: Batch) -> Columns:
-        try:
-            found = read_numbers(batch, [self.layout.spare], Options(decimal=self.options.decimal))
-        except InputError:
-            return {}
-        return {"new_cases": found.columns[self.layout.spare]}
 
     def _rows_of_data(
         self, batch: Batch, dates: Dates, numbers: Numbers
@@ -104,7 +111,16 @@ class _Reader:
         if not undated.any() or undated.all():
             return None
         stray = take(batch, undated)
-        kept = ~np.isnan(numbers.matrix()[undated]).all(axis=1)
+        if self.options.counts == "records":  # a case may lack its date, but a footnote is no case
+            filled = [Labels.of(column, name).where(bool) for name, column in stray.items()]
+            is_note = (
+                dates.is_wrong[dates.codes[undated]]
+                if dates.is_wrong is not None and dates.codes is not None
+                else False
+            )
+            kept = ~(is_note & (np.sum(filled, axis=0) < 2))
+        else:
+            kept = ~np.isnan(numbers.matrix()[undated]).all(axis=1)
         names = [*chain(*self.layout.keys.values()), *[dates.name] * (dates.codes is not None)]
         for name in names:
             if (totals := kept & Labels.of(stray[name], name).where(is_grand_total)).any():
@@ -120,23 +136,30 @@ class _Reader:
         column, rename = batch[names[0]], self.rename if key == "region" else None
         if len(names) == 1 and rename is None:
             if not self.is_typed:
-                return self._other(names[0], column, fractions=False)
+                return self._other(names[0], column, is_key=True)
             if not (self.is_file and holds_text(column)):
                 return column
-        labels = joined([Labels.of(batch[name], name) for name in names])
+        labels = joined([_without_na(Labels.of(batch[name], name)) for name in names])
         return (labels.mapped(rename) if rename else labels).as_text()
 
-    def _other(self, name: object, column: Column, *, fractions: bool = True) -> Column:
+    def _other(self, name: object, column: Column, *, is_key: bool = False) -> Column:
         if self.is_typed or (isinstance(column, pa.ChunkedArray) and is_temporal(column)):
             return column
         labels = Labels.of(column, name)
         if _CODES.search(normalise_header(name)):
             return labels.as_text()
-        return labels.as_inferred(fractions=fractions)
+        return (_without_na(labels) if is_key else labels).as_inferred(fractions=not is_key)
 
 
-def _distinct_dates(name: object, batch: Columns) -> list[object]:
-    return encode_dates(unpacked(batch[name]), name)[1]
+def _without_na(labels: Labels) -> Labels:
+    """``NA`` is R's blank, except among codes, where it is Namibia or North America."""
+    if "NA" not in labels.values or np.median([*map(len, labels.values)]) <= 3:
+        return labels
+    return labels.mapped(lambda name: "" if name == "NA" else name)
+
+
+def _distinct_dates(calendar: Calendar, batch: Columns) -> list[object]:
+    return encode_dates(unpacked(calendar.column(batch)), calendar.columns[-1])[1]
 
 
 def _marked_numerals(names: list[Any], batch: Columns) -> list[str]:

@@ -1,11 +1,11 @@
 """The one value between reading and computing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sirfast._sources.source import Source
-from sirfast._vocabulary.columns import NEW, REGION_NAMES
-from sirfast._vocabulary.header import normalise_header
+from sirfast._vocabulary.columns import NEW, is_place_name
 
 KEEPS_TOTALS = "sirfast_totals"  # marks a frame that `read` has left its totals in
 
@@ -27,11 +27,15 @@ class Counts:
     keeps_totals: bool = False
     is_presumed_cumulative: bool = False  # neither the caller nor the rows have said so
     totals: frozenset[str] | None = None  # the regions to leave out, once all names have been seen
+    marked: frozenset[str] = frozenset()  # all regions whose names show them to be totals
+    period: str | None = None  # "day", "week" or "month", where more than the dates' spacing says
+    strata: Sequence[Any] = ()  # the columns that still divide a region's rows
+    version: str | None = None  # "as_of" or "report_date", if that is the last key
 
     @property
     def place(self) -> Any:
         """The key that names places, or None."""
-        places = (key for key in self.keys if normalise_header(key) in REGION_NAMES)
+        places = filter(is_place_name, self.keys)
         return "region" if "region" in self.keys else next(places, None)
 
     def column_for(self, part: str) -> str | None:

@@ -6,37 +6,46 @@ from typing import Any
 
 from sirfast._base.errors import InputError
 from sirfast._normalise.counts import Counts
+from sirfast._normalise.doubts import UnclearError
+from sirfast._normalise.grouping import cells_of
+from sirfast._normalise.measures import is_vague
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.options import Options
-from sirfast._normalise.ordering import Sorted
-from sirfast._sources.arrays import Columns, concatenated, length
-from sirfast._sources.source import sliced
+from sirfast._normalise.ordering import Sorted, sample_of
+from sirfast._normalise.times import read_dates
+from sirfast._sources.arrays import Columns
+from sirfast._sources.source import Batch, Source
 from sirfast._vocabulary.columns import NEW
 from sirfast._vocabulary.header import normalise_header
+from sirfast._vocabulary.measures import kind_named
 
-_STRETCHES, _STRETCH_ROWS = 5, 4_000
+# Any rows of a cumulative series rise, so a sample cannot raise a false alarm.
+_SAMPLE_ROWS = 20_000
 _CUMULATIVE = {new: part for part, new in NEW.items()}
 # An outbreak's new counts can rise for this many reports on end, but hardly for more.
 _LONGEST_RISE = 40
 
 
 def with_kinds(
-    counts: Counts, names: dict[str, Any], options: Options, *, is_typed: bool
+    counts: Counts, names: dict[str, Any], splits: list[Any], options: Options, *, is_typed: bool
 ) -> Counts:
-    """With each count under the name of its kind. `names` are the table's own, by ours."""
-    cases = counts.column_for("confirmed")
-    kinds = {part: _named_kind(name) for part, name in names.items() if part in NEW}
+    """With each count under the name of its kind.
+
+    `names` are the table's own, by ours. `splits` are the columns that divide a region's series.
+    """
+    cases, keys = counts.column_for("confirmed"), [*counts.keys, *splits]
+    kinds = {part: kind_named(name) for part, name in names.items() if part in NEW}
     if options.counts is not None:
         given = "cumulative" if options.counts == "cumulative" else "new"
         kinds = {part: given if part == cases else kind or given for part, kind in kinds.items()}
         kinds |= {cases: given} if cases in names else {}
-    elif normalise_header(names.get("confirmed")) == "confirmed":
-        # Our own name promises cumulative counts. Text files are checked all the same.
-        if not is_typed:
-            _refuse_new(counts, {part: names[part] for part, kind in kinds.items() if not kind})
+    elif is_promised_cumulative(names, options):
+        if not is_typed:  # text files are checked all the same
+            unnamed = {part: names[part] for part, kind in kinds.items() if not kind}
+            _refuse_new(counts, _sample(counts, keys), unnamed)
         return replace(counts, is_presumed_cumulative=True)
     elif kinds.get("confirmed") != "cumulative" and None in kinds.values():
-        kinds = _by_the_rows(counts, names, kinds)
+        kinds = _by_the_rows(counts, _sample(counts, keys), names, kinds)
     renamed = {
         part: (NEW if kind == "new" else _CUMULATIVE).get(part, part)
         for part, kind in kinds.items()
@@ -48,11 +57,25 @@ def with_kinds(
     return replace(counts, source=source, numbers=numbers)
 
 
-def _named_kind(name: object) -> str | None:
-    words = normalise_header(name)
-    if "cum" in words:
-        return "cumulative"
-    return "new" if words.startswith(("new", "daily")) else None
+def is_promised_cumulative(names: dict[str, Any], options: Options) -> bool:
+    """Whether the cases stand under our own name for cumulative counts."""
+    name = names.get("confirmed")
+    is_given = "confirmed" in options.named and kind_named(name) != "new"
+    return is_given or normalise_header(name) == "confirmed"
+
+
+def rises_with_version(counts: Counts, strata: list[Any], version: Any, options: Options) -> bool:
+    """Whether each report on a date holds all that is known by then, and not only what is new."""
+    keys, cases = [*counts.keys, *strata], str(counts.column_for("confirmed"))
+    rows = sample_of(counts.source, [*keys, "date", version, cases], _SAMPLE_ROWS)
+    reported = read_dates(Batch(rows, Source(), None), version, options).check()
+    by_date = {"cell": cells_of(rows, keys).of_row, "date": reported, cases: rows[cases]}
+    falls, changes = _falls(Sorted.of(by_date, ["cell"]), cases)
+    return changes >= 20 and falls < changes / 10
+
+
+def _sample(counts: Counts, keys: list[Any]) -> Sorted:
+    return Sorted.of(sample_of(counts.source, [*keys, "date", *counts.numbers], _SAMPLE_ROWS), keys)
 
 
 def _renamed(names: dict[str, str], batch: Columns) -> Columns:
@@ -61,26 +84,37 @@ def _renamed(names: dict[str, str], batch: Columns) -> Columns:
 
 
 def _by_the_rows(
-    counts: Counts, names: dict[str, Any], kinds: dict[str, str | None]
+    counts: Counts, sample: Sorted, names: dict[str, Any], kinds: dict[str, str | None]
 ) -> dict[str, str | None]:
-    sample, decided = _sample(counts), dict(kinds)
+    decided = dict(kinds)
     for part in (part for part, kind in kinds.items() if kind is None):
         falls, changes = _falls(sample, part)
-        are_cases_new = decided.get("confirmed", "new") == "new" and part != "confirmed"
+        is_total = normalise_header(names[part]).startswith("total")
+        is_short = changes < _LONGEST_RISE * max(1, len(set(sample.groups.tolist())) // 2)
+        may_be_new = not (is_total or _often_stays(sample, part))
         is_new = _falls_often(part, falls, changes)
-        if are_cases_new and not is_new:
-            is_new = falls > changes / 20 or changes < 3
+        if part != "confirmed" and decided.get("confirmed", "new") == "new":
+            is_new = is_new or falls > changes / 20 or changes < 3
+        elif part != "confirmed":
+            may_be_new = False
+        elif may_be_new:
+            # Tables by week or month, and those that call their count a value, are mostly of new.
+            is_usually_new = counts.period is not None or is_vague(names[part])
+            is_new = is_new or falls >= max(3, changes / 12) or (is_usually_new and is_short)
         decided[part] = "new" if is_new else "cumulative"
         # Counts that fall about as often as they rise are new beyond doubt.
-        is_short = changes < _LONGEST_RISE * max(1, len(set(sample.groups.tolist())) // 2)
-        is_short = is_short and sample.same_key.any() and not _often_stays(sample, part)
-        is_total = "total" in normalise_header(names[part])
-        if is_new and changes > 2 and (falls < changes / 4 or is_total or changes < 20):
+        is_clear = falls >= max(3, changes / 4) and not is_total
+        if is_new and not is_clear and (part == "confirmed" or changes > 2):
             counts.notes.append(
-                f"{names[part]!r} falls in {falls:,} of {changes:,} changes, so it was read as new "
+                f"{names[part]!r} falls in {falls:,} of {changes:,} changes, and was read as new "
                 "counts; pass counts='new' to confirm that, or counts='cumulative'."
             )
-        elif not is_new and is_short and not is_total and (part == "confirmed" or are_cases_new):
+        elif (
+            not is_new
+            and may_be_new
+            and sample.same_key.any()
+            and (is_short or falls > changes / 30)
+        ):
             counts.notes.append(
                 f"{names[part]!r} {'seldom' if falls else 'never'} falls, so it was read as "
                 "cumulative, though new counts rise too while an outbreak grows; pass "
@@ -89,37 +123,19 @@ def _by_the_rows(
     return decided
 
 
-def _refuse_new(counts: Counts, names: dict[str, Any]) -> None:
-    sample = _sample(counts)
+def _refuse_new(counts: Counts, sample: Sorted, names: dict[str, Any]) -> None:
     for part, name in names.items():
         falls, changes = _falls(sample, part)
         if _falls_often(part, falls, changes):
-            mixed = (
-                "" if part == "confirmed" else f"name it with columns={{{NEW[part]!r}: ...}}; or "
-            )
-            raise InputError(
+            fault = (
                 f"In {counts.source.label}, column {name!r} falls in {falls:,} of the {changes:,} "
                 "changes looked at, so it seems to hold new or daily counts, not cumulative ones. "
-                f"To go on, {mixed}pass counts='daily' (--counts daily) to add all counts up, or "
-                "counts='cumulative' to take them as they are."
+                "counts='daily' (--counts daily) adds all counts up, and counts='cumulative' "
+                "takes them as they are."
             )
-
-
-def _sample(counts: Counts) -> Sorted:
-    """Any rows of a cumulative series rise, so a sample cannot raise a false alarm."""
-    source, task = counts.source, partial(_stretches, [*counts.keys, "date", *counts.numbers])
-    if source.in_memory or not source.can_reread:
-        return Sorted.of(task(source.whole() if source.in_memory else source.head()), counts.keys)
-    found = source.collect(task)
-    return Sorted.of(concatenated(found[:: len(found) // 20 + 1]), counts.keys)
-
-
-def _stretches(names: list[Any], batch: Columns) -> Columns:
-    batch, last = {name: batch[name] for name in names}, length(batch) - _STRETCH_ROWS
-    if last <= _STRETCHES * _STRETCH_ROWS:
-        return batch
-    starts = (last * number // (_STRETCHES - 1) for number in range(_STRETCHES))
-    return concatenated([sliced(batch, first, _STRETCH_ROWS) for first in starts])
+            if part == "confirmed":
+                raise UnclearError(fault, counts="new")
+            raise InputError(f"{fault} For this one alone, pass columns={ {NEW[part]: name}!r}.")
 
 
 def _falls(sample: Sorted, part: str) -> tuple[int, int]:

@@ -1,26 +1,27 @@
 """Decides which of a long table's columns make up each part of the tidy table."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sirfast._base.errors import InputError, listed
+from sirfast._normalise import measures
+from sirfast._normalise.calendar import Calendar, find_calendar
 from sirfast._normalise.options import Options
+from sirfast._normalise.peek import Peek
+from sirfast._normalise.places import LARGER, find_keys, found
 from sirfast._normalise.publishers.catalogue import Publisher
 from sirfast._sources.source import Source
-from sirfast._vocabulary.columns import NEW, SYNONYMS, Finder
+from sirfast._vocabulary.columns import FURTHER, NEW, SYNONYMS, Finder, is_place_name
 from sirfast._vocabulary.header import is_unnamed, normalise_header
+from sirfast._vocabulary.strata import is_stratum
 
-LARGER = "(larger place)"  # the key that the regions are to be summed into
 NUMBERS = ("confirmed", "deaths", "recovered", "population", "vaccinated", "imported")
+VERSIONS = ("as_of", "report_date")
+INDICATOR = "(indicator)"
 
-# From the smallest to the largest.
-_PLACES = {
-    "county": ("county",),
-    "state": ("state", "province", "province_state"),
-    "country": ("country", "country_region"),
-}
 _OUR_NAMES = frozenset(map(normalise_header, ["region", "date", *NUMBERS]))
+_DATE_NAMES = frozenset(map(normalise_header, SYNONYMS["date"]))
 
 
 @dataclass(frozen=True)
@@ -28,136 +29,162 @@ class Wanted:
     """What the caller will read besides keys, dates and cases."""
 
     parts: Sequence[str] = NUMBERS[1:]
-    others: bool = False  # the columns that no analysis reads
+    others: bool = False  # the columns that no analysis reads, and the strata apart
     one_pass: bool = False  # whether it can do with seeing each row once
+    whole: bool = False  # whether it will hold all rows in memory
+    versions: bool = False  # snapshots or report dates apart, as the last key
+    threads: int = 1
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The table's names, by ours. Several columns may make up one key, or the date."""
+    """The table's names, by ours. Several columns may make up one key."""
 
     keys: dict[Any, tuple[Any, ...]]
-    date: tuple[Any, ...]
+    calendar: Calendar
     numbers: dict[str, Any]
-    others: dict[Any, Any] = field(default_factory=dict)
+    others: dict[Any, Any] = field(default_factory=dict)  # the strata and the version among them
     level: str | None = None
-    spare: Any = None  # new cases beside cumulative ones, in which an unreadable cell is no error
+    # New counts beside cumulative ones, in which an unreadable cell is no error.
+    spares: dict[str, Any] = field(default_factory=dict)
+    where: dict[Any, set[str]] = field(default_factory=dict)
+    strata: list[Any] = field(default_factory=list)  # may split a region's counts, which add up
+    version: tuple[str, Any] | None = None  # one of `VERSIONS`, and its column
+    labels: dict[str, str] = field(default_factory=dict)  # of the `INDICATOR`, by part
+    unused: list[Any] = field(default_factory=list)
 
 
 def find_layout(
-    source: Source, publisher: Publisher | None, options: Options, wanted: Wanted
+    source: Source,
+    publisher: Publisher | None,
+    options: Options,
+    wanted: Wanted,
+    peek: Peek,
+    *,
+    finest: bool = False,
 ) -> Layout:
-    """Match the header to a publisher's declaration, or else to the usual names."""
-    try:
-        finder = Finder(source, _declared(source, publisher, options))
-        keys, level = _keys(source, finder, publisher, options)
-        date = _date(source, finder)
-        numbers = _numbers(finder, options, wanted)
-        has_cases = publisher is not None and wanted.others
-        has_cases = has_cases or not numbers.keys().isdisjoint(["confirmed", "new_cases"])
-        if missing := ["date"] * (date == (None,)) + ["confirmed"] * (not has_cases):
-            unknown = ["region"] * (not keys and len(missing) > 1) + missing
-            besides = " besides its keys" * (missing[0] in keys)
-            example = {**options.named, **dict.fromkeys(unknown, "their name")}
-            raise InputError(
-                f"The table has no {missing[0]!r} column{besides}. "
-                f"Its columns are {listed(source.names)}. Say which to use with "
-                f"columns={example!r}."
-            )
-        if clashes := keys.keys() & {"date", *numbers}:
-            raise InputError(f"The key {clashes.pop()!r} has the name of a count. Rename it.")
-        if not wanted.others:
-            is_spare = "confirmed" in numbers and "new_cases" not in numbers
-            spare = source.find(*SYNONYMS["new_cases"]) if is_spare else None
-            return Layout(keys, date, numbers, {}, level, None if spare in finder.taken else spare)
-    except InputError as error:
-        raise InputError(f"{source.label}: {error}" if source.is_file else error) from None
-
-    used = {*date, *numbers.values(), *(names[0] for names in keys.values() if len(names) == 1)}
-    extras = _found(source, publisher.keep) if publisher else source.names
-    others = {
-        # No analysis may take one of these for a part.
-        f"other_{name}" if normalise_header(name) in _OUR_NAMES or name in keys else name: name
-        for name in extras
-        if name not in used and not is_unnamed(name) and LARGER not in keys
-    }
-    return Layout(keys, date, numbers, others, level)
+    """Match the header to a publisher's declaration, or else to the usual names, or the cells."""
+    finder = Finder(source, _declared(source, publisher, options))
+    summed = [finder.named(name, "sum_over=") for name in options.summed]
+    finder.taken.update(summed)
+    calendar = find_calendar(source, finder, options, peek)
+    if calendar is None or calendar.columns[0] in options.keys:
+        besides = " besides its keys" * (calendar is not None)
+        raise InputError(
+            f"The table has no 'date' column{besides}. Its columns are {listed(source.names)}. Say "
+            f"which to use with columns={ {**options.named, 'date': 'their name'}!r}."
+        )
+    is_records = options.counts == "records"
+    parts = ["confirmed", *wanted.parts]
+    numbers = measures.usual_numbers(
+        finder, options, [p for p in parts if p == "population"] if is_records else parts
+    )
+    cases = next((part for part in ("confirmed", "new_cases") if part in numbers), None)
+    # In a table with the usual names, a smaller place is looked for only if rows repeat.
+    is_usual = "date" in finder.given or normalise_header(calendar.columns[0]) in _DATE_NAMES
+    if cases is None and publisher is None and not is_records:
+        lacking = [part for part in parts if numbers.keys().isdisjoint([part, NEW.get(part)])]
+        numbers = measures.further_numbers(source, finder, options, lacking) | numbers
+    has_usual_place = source.find(*SYNONYMS["region"]) is not None
+    finest = finest or (not has_usual_place if is_records else not (is_usual and cases))
+    keys, level = find_keys(source, finder, publisher, options, peek, finest=finest)
+    cases = next((part for part in ("confirmed", "new_cases") if part in numbers), None)
+    if cases is None and not is_records and not (publisher and wanted.others):
+        cases, own = (
+            "confirmed",
+            measures.cases_by_their_cells(
+                finder,
+                options,
+                peek,
+                has_place=bool(keys),
+                has_counts=bool(numbers.keys() - {"population"}),
+            ),
+        )
+        numbers = own | numbers
+        finder.taken.update(own.values())
+    if clashes := keys.keys() & {"date", *numbers}:
+        raise InputError(f"The key {clashes.pop()!r} has the name of a count. Rename it.")
+    layout = Layout(keys, calendar, numbers, level=level, where=peek.where, strata=summed)
+    if publisher is None:
+        layout = _with_splits(layout, source, finder, options, peek)
+        if cases is not None:
+            measures.check_cases(numbers[cases], cases, options, peek)
+    return _with_others(layout, source, finder, publisher, wanted, is_records)
 
 
 def _declared(source: Source, publisher: Publisher | None, options: Options) -> dict[str, Hashable]:
     """The caller's names, and the publisher's for the counts that the caller has not named."""
-    named = {*options.named, *(part for part, new in NEW.items() if new in options.named)}
+    given = {"confirmed" if part == "cases" else part: own for part, own in options.named.items()}
+    named = {*given, *(part for part, new in NEW.items() if new in given)}
     named |= {NEW[part] for part in named if part in NEW}
     theirs = publisher.columns.items() if publisher else ()
-    found = {part: source.find(name) for part, name in theirs if part not in named}
+    declared = {part: source.find(name) for part, name in theirs if part not in named}
     if publisher and publisher.daily:
-        found = {NEW.get(part, part): name for part, name in found.items()}
-    return {part: name for part, name in found.items() if name} | dict(options.named)
+        declared = {NEW.get(part, part): name for part, name in declared.items()}
+    return {part: name for part, name in declared.items() if name} | given
 
 
-def _keys(
-    source: Source, finder: Finder, publisher: Publisher | None, options: Options
-) -> tuple[dict[Any, tuple[Any, ...]], str | None]:
-    """The columns of each key, and the size of the regions."""
-    levels = _own_levels(source)
-    if publisher:
-        levels = {level: _found(source, names) for level, names in publisher.levels.items()}
-    names = ["region"] if options.by is None else options.keys
-    level: str | None = None
-    place: tuple[Any, ...] = ()
-    if levels and "region" in names and "region" not in options.named:
-        level, place = next(iter(levels.items()))
-        finder.taken.update(finder.named(name, "by=") for name in place)
-    elif "region" in names and (region := finder.part("region")) is not None:
-        place = (region,)
-    keys = {
-        name: place if name == "region" and place else (finder.named(name, "by="),)
-        for name in names
-        if place or options.by is not None
-    }
-    finder.taken.update(own[0] for own in keys.values())
-    if options.level is None:
-        return keys, level
-    alike = {"state": "province", "province": "state"}.get(options.level, "")
-    larger = levels.get(options.level) or levels.get(alike)
-    if larger is None or level is None:
-        known = f"Use one of {listed(levels)}" if level else "Leave it out"
-        raise InputError(f"The table has no level={options.level!r}. {known}.")
-    return keys | ({} if larger == place else {LARGER: larger}), options.level
+def _with_splits(
+    layout: Layout, source: Source, finder: Finder, options: Options, peek: Peek
+) -> Layout:
+    """With the columns that may give a region several rows for a date."""
+    free = [name for name in peek.names if name not in finder.taken]
+    if not free and finder.given.keys().isdisjoint(VERSIONS):
+        return layout
+    value = layout.numbers.get("confirmed", layout.numbers.get("new_cases"))
+    if value is not None and (
+        indicator := measures.find_indicator(source, finder, value, options, peek)
+    ):
+        layout = replace(layout, others={INDICATOR: indicator[0]}, labels=indicator[1])
+        free.remove(indicator[0])
+    for kind in VERSIONS:
+        name = finder.given.get(kind) or source.find(*FURTHER[kind])
+        if name in free or (kind in finder.given and name not in options.keys):
+            layout = replace(layout, version=(kind, name))
+            free = [own for own in free if own != name]
+            break
+    # With by=, the places within each key add up.
+    adds_places = options.by is not None or "region" in options.named
+    adds_places = adds_places and any(map(is_place_name, layout.keys))
+    strata = [name for name in free if is_stratum(name) or (adds_places and is_place_name(name))]
+    unused = [name for name in free if name not in strata]
+    return replace(layout, strata=[*layout.strata, *strata], unused=unused)
 
 
-def _date(source: Source, finder: Finder) -> tuple[Any, ...]:
-    if "date" not in finder.given and source.find("date") is None:
-        parts = _found(source, ("year", "month", "day"))
-        if len(parts) == 3:
-            return parts
-    return (finder.part("date"),)
+def _with_others(
+    layout: Layout,
+    source: Source,
+    finder: Finder,
+    publisher: Publisher | None,
+    wanted: Wanted,
+    is_records: bool,
+) -> Layout:
+    """With the columns to be read besides keys, dates and counts."""
+    extras = [*layout.strata * (not is_records), *(layout.version or ())[1:]]
+    spares = {}
+    if publisher or not wanted.others:
+        for part in ("confirmed", "deaths") if wanted.whole or wanted.others else ("confirmed",):
+            name = source.find(*SYNONYMS[NEW[part]][:4]) if part in layout.numbers else None
+            if name is not None and name not in finder.taken:
+                spares[NEW[part]] = name
+    if wanted.others and LARGER not in layout.keys and not is_records:
+        # A smaller place that became the region keeps its own column as well.
+        keys = [own[0] for key, own in layout.keys.items() if len(own) == 1]
+        keys = [n for n in keys if n in layout.keys or n == source.find(*SYNONYMS["region"])]
+        used = {*layout.calendar.columns, *layout.numbers.values(), *layout.others.values(), *keys}
+        names = found(source, publisher.keep) if publisher else source.names
+        extras = [*(n for n in names if n not in used and not is_unnamed(n)), *extras]
 
+    def ours(name: Any) -> Any:
+        """No analysis may take one of these for a part."""
+        return (
+            f"other_{name}" if normalise_header(name) in _OUR_NAMES or name in layout.keys else name
+        )
 
-def _numbers(finder: Finder, options: Options, wanted: Wanted) -> dict[str, Any]:
-    """Each count's column: the one that the caller named, or else preferably the cumulative one."""
-    numbers = {}
-    for part in ("confirmed", *wanted.parts):
-        kinds = [part, NEW[part]] if part in NEW else [part]
-        if kinds[0] not in finder.given and (
-            kinds[-1] in finder.given or options.counts in ("new", "daily")
-        ):
-            kinds.reverse()
-        for kind in kinds:
-            if (name := finder.part(kind)) is not None:
-                numbers[kind] = name
-                break
-    return numbers
-
-
-def _found(source: Source, names: Sequence[str]) -> tuple[str, ...]:
-    return tuple(filter(None, map(source.find, names)))
-
-
-def _own_levels(source: Source) -> dict[str, tuple[str, ...]]:
-    """A place is named with the one around it, so that counties of one name stay apart."""
-    if source.find("region"):
-        return {}
-    found = {level: name for level, names in _PLACES.items() if (name := source.find(*names))}
-    names = tuple(found.values())
-    return {level: names[number : number + 2] for number, level in enumerate(found)}
+    return replace(
+        layout,
+        others=layout.others | {ours(name): name for name in extras},
+        spares=spares,
+        strata=[] if is_records else list(map(ours, layout.strata)),
+        unused=[name for name in layout.unused if name not in spares.values()],
+    )

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from sirfast._base.errors import InputError
+from sirfast._base.errors import InputError, listed
 from sirfast._normalise.options import Options
 from sirfast._sources.arrays import (
     Column,
@@ -23,7 +23,7 @@ from sirfast._sources.arrays import (
 from sirfast._sources.encodings import unpacked
 from sirfast._sources.labels import Labels
 from sirfast._sources.source import Batch
-from sirfast._vocabulary.numerals import decimal_mark, normalise_numeral, parse_numeral
+from sirfast._vocabulary.numerals import decimal_mark, is_withheld, normalise_numeral, parse_numeral
 from sirfast.io.options import remedy
 
 
@@ -55,11 +55,18 @@ def read_numbers(
     *,
     elsewhere: Iterable[str] = (),
     are_whole: bool = True,
+    blank: float = math.nan,
 ) -> Numbers:
-    """The named columns as numbers. `elsewhere` are the texts in the table's other batches."""
+    """The named columns as numbers. `elsewhere` are the texts in the table's other batches.
+
+    An empty cell is `blank`. A mark such as ``*`` is always unknown.
+    """
     columns = {name: unpacked(batch[name]) for name in names}
     texts = {name: Labels.of(own, name) for name, own in columns.items() if holds_text(own)}
     columns = {n: own if n in texts else _plain(own, n) for n, own in columns.items()}
+    if blank == 0:
+        filled = {name: as_floats(own) for name, own in columns.items() if name not in texts}
+        columns |= {name: np.where(np.isnan(own), 0, own) for name, own in filled.items()}
     if not texts:
         return Numbers(batch, columns, {})
     numerals = {value: normalise_numeral(value) for t in texts.values() for value in t.values}
@@ -73,7 +80,9 @@ def read_numbers(
                 f"pass {remedy('decimal', mark)}; otherwise give the other mark."
             )
     numbers = {value: parse_numeral(numeral, mark) for value, numeral in numerals.items()}
-    unreadable = {}
+    numbers[""], unreadable = blank, {}
+    if marks := sorted(filter(is_withheld, numerals)):
+        options.notes.append(f"Counts marked {listed(marks, 5)} were taken as unknown, not as 0.")
     for name, text in texts.items():
         values = [numbers[value] for value in text.values]
         columns[name] = np.array(values, np.float64)[text.codes]

@@ -1,6 +1,7 @@
 """What the caller has said about a table, and the doubts gathered while reading it."""
 
 import codecs
+import math
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,13 +9,16 @@ from typing import Any
 
 from sirfast._base.checks import check_columns
 from sirfast._base.errors import InputError, listed
-from sirfast._vocabulary.columns import KNOWN_NAMES, SYNONYMS
+from sirfast._vocabulary.columns import KNOWN_NAMES, PARTS
 from sirfast._vocabulary.header import normalise_header
 from sirfast.io.options import FileOptions
 
 CHOICES = {
     "level": ("country", "province", "state", "county"),
-    "counts": ("cumulative", "new", "daily"),
+    "counts": ("cumulative", "new", "daily", "records"),
+    "week": ("iso", "mmwr"),
+    "absent": ("zero", "unknown"),
+    "regions_in_columns": (True, False),
     "dayfirst": (True, False),
     "decimal": (".", ","),
 }
@@ -27,6 +31,11 @@ class Options:
     level: str | None = None
     columns: Mapping[str, Hashable] | None = None
     counts: str | None = None
+    where: Mapping[Any, Any] | None = None
+    week: str | None = None
+    absent: str | None = None
+    sum_over: str | Sequence[str] | bool | None = None
+    regions_in_columns: bool | None = None
     dayfirst: bool | None = None
     by: str | Sequence[str] | None = None
     decimal: str | None = None
@@ -41,11 +50,13 @@ class Options:
                 raise InputError(f"{name} is {value!r}. Use one of {listed(choices)}.")
         if self.columns is not None:
             check_columns(self.columns)
-        if unknown := [part for part in self.named if part not in SYNONYMS]:
+        if unknown := [part for part in self.named if part not in PARTS]:
             raise InputError(
-                f"columns= has the key {unknown[0]!r}. Its keys are {listed(SYNONYMS)}, and its "
+                f"columns= has the key {unknown[0]!r}. Its keys are {listed(PARTS)}, and its "
                 "values are the table's names, as in columns={'confirmed': 'their name'}."
             )
+        if not isinstance(self.where, Mapping | None):
+            raise InputError("where must be a mapping, such as {'pathogen': 'RSV'}.")
         try:
             codecs.lookup(self.encoding or "utf-8")
         except (LookupError, TypeError):
@@ -59,13 +70,28 @@ class Options:
     @property
     def keys(self) -> list[Any]:
         """The names in `by`."""
-        if isinstance(self.by, str) or not isinstance(self.by, Sequence):
-            return [] if self.by is None else [self.by]
-        return list(self.by)
+        return _several(self.by)
+
+    @property
+    def summed(self) -> list[Any]:
+        """The names in `sum_over`."""
+        return [] if isinstance(self.sum_over, bool) else _several(self.sum_over)
+
+    @property
+    def are_new(self) -> bool:
+        """Whether the caller has said that the counts are."""
+        return self.counts in ("new", "daily")
+
+    @property
+    def blank(self) -> float:
+        """The count in an empty cell of a grid of places and dates."""
+        return 0.0 if self.absent == "zero" else math.nan
 
     def for_files(self, *header_words: str) -> FileOptions:
         """The part that concerns how a file is stored."""
-        words = map(normalise_header, [*self.named.values(), *self.keys, *header_words])
+        words = map(
+            normalise_header, [*self.named.values(), *self.keys, *(self.where or ()), *header_words]
+        )
         return FileOptions(
             decimal=self.decimal,
             encoding=self.encoding,
@@ -73,6 +99,12 @@ class Options:
             header_words=KNOWN_NAMES.union(words),
             notes=self.notes,
         )
+
+
+def _several(names: Any) -> list[Any]:
+    if isinstance(names, str) or not isinstance(names, Sequence):
+        return [] if names is None else [names]
+    return list(names)
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,23 @@
 """Rows in memory, in order of key and date."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sirfast import _core
+from sirfast._base.errors import InputError
 from sirfast._base.regions import name_of
+from sirfast._normalise.counts import Counts
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.times import as_times
-from sirfast._sources.arrays import Column, Columns, encode, length
+from sirfast._sources.arrays import Column, Columns, concatenated, encode, length
 from sirfast._sources.encodings import take, unpacked
+from sirfast._sources.source import Source, stretches
+from sirfast._vocabulary.dates import DAY
 
 
 @dataclass(frozen=True)
@@ -28,17 +34,18 @@ class Sorted:
         """Sort, unless the rows are in order. Rows without a date come first in their region."""
         groups: NDArray[Any] = np.zeros(length(columns), np.int32)
         for number, key in enumerate(keys):
-            ranks, size = _ranks(columns[key], key)
-            if number:  # numbered anew, so that the product cannot overflow
-                pairs = groups.astype(np.int64) * size + ranks
-                ranks = np.unique(pairs, return_inverse=True)[1].astype(np.int32)
+            ranks = _ranks(columns[key], key)
+            if number:
+                ranks = _core.cells(groups, ranks, 1, True)[0]
             groups = ranks
         times = as_times(columns["date"])
         ticks = times.view(np.int64)
         rises = (groups[1:] == groups[:-1]) & (ticks[1:] >= ticks[:-1]) | (groups[1:] > groups[:-1])
         if rises.all():
             return Sorted(columns, keys, groups, times)
-        order = np.lexsort((ticks, groups))
+        order = _core.cells(groups, ticks, DAY, False)[1]
+        if len(order) < len(ticks):  # some region has several rows on a day
+            order = np.lexsort((ticks, groups))
         return Sorted(take(columns, order), keys, groups[order], times[order])
 
     @property
@@ -68,8 +75,48 @@ class Sorted:
         return f"{name if self.keys else 'its one region'!r} on {self.times[row].astype('M8[D]')}"
 
 
-def _ranks(column: Column, name: object) -> tuple[NDArray[np.int32], int]:
-    """Each row's place among the column's distinct values, with blanks first, and their number."""
+def sample_of(source: Source, names: list[Any], most: int) -> Columns:
+    """Some columns in about `most` rows, or that many from each of a few batches."""
+    task = partial(_stretches, list(dict.fromkeys(names)), most)
+    if source.in_memory or not source.can_reread:
+        return task(source.whole() if source.in_memory else source.head())
+    found = source.collect(task)
+    return concatenated(found[:: len(found) // 20 + 1])
+
+
+def _stretches(names: list[Any], most: int, batch: Columns) -> Columns:
+    return stretches({name: batch[name] for name in names}, most)
+
+
+def in_whole_days(counts: Counts) -> Sorted:
+    """All rows in order, without their times of day unless those tell rows apart."""
+    rows = Sorted.of(counts.source.whole(), counts.keys)
+    days = rows.times.astype("M8[D]").astype("M8[s]")
+    if (rows.times > days).any():
+        is_apart = counts.only_new and (rows.repeats("D") != rows.repeats()).any()
+        if is_apart or len(rows.conflicts(counts.numbers, "D")):
+            days = rows.times
+    return replace(rows, columns=rows.columns | {"date": days}, times=days)
+
+
+def refuse_conflicts(counts: Counts, rows: Sorted) -> None:
+    """Equal rows count once, with a note. Different ones are an error."""
+    if len(conflicts := rows.conflicts(counts.numbers)):
+        raise InputError(
+            f"{counts.source.label} has duplicate rows with different counts for "
+            f"{rows.describe(int(conflicts[0]))}. If another column tells them apart, add it to "
+            "the key, as in by=['region', 'that column']; to add them up, pass sum_over=True; "
+            "otherwise drop one of the rows."
+        )
+    if counts.only_new and (repeats := np.flatnonzero(rows.repeats())).size:
+        counts.notes.append(
+            f"Equal rows, as for {rows.describe(int(repeats[0]))}, counted once; sum_over=True "
+            "adds them up."
+        )
+
+
+def _ranks(column: Column, name: object) -> NDArray[np.int32]:
+    """Each row's place among the column's distinct values, with blanks first."""
     codes, found = encode(unpacked(column), name)
     values = ["" if value is None else value for value in found]
     if not all(isinstance(value, str) for value in values):
@@ -77,4 +124,4 @@ def _ranks(column: Column, name: object) -> tuple[NDArray[np.int32], int]:
     elif all(value.isdecimal() for value in values if value):
         values = [(len(value), value) for value in values]
     places = {value: place for place, value in enumerate(sorted(set(values)), 1)} | {"": 0}
-    return np.array([*map(places.get, values), 0], np.int32)[codes], len(places) + 1
+    return np.array([*map(places.get, values), 0], np.int32).take(codes)

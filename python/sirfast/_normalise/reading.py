@@ -10,21 +10,17 @@ import numpy as np
 import pandas as pd
 
 from sirfast._base.errors import InputError, empty_table, listed
-from sirfast._normalise import sums
-from sirfast._normalise.cells import read_cells
 from sirfast._normalise.counts import KEEPS_TOTALS, Counts
-from sirfast._normalise.kinds import with_kinds
-from sirfast._normalise.layout import LARGER, Wanted, find_layout
-from sirfast._normalise.numbers import as_floats
+from sirfast._normalise.crosstab import measures_by_place, stacked
+from sirfast._normalise.describing import announce
+from sirfast._normalise.doubts import UnclearError, call_with, merged
+from sirfast._normalise.layout import Wanted
+from sirfast._normalise.long import read_long
 from sirfast._normalise.options import Options, PathAtLevel
 from sirfast._normalise.publishers import jhu
-from sirfast._normalise.publishers.catalogue import ERRATA, Erratum, publisher_of
 from sirfast._normalise.publishers.jhu_places import Place
-from sirfast._normalise.regions import without_totals
-from sirfast._normalise.times import as_times
 from sirfast._normalise.wide import is_wide, measure_of, melted
 from sirfast._sources.arrays import Columns
-from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels
 from sirfast._sources.opening import Stored, open_object
 from sirfast._sources.source import Source
@@ -36,12 +32,38 @@ from sirfast.io.unpacking import files_at
 # A common long copy of JHU's countries. Anyone's table might have this header, so it is read as
 # theirs would be, and only gains the populations of a lookup table beside it.
 _JHU_COUNTRIES = ["date", "country", "confirmed", "recovered", "deaths"]
+_MOST_DOUBTS = 6
 
 
 def read_counts(data: Any, options: Options, wanted: Wanted) -> Counts:
     """Understand a path, a frame, a stream or a Dask table. Doubts join the options' notes."""
     if isinstance(data, PathAtLevel):
         options = replace(options, level=data.level)
+    try:
+        counts = _read(data, options, wanted)
+    except UnclearError as doubt:
+        call = call_with(_settling(data, options, wanted, doubt.arguments))
+        raise InputError(f"{doubt} For example:\n\n    {call}") from None
+    announce(counts, were_records=options.counts == "records")
+    return counts
+
+
+def _settling(data: Any, options: Options, wanted: Wanted, more: dict[str, Any]) -> dict[str, Any]:
+    """One doubt may hide another, so the arguments are tried until the table can be read."""
+    for _ in range(_MOST_DOUBTS):
+        given = merged({name: getattr(options, name) for name in more}, more)
+        try:
+            _read(data, replace(options, notes=[], **given), wanted)
+        except UnclearError as doubt:
+            more = merged(more, doubt.arguments)
+            continue
+        except InputError:
+            pass  # the user will meet it with its own remedy
+        break
+    return more
+
+
+def _read(data: Any, options: Options, wanted: Wanted) -> Counts:
     if isinstance(data, str | os.PathLike):
         return _read_path(Path(data).expanduser(), options, wanted)
     if isinstance(data, pd.DataFrame) and data.attrs.get(KEEPS_TOTALS):
@@ -100,50 +122,22 @@ def _read_tables(
         raise empty_table(label)
     if jhu.is_jhu(source, options):
         source, level = jhu.read_jhu(label, tables, lookup, options)
-        return replace(_read_long(source, replace(options, level=None), wanted), level=level)
+        return replace(read_long(source, replace(options, level=None), wanted), level=level)
     if is_wide(source, options):
         source = melted(label, tables, options)
-    counts = _read_long(source, options, wanted)
+    elif (by_place := measures_by_place(source, options)) or options.regions_in_columns:
+        source = stacked(source, options, by_place)
+        options = replace(
+            options, columns={n: own for n, own in options.named.items() if n != "region"}
+        )
+    counts = read_long(source, options, wanted)
     if not (lookup and "region" in counts.keys and "population" in wanted.parts):
         return counts
     source = counts.source.map(partial(_with_populations, lookup))
     return replace(counts, source=source, numbers=[*counts.numbers, "population"])
 
 
-def _read_long(source: Source, options: Options, wanted: Wanted) -> Counts:
-    publisher = publisher_of(source)
-    layout = find_layout(source, publisher, options, wanted)
-    rename = publisher.rename if publisher and "region" not in options.named else None
-    cells = read_cells(source, layout, options, rename)
-    has_spare = layout.spare is not None and "new_cases" in cells.names
-    counts = Counts(
-        cells,
-        list(layout.keys),
-        [*layout.numbers, *["new_cases"] * has_spare],
-        options.notes,
-        level=layout.level,
-        overlapping=publisher.overlapping if publisher else frozenset(),
-        keeps_totals=options.totals,
-    )
-    for erratum in ERRATA:
-        if erratum.header == tuple(source.spellings) and {"region", "confirmed"} <= {*cells.names}:
-            counts = replace(counts, source=cells.map(partial(_without, erratum, options.notes)))
-    if publisher is None or options.counts is not None:
-        counts = with_kinds(counts, layout.numbers, options, is_typed=source.is_typed)
-    return sums.summed_to_larger_places(without_totals(counts)) if LARGER in layout.keys else counts
-
-
 def _with_populations(lookup: dict[Place, float], batch: Columns) -> Columns:
     regions = Labels.of(batch["region"], "region")
     known = np.array([lookup.get(Place(name), np.nan) for name in regions.values])
     return batch | {"population": known[regions.codes]}
-
-
-def _without(erratum: Erratum, notes: list[str], batch: Columns) -> Columns:
-    is_wrong = Labels.of(batch["region"], "region").where(erratum.region.__eq__)
-    is_wrong &= as_times(batch["date"]) == np.datetime64(erratum.date)
-    is_wrong &= as_floats(batch["confirmed"]) == erratum.cases
-    if not is_wrong.any():
-        return batch
-    notes.append(f"Left out a row for {erratum.region!r} on {erratum.date}, which {erratum.why}.")
-    return take(batch, ~is_wrong)

@@ -15,7 +15,7 @@ from sirfast._sources.arrays import Columns, concatenated, encode, holds_text
 from sirfast._sources.encodings import take, unpacked
 from sirfast._sources.labels import Labels
 from sirfast._vocabulary.text import normalise_label, normalise_labels
-from sirfast._vocabulary.totals import totals_among
+from sirfast._vocabulary.totals import marked_among, totals_among
 
 _TYPED = "(as typed)"
 
@@ -36,13 +36,15 @@ def settle_regions(counts: Counts, names: list[str] | None = None) -> Counts:
         counts = _with_one_spelling(
             counts, {n for n, a in zip(names, alike, strict=True) if uses[a] > 1}
         )
-    totals = [] if counts.keeps_totals else totals_among(names, counts.overlapping, distinct)
+    totals = totals_among(names, counts.overlapping, distinct)
+    marked = frozenset([*totals, *marked_among(names, distinct)])
+    totals = [] if counts.keeps_totals else totals
     if totals:
         counts.notes.append(
             f"Left out {listed(sorted(totals), 20)}, which would count the cases of other regions "
             "twice; totals=True (--totals) keeps them."
         )
-    return replace(counts, totals=frozenset(totals))
+    return replace(counts, totals=frozenset(totals), marked=marked)
 
 
 def without_totals(counts: Counts) -> Counts:

@@ -1,76 +1,159 @@
-"""Arithmetic on whole tables: running totals, and the sums of larger places."""
+"""Adds up the rows of a region and date: its strata, its smaller places, or its single cases."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from sirfast import _core
-from sirfast._base.errors import InputError
+from sirfast._base.errors import counted, empty_table, listed
 from sirfast._normalise.counts import Counts
-from sirfast._normalise.layout import LARGER
+from sirfast._normalise.grouping import Cells, cells_of, groups_of, series_of
 from sirfast._normalise.numbers import as_floats
-from sirfast._normalise.ordering import Sorted
-from sirfast._sources.arrays import Columns
+from sirfast._normalise.times import as_times
+from sirfast._normalise.totals import sums_among
+from sirfast._sources.arrays import Columns, concatenated, length
 from sirfast._sources.encodings import take
+from sirfast._sources.labels import Labels
 from sirfast._sources.source import Memory
-from sirfast._vocabulary.columns import NEW
+from sirfast._vocabulary.columns import NEW, is_place_name
+from sirfast._vocabulary.strata import groups_within
+from sirfast._vocabulary.text import normalise_labels
+from sirfast._vocabulary.totals import totals_among
 
 
-def in_whole_days(counts: Counts) -> Sorted:
-    """All rows in order, without their times of day unless those tell rows apart."""
-    rows = Sorted.of(counts.source.whole(), counts.keys)
-    days = rows.times.astype("M8[D]").astype("M8[s]")
-    if (rows.times > days).any():
-        is_apart = counts.only_new and (rows.repeats("D") != rows.repeats()).any()
-        if is_apart or len(rows.conflicts(counts.numbers, "D")):
-            days = rows.times
-    return replace(rows, columns=rows.columns | {"date": days}, times=days)
+def counted_records(counts: Counts, threads: int) -> Counts:
+    """A line list as new cases by day. Memory goes with the days, not with the cases."""
+    task, source = partial(_tallied, counts.keys, counts.numbers), counts.source
+    if source.in_memory:
+        with ThreadPoolExecutor(threads) as pool:
+            parts = list(pool.map(task, source.batches()))
+    else:
+        parts = source.collect(task)
+    rows = concatenated(parts)
+    cells = cells_of(rows, counts.keys)
+    rows = take(rows, cells.first_row) | {"new_cases": cells.sums(rows["new_cases"])}
+    counts = replace(counts, numbers=["new_cases", *counts.numbers])
+    if (undated := np.isnat(rows["date"])).any():
+        lost, cases = (int(rows["new_cases"][own].sum()) for own in (undated, slice(None)))
+        counts.notes.append(f"Left out {lost:,} of {counted(cases, 'record')} for having no date.")
+        rows = take(rows, ~undated)
+    if not length(rows):
+        raise empty_table(source.label)
+    return replace(counts, source=Memory(rows, source))
 
 
-def running_totals(counts: Counts, rows: Sorted) -> Columns:
-    """The cumulative counts that the table has only as new counts."""
-    if counts.only_new:
-        _refuse_conflicts(counts, rows)
-    times = rows.times.view(np.int64)
-    return {
-        part: _core.running_totals(rows.groups, times, as_floats(rows.columns[NEW[part]]))
-        for part in counts.only_new
-    }
+def _tallied(keys: list[Any], numbers: list[str], batch: Columns) -> Columns:
+    cells = cells_of(batch, keys, by_row=False)
+    firsts = take({name: batch[name] for name in (*keys, "date", *numbers)}, cells.first_row)
+    days = as_times(firsts["date"]).astype("M8[D]").astype("M8[s]")
+    return firsts | {"date": days, "new_cases": cells.rows}
 
 
-def _refuse_conflicts(counts: Counts, rows: Sorted) -> None:
-    if len(conflicts := rows.conflicts(counts.numbers)):
-        raise InputError(
-            f"{counts.source.label} has duplicate rows with different counts for "
-            f"{rows.describe(int(conflicts[0]))}, so they cannot be added up. If another column "
-            "tells them apart, add it to the key, as in by=['region', 'that column']; otherwise "
-            "drop one of the rows."
-        )
+def latest_versions(counts: Counts, version: Any, strata: list[Any]) -> Counts:
+    """Of each region's rows for a date, those of the latest snapshot."""
+    rows = counts.source.whole()
+    cells = cells_of(rows, [*counts.keys, *strata])
+    times = as_times(rows[version]).view(np.int64).astype(np.float64)
+    rows = take(rows, times == cells.largest(times)[cells.of_row])
+    return replace(counts, source=Memory(rows, counts.source))
 
 
-def summed_to_larger_places(counts: Counts) -> Counts:
-    """In cumulative counts, a part counts at its last report on days when it makes none."""
-    rows = in_whole_days(counts)
-    _refuse_conflicts(counts, rows)
-    used = np.r_[True, ~rows.repeats()] & ~np.isnat(rows.times)
-    columns, parts = take(rows.columns, used), rows.groups[used]
-    table = pd.DataFrame({name: as_floats(columns[name]) for name in counts.numbers})
-    cumulative = [name for name in counts.numbers if name in NEW]
-    carried = table[cumulative].groupby(parts).ffill()
-    table[cumulative] = carried - carried.groupby(parts).shift().fillna(0)
-    if "population" in table:  # each part's once, and unknown if any part's is
-        own = table["population"].groupby(parts).transform("max").fillna(np.inf)
-        table["population"] = own.where(np.r_[True, parts[1:] != parts[:-1]], 0)
+def summed(counts: Counts, strata: list[Any], *, repeats_too: bool = False) -> Counts:
+    """One row for each region and date. A total is never added to its parts.
 
-    keys = ["region" if key == LARGER else key for key in counts.keys if key != "region"]
-    places = {key: columns[LARGER if key == "region" else key] for key in keys}
-    larger = Sorted.of(places | {"date": columns["date"], LARGER: np.arange(len(table))}, keys)
-    is_first = np.r_[True, ~larger.repeats()]
-    sums = table.take(larger.columns.pop(LARGER)).groupby(is_first.cumsum()).sum(min_count=1)
-    by_place = sums.groupby(larger.groups[is_first])
-    sums[cumulative] = by_place[cumulative].cumsum()
-    if "population" in table:
-        sums["population"] = by_place["population"].transform("sum").replace(np.inf, np.nan)
-    summed = take(larger.columns, is_first) | {name: sums[name].to_numpy() for name in sums}
-    return replace(counts, source=Memory(summed, counts.source), keys=keys)
+    Equal rows of one stratum count once, unless `repeats_too`.
+    """
+    keys, whole = counts.keys, counts.source.whole()
+    rows = {name: whole[name] for name in (*keys, *strata, "date")}
+    rows |= {name: as_floats(whole[name]) for name in counts.numbers}
+    if (undated := np.isnat(as_times(rows["date"]))).any():
+        counts.notes.append(f"Left out {counted(int(undated.sum()), 'row')} with no date.")
+        rows = take(rows, ~undated)
+    cells = cells_of(rows, [*keys, *strata])
+    if repeats := int(cells.rows.sum()) - len(cells.rows):
+        sums = {name: cells.sums(rows[name]) for name in counts.numbers if name != "population"}
+        rows = take(rows, cells.first_row) | (sums if repeats_too else {})
+        if not repeats_too:
+            counts.notes.append(f"{counted(repeats, 'repeated row')} counted once.")
+    for number, stratum in enumerate(strata):
+        rows = _without(stratum, rows, [*keys, *strata[number + 1 :]], counts)
+    return replace(counts, source=Memory(rows, counts.source))
+
+
+def _without(stratum: Any, rows: Columns, kept: list[Any], counts: Counts) -> Columns:
+    """The rows added up over one column."""
+    cells, labels = cells_of(rows, kept), Labels.of(rows[stratum], stratum)
+    sums = take({name: rows[name] for name in (*kept, "date")}, cells.first_row)
+    within = _within(stratum, labels, rows, counts) if len(cells.rows) < len(labels.codes) else {}
+    series = series_of(rows, kept)
+    for name in counts.numbers:
+        values = rows[name]
+        if within:
+            used = _widest(labels, within, cells, ~np.isnan(values))
+            sums[name] = cells.sums(np.where(used, values, 0))
+        elif name in NEW or name == "population":
+            sums[name] = _carried_sums(values, groups_of(series, labels.codes), series, cells)
+        else:
+            sums[name] = cells.sums(values)
+    if "population" in counts.numbers:
+        people = rows["population"]
+        # Strata may each show their region's whole population.
+        if not is_place_name(stratum) and not (cells.largest(people)[cells.of_row] > people).any():
+            sums["population"] = cells.largest(people)
+        else:
+            regions = groups_of(series[cells.first_row])
+            is_unknown = np.isnan(groups_of(series, labels.codes).largest(people))
+            lacks = groups_of(series).sums(is_unknown[groups_of(series, labels.codes).of_row]) > 0
+            largest = np.where(lacks & (not within), np.nan, regions.largest(sums["population"]))
+            sums["population"] = largest[regions.of_row]
+    return sums
+
+
+def _within(stratum: Any, labels: Labels, rows: Columns, counts: Counts) -> dict[str, list[str]]:
+    """For each group that holds others, those others."""
+    within = groups_within(labels.values)
+    totals = []
+    if is_place_name(stratum):
+        names = labels.present()
+        totals = totals_among(names, counts.overlapping, set(normalise_labels(names)))
+    if not within and not totals:
+        cases = counts.column_for("confirmed") or counts.numbers[0]
+        totals = sums_among(Memory(rows), stratum, cases)
+        if totals:
+            counts.notes.append(
+                f"In {stratum!r}, {listed(totals)} seems to be the total of the others, and was "
+                "not added to them."
+            )
+    parts = [label for label in labels.values if label not in totals]
+    if len(totals) > 1:  # such as continents, none of which need hold everything
+        return within | dict.fromkeys(parts, totals)
+    return dict.fromkeys(totals, parts) | within
+
+
+def _widest(
+    labels: Labels, within: dict[str, list[str]], cells: Cells, is_known: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """The rows to add: of a group and those within it, the group, unless its count is unknown."""
+    used = np.ones(len(is_known), bool)
+    for label, inner in within.items():
+        own, parts = used & labels.where(label.__eq__), used & labels.where(set(inner).__contains__)
+        used &= ~(parts & (cells.sums(own & is_known) > 0)[cells.of_row])
+        used &= ~(own & ~is_known & (cells.sums(parts) > 0)[cells.of_row])
+    return used
+
+
+def _carried_sums(
+    values: NDArray[np.float64], parts: Cells, series: NDArray[Any], cells: Cells
+) -> NDArray[np.float64]:
+    """Sums of cumulative counts, in which a part stands at its last report until its next."""
+    order = groups_of(parts.of_row, cells.of_row).first_row  # by part, and then by date
+    part = parts.of_row[order]
+    carried = pd.Series(values[order]).groupby(part).ffill()
+    rises = np.empty(len(order))
+    rises[order] = (carried - carried.groupby(part).shift().fillna(0)).fillna(0)
+    totals = pd.Series(cells.sums(rises)).groupby(series[cells.first_row]).cumsum().to_numpy()
+    return np.where(cells.sums(~np.isnan(values)) > 0, totals, np.nan)

@@ -12,12 +12,20 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError
+from sirfast._normalise.calendar import Calendar, period_ends
 from sirfast._normalise.options import Options
 from sirfast._sources.arrays import Column, as_arrow, chunks_of, decoded, encode, value_type
 from sirfast._sources.encodings import unpacked
 from sirfast._sources.labels import as_text
 from sirfast._sources.source import Batch
-from sirfast._vocabulary.dates import DAY, NOT_A_DATE, doubtful_serial, try_dates
+from sirfast._vocabulary.dates import (
+    DAY,
+    NOT_A_DATE,
+    doubtful_serial,
+    is_blank_date,
+    period_dates,
+    try_dates,
+)
 
 _TICKS_PER_DAY = {"D": 1, "s": DAY, "ms": DAY * 10**3, "us": DAY * 10**6, "ns": DAY * 10**9}
 
@@ -35,6 +43,7 @@ class Dates:
     codes: NDArray[Any] | None = None
     values: Sequence[object] = ()
     is_wrong: NDArray[np.bool_] | None = None
+    period: str | None = None  # "week" or "month", if that is what the column held
 
     def check(self, wanted: NDArray[np.bool_] | None = None) -> Column:
         """The column, unless one of the wanted rows holds something else."""
@@ -54,10 +63,17 @@ def is_temporal(column: Column) -> bool:
 
 
 def read_dates(
-    batch: Batch, name: object, options: Options, elsewhere: Sequence[object] = ()
+    batch: Batch,
+    name: object,
+    options: Options,
+    elsewhere: Sequence[object] = (),
+    calendar: Calendar | None = None,
 ) -> Dates:
     """Any column as times. `elsewhere` are the values in the table's other batches."""
     column = unpacked(batch[name])
+    if isinstance(column, pd.arrays.PeriodArray):
+        period = {"W": "week", "M": "month"}.get(str(column.freqstr).partition("-")[0])
+        return Dates(batch, name, np.asarray(period_dates(pd.PeriodIndex(column))), period=period)
     if is_temporal(column):
         return Dates(batch, name, _on_wall_clock(column, name))
     codes, values = encode_dates(column, name)
@@ -66,6 +82,10 @@ def read_dates(
         return batch.cell(int((codes == code).argmax()) if len(codes) else 0, name)
 
     everywhere = [*values, None, *elsewhere]
+    own = len(values) + 1
+    if ends := period_ends(everywhere, calendar or Calendar((name,)), f"Column {name!r}", options):
+        is_wrong = np.isnat(ends[0][:own]) & ~np.array([*map(is_blank_date, everywhere[:own])])
+        return Dates(batch, name, ends[0][:own][codes], codes, values, is_wrong, ends[1])
     times, is_wrong = try_dates(everywhere, where=where, dayfirst=options.dayfirst, serials=True)
     if serial := doubtful_serial(everywhere):
         options.notes.append(
@@ -73,7 +93,6 @@ def read_dates(
             f"{times[everywhere.index(serial)].astype('M8[D]')}. If it counts days from 1960 "
             "(Stata, SAS) or 1970 (R), convert it with pandas.to_datetime(..., unit='D', origin=)."
         )
-    own = len(values) + 1
     return Dates(batch, name, times[:own][codes], codes, values, is_wrong[:own])
 
 
@@ -93,8 +112,6 @@ def _has_zone(value: object) -> bool:
 
 def _on_wall_clock(column: Column, name: object) -> Column:
     """Without a zone. Naive times are not copied."""
-    if isinstance(column, pd.arrays.PeriodArray):
-        return np.asarray(column.to_timestamp())
     if isinstance(column, pa.ChunkedArray):
         column = decoded(column) if pa.types.is_dictionary(column.type) else column
         if getattr(column.type, "tz", None) in (None, "UTC"):
@@ -127,6 +144,12 @@ def date_parts(column: Column) -> tuple[list[Any], int]:
     if column.type == pa.date32():
         return chunks_of(column.cast(pa.int32())), 1
     return chunks_of(column.cast(pa.int64())), _TICKS_PER_DAY[getattr(column.type, "unit", "ms")]
+
+
+def date_ticks(column: Column) -> tuple[NDArray[np.int64], int]:
+    """A column from `read_dates` as one array of ticks, and its ticks per day."""
+    times = column if isinstance(column, np.ndarray) else column.to_numpy()
+    return times.view(np.int64), _TICKS_PER_DAY[np.datetime_data(times.dtype)[0]]
 
 
 def as_times(column: Column) -> NDArray[np.datetime64]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, empty_table, listed
+from sirfast._normalise.calendar import Calendar, period_ends
 from sirfast._normalise.numbers import read_numbers
 from sirfast._normalise.options import Options
 from sirfast._normalise.ordering import Sorted
@@ -15,10 +16,11 @@ from sirfast._sources.arrays import Columns, concatenated
 from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels, as_text
 from sirfast._sources.source import Memory, Source
-from sirfast._vocabulary.columns import NEW, REGION_NAMES, SYNONYMS
+from sirfast._vocabulary.columns import NEW, SYNONYMS, is_place_name
 from sirfast._vocabulary.dates import not_a_date, try_dates
 from sirfast._vocabulary.header import is_unnamed, normalise_header
 from sirfast._vocabulary.numerals import is_number
+from sirfast._vocabulary.strata import is_stratum
 
 _MEASURES = {normalise_header(name): part for part in NEW for name in SYNONYMS[part]}
 _STEMS = {"death": "deaths", "recover": "recovered", "confirmed": "confirmed", "case": "confirmed"}
@@ -32,11 +34,16 @@ class Wide:
     labels: dict[Any, Labels]
     times: NDArray[np.datetime64]
     values: NDArray[np.float64]
+    period: str | None
 
 
 def is_wide(source: Source, options: Options) -> bool:
     """Whether the dates are in the header."""
-    if "date" in options.named or source.find("date"):
+    if (
+        options.named.keys() & {"date", "week", "month"}
+        or source.find("date")
+        or options.regions_in_columns
+    ):
         return False
     return len(source.dates) > bool(source.find(*SYNONYMS["confirmed"]))
 
@@ -54,7 +61,11 @@ def read_wide(source: Source, names: list[Any], options: Options, dayfirst: bool
     span = source.names[source.names.index(dates[0]) : source.names.index(dates[-1]) + 1]
     dates = [name for name in span if not is_unnamed(name)]
     header, texts = f"The header of {source.label}", list(map(as_text, dates))
-    times, wrong = try_dates(texts, where=lambda _: header, dayfirst=dayfirst, serials=True)
+    times, period = period_ends(texts, Calendar(()), header, options) or (None, None)
+    if times is None:
+        times, wrong = try_dates(texts, where=lambda _: header, dayfirst=dayfirst, serials=True)
+    else:
+        wrong = np.isnat(times)
     if wrong.any():
         name = texts[int(wrong.argmax())]
         if name.endswith("_"):
@@ -62,10 +73,13 @@ def read_wide(source: Source, names: list[Any], options: Options, dayfirst: bool
         raise not_a_date(header, name)
 
     batch = source.load(names, dates)
-    numbers = read_numbers(batch, dates, options)
+    numbers = read_numbers(batch, dates, options, blank=options.blank)
     values = numbers.matrix()
     labels = {name: Labels.of(batch[name], name) for name in names}
     wanted = np.asarray(~np.isnan(values).all(axis=1))
+    if options.blank == 0 and labels:  # an empty row or a footnote is still no place
+        filled = np.sum([own.where(_is_name) for own in labels.values()], axis=0)
+        wanted &= (filled > 0) | (values != 0).any(axis=1)
     # Words in every count of a row are units or a repeated header, unless no row is any better.
     numbers.check(wanted if wanted.any() else None)
     if not wanted.any():
@@ -73,19 +87,36 @@ def read_wide(source: Source, names: list[Any], options: Options, dayfirst: bool
     for row in sorted({int(wrong.argmax()) for wrong, _ in numbers.unreadable.values()})[:3]:
         options.notes.append(f"Left out {batch.where(row)}, which has words and no counts.")
     if wanted.all():
-        return Wide(labels, times, values)
-    return Wide({n: column.take(wanted) for n, column in labels.items()}, times, values[wanted])
+        return Wide(labels, times, values, period)
+    return Wide(
+        {n: column.take(wanted) for n, column in labels.items()}, times, values[wanted], period
+    )
+
+
+def _is_name(text: str) -> bool:
+    return 0 < len(text) < 40 and ":" not in text
 
 
 def melted(label: str, sources: list[Source], options: Options) -> Source:
-    """Wide tables, one for each count or one with a column that names the count, as a long one."""
+    """Wide tables, one for each count or one with a column that names the count, as a long one.
+
+    The cases are called ``cases``, whose kind the rows decide, unless the table says ``confirmed``.
+    """
     tables: dict[str, Columns] = {}
     keys: list[Any] = []
+    is_confirmed = "confirmed" in options.named.values()
     for source in sources:
         dates = set(source.dates)
         names = [name for name in source.names if name not in dates]
         wide = read_wide(source, names, options, options.dayfirst)
         labels = _named(wide.labels, options)
+        if options.absent is None and np.isnan(wide.values).any() and (wide.values != 0).all():
+            options.notes.append(
+                f"{source.label} has blanks and no zeros. They were taken as unknown; pass "
+                "absent='zero' if they had no cases."
+            )
+        words = [source.name, *(text for own in labels.values() for text in own.values[:5])]
+        is_confirmed = is_confirmed or any("confirmed" in text.casefold() for text in words)
         if (
             kinds := next((n for n, own in labels.items() if _names_counts(own)), None)
         ) is not None:
@@ -116,7 +147,12 @@ def melted(label: str, sources: list[Source], options: Options) -> Source:
                 "date": np.tile(wide.times, len(rows)),
                 part: wide.values[rows].ravel(),
             }
-    return Memory.untyped(_side_by_side(tables, keys), label)
+    table = side_by_side(tables, keys)
+    if "confirmed" in table and not is_confirmed:
+        table["cases"] = table.pop("confirmed")
+    if wide.period:
+        table[f"{wide.period} end"] = table.pop("date")
+    return Memory.untyped(table, label)
 
 
 def _names_counts(column: Labels) -> bool:
@@ -128,15 +164,17 @@ def _named(labels: dict[Any, Labels], options: Options) -> dict[Any, Labels]:
     """Without empty columns; and the first column of names is the region, if none says so."""
     labels = {name: column for name, column in labels.items() if column.present()}
     is_named = "region" in options.named or options.keys
-    if is_named or REGION_NAMES & set(map(normalise_header, labels)):
+    if is_named or any(map(is_place_name, labels)):
         return labels
-    names = [name for name, column in labels.items() if not _names_counts(column)]
+    names = [
+        name for name, column in labels.items() if not (_names_counts(column) or is_stratum(name))
+    ]
     texts = [name for name in names if not all(map(is_number, labels[name].present()))] or names
     distinct = max(texts, key=lambda name: len(labels[name].values), default=None)
     return {"region" if name == distinct else name: column for name, column in labels.items()}
 
 
-def _side_by_side(tables: dict[str, Columns], keys: list[Any]) -> Columns:
+def side_by_side(tables: dict[str, Columns], keys: list[Any]) -> Columns:
     """The tables of the counts, joined. A row that one of them has twice stays twice."""
     parts = sorted(tables, key=lambda part: part != "confirmed")
     first = tables[parts[0]]

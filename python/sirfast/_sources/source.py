@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 from sirfast._base.errors import InputError
-from sirfast._sources.arrays import Column, Columns, length
+from sirfast._sources.arrays import Column, Columns, concatenated, length
 from sirfast._vocabulary.header import Header
 
 T = TypeVar("T")
@@ -122,3 +122,10 @@ class Memory(Source):
 def sliced(columns: Columns, first: int, rows: int) -> Columns:
     """A stretch of rows, without a copy."""
     return {name: column[first : first + rows] for name, column in columns.items()}
+
+
+def stretches(columns: Columns, most: int) -> Columns:
+    """About `most` rows, in five stretches from the first row to the last."""
+    if (last := length(columns) - most // 5) <= most:
+        return columns
+    return concatenated([sliced(columns, last * number // 4, most // 5) for number in range(5)])

@@ -93,6 +93,17 @@ def looks_like_date(text: str) -> bool:
     return bool(_parse(text, serials=False))
 
 
+def is_blank_date(value: object) -> bool:
+    """Whether a cell says that there is no date."""
+    return _parse(value, serials=False) is None
+
+
+def period_dates(periods: pd.PeriodIndex) -> pd.DatetimeIndex:
+    """pandas' weeks and longer periods as their last days, and shorter ones as their starts."""
+    is_long = periods.freqstr.lstrip("0123456789")[0] in "WMQYA"
+    return periods.end_time.normalize() if is_long else periods.start_time
+
+
 def doubtful_serial(values: Sequence[object]) -> str | None:
     """A day number that is before 1982 in a spreadsheet, and recent in Stata, SAS or R."""
     return next((v for v in values if isinstance(v, str) and _EARLY_SERIAL.fullmatch(v)), None)
@@ -161,7 +172,7 @@ def _parse(value: object, serials: bool) -> object:
         if isinstance(value, _Open):
             return value
     if isinstance(value, pd.Period):
-        value = value.start_time
+        value = period_dates(pd.PeriodIndex([value]))[0]
     if value is None or value is pd.NaT or value is pd.NA:
         return None
     if isinstance(value, dt.datetime):

@@ -7,14 +7,14 @@ from itertools import pairwise
 from typing import Any
 
 from sirfast._vocabulary.dates import looks_like_date
-
-_SHARE_SIGNS = str.maketrans({"%": "percent", "‰": "permille"})
+from sirfast._vocabulary.periods import parse_label
+from sirfast._vocabulary.text import words_of
 
 
 @lru_cache(maxsize=4096, typed=True)
 def normalise_header(name: Hashable) -> str:
-    """A name without its letter case, spacing and punctuation. ``% positive`` keeps its percent."""
-    return re.sub(r"[\W_]+", "", str(name).casefold().translate(_SHARE_SIGNS))
+    """A name without its letter case, accents, spacing and punctuation. ``%`` becomes a word."""
+    return words_of(name).replace(" ", "")
 
 
 class Header:
@@ -54,12 +54,13 @@ class Header:
 
 
 def date_names(names: Sequence[Any]) -> list[Any]:
-    """The names that are dates, or evenly spaced spreadsheet day numbers."""
+    """The names that are dates, weeks or months, or evenly spaced spreadsheet day numbers."""
     serials = [name for name in names if re.fullmatch(r"[34]\d{4}(\.0)?", str(name))]
     steps = {float(b) - float(a) for a, b in pairwise(serials)}
     if steps and (steps <= {1, 2, 3, 4, 7, 14, 28, 29, 30, 31} or steps in ({-1}, {-7})):
         return serials
-    return [name for name in names if len(str(name)) > 5 and looks_like_date(str(name))]
+    texts = {name: text for name in names if len(text := str(name)) > 5}
+    return [name for name, text in texts.items() if looks_like_date(text) or parse_label(text)]
 
 
 def is_unnamed(name: Hashable) -> bool:

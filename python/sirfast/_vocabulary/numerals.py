@@ -6,6 +6,11 @@ import unicodedata
 from collections.abc import Iterable
 
 _BLANK = re.compile(r"|n/?a|n\.[ad]\.|nan|null|none|-+|\.+|:|#n/a|#[a-z/0_]+[!?]|#getting_data")
+# A count that exists, but that the publisher does not give.
+_WITHHELD = re.compile(
+    r"\*+|x+|s|c|u|n\.?[dr]\.?|n/[dr]|\[[a-z]\]|(<|≤|<=|less than|under) ?\d+|1 ?(-|to) ?\d|"
+    r"suppressed|censored|masked|redacted|unknown|missing|not (reported|available)|np|n\.p\."
+)
 _UNMARKED = re.compile(r"[+-]?(\d+|\d+(\.\d+)?e[+-]?\d+|inf|infinity)", re.ASCII)
 # By decimal mark. Groups of two are for the Indian 12,34,567.
 _WRITTEN = {
@@ -32,13 +37,18 @@ def is_number(text: object) -> bool:
     return any(pattern.fullmatch(normalise_numeral(str(text))) for pattern in _WRITTEN.values())
 
 
+def is_withheld(text: str) -> bool:
+    """Whether text is a mark such as ``*`` or ``<5``, which stands for an unknown count."""
+    return bool(_WITHHELD.fullmatch(text.lower()))
+
+
 def parse_numeral(numeral: str, mark: str) -> float | None:
     """The value of a normalised numeral: NaN for a blank, and None for any other word."""
     if _UNMARKED.fullmatch(numeral):
         return float(numeral)
     if _WRITTEN[mark].fullmatch(numeral):
         return float(re.sub(rf"[^\de+\-{mark}]", "", numeral).replace(",", "."))
-    return math.nan if _BLANK.fullmatch(numeral) else None
+    return math.nan if _BLANK.fullmatch(numeral) or is_withheld(numeral) else None
 
 
 def decimal_mark(numerals: Iterable[str], *, are_whole: bool) -> tuple[str, str | None]:

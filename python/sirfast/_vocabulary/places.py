@@ -73,6 +73,18 @@ def _registers() -> dict[str, dict[str, str]]:
     return {"country": countries, "state": states}
 
 
+@cache
+def _subdivisions() -> frozenset[str]:
+    return frozenset(_words(own.name) for own in _iso().subdivisions)
+
+
+def is_known_place(name: str) -> bool:
+    """Whether a name is that of a country, or of a state or province of any."""
+    return len(name) > 3 and (
+        _words(name) in _registers()["country"] or _words(name) in _subdivisions()
+    )
+
+
 def votes(names: Sequence[str]) -> Counter[str]:
     """How many names can only be a country, and how many only a US state."""
     countries, states = _registers().values()

@@ -3,6 +3,7 @@
 import contextlib
 import re
 import unicodedata
+from functools import lru_cache
 
 _TYPESET = str.maketrans({"’": "'", "‘": "'", "‐": "-", "‑": "-", "–": "-", "—": "-"})
 _INVISIBLE = re.compile("[\0\ufeff\u200b]|\x1b\\[[0-9;]*m")
@@ -31,3 +32,15 @@ def normalise_labels(names: list[str]) -> list[str]:
         tidied = (unicodedata.normalize("NFKC", clean(name)).rstrip(".:") for name in names)
         text = "\n".join(tidied)
     return text.casefold().split("\n") if names else []
+
+
+@lru_cache(maxsize=4096, typed=True)
+def words_of(name: object) -> str:
+    """A name's words in lower case, without accents, and one space apart: ``new cases``."""
+    text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", str(name)))
+    text = (
+        re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+        .replace("%", " percent ")
+        .replace("‰", " permille ")
+    )
+    return re.sub(r"[\W_]+", " ", text.casefold()).strip()

@@ -20,6 +20,17 @@ _TOTALS = _GRAND | {
     "africa", "asia", "europe", "north america", "south america", "americas", "oceania",
     "european union", "european union (27)", "eu/eea", "eu/eea (total)", *_INCOMES,
 }  # fmt: skip
+# These are kept, and marked. The names above are left out of the analyses that pool regions.
+_MARKED = frozenset({
+    "national", "nationwide", "nation", "statewide", "all areas", "all locations", "all provinces",
+    "all districts", "all counties", "nacional", "total nacional", "total general", "totale",
+    "gesamt", "insgesamt", "bundesweit", "totaal", "todos", "ensemble", "france entière",
+    "全国", "合計",
+})  # fmt: skip
+_UNITED_STATES = frozenset({"us", "usa", "united states", "u.s"})
+_SOME_STATES = frozenset(
+    {"texas", "ohio", "florida", "california", "alabama", "tx", "oh", "fl", "ny"}
+)
 _BEGINNINGS = ("world excl.", "asia excl.", "total, ")
 
 
@@ -47,3 +58,11 @@ def totals_among(names: list[str], overlapping: Collection[str], alike: set[str]
         return totals
     grand = list(filter(is_grand_total, totals))
     return grand if len(grand) < len(totals) else []
+
+
+def marked_among(names: list[str], alike: set[str]) -> list[str]:
+    """Further totals, by their names: ``National``, or ``US`` among its states."""
+    wanted = _MARKED | (_UNITED_STATES if len(alike & _SOME_STATES) > 1 else frozenset())
+    if alike.isdisjoint(wanted) or alike <= wanted:
+        return []
+    return [name for name in names if normalise_label(name) in wanted]

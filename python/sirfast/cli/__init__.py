@@ -13,10 +13,11 @@ from importlib.metadata import version
 from sirfast._base.display import printable
 from sirfast._base.errors import DataQualityWarning, InputError
 from sirfast._base.extras import MissingExtraError
-from sirfast.cli import changes, summaries, weekly, windows
+from sirfast._normalise.doubts import running
+from sirfast.cli import changes, incidence, summaries, weekly, windows
 
 # These modules import pandas only when a command runs, so that the help is quick.
-_COMMANDS = (summaries, windows, changes, weekly)
+_COMMANDS = (incidence, summaries, windows, changes, weekly)
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -36,7 +37,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = make_parser().parse_args(argv)
     from sirfast.io.unpacking import never_reading
 
-    with warnings.catch_warnings(), never_reading(arguments.output), _stopping_cleanly():
+    with (
+        warnings.catch_warnings(),
+        never_reading(arguments.output),
+        _stopping_cleanly(),
+        running(sys.argv[1:] if argv is None else argv),
+    ):
         warnings.simplefilter("always", DataQualityWarning)
         warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
         try:
@@ -84,4 +90,5 @@ def _stopping_cleanly() -> Iterator[None]:
 
 
 def _say(message: str) -> None:
-    print(f"sirfast: {printable(message)}", file=sys.stderr)
+    lines = "\n".join(map(printable, message.split("\n")))
+    print(f"sirfast: {lines}", file=sys.stderr)

@@ -18,7 +18,7 @@ def number_or_path(text: str) -> float | str:
 def _pair(text: str) -> tuple[str, str]:
     ours, equals, theirs = text.partition("=")
     if not equals:
-        raise argparse.ArgumentTypeError(f"write {text!r} as confirmed=THEIR_NAME")
+        raise argparse.ArgumentTypeError(f"write {text!r} as two names with = between them")
     return ours, theirs
 
 
@@ -28,7 +28,11 @@ def add_shared(
     """Add the input and the shared flags. Without `level`, the command has its own ``--level``."""
     parser.add_argument("input", metavar="INPUT", help="a file or folder of counts")
     add = parser.add_argument_group("the table").add_argument
-    add("--population", type=number_or_path, help="one number, or a table of them by region")
+    add(
+        "--population",
+        type=number_or_path,
+        help="one number, a table of them by region, or builtin",
+    )
     add("--by", nargs="+", action="extend", metavar="COLUMN", help="the key columns")
     add(
         "--columns",
@@ -37,6 +41,21 @@ def add_shared(
         type=_pair,
         metavar="OURS=THEIRS",
         help="name columns that are not recognised, such as confirmed=casos",
+    )
+    add(
+        "--where",
+        nargs="+",
+        action="extend",
+        type=_pair,
+        metavar="COLUMN=VALUE",
+        help="the rows to use; name a column again for a further value",
+    )
+    add(
+        "--sum-over",
+        nargs="*",
+        action="extend",
+        metavar="COLUMN",
+        help="columns to add up over; with none, all rows of a region and date",
     )
     add("--start", metavar="DATE", help="the first date to show")
     add("--end", metavar="DATE", help="the last date to read")
@@ -52,7 +71,14 @@ def _add_file_options(parser: argparse.ArgumentParser, level: bool) -> None:
     add = group.add_argument
     if level:
         add("--level", choices=CHOICES["level"], help="the size of the regions")
-    add("--counts", choices=CHOICES["counts"], help="new (or daily) counts are added up")
+    add(
+        "--counts",
+        choices=CHOICES["counts"],
+        help="what the counts are; records: a row for each case",
+    )
+    add("--week", choices=CHOICES["week"], help="the system of week numbers")
+    add("--absent", choices=CHOICES["absent"], help="what a missing row of new counts means")
+    add("--regions-in-columns", action="store_const", const=True, help="each column is a place")
     order = group.add_mutually_exclusive_group().add_argument
     order("--dayfirst", action="store_const", const=True, help="01/02/2020 is in February")
     order("--monthfirst", action="store_const", const=False, dest="dayfirst", help="or in January")
@@ -68,5 +94,8 @@ def shared_call(arguments: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
 
     flags = {name: getattr(arguments, name, None) for name in Shared.__annotations__}
     flags["columns"] = flags["columns"] and dict(flags["columns"])
+    flags["sum_over"] = True if flags["sum_over"] == [] else flags["sum_over"]
+    if pairs := flags["where"]:
+        flags["where"] = {name: [own for key, own in pairs if key == name] for name, _ in pairs}
     data = PathAtLevel(arguments.input, arguments.level) if arguments.level else arguments.input
     return data, {name: value for name, value in flags.items() if value is not None}

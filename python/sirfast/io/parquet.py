@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from sirfast._base.errors import InputError, listed
+from sirfast._vocabulary.dates import period_dates
 from sirfast._vocabulary.header import normalise_header
 from sirfast.io import limits
 from sirfast.io.sheets import CODED, Sheet, read_header
@@ -51,7 +52,7 @@ class Columnar(Sheet):
         """These columns of all rows, in order, a row group or less at a time."""
         for batch in self._batches([self._stored_names[name] for name in names]):
             columns = [
-                _period_starts(column, self._periods[own]) if own in self._periods else column
+                _period_dates(column, self._periods[own]) if own in self._periods else column
                 for own, column in zip(batch.schema.names, batch.columns, strict=True)
             ]
             yield pa.table(columns, names=list(names))
@@ -172,7 +173,7 @@ def _periods(schema: pa.Schema) -> dict[str, str]:
     return found
 
 
-def _period_starts(column: pa.Array, frequency: str) -> pa.Array:
+def _period_dates(column: pa.Array, frequency: str) -> pa.Array:
     coded = getattr(column, "storage", column).dictionary_encode()
     periods = pd.PeriodIndex.from_ordinals(coded.dictionary.to_numpy(), freq=frequency)
-    return pa.array(periods.start_time).cast(_TIME, safe=False).take(coded.indices)
+    return pa.array(period_dates(periods)).cast(_TIME, safe=False).take(coded.indices)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from operator import methodcaller
-from typing import NamedTuple
 
 from sirfast._vocabulary.header import Header, normalise_header
 from sirfast._vocabulary.places import subdivision_name
@@ -118,26 +117,18 @@ PUBLISHERS = {
 }
 
 
-class Erratum(NamedTuple):
-    """A row that a published file is known to have wrong. It is left out, and the user told."""
-
-    header: tuple[str, ...]  # all of the file's columns
-    region: str
-    date: str
-    cases: int
-    why: str
+# What no table can show, for publishers whose files are otherwise read by the general rules.
+_WEEK_SYSTEMS = {
+    ("REGION TYPE", "YEAR", "WEEK"): "mmwr",  # CDC's FluView
+    ("indicator", "year_week", "source"): "iso",  # ECDC
+}
 
 
-ERRATA = (
-    # WHO's reports on SARS in 2003, in their usual copy.
-    Erratum(
-        ("date", "country", "cases", "deaths", "recoveries"),
-        "China",
-        "2003-04-12",
-        62,
-        "holds the counts of Viet Nam",
-    ),
-)
+def week_system_of(table: Header) -> str | None:
+    """The system of the week numbers, if the header is a known publisher's."""
+    return next(
+        (own for header, own in _WEEK_SYSTEMS.items() if all(map(table.find, header))), None
+    )
 
 
 def publisher_of(table: Header) -> Publisher | None:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, empty_table, listed
+from sirfast._normalise.calendar import Calendar
 from sirfast._normalise.cells import read_cells
 from sirfast._normalise.layout import Layout
 from sirfast._normalise.numbers import as_floats, read_numbers
@@ -45,7 +46,12 @@ _DATES = ("Date", "ObservationDate")
 def is_jhu(sheet: Source, options: Options) -> bool:
     """Whether the header is one of JHU's, and the caller has not laid it out otherwise."""
     country, province, _ = place_columns(sheet)
-    if not (country and province) or options.columns or options.keys not in ([], ["region"]):
+    if (
+        not (country and province)
+        or options.columns
+        or options.keys not in ([], ["region"])
+        or options.counts == "records"
+    ):
         return False
     return is_wide(sheet, options) or bool(sheet.find("Confirmed"))
 
@@ -171,8 +177,8 @@ def _rows(sheet: Source, options: Options) -> _Rows:
     if len(names) < 2 or "confirmed" not in counts:
         raise InputError(f"{sheet.label} is not like the JHU files beside it. Move it away.")
     if date := sheet.find(*_DATES):
-        layout = Layout({name: (name,) for name in names}, (date,), counts)
-        rows = read_cells(sheet, layout, options).whole()
+        layout = Layout({name: (name,) for name in names}, Calendar((date,)), counts)
+        rows = read_cells(sheet, layout, options)[0].whole()
         if (undated := np.isnat(as_times(rows["date"]))).any():
             options.notes.append(f"Left out the rows of {sheet.label} that have no date.")
             rows = take(rows, ~undated)

@@ -1,0 +1,216 @@
+"""Finds the columns that date a table's rows, and dates weeks and months by their last days."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sirfast._base.errors import InputError, listed
+from sirfast._normalise.doubts import UnclearError
+from sirfast._normalise.options import Options
+from sirfast._normalise.peek import Peek
+from sirfast._normalise.publishers.catalogue import week_system_of
+from sirfast._sources.arrays import Columns
+from sirfast._sources.labels import Labels, joined
+from sirfast._sources.source import Source
+from sirfast._vocabulary import periods
+from sirfast._vocabulary.columns import FURTHER, Finder
+from sirfast._vocabulary.dates import looks_like_date, try_dates
+from sirfast._vocabulary.text import words_of
+
+_SEASON = re.compile(r"(\d{4})[-/](?:\d\d|\d{4}) (\d\d?)")
+_FIRST_WEEK_OF_SEASON = 27
+_DAYS_OF_WEEK = {
+    "iso": "ISO weeks, which end on Sunday",
+    "mmwr": "MMWR weeks, which end on Saturday",
+}
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The columns that date a row, and what the table's header says about them."""
+
+    columns: tuple[Any, ...]
+    unit: str = ""  # "week" or "month"
+    end: str = (
+        ""  # the day of its period that a date is: "start" or "end"; "first" if only the rows say
+    )
+    system: str | None = None  # of week numbers
+
+    def column(self, batch: Columns) -> Any:
+        """The columns as one."""
+        if len(self.columns) == 1:
+            return batch[self.columns[0]]
+        parts = [Labels.of(batch[name], name) for name in self.columns]
+        return (
+            joined(parts, "-") if len(parts) == 3 else joined(parts, " ").mapped(_in_year)
+        ).as_text()
+
+
+def _in_year(text: str) -> str:
+    """A week of a season such as 2019/20, under its own year."""
+    if periods.parse_label(own := text.partition(" ")[2]) or looks_like_date(own):
+        return own  # the second column has the year too
+    if match := _SEASON.fullmatch(text):
+        return f"{int(match[1]) + (int(match[2]) < _FIRST_WEEK_OF_SEASON)} {match[2]}"
+    return text
+
+
+def find_calendar(source: Source, finder: Finder, options: Options, peek: Peek) -> Calendar | None:
+    """By the caller's names, the usual names, or else the cells."""
+    columns = _named_columns(source, finder) or _dated_column(finder, options, peek)
+    if not columns:
+        return None
+    finder.taken.update(columns)
+    name = columns[-1]
+    said = next((part for part in ("week", "week_start", "month") if part in finder.given), name)
+    unit, system = periods.unit_named(said), options.week
+    if unit == "week" and len(columns) < 3 and system is None:
+        system = periods.system_named(name) or week_system_of(source)
+        others = [own for own in peek.names if re.search("dat|week|fecha", words_of(own))]
+        system = system or _agreement(columns, others, peek)[0]
+    end = periods.end_named(said)
+    if (
+        not (unit or end)
+        and len(columns) == 1
+        and (week := source.find(*FURTHER["year_week"], *FURTHER["week"]))
+    ):
+        weeks = (*filter(None, [source.find(*FURTHER["year"])]), week)
+        if side := _agreement(weeks, [name], peek)[1]:
+            return Calendar(columns, "week", "end" if side == "end" else "first")
+    return Calendar(columns, unit, end, system)
+
+
+def _named_columns(source: Source, finder: Finder) -> tuple[Any, ...]:
+    given = finder.given
+    if own := [given[part] for part in ("date", "week_start") if part in given]:
+        return (own[0],)
+    year, week, month, day = (
+        given.get(part) or source.find(*FURTHER[part]) for part in ("year", "week", "month", "day")
+    )
+    if given.keys().isdisjoint(["week", "month"]):
+        if year and month and day and source.find("date") is None:
+            return year, month, day
+        if (date := finder.part("date")) is not None:
+            return (date,)
+    if (date := source.find(*FURTHER["date"])) and given.keys().isdisjoint(["week", "month"]):
+        return (date,)
+    if (
+        "week" not in given
+        and "month" not in given
+        and (whole := source.find(*FURTHER["year_week"]))
+    ):
+        return (whole,)
+    if week and "month" not in given:
+        # A table may have both systems side by side.
+        year = source.find(re.sub("(?i)week", "year", str(week))) if "year" not in given else year
+        year = year if year not in (None, week) else source.find(*FURTHER["year"])
+        return (year, week) if year else (week,)
+    return () if not month else (year, month) if year else (month,)
+
+
+def _dated_column(finder: Finder, options: Options, peek: Peek) -> tuple[Any, ...]:
+    """The one column of dates, weeks or months."""
+    names = _date_columns(peek, [name for name in peek.names if name not in finder.taken])
+    starts = [name for name in names if periods.end_named(name) == "start"]
+    if len(names) == 2 and len(starts) == 1 and periods.end_named(names[names[0] in starts]):
+        names.remove(starts[0])  # the two ends of each period
+    if len(names) > 1:
+        preferred = ("onset|sintoma|sympt", "specimen|sample|confirm|diagnos", "report|notif", "")
+        best = next(n for words in preferred for n in names if re.search(words, words_of(n)))
+        raise UnclearError(
+            f"The columns {listed(names, 8)} could each be the date.", columns={"date": best}
+        )
+    return tuple(names)
+
+
+def _date_columns(peek: Peek, names: list[Any]) -> list[Any]:
+    found = []
+    for name, labels in peek.labels(names[:500], 200).items():
+        values = labels.present()
+        may_be_period = periods.unit_named(name) or not all(map(str.isdigit, values))
+        dated = sum(
+            looks_like_date(value) or bool(may_be_period and periods.parse_label(value))
+            for value in values
+        )
+        if dated > 0.8 * len(values):
+            found.append(name)
+    return found
+
+
+def _agreement(columns: tuple[Any, ...], others: list[Any], peek: Peek) -> tuple[str | None, str]:
+    """The system whose weeks start or end on the dates in another column, and which they do."""
+    found = peek.labels([*dict.fromkeys([*columns, *others])], 200)
+    texts = {name: own.as_text() for name, own in found.items()}
+    weeks = [*map(periods.parse_label, Labels.of(Calendar(columns).column(texts), "").tolist())]
+    for name, system in product([n for n in found if n not in columns], _DAYS_OF_WEEK):
+        ends = np.array([w and periods.week_end(w.year, w.number, system) for w in weeks], "M8[D]")
+        for dayfirst in (True, False):
+            days = try_dates(found[name].tolist(), where=str, dayfirst=dayfirst)[0].astype("M8[D]")
+            for side, expected in (("end", ends), ("start", ends - 6)):
+                if np.mean(days == expected) > 0.8 and len(np.unique(days)) > 1:
+                    return system, side
+    return None, ""
+
+
+def period_ends(
+    values: Sequence[object], calendar: Calendar, where: str, options: Options
+) -> tuple[NDArray[np.datetime64], str] | None:
+    """The last day of each week or month, or NaT, and their unit. None if the values are days."""
+    texts = [value for value in values if isinstance(value, str) and value]
+    probe = texts[:: len(texts) // 9 + 1]
+    if 2 * sum(map(bool, map(periods.parse_label, probe))) < max(1, len(probe)):
+        return None
+    labels = [periods.parse_label(v) if isinstance(v, str) else None for v in values]
+    known = {label for label in labels if label}
+    unit = max(label.unit for label in known) or calendar.unit or _unit_of(known, where, options)
+    if unit == "week":
+        system = _system_of(known, calendar, where, options)
+        ends = [own and periods.week_end(own.year, own.number, system) for own in labels]
+    else:
+        ends = [own and periods.month_end(own.year, own.number) for own in labels]
+    return np.array(ends, "M8[D]").astype("M8[s]"), unit
+
+
+def _unit_of(labels: set[periods.Label], where: str, options: Options) -> str:
+    """Labels such as 2022-01 may be weeks or months."""
+    if options.week or max(label.number for label in labels) > 12:
+        return "week"
+    if not any(own.number == 12 and (own.year + 1, 1, "", False) in labels for own in labels):
+        options.notes.append(
+            f"{where} was read as months. If it holds weeks, pass week='iso' or week='mmwr'."
+        )
+    return "month"
+
+
+def _system_of(labels: set[periods.Label], calendar: Calendar, where: str, options: Options) -> str:
+    """The caller's or the header's, or else the only one in which all the weeks exist."""
+    long_years = sorted({label.year for label in labels if label.number == 53})
+    fits = [s for s in _DAYS_OF_WEEK if all(periods.week_end(year, 53, s) for year in long_years)]
+    said = options.week or calendar.system
+    if options.week not in (None, *fits) or not fits:
+        year = next(y for y in long_years if not periods.week_end(y, 53, said or "iso"))
+        fault = f"{where} has a week 53 in {year}, which {(said or 'iso').upper()} weeks do not."
+        if fits:
+            raise UnclearError(fault, week=fits[0])
+        raise InputError(f"{fault} Give each week's last day instead.")
+    if len(fits) == 1:
+        return fits[0]
+    if said or any(label.is_iso for label in labels):
+        return said or "iso"
+    numbers = {label[:2] for label in labels}
+    short_years = {y for y, n in numbers if n == 52 and (y + 1, 1) in numbers} - set(long_years)
+    fits = [
+        s for s in fits if not any(periods.week_end(year, 53, s) for year in short_years)
+    ] or fits
+    system = fits[-1 if "epi" in words_of(where) else 0]
+    other = "iso" if system == "mmwr" else "mmwr"
+    options.notes.append(
+        f"{where} was read as {_DAYS_OF_WEEK[system]}; pass week={system!r} to confirm that, or "
+        f"week={other!r}."
+    )
+    return system

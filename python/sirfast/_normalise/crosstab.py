@@ -1,0 +1,115 @@
+"""Tables with a column for each place, or for each count of each place."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from sirfast._base.errors import InputError, listed
+from sirfast._normalise.calendar import find_calendar
+from sirfast._normalise.numbers import as_floats, read_numbers
+from sirfast._normalise.options import Options
+from sirfast._normalise.peek import Peek
+from sirfast._sources.encodings import take
+from sirfast._sources.labels import Labels, as_text
+from sirfast._sources.source import Memory, Source
+from sirfast._vocabulary.columns import FURTHER, NEW, SYNONYMS, Finder, is_place_name
+from sirfast._vocabulary.header import is_unnamed, normalise_header
+from sirfast._vocabulary.measures import is_label_number, kind_named, not_a_count, part_named
+from sirfast._vocabulary.numerals import is_number, is_withheld
+from sirfast._vocabulary.places import is_known_place
+from sirfast._vocabulary.text import words_of
+
+_PARTS = [
+    own for part in ("confirmed", "deaths", "recovered") for own in (part, NEW[part], f"any_{part}")
+]
+_MEASURES = frozenset(
+    normalise_header(name)
+    for part in _PARTS
+    for name in (*SYNONYMS.get(part, ()), *FURTHER.get(part, ()))
+)
+_GAP = re.compile(r"[\s_.:/-]+")
+_NO_PLACE = re.compile(
+    r"\d|\b(suspect\w*|probable|male|female|tests?|imported|local|"
+    r"today|change|est|min|max|lower|upper|lab|pcr|antigen|severe|mild|child\w*|adults?)\b"
+)
+
+
+def measures_by_place(source: Source, options: Options) -> dict[Any, tuple[str, str]]:
+    """Each column's count and place, where the header is like ``Cases_Guinea, Cases_Mali``."""
+    cases = ("confirmed", "new_cases", "any_confirmed")
+    names = (name for part in cases for name in (*SYNONYMS.get(part, ()), *FURTHER[part]))
+    is_long = source.find(*names) or any(map(is_place_name, source.names[:5]))
+    if (
+        is_long
+        or options.regions_in_columns is False
+        or options.counts == "records"
+        or options.named.keys() & {"cases", *SYNONYMS} - {"date"}
+    ):
+        return {}
+    found = {name: split for name in source.names if (split := _split(str(name)))}
+    places = {place for measure, place in found.values() if part_named(measure) == "confirmed"}
+    return found if len(places) > 1 else {}
+
+
+def _split(name: str) -> tuple[str, str] | None:
+    halves = [(name[: gap.start()], name[gap.end() :]) for gap in _GAP.finditer(name)]
+    for measure, place in [*halves[::-1], *((second, first) for first, second in halves)]:
+        if normalise_header(measure) in _MEASURES:
+            is_word = part_named(place) or kind_named(place) or not_a_count(place)
+            return None if is_word or _NO_PLACE.search(words_of(place)) else (measure, place)
+    return None
+
+
+def stacked(source: Source, options: Options, columns: dict[Any, tuple[str, str]]) -> Source:
+    """The places one below another. Without `columns`, each column of numbers is a place."""
+    finder, peek = Finder(source, options.named), Peek(source, Options())
+    calendar = find_calendar(source, finder, options, peek)
+    free = [name for name in peek.names if name not in finder.taken and name not in columns]
+    numeric = [name for name, own in peek.labels(free, 1_000).items() if _holds_counts(own)]
+    if not columns:
+        places = [n for n in numeric if not is_unnamed(n) and not _is_index(n)]
+        columns = {name: ("cases", as_text(name)) for name in places}
+    elif not any(is_known_place(place) for _, place in list(columns.values())[:20]):
+        options.notes.append(
+            f"Headers such as {next(iter(columns))!r} were read as a count and a place."
+        )
+    if calendar is None or not columns or source.repeated:
+        raise InputError(
+            "With a column for each place, the table needs a column of dates, and each place "
+            f"once. Its columns are {listed(source.names)}."
+        )
+    kept = [
+        *calendar.columns,
+        *(name for name in free if name not in numeric and not is_unnamed(name)),
+    ]
+    batch = source.load(kept, list(columns))
+    numbers = read_numbers(batch, list(columns), options, blank=options.blank)
+    is_data = ~np.isnan(numbers.matrix()).all(axis=1) | Labels.of(batch[kept[0]], "").where(
+        _has_digit
+    )
+    values, rows = numbers.check(is_data), np.flatnonzero(is_data)
+    places = list(dict.fromkeys(place for _, place in columns.values()))
+    table = take({name: batch[name] for name in kept}, np.tile(rows, len(places)))
+    table["region"] = Labels(
+        np.arange(len(places), dtype=np.int32).repeat(len(rows)), places
+    ).as_text()
+    for name, (measure, place) in columns.items():
+        counts = table.setdefault(measure.casefold(), np.full(len(places) * len(rows), np.nan))
+        counts.reshape(len(places), -1)[places.index(place)] = as_floats(values[name])[rows]
+    long = Memory.untyped(table, source.label)
+    long.is_typed = source.is_typed
+    return long
+
+
+def _has_digit(text: str) -> bool:
+    return len(text) < 30 and any(map(str.isdigit, text))
+
+
+def _is_index(name: Any) -> bool:
+    return is_label_number(name) and len(words_of(name).split()) == 1
+
+
+def _holds_counts(labels: Labels) -> bool:
+    values = [value for value in labels.present() if not is_withheld(value) and value != "NA"]
+    return 2 * sum(map(is_number, values)) >= len(values)

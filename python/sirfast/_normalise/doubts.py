@@ -1,0 +1,86 @@
+"""Refusals that know which arguments would settle them, and the call that the user can paste."""
+
+import inspect
+import os
+import shlex
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import FrameType
+from typing import Any
+
+from sirfast._base.errors import InputError
+
+# The words of the command that is running, if one is.
+COMMAND: ContextVar[list[str] | None] = ContextVar("command", default=None)
+
+
+@contextmanager
+def running(words: Sequence[str]) -> Iterator[None]:
+    """Within this block, a suggestion is a command with these words and more."""
+    token = COMMAND.set(list(words))
+    try:
+        yield
+    finally:
+        COMMAND.reset(token)
+
+
+class UnclearError(InputError):
+    """The table could be read in several ways. `arguments` give the likeliest."""
+
+    def __init__(self, message: str, **arguments: Any) -> None:
+        super().__init__(message)
+        self.arguments = arguments
+
+
+def merged(given: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, Any]:
+    """Arguments with further ones. Mappings such as ``columns`` gain entries."""
+    both = {n: {**(given.get(n) or {}), **own} for n, own in more.items() if isinstance(own, dict)}
+    return {**given, **more, **both}
+
+
+def call_with(arguments: Mapping[str, Any]) -> str:
+    """The user's own command or call, with these further arguments."""
+    if (words := COMMAND.get()) is not None:
+        flags = (word for name, given in arguments.items() for word in _flag(name, given))
+        return shlex.join(["sirfast", *words, *flags])
+    frame = _public_frame()
+    code, known = frame.f_code, frame.f_locals
+    function = getattr(sys.modules["sirfast"], code.co_name, None)
+    parameters = list(inspect.signature(function).parameters.values()) if function else []
+    known = {**known, **known.get("shared", {})}
+    given = {p.name: known.get(p.name, p.default) for p in parameters}
+    own = {p.name: given[p.name] for p in parameters if given[p.name] is not p.default}
+    shown = [
+        _written(name, value) if name in code.co_varnames[: code.co_argcount]
+        else f"{name}={_written(name, value)}"
+        for name, value in merged(own, arguments).items()
+    ]  # fmt: skip
+    return f"sirfast.{code.co_name}({', '.join(shown)})"
+
+
+def _public_frame() -> FrameType:
+    """The call into the package that led here."""
+    frame = sys._getframe()
+    while frame.f_back and frame.f_back.f_globals.get("__name__", "").startswith("sirfast."):
+        frame = frame.f_back
+    return frame
+
+
+def _written(name: str, value: object) -> str:
+    """A value as Python, or its argument's name if it is a table or otherwise too much to write."""
+    if isinstance(value, str | os.PathLike):
+        return repr(os.fspath(value))
+    is_plain = isinstance(value, int | float | tuple | list | dict) and len(repr(value)) < 300
+    return repr(value) if is_plain else "data" if name == "path" else name
+
+
+def _flag(name: str, value: Any) -> list[str]:
+    flag = "--" + name.replace("_", "-")
+    if isinstance(value, dict):
+        pairs = ((key, own if isinstance(own, list) else [own]) for key, own in value.items())
+        return [flag, *(f"{key}={one}" for key, several in pairs for one in several)]
+    if isinstance(value, bool):
+        return [flag]
+    return [flag, *map(str, value if isinstance(value, list) else [value])]

@@ -1,0 +1,130 @@
+"""Decides which columns name a table's places."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sirfast._base.errors import InputError, listed
+from sirfast._normalise.options import Options
+from sirfast._normalise.peek import Peek
+from sirfast._normalise.publishers.catalogue import Publisher
+from sirfast._sources.labels import Labels, combinations
+from sirfast._sources.source import Source
+from sirfast._vocabulary.columns import REGION_NAMES, Finder, is_place_name
+from sirfast._vocabulary.header import normalise_header
+from sirfast._vocabulary.numerals import is_number
+from sirfast._vocabulary.text import words_of
+
+LARGER = "(larger place)"  # the key that the regions are to be summed into
+
+# From the smallest to the largest.
+_PLACES = {
+    "county": ("county",),
+    "state": ("state", "province", "province_state"),
+    "country": ("country", "country_region"),
+}
+_CODE = re.compile(r"\b(id|code|cod|codigo|fips|iso)\b")
+
+
+def find_keys(
+    source: Source,
+    finder: Finder,
+    publisher: Publisher | None,
+    options: Options,
+    peek: Peek,
+    *,
+    finest: bool,
+) -> tuple[dict[Any, tuple[Any, ...]], str | None]:
+    """The columns of each key, and the size of the regions.
+
+    With `finest`, the smallest places are taken, whatever their column is called.
+    """
+    levels = _own_levels(source, finder)
+    if publisher:
+        levels = {level: found(source, names) for level, names in publisher.levels.items()}
+    names = ["region"] if options.by is None else options.keys
+    own = {name: (finder.named(name, "by="),) for name in names if name != "region"}
+    finder.taken.update(columns[0] for columns in own.values() if not levels)
+    level: str | None = None
+    place: tuple[Any, ...] = ()
+    if "region" in options.named:
+        place = (finder.given["region"],)
+    elif "region" in names:
+        level, place = next(iter(levels.items()), (None, ()))
+        free = [name for name in source.names if name not in finder.taken and name not in own]
+        if not place:
+            place = found(source, ["region"]) or _usual(free)
+            place = tuple(name for name in place if name not in finder.taken)
+        place = tuple(finder.named(name, "by=") for name in place)
+        if (
+            publisher is None
+            and options.level is None
+            and (finest or (len(place) > 1 and not level))
+        ):
+            candidates = [name for name in free if name in place or is_place_name(name)]
+            smallest = finest_place(place if level else place[:1], candidates, peek)
+            level, place = level if smallest == place else None, smallest
+    if not place and options.by is not None and "region" in names:
+        finder.named("region", "by=")
+    keys = {name: own.get(name, place) for name in names if place or name in own}
+    finder.taken.update(name for columns in keys.values() for name in columns)
+    if options.level is None:
+        return keys, level
+    alike = {"state": "province", "province": "state"}.get(options.level, "")
+    larger = levels.get(options.level) or levels.get(alike)
+    if larger is None or level is None:
+        known = f"Use one of {listed(levels)}" if level else "Leave it out"
+        raise InputError(f"The table has no level={options.level!r}. {known}.")
+    return keys | ({} if larger == place else {LARGER: larger}), options.level
+
+
+def finest_place(place: tuple[Any, ...], candidates: list[Any], peek: Peek) -> tuple[Any, ...]:
+    """The column with the most places, by name rather than by code.
+
+    Where its names repeat or are blank within larger places, each is named with the larger one.
+    """
+    if not set(candidates) - set(place):
+        return place
+    columns = peek.labels([*dict.fromkeys([*place, *candidates])])
+    values = {name: labels.present() for name, labels in columns.items()}
+
+    def rank(name: Any) -> tuple[bool, int, float]:
+        is_name = not (_CODE.search(words_of(name)) or all(map(is_number, values[name])))
+        return is_name, len(values[name]), float(np.mean([*map(len, values[name])]))
+
+    # A column of fractions, such as areas, names nothing.
+    names = [n for n, own in values.items() if own and not any("e+" in v for v in own[:50])]
+    best = max(names, key=rank, default=None)
+    if best is None or (len(place) > 1 and best == place[0]):
+        return place
+    larger = (n for n in sorted(names, key=rank, reverse=True) if n != best and rank(n)[0])
+    around = next((n for n in larger if not lies_within(columns[best], columns[n])), None)
+    return (best,) if around is None else (best, around)
+
+
+def lies_within(small: Labels, large: Labels) -> bool:
+    """Whether each small place has a name, and belongs to one large place."""
+    _, pairs = combinations([small, large])
+    names = [own for own, around in pairs if around]
+    return "" not in names and len(set(names)) == len(names)
+
+
+def found(source: Source, names: Sequence[str]) -> tuple[Any, ...]:
+    """Those of the columns that the table has."""
+    return tuple(filter(None, map(source.find, names)))
+
+
+def _usual(names: list[Any]) -> tuple[Any, ...]:
+    return tuple(name for name in names if normalise_header(name) in REGION_NAMES)
+
+
+def _own_levels(source: Source, finder: Finder) -> dict[str, tuple[str, ...]]:
+    """A place is named with the one around it, so that counties of one name stay apart."""
+    if source.find("region"):
+        return {}
+    named = {level: source.find(*names) for level, names in _PLACES.items()}
+    named = {level: name for level, name in named.items() if name and name not in finder.taken}
+    names = tuple(named.values())
+    return {level: names[number : number + 2] for number, level in enumerate(named)}

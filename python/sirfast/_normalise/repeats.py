@@ -1,0 +1,129 @@
+"""Works out why a region has several rows for one date."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sirfast._base.errors import InputError, listed
+from sirfast._normalise.counts import Counts
+from sirfast._normalise.doubts import UnclearError
+from sirfast._normalise.grouping import cells_of, combined, groups_of
+from sirfast._normalise.layout import INDICATOR, Layout, Wanted
+from sirfast._normalise.options import Options
+from sirfast._normalise.ordering import Sorted, sample_of
+from sirfast._normalise.peek import Peek
+from sirfast._normalise.places import lies_within
+from sirfast._vocabulary.columns import FURTHER, is_place_name
+from sirfast._vocabulary.header import is_unnamed, normalise_header
+from sirfast._vocabulary.measures import kind_named, likeness_to_cases
+from sirfast._vocabulary.numerals import is_number
+
+_CHOICES = frozenset(map(normalise_header, [*FURTHER["indicator"], *FURTHER["disease"]]))
+_SAMPLE_ROWS = 100_000
+
+
+def without_idle_splits(counts: Counts, layout: Layout) -> Layout:
+    """Strata and versions are ordinary columns in a table with one row for each region and date."""
+    if not (layout.strata or layout.version):
+        return layout
+    keys = [*counts.keys, *[INDICATOR] * bool(layout.labels)]
+    source = counts.source
+    rows = source.whole() if source.in_memory else sample_of(source, [*keys, "date"], _SAMPLE_ROWS)
+    if cells_of(rows, keys, by_row=False).rows.max(initial=0) > 1:
+        return layout
+    return replace(layout, strata=[], version=None)
+
+
+def first_conflict(counts: Counts, layout: Layout, wanted: Wanted) -> tuple[str, bool] | None:
+    """Where rows that nothing tells apart first differ, and whether such rows are common."""
+    keys = [
+        *counts.keys,
+        *layout.strata,
+        *(layout.version or ())[1:],
+        *[INDICATOR] * bool(layout.labels),
+    ]
+    is_exact = counts.source.in_memory and (wanted.whole or len(keys) > len(counts.keys))
+    names = [*keys, "date", *counts.numbers]
+    rows = counts.source.whole() if is_exact else sample_of(counts.source, names, _SAMPLE_ROWS // 5)
+    if cells_of(rows, keys, by_row=False).rows.max(initial=0) < 2:
+        return None
+    ordered = Sorted.of({name: rows[name] for name in names}, keys)
+    if not len(conflicts := ordered.conflicts(counts.numbers)):
+        return None
+    where = replace(ordered, keys=counts.keys).describe(int(conflicts[0]))
+    return where, len(conflicts) > len(ordered.times) / 10
+
+
+def splitting_columns(layout: Layout, peek: Peek) -> list[Any]:
+    """The unused columns that tell the repeated rows apart, the most telling first."""
+    known = [name for own in layout.keys.values() for name in own] + [*layout.calendar.columns]
+    known += [
+        own for ours, own in layout.others.items() if own not in layout.unused or ours == INDICATOR
+    ]
+    candidates = [name for name in layout.unused[:100] if not is_unnamed(name)]
+    columns = peek.labels([*dict.fromkeys(known + candidates)], _SAMPLE_ROWS)
+    rows = len(columns[known[0]].codes)
+    cells = groups_of(combined((columns[name].codes for name in known if name in columns), rows))
+    names = []
+    for name in filter(columns.__contains__, candidates):
+        values = columns[name].present()
+        is_label = is_place_name(name) or not all(map(is_number, values[:50])) or len(values) <= 2
+        if is_label and len(values) <= rows * 0.6:
+            names.append(name)
+    chosen: list[Any] = []
+    repeats = rows - len(cells.rows)
+    while names and rows - len(cells.rows) > repeats / 50:
+        splits = {name: groups_of(cells.of_row, columns[name].codes) for name in names}
+        best = max(
+            names, key=lambda n: (len(splits[n].rows), np.mean([*map(len, columns[n].values)]))
+        )
+        if len(splits[best].rows) == len(cells.rows):
+            return []
+        cells = splits[best]
+        chosen.append(best)
+        names.remove(best)
+    return chosen if rows - len(cells.rows) <= repeats / 50 else []
+
+
+def is_smaller_place(name: Any, layout: Layout, peek: Peek) -> bool:
+    """Whether a column of unknown name holds places, each within one of several regions."""
+    if len(layout.keys) != 1 or normalise_header(name) in _CHOICES:
+        return False
+    region = next(iter(layout.keys.values()))[0]
+    columns = peek.labels([name, region])
+    return len(columns[region].present()) > 1 and lies_within(columns[name], columns[region])
+
+
+def is_choice(name: Any) -> bool:
+    """Whether a column's groups are different things, such as diseases, and not parts of one."""
+    return normalise_header(name) in _CHOICES
+
+
+def refusal(
+    conflict: str, columns: list[Any], layout: Layout, options: Options, peek: Peek
+) -> InputError:
+    """The error for repeated rows, with the arguments that would settle them."""
+    fault = f"The table has duplicate rows with different counts for {conflict}."
+    keys = list(layout.keys)
+    if choices := list(filter(is_choice, columns)):
+        values = peek.values(choices[0])
+        return UnclearError(
+            f"{fault} Its column {choices[0]!r} holds {listed(values, 8)}: choose one, or keep "
+            f"them apart with by={[*keys, choices[0]]!r}.",
+            where={choices[0]: max(values, key=likeness_to_cases)},
+        )
+    if columns:
+        return UnclearError(
+            f"{fault} They differ in {listed(columns)}: keep them apart with by=, choose some with "
+            "where=, or add them up with sum_over=.",
+            by=[*keys, *columns],
+        )
+    fault += " If one is wrong, drop it. If another column tells them apart, add it to the key, as"
+    fault += f" in by={[*keys, 'that column']!r}."
+    name = layout.numbers.get("confirmed", "new")
+    if options.counts == "cumulative" or kind_named(name) == "cumulative" or name == "confirmed":
+        return InputError(fault)
+    return UnclearError(
+        f"{fault} Or they may be new counts to add up.", counts="new", sum_over=True
+    )
