@@ -106,6 +106,31 @@ def fit(rows):
     }
 
 
+def is_backlog(rows, number):
+    a, b, c = rows[number - 2 : number + 1]
+    rise, rise_before = c.confirmed - b.confirmed, b.confirmed - a.confirmed
+    if c.confirmed >= 1000 and rise > max(c.confirmed / 4, 10 * rise_before):
+        return True
+    if rise < 1000 or rise <= 3 * rise_before:
+        return False
+    changes = [y.date for x, y in pairwise(rows[:number]) if x.confirmed != y.confirmed]
+    four_weeks = pd.Timedelta(days=28)
+    if not changes:
+        return c.date - rows[0].date > four_weeks
+    since = max(changes[-1] - four_weeks, rows[0].date)
+    usual = b.confirmed - [row.confirmed for row in rows if row.date <= since][-1]
+    return 0 <= 10 * usual * (c.date - changes[-1]).value < rise * (changes[-1] - since).value
+
+
+def lasting_onset(rows):
+    onset = pd.NaT
+    for row in reversed(rows):
+        if row.herd_index.is_nan() or row.herd_index >= 1 or row.confirmed < 100:
+            break
+        onset = row.date
+    return onset
+
+
 def step_problems(rows):
     steps = list(pairwise(rows))
     shortest = min((b.date - a.date for a, b in steps), default=None)
@@ -113,12 +138,7 @@ def step_problems(rows):
         "count_decreased": [
             b.date for a, b in steps if any(getattr(b, n) < getattr(a, n) for n in COUNTS)
         ],
-        "backlog": [
-            c.date
-            for (a, b), (_, c) in pairwise(steps)
-            if c.confirmed >= 1000
-            and c.confirmed - b.confirmed > max(c.confirmed / 4, 10 * (b.confirmed - a.confirmed))
-        ],
+        "backlog": [rows[i].date for i in range(2, len(rows)) if is_backlog(rows, i)],
         "date_gap": [b.date for a, b in steps if b.date - a.date > shortest],
         "late_start": [
             r.date for r in rows[:1] if r.confirmed > max(100, rows[-1].confirmed / 100)
@@ -183,7 +203,7 @@ def analyze(table, **options):
         summary[name] = floats(
             fit(own.shown)
             | (vars(own.rows[-1]) | {"first_date": own.rows[0].date} if own.rows else {})
-            | {"onset": onsets[0] if onsets else pd.NaT}
+            | {"onset": onsets[0] if onsets else pd.NaT, "lasting_onset": lasting_onset(own.shown)}
             | {"recovery": "reported" if own.lag is None else "lag"}
         )
         series += [floats({"region": name} | vars(row)) for row in own.shown]

@@ -163,7 +163,7 @@ def test_vaccination_moves_the_herd_index_and_leaves_the_rates():
     jabbed = sirfast.analyze(frame.assign(vaccinated=[0, 500])).summary
     assert jabbed.loc["A", "herd_index"] == pytest.approx(400 / 450 * np.log(1000 / 400))
     assert jabbed.loc["A", ["regime", "onset"]].tolist() == ["mass_immunity", day(1)]
-    moved = ["herd_index", "regime", "onset"]
+    moved = ["herd_index", "regime", "onset", "lasting_onset"]
     pd.testing.assert_frame_equal(jabbed.drop(columns=moved), plain.drop(columns=moved))
 
 

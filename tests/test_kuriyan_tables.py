@@ -5,7 +5,7 @@ import pytest
 
 import sirfast
 from reference import FITS
-from support import assert_columns_match, may_warn_of, table
+from support import assert_columns_match, day, may_warn_of, table
 
 PERIOD = {"start": "2020-04-01", "end": "2020-12-12"}
 
@@ -41,6 +41,21 @@ def test_exactly_the_states_of_table_3_have_an_onset(shared):
     published = pd.read_csv(shared / "expected/kuriyan-table3.csv", index_col="region")
     assert onsets.dt.strftime("%Y-%m").to_dict() == published["onset_month"].to_dict()
     assert onsets["North Dakota"] == pd.Timestamp("2020-12-09")
+
+
+@may_warn_of("late_start", "too_few_points")
+def test_an_onset_lasts_only_if_the_index_stays_below_one_with_a_hundred_cases():
+    confirmed = [5, 5, 60, 60, 150, 150, 400, 400, 400, 400]
+    frame = table(confirmed, recovered=[0, 5, 5, 60, 150, 150, 150, 400, 400, 400])
+
+    def onsets(**dates):
+        summary = sirfast.analyze(frame, **dates).summary
+        return summary.loc["A", ["onset", "lasting_onset"]].tolist()
+
+    assert onsets() == [day(1), day(7)]
+    assert onsets(end=day(6)) == [day(1), pd.NaT]
+    assert onsets(end=day(5)) == [day(1), day(4)]
+    assert onsets(start=day(8)) == [day(8), day(8)]
 
 
 @may_warn_of("late_start")

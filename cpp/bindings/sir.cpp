@@ -33,6 +33,7 @@ py::dict summary(const Scan& scan, int threads) {
       .infected_share = add_column<double>(columns, "infected_share", rows),
       .fit = {},
       .onset = add_dates(columns, "onset", rows),
+      .lasting_onset = add_dates(columns, "lasting_onset", rows),
       .lagged = add_column<std::int8_t>(columns, "recovery", rows),
       .checksum = add_column<std::uint64_t>(columns, "checksum", rows),
       .state = add_state(columns, rows),

@@ -5,6 +5,14 @@
 
 namespace sirfast::SIRFAST_TARGET {
 
+SIRFAST_INLINE Mask is_leap(Vec rise, Vec rise_before) {
+  return rise > xsimd::max(Vec(kLeapRatio) * rise_before, Vec(kLeastLeap));
+}
+
+inline void insert(RowSet& rows, std::uint64_t lanes, Index row) {
+  for (; lanes != 0; lanes >>= 1, ++row) rows.words[row / 64] |= (lanes & 1) << (row % 64);
+}
+
 template <bool kWithVaccinated>
 struct Counts {
   Vec confirmed;
@@ -35,16 +43,6 @@ struct Counts {
         (confirmed < before.confirmed) | (deaths < before.deaths) | (recovered < before.recovered);
     if constexpr (!kWithVaccinated) return fell;
     return fell | (vaccinated < before.vaccinated);
-  }
-
-  // The part of the test for a backlog that nearly every row fails.
-  SIRFAST_INLINE Mask leapt_from(const Counts& before) const {
-    return ((confirmed - before.confirmed) * Vec(4.0) > confirmed) & (confirmed >= Vec(1000.0));
-  }
-
-  SIRFAST_INLINE Mask is_backlog(const Counts& before, Vec confirmed_before_that) const {
-    const Vec usual = before.confirmed - confirmed_before_that;
-    return leapt_from(before) & (confirmed - before.confirmed > Vec(10.0) * usual);
   }
 
   // Counts and time are mixed, so that changes to two rows do not cancel. Pickled results hold the

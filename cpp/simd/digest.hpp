@@ -31,12 +31,21 @@ struct Marked {
   Index first;
 };
 
+struct RowSet {
+  std::uint64_t words[kTileRows / 64];  // a bit for each row of a tile
+};
+
+// Only a leap can be a backlog: a rise in cases of more than this many, and this many times the
+// last.
+inline constexpr double kLeastLeap = 250;
+inline constexpr double kLeapRatio = 3;
+
 struct Steps {
   double area;  // Σ (I before + I after) × seconds between
   double shortest;
   double longest;
   Marked decreases;
-  Marked backlogs;
+  RowSet leaps;
 };
 
 // Sums over the fit points, each less the first: x = I/R, and d = y − (1 + x).
@@ -44,9 +53,13 @@ struct FitSums {
   double n, x0, d0, x, d, xx, xd, dd;
 };
 
+inline constexpr double kLeastLastingCases = 100;
+
 struct Fitted {
   FitSums sums{};
   Index onset = -1;  // the first row with a herd index below 1, if it was sought
+  // The first row from which it stays there, with kLeastLastingCases or more; -1 if there is none.
+  Index lasting_onset = -1;
 };
 
 // What a tile's usable rows add to a region's history.
@@ -55,7 +68,7 @@ struct Digest {
   double area;
   std::uint64_t checksum;
   Marked decreases;
-  Marked backlogs;
+  RowSet leaps;
   // The last row of each kind, or -1.
   Index confirmed_rise;
   Index recovered_rise;

@@ -39,6 +39,12 @@ SIRFAST_INLINE Mask is_past_onset(Compartments state, Vec vaccinated, Vec x, Vec
   return state.scaled_herd_index(point) < state.population;
 }
 
+template <bool kWithVaccinated>
+SIRFAST_INLINE Mask is_lastingly_past_onset(Compartments state, Vec vaccinated, Vec x, Vec d) {
+  return is_past_onset<kWithVaccinated>(state, vaccinated, x, d) &
+         (state.confirmed >= Vec(kLeastLastingCases));
+}
+
 struct PointSums {
   Vec n = Vec(0.0), x = n, d = n, xx = n, xd = n, dd = n;
 
@@ -86,8 +92,21 @@ Fitted sum_fit_with(const Tile& tile, Index first, Index rows, const TileRules& 
     mark(onset, live(past, count).mask(), row);
   }
 
+  // From the end backwards, which for most regions is one look.
+  Index lasting = -1;
+  for (Index end = rows; end > first && (end == rows || lasting == end); end -= kLanes) {
+    const Index count = lesser(end - first, kLanes), row = end - count;
+    const std::uint64_t past =
+        is_lastingly_past_onset<kWithVaccinated>(
+            Compartments::of(population, load(confirmed + row), load(removed + row)),
+            load(column(tile, kVaccinated) + row), load_some(xs + row, count),
+            load_some(ds + row, count))
+            .mask();
+    for (Index k = count - 1; k >= 0 && (past >> k & 1) != 0; --k) lasting = row + k;
+  }
+
   while (first < rows && removed[first] == 0) ++first;
-  if (first == rows) return {{}, onset.first};
+  if (first == rows) return {{}, onset.first, lasting};
   const Vec x0(xs[first]);
   const Vec d0(ds[first]);
   PointSums sums;
@@ -97,7 +116,7 @@ Fitted sum_fit_with(const Tile& tile, Index first, Index rows, const TileRules& 
   });
   const auto total = [&](Vec PointSums::* member)
                          SIRFAST_INLINE_LAMBDA { return add_lanes(sums.*member); };
-  return {PointSums::finish(xs[first], ds[first], total), onset.first};
+  return {PointSums::finish(xs[first], ds[first], total), onset.first, lasting};
 }
 
 inline Fitted sum_fit(const Tile& tile, Index first, Index rows, const TileRules& rules) {

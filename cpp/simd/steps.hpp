@@ -60,7 +60,7 @@ inline std::uint64_t checksum(const Tile& tile, Index rows, const TileRules& rul
 template <bool kWithVaccinated>
 Steps measure_steps_with(const Tile& tile, Index first, Index rows) {
   Marked decreases{};
-  Marked backlogs{};
+  RowSet leaps{};
   Vec area(0.0);
   Vec shortest(kInfinity);
   Vec longest(0.0);
@@ -79,13 +79,15 @@ Steps measure_steps_with(const Tile& tile, Index first, Index rows) {
     longest = xsimd::max(longest, seconds);
 
     const Mask fell = now.fell_from(before);
-    if (xsimd::any(fell | now.leapt_from(before))) [[unlikely]] {
+    const Mask leapt =
+        is_leap(now.confirmed - before.confirmed, before.confirmed - at(kConfirmed, 2));
+    if (xsimd::any(fell | leapt)) [[unlikely]] {
       mark(decreases, live(fell, count).mask(), row);
-      mark(backlogs, live(now.is_backlog(before, at(kConfirmed, 2)), count).mask(), row);
+      insert(leaps, live(leapt, count).mask(), row);
     }
   });
   return {add_lanes(area), xsimd::reduce_min(shortest), xsimd::reduce_max(longest), decreases,
-          backlogs};
+          leaps};
 }
 
 inline Steps measure_steps(const Tile& tile, Index first, Index rows, const TileRules& rules) {

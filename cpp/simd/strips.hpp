@@ -30,7 +30,8 @@ class Abreast {
     seek_onset_ = gather([](const Lane& lane) { return lane.seek_onset ? 1.0 : 0.0; }) > Vec(0.0);
     has_origin_ = Mask(false);
     x0_ = d0_ = Vec(0.0);
-    confirmed_rise_ = recovered_rise_ = Vec(-1.0);
+    confirmed_rise_ = recovered_rise_ = lasting_onset_ = Vec(-1.0);
+    rise_ = before_.confirmed - confirmed_at(strip, -2);
     checksum_ = Bits(std::uint64_t{0});
     for (Vec& area : area_) area = Vec(0.0);
     for (PointSums& sums : sums_) sums = {};
@@ -79,7 +80,7 @@ class Abreast {
   // What is rare, and so kept for each lane apart.
   struct Found {
     Marked decreases;
-    Marked backlogs;
+    RowSet leaps;
     Index recovered_fall;
     Index onset;
   };
@@ -113,6 +114,7 @@ class Abreast {
     Day before = before_;
     Vec removed = removed_;
     Vec infected = before.confirmed - removed;
+    Vec rise_before = rise_;
     Vec date_number(static_cast<double>(first));
     Vec confirmed_rise = confirmed_rise_;
     Vec recovered_rise = recovered_rise_;
@@ -139,16 +141,19 @@ class Abreast {
       recovered_rise = xsimd::select(now.recovered > before.recovered, date_number, recovered_rise);
 
       const Mask fell = now.fell_from(before);
-      if (xsimd::any(fell | now.leapt_from(before))) [[unlikely]] {
+      const Vec rise = now.confirmed - before.confirmed;
+      const Mask leapt = is_leap(rise, rise_before);
+      rise_before = rise;
+      if (xsimd::any(fell | leapt)) [[unlikely]] {
         for_each_lane(fell, [&](Found& found) { mark(found.decreases, 1, date); });
         for_each_lane(now.recovered < before.recovered,
                       [&](Found& found) { found.recovered_fall = date; });
-        for_each_lane(now.is_backlog(before, confirmed_at(strip, date - 2)),
-                      [&](Found& found) { mark(found.backlogs, 1, date); });
+        for_each_lane(leapt, [&](Found& found) { insert(found.leaps, 1, date); });
       }
       before = now;
     }
     before_ = before;
+    rise_ = rise_before;
     removed_ = removed;
     confirmed_rise_ = confirmed_rise;
     recovered_rise_ = recovered_rise;
@@ -179,6 +184,20 @@ class Abreast {
       seek_onset_ = seek_onset_ & ~past;
     }
 
+    Vec lasting(-1.0);
+    Mask unbroken(true);
+    for (Index row = to - 1, at = row * kLanes; row >= from && xsimd::any(unbroken);
+         --row, at -= kLanes) {
+      unbroken = unbroken & is_lastingly_past_onset<kWithVaccinated>(
+                                Compartments::of(population_, load(block.counts[kConfirmed] + at),
+                                                 load(block.removed + at)),
+                                kWithVaccinated ? load(block.counts[kVaccinated] + at) : Vec(0.0),
+                                load(xs + at), load(ds + at));
+      lasting = xsimd::select(unbroken, Vec(static_cast<double>(first + row)), lasting);
+    }
+    lasting_onset_ =
+        xsimd::select(unbroken & (lasting_onset_ >= Vec(0.0)), lasting_onset_, lasting);
+
     for (Index at = from * kLanes; at < to * kLanes && !xsimd::all(has_origin_); at += kLanes) {
       x0_ = xsimd::select(has_origin_, x0_, load(xs + at));
       d0_ = xsimd::select(has_origin_, d0_, load(ds + at));
@@ -197,6 +216,7 @@ class Abreast {
 
   Day before_;
   Vec removed_, population_, limit_, first_seconds_, confirmed_rise_, recovered_rise_, x0_, d0_;
+  Vec rise_, lasting_onset_;
   Mask has_row_, sound_, seek_onset_, has_origin_;
   Bits checksum_;
   Vec area_[kLanes];
@@ -233,11 +253,12 @@ void Abreast<kWithVaccinated, kLagged>::finish(const Strip& strip) const {
         .area = total([&](Index i) -> const Vec& { return area_[i]; }),
         .checksum = own(checksum_),
         .decreases = found_[k].decreases,
-        .backlogs = found_[k].backlogs,
+        .leaps = found_[k].leaps,
         .confirmed_rise = static_cast<Index>(own(confirmed_rise_)),
         .recovered_rise = static_cast<Index>(own(recovered_rise_)),
         .recovered_fall = found_[k].recovered_fall,
-        .fitted = {PointSums::finish(own(x0_), own(d0_), total_of), found_[k].onset},
+        .fitted = {PointSums::finish(own(x0_), own(d0_), total_of), found_[k].onset,
+                   static_cast<Index>(own(lasting_onset_))},
     };
   }
 }

@@ -72,6 +72,7 @@ inline std::vector<double> figures_of(const Track& track) {
                               history.first_confirmed,
                               history.area,
                               history.onset,
+                              history.lasting_onset,
                               history.spacing.shortest(),
                               m.n,
                               m.x0,

@@ -21,7 +21,7 @@ std::vector<Cell> epidemic(Dice& dice, const std::vector<double>& times, double 
   Cell cell{dice.one_in(3) ? 5000 : 0.0, 0, 0, 0, population, 0};
   for (Index date = 0; date < std::ssize(times); ++date) {
     cell[kTime] = times[date];
-    cell[kConfirmed] += unit * (date < 30 && dice.one_in(20) ? 3000 : dice.upto(400));
+    cell[kConfirmed] += unit * (dice.one_in(date < 30 ? 20 : 60) ? 3000 : dice.upto(400));
     const double active = cell[kConfirmed] - cell[kDeaths] - cell[kRecovered];
     if (date >= first_removal && date < last_removal && active > 900) {
       cell[kDeaths] += unit * dice.upto(9);

@@ -10,7 +10,7 @@ import sirfast
 from sirfast.cli import main
 from support import assert_columns_match, run_python, table
 
-DATES = ["first_date", "last_date", "onset"]
+DATES = ["first_date", "last_date", "onset", "lasting_onset"]
 
 
 @pytest.fixture

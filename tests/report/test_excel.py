@@ -24,7 +24,8 @@ def test_the_workbook_holds_the_results_as_numbers_dates_and_text(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
     assert book.sheetnames == ["summary", "onsets", "quality", "series", "about"]
     summary = ANALYSIS.summary.reset_index()
-    onsets = summary[["region", "onset"]].dropna().sort_values("onset", kind="stable")
+    onsets = summary[["region", "lasting_onset", "onset"]].dropna(subset="onset")
+    onsets = onsets.sort_values(["lasting_onset", "onset"], kind="stable")
     for name, expected in zip(
         book.sheetnames, [summary, onsets, ANALYSIS.quality, ANALYSIS.series], strict=False
     ):

@@ -101,7 +101,7 @@ def test_the_table_sorts_searches_and_pages_by_keyboard(visit, report):
         f"{row.beta:.4f}",
         f"{row.gamma:.4f}",
         f"{row.herd_index:.3f}",
-        str(row.onset.date()),
+        str(row.lasting_onset.date()),
     ]
     expect(page.locator("#trust")).to_contain_text("Do not trust the rates of 1 region")
     page.fill("#search", "No recoveries reported")

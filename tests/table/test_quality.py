@@ -99,6 +99,27 @@ def test_a_backlog_needs_all_three_conditions(confirmed, expected):
     assert (found, row["confirmed"]) == (expected, confirmed[-1])
 
 
+@pytest.mark.parametrize("before", [60, 255, 256, 270])  # also across the edge of a tile
+@pytest.mark.parametrize(
+    ("usual", "last_days", "is_backlog"),
+    [
+        (100, [1001], True),
+        (100, [1000], False),  # just ten times the usual day
+        (50, [999], False),  # too few
+        (100, [0] * 6 + [7001], True),
+        (100, [0] * 6 + [7000], False),  # just ten times the usual week
+        (100, [0] * 299 + [30_000], False),  # the usual rate, after a long silence
+        (100, [-50_000, 100, 1500], False),  # a revision leaves no usual rate
+    ],
+)
+def test_a_late_backlog_is_measured_against_the_last_four_weeks(
+    before, usual, last_days, is_backlog
+):
+    new = [900] * (before - 28) + [usual] * 28 + last_days
+    found, _ = check(table(500_000 + np.cumsum(new), recovered=1, population=1e7), "backlog")
+    assert found == ((1, day(len(new) - 1)) if is_backlog else None)
+
+
 @pytest.mark.parametrize(
     ("days", "expected"), [([0, 7, 14, 21], None), ([0, 3, 4, 9], (2, day(3)))]
 )

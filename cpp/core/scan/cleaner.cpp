@@ -177,7 +177,7 @@ bool Cleaner::continues_like(const Cleaner& other) const {
   return halt_ == other.halt_ && same(population_, other.population_) && same(seen_, other.seen_) &&
          same(edge_.row, other.edge_.row) && edge_.removed == other.edge_.removed &&
          same(edge_.confirmed_before, other.edge_.confirmed_before) && recent_ == other.recent_ &&
-         totals_.continues_like(other.totals_);
+         backlog_rule_ == other.backlog_rule_ && totals_.continues_like(other.totals_);
 }
 
 }  // namespace sirfast

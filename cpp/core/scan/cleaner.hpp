@@ -1,6 +1,7 @@
 // Turns one region's tiles, in order of time, into its usable rows.
 #pragma once
 
+#include "core/scan/backlog.hpp"
 #include "core/scan/lag.hpp"
 #include "core/scan/tally.hpp"
 #include "core/scan/totals.hpp"
@@ -57,6 +58,7 @@ class Cleaner {
   bool can_pass(double time, double population, const Rules& rules);
   void pass(const Edge& last);
   Recent& recent() { return recent_; }
+  BacklogRule& backlog_rule() { return backlog_rule_; }
   RunningTotals& totals() { return totals_; }
 
   // Takes the population from a tile that `clean` will see later.
@@ -85,6 +87,7 @@ class Cleaner {
   Row seen_{-kInfinity, {}};
   Edge edge_;
   Recent recent_;
+  BacklogRule backlog_rule_;
   bool fixed_population_ = false;
   bool lagged_ = false;
   Halt halt_ = Halt::none;

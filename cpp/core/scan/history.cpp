@@ -26,6 +26,11 @@ void add_latest(Latest& latest, const Latest& later, Index rows_before) {
   if (later.row >= 0) latest = {rows_before + later.row, later.time};
 }
 
+// An onset lasts on only through later rows that are all past it.
+void add_lasting(double& onset, double later_onset, double later_start) {
+  if (later_onset != later_start || std::isnan(onset)) onset = later_onset;
+}
+
 }  // namespace
 
 void Spacing::add(double length, const Tally& steps) {
@@ -55,7 +60,7 @@ Index count_hidden(const double* time, Index count, const Rules& rules) {
   return time[0] >= rules.start ? 0 : std::lower_bound(time, time + count, rules.start) - time;
 }
 
-void History::add(const Tile& tile, Index count, const Cleaner& cleaner, const Rules& rules) {
+void History::add(const Tile& tile, Index count, Cleaner& cleaner, const Rules& rules) {
   const Kernels& simd = kernels();
   TileRules tile_rules = cleaner.tile_rules(rules);
   tile_rules.seek_onset = std::isnan(onset);
@@ -77,16 +82,18 @@ void History::add(const Tile& tile, Index count, const Cleaner& cleaner, const R
       .area = steps.area,
       .checksum = simd.checksum(tile, count, tile_rules),
       .decreases = steps.decreases,
-      .backlogs = steps.backlogs,
+      .leaps = steps.leaps,
       .confirmed_rise = find_rise(tile, kConfirmed, count, any_fell),
       .recovered_rise = find_rise(tile, kRecovered, count, any_fell),
       .recovered_fall = any_fell ? find_latest(tile, kRecovered, count, std::less{}) : -1,
       .fitted = fits ? simd.sum_fit(tile, hidden, count, tile_rules) : Fitted{},
   };
-  add(digest, time, count, hidden);
+  const auto total = [confirmed = column(tile, kConfirmed)](Index row) { return confirmed[row]; };
+  add(digest, cleaner.backlog_rule().take(digest.leaps, time, count, total), time, count, hidden);
 }
 
-void History::add(const Digest& digest, const double* time, Index count, Index hidden) {
+void History::add(const Digest& digest, const Marked& new_backlogs, const double* time, Index count,
+                  Index hidden) {
   if (rows == 0) {
     first_time = time[0];
     first_confirmed = digest.first_confirmed;
@@ -94,9 +101,11 @@ void History::add(const Digest& digest, const double* time, Index count, Index h
   area += digest.area;
   checksum += digest.checksum;
   if (digest.fitted.onset >= 0) onset = time[digest.fitted.onset];
+  const Index lasting = digest.fitted.lasting_onset;
+  add_lasting(lasting_onset, lasting >= 0 ? time[lasting] : kNaN, time[0]);
   moments.add(Moments::of(digest.fitted.sums));
   decreases.add(time[digest.decreases.first], digest.decreases.count);
-  backlogs.add(time[digest.backlogs.first], digest.backlogs.count);
+  backlogs.add(time[new_backlogs.first], new_backlogs.count);
   const auto note = [&](Latest& latest, Index row) {
     if (row >= 0) latest = {rows + row, time[row]};
   };
@@ -115,6 +124,7 @@ void History::add(const History& later) {
   area += later.area;
   checksum += later.checksum;
   if (std::isnan(onset)) onset = later.onset;
+  if (later.rows > 0) add_lasting(lasting_onset, later.lasting_onset, later.first_time);
   moments.add(later.moments);
   repairs.add(later.repairs);
   decreases.add(later.decreases);

@@ -40,6 +40,7 @@ struct History {
   double first_confirmed = kNaN;
   double area = 0;  // twice τ, in person-seconds
   double onset = kNaN;
+  double lasting_onset = kNaN;
   std::uint64_t checksum = 0;  // shows whether the rows are the same when they are read again
   Moments moments;
 
@@ -52,9 +53,10 @@ struct History {
   Latest recovered_fall;
 
   // Adds a tile as `cleaner` left it.
-  void add(const Tile& tile, Index count, const Cleaner& cleaner, const Rules& rules);
+  void add(const Tile& tile, Index count, Cleaner& cleaner, const Rules& rules);
   // Adds all but the spacing of `count` rows at these times, the first `hidden` before the start.
-  void add(const Digest& digest, const double* time, Index count, Index hidden);
+  void add(const Digest& digest, const Marked& new_backlogs, const double* time, Index count,
+           Index hidden);
   void add(const History& later);
 
   double tau() const { return rows > 0 ? area / (2 * kDay) : kNaN; }

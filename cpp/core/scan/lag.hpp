@@ -1,6 +1,7 @@
 // Finds the confirmed count of a fixed time before each row.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "core/basics.hpp"
@@ -27,6 +28,21 @@ void for_each_source(const double* time, Index first, Index rows, double lag, co
 // The rows of earlier tiles that the lag can still reach.
 class Recent {
  public:
+  struct Row {
+    double time;
+    double confirmed;
+
+    bool operator==(const Row&) const = default;
+  };
+
+  bool is_empty() const { return rows_.empty(); }
+  const Row& latest() const { return rows_.back(); }
+  // The count as it stood at `time`, or the first row if that is later.
+  Row as_of(double time) const {
+    const auto after = std::ranges::upper_bound(rows_, time, {}, &Row::time);
+    return after == rows_.begin() ? *after : Row{time, after[-1].confirmed};
+  }
+
   // Calls visit(row, confirmed) for rows that reach back. Before the first row the count is 0.
   template <class Visit>
   void recall(const double* time, Index rows, double lag, const Visit& visit) const {
@@ -46,19 +62,14 @@ class Recent {
     auto kept = time[first] <= reach ? rows_.end() : rows_.begin();
     while (rows_.end() - kept > 1 && kept[1].time <= reach) ++kept;
     rows_.erase(rows_.begin(), kept);
-    for (Index row = first; row < rows; ++row) rows_.push_back({time[row], confirmed(row)});
+    rows_.resize(rows_.size() + (rows - first));
+    auto place = rows_.end() - (rows - first);
+    for (Index row = first; row < rows; ++row) *place++ = {time[row], confirmed(row)};
   }
 
   bool operator==(const Recent&) const = default;
 
  private:
-  struct Row {
-    double time;
-    double confirmed;
-
-    bool operator==(const Row&) const = default;
-  };
-
   std::vector<Row> rows_;
 };
 

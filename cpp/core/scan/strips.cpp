@@ -145,14 +145,17 @@ bool StripTaker::add_to(std::span<Track* const> tracks, const Rules& rules, std:
     if (cleaner.has_usable_row()) history.spacing.add(time[0] - lane.edge.row.time, {1, time[0]});
     history.spacing.add(spacing_);
     if (!(lane.population > 0)) lane.digest.fitted = {};
-    history.add(lane.digest, time, dates, hidden);
+    const double before[] = {lane.edge.confirmed_before,
+                             cleaner.has_usable_row() ? lane.edge.row.counts[kConfirmed] : kNaN};
+    const auto total = [&](Index date) {
+      return date >= 0 ? number_at(strip_.at[date].confirmed_total, region) : before[date + 2];
+    };
+    const Marked backlogs = cleaner.backlog_rule().take(lane.digest.leaps, time, dates, total);
+    history.add(lane.digest, backlogs, time, dates, hidden);
     cleaner.pass(lane.next);
     if (rules.new_fields != 0)
       cleaner.totals().skip_to(last_reported(region), lane.next.row, rules.new_fields);
-    if (!lagged) continue;
-    cleaner.recent().add(time, dates, rules.lag, [&](Index date) {
-      return number_at(strip_.at[date].confirmed_total, region);
-    });
+    if (lagged) cleaner.recent().add(time, dates, rules.lag, total);
   }
   return true;
 }

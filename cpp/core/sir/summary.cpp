@@ -33,6 +33,7 @@ void summarise(const Scan& scan, const Workers& workers, const SummaryColumns& o
       const Fit fit = history.moments.fit();
       for (int figure = 0; figure < kFitFigures; ++figure) out.fit[figure][at] = fit[figure];
       out.onset[at] = to_microseconds(history.onset);
+      out.lasting_onset[at] = to_microseconds(history.lasting_onset);
       out.checksum[at] =
           history.checksum ^ std::bit_cast<std::uint64_t>(std::fmax(cleaner.population(), 0.0));
       out.lagged[at] = cleaner.lagged() ? 1 : 0;

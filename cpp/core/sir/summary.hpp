@@ -17,6 +17,7 @@ struct SummaryColumns {
   double* infected_share;
   double* fit[kFitFigures];
   std::int64_t* onset;
+  std::int64_t* lasting_onset;
   std::int8_t* lagged;
   std::uint64_t* checksum;
   StateOutputs state;

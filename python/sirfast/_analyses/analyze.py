@@ -39,7 +39,8 @@ _MOST_REGIONS_KEPT = 100_000
 _SUMMARY = (
     "population", "first_date", "last_date", "n_points", "confirmed", "susceptible", "infected",
     "removed", "tau", "beta", "gamma", "beta_over_gamma", "herd_index", "regime", "infected_share",
-    "slope", "intercept", "r2", "slope_fixed", "r2_fixed", "onset", "recovery", "is_total",
+    "slope", "intercept", "r2", "slope_fixed", "r2_fixed", "onset", "lasting_onset", "recovery",
+    "is_total",
 )  # fmt: skip
 _SUMMARY_NAMES = pd.Index(_SUMMARY)
 _SERIES = (
@@ -52,7 +53,7 @@ _LABELS = {
     "recovery": pd.CategoricalDtype(["reported", "lag"]),
 }
 
-HEADLINE = ["confirmed", "beta", "gamma", "herd_index", "regime", "slope", "r2", "onset"]
+HEADLINE = ["confirmed", "beta", "gamma", "herd_index", "regime", "slope", "r2", "lasting_onset"]
 CAVEAT = (
     "beta, gamma and the herd index average the whole history. The fitted line is an identity "
     "that any counts obey, not a test of the model."
@@ -66,7 +67,7 @@ class Analysis(Displayed):
     ----------
     summary : pandas.DataFrame
         One row for each region, indexed by its key: the state at its last usable row, the free and
-        the fixed fit of the universal rule, and the onset.
+        the fixed fit of the universal rule, the first ``onset`` and the ``lasting_onset``.
     """
 
     __module__ = "sirfast"

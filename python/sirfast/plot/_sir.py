@@ -91,7 +91,7 @@ def rates(
 
 
 def herd_regimes(analysis: "Analysis", *, region: object = None, ax: "Axes | None" = None) -> Axes:
-    """The regimes in the plane of S/N and R/N, with a region's path and its onset.
+    """The regimes in the plane of S/N and R/N, with a region's path and its lasting onset.
 
     The path is that of confirmed cases, without the vaccinated. Where it keeps to the corner, an
     inset enlarges it.
@@ -104,10 +104,10 @@ def herd_regimes(analysis: "Analysis", *, region: object = None, ax: "Axes | Non
     if rows.empty:
         return finish(axes, note=_NO_POPULATION)
     path = rows.set_index("date")[["susceptible", "removed"]] / summary["population"]
-    _draw_plane(axes, path, summary["onset"], 1)
+    _draw_plane(axes, path, summary["lasting_onset"], 1)
     if 0 < (reach := 1.15 * (1 - path["susceptible"].min())) < 0.3:
         inset = axes.inset_axes((0.62, 0.56, 0.36, 0.42))
-        _draw_plane(inset, path, summary["onset"], reach)
+        _draw_plane(inset, path, summary["lasting_onset"], reach)
         inset.tick_params(labelsize="x-small")
         inset.locator_params(nbins=3)
         inset.ticklabel_format(useOffset=False)
@@ -127,5 +127,6 @@ def _draw_plane(axes: Any, path: pd.DataFrame, onset: Any, reach: float) -> None
     axes.plot(s, -s * np.log(s), ":", color=GREY, label="Herd index = 1 (exact)")
     axes.plot(path["susceptible"], path["removed"], color=INK, label="The region's path")
     if onset in path.index:
-        axes.plot(*path.loc[onset], "o", color=INK, mfc="white", label=f"Onset, {onset.date()}")
+        label = f"Lasting onset, {onset.date()}"
+        axes.plot(*path.loc[onset], "o", color=INK, mfc="white", label=label)
     axes.set(xlim=(1 - reach, 1), ylim=(0, reach))

@@ -19,11 +19,12 @@ def write_workbook(analysis: "Analysis", path: str | os.PathLike[str], title: st
     summary = analysis.summary.reset_index()
     removed = summary["removed"].where(summary["removed"] > 0)
     summary["infected_over_removed"] = summary["infected"] / removed
-    onsets = analysis.summary[["onset", "herd_index", "regime"]].dropna(subset="onset")
+    onsets = analysis.summary[["lasting_onset", "onset", "herd_index", "regime"]]
+    onsets = onsets.dropna(subset="onset").sort_values(["lasting_onset", "onset"], kind="stable")
     onsets = onsets.rename(columns={"herd_index": "last_herd_index", "regime": "last_regime"})
     with replacing(path) as file, new_workbook(file) as workbook:
         workbook.add_table("summary", [summary])
-        workbook.add_table("onsets", [onsets.sort_values("onset", kind="stable").reset_index()])
+        workbook.add_table("onsets", [onsets.reset_index()])
         workbook.add_table("quality", [analysis.quality])
         workbook.add_table("series", analysis._series_rows().parts())
         _add_about(workbook.book, summary, [title, *analysis._plan.notes])

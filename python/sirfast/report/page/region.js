@@ -13,7 +13,7 @@ function drawFacts(region) {
     "β a day": fine(region.beta),
     "γ a day": fine(region.gamma),
     "Herd index": thousandths(region.herd_index),
-    Onset: day(region.onset),
+    "Lasting onset": day(region.lasting_onset),
     "Regime, whole history": region.regime?.replace("_", " ") ?? "–",
     "Slope of the rule": fine(region.slope),
   };
@@ -88,7 +88,8 @@ function drawReproduction(region) {
 function drawHerd(region) {
   const { date, herd_index } = rowsOf("series", region);
   const traces = [line("Herd index", date, positive(herd_index), colours.blue)];
-  if (region.onset !== null) traces.push(dots(`Onset, ${day(region.onset)}`, [region.onset], [1], colours.ink, 9));
+  const onset = region.lasting_onset;
+  if (onset !== null) traces.push(dots(`Lasting onset, ${day(onset)}`, [onset], [1], colours.ink, 9));
   drawLog("herd", traces, "Herd index (ratio)", NEEDS_POPULATION, { shapes: [levelOne()] });
 }
 

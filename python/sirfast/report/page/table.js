@@ -11,7 +11,7 @@ const columns = [
   { key: "beta", label: "β a day", format: fine, className: "wider" },
   { key: "gamma", label: "γ a day", format: fine, className: "wider" },
   { key: "herd_index", label: "Herd index", format: thousandths, className: "extra" },
-  { key: "onset", label: "Onset", format: day, className: "extra" },
+  { key: "lasting_onset", label: "Lasting onset", format: day, className: "extra" },
 ];
 const view = { key: "confirmed", descending: true, first: 0, matches: [], page: [], chosen: null };
 
