@@ -1,0 +1,125 @@
+#include "core/forecast/forecast.hpp"
+
+#include "core/forecast/region.hpp"
+
+namespace sirfast {
+namespace {
+
+constexpr int kFewestCounts = 3;
+constexpr int kMostUnknownPeriods = 2;
+// The regions of one period err together, so even thousands are worth only about ten.
+constexpr double kErrorCorrelation = 0.1;
+// With fewer regions than this a period teaches little, and the slopes are fitted less often.
+constexpr int kFewRegions = 8, kPeriodsBetweenFits = 4;
+
+// What a block of regions saw in one period.
+struct Observations {
+  std::vector<Evidence> evidence;  // by horizon
+  PoolGrowth growth{};             // weighted by trust
+  double trust = 0;
+  int regions = 0;
+};
+
+ForecastStatus status_of(const Level& level) {
+  if (level.counts() < kFewestCounts) return ForecastStatus::kTooFewPeriods;
+  return level.unknown() > kMostUnknownPeriods ? ForecastStatus::kStale : ForecastStatus::kOk;
+}
+
+class PoolForecaster {
+ public:
+  PoolForecaster(const ForecastInput& input, Index pool, const Workers* workers)
+      : input_(input),
+        members_(input.pools[pool]),
+        origins_(input.origins.subspan(pool * input.origin_count, input.origin_count)),
+        workers_(workers),
+        regions_(members_.size(), {input.horizon, input.periods_a_year, !input.lead.empty()}),
+        blocks_(count_blocks(std::ssize(members_))) {
+    for (int h = 1; h <= input.horizon; ++h) regressions_.emplace_back(h, !input.lead.empty());
+  }
+
+  void run(std::span<Outlook> outlooks, std::span<ForecastStatus> statuses) {
+    const Index last_origin = std::ssize(origins_) - 1;
+    for (Index period = 0, origin = 0; origin <= last_origin; ++period) {
+      if (workers_ == nullptr && period % 64 == 63) checkpoint();
+      observe(period);
+      const PoolGrowth growth = learn();
+      const bool is_origin = period == origins_[origin];
+      for_each_block(std::ssize(members_), workers_, [&](Index, Index first, Index last) {
+        for (Index i = first; i < last; ++i) {
+          std::span<Outlook> own;
+          if (is_origin) {
+            const Index row = members_[i] * input_.origin_count + origin;
+            own = outlooks.subspan(row * input_.horizon, input_.horizon);
+            std::fill(own.begin(), own.end(), Outlook{});
+            statuses[row] = status_of(regions_[i].level());
+            if (statuses[row] != ForecastStatus::kOk) own = {};
+          }
+          const double doubt = origin == last_origin ? input_.doubt[members_[i]] : 0;
+          regions_[i].forecast(growth, regressions_, doubt, own);
+        }
+      });
+      origin += is_origin;
+    }
+  }
+
+ private:
+  void observe(Index period) {
+    for_each_block(std::ssize(members_), workers_, [&](Index block, Index first, Index last) {
+      Observations& seen = blocks_[block];
+      seen.evidence.assign(input_.horizon, {});
+      seen.growth = {};
+      seen.trust = seen.regions = 0;
+      for (Index i = first; i < last; ++i) {
+        const Index cell = members_[i] * input_.periods + period;
+        const double lead = input_.lead.empty() ? kNaN : input_.lead[cell];
+        regions_[i].observe(input_.counts[cell], lead, regressions_, seen.evidence);
+        const Level& level = regions_[i].level();
+        if (!level.has_count()) continue;
+        const double trust = level.trust();
+        for (int back = 0; back < 3; ++back) seen.growth[back] += trust * level.growth(back);
+        seen.trust += trust;
+        ++seen.regions;
+      }
+    });
+  }
+
+  PoolGrowth learn() {
+    PoolGrowth growth{};
+    double trust = 0;
+    int regions = 0;
+    for (const Observations& seen : blocks_) {
+      for (int back = 0; back < 3; ++back) growth[back] += seen.growth[back];
+      trust += seen.trust;
+      regions += seen.regions;
+    }
+    if (regions == 0) return growth;
+    for (double& each : growth) each /= trust;
+    const bool refits = ++periods_learnt_ % kPeriodsBetweenFits == 0 || regions >= kFewRegions;
+    const double weight = 1 / (1 + kErrorCorrelation * (regions - 1));
+    for (int h = 0; h < input_.horizon; ++h) {
+      regressions_[h].forget();
+      for (const Observations& seen : blocks_) regressions_[h].learn(seen.evidence[h], weight);
+      if (refits) regressions_[h].fit();
+    }
+    return growth;
+  }
+
+  const ForecastInput& input_;
+  std::span<const Index> members_, origins_;
+  const Workers* workers_;
+  std::vector<RegionForecaster> regions_;
+  std::vector<Observations> blocks_;
+  std::vector<Regression> regressions_;
+  Index periods_learnt_ = 0;
+};
+
+}  // namespace
+
+void forecast(const ForecastInput& input, std::span<Outlook> outlooks,
+              std::span<ForecastStatus> statuses, const Workers& workers) {
+  input.pools.for_each(workers, [&](Index pool, const Workers* own) {
+    PoolForecaster(input, pool, own).run(outlooks, statuses);
+  });
+}
+
+}  // namespace sirfast

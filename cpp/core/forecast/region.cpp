@@ -1,0 +1,112 @@
+#include "core/forecast/region.hpp"
+
+namespace sirfast {
+namespace {
+
+// Errors, in units of their expected size, weigh as squares up to the first of these and as
+// absolute values beyond. They count towards the width of later intervals up to the second.
+constexpr double kSmallError = 0.4, kLargestError = 4;
+// Below this level a series is nearly all zeros, which would teach that nothing ever changes.
+constexpr double kDormantLevel = 0.3;
+// The scale of the error distribution, for each unit of the mean size of errors.
+constexpr double kScalePerError = 1.05;
+
+}  // namespace
+
+RegionForecaster::RegionForecaster(int horizon, double periods_a_year, bool with_lead)
+    : horizon_(horizon),
+      with_lead_(with_lead),
+      season_(periods_a_year),
+      origins_(horizon),
+      pending_(static_cast<std::size_t>(horizon) * horizon) {}
+
+void RegionForecaster::observe(double count, double lead, std::span<const Regression> regressions,
+                               std::span<Evidence> evidence) {
+  level_.add(count);
+  if (with_lead_) lead_.add(lead);
+  if (level_.periods() == 0) return;
+  season_.add(level_);
+  if (lead_.periods() > 0) {
+    lead_gap_ = (lead_.at(0) + lead_.at(1) + lead_.at(2)) / 3 - level_.at(0);
+    const int both = std::min(lead_.periods(), level_.periods());
+    usual_lead_gap_ += std::max(0.2, 1.0 / both) * (lead_gap_ - usual_lead_gap_);
+  }
+  if (!level_.has_count()) return;
+  for (int h = 0; h < horizon_; ++h) {
+    const int place = latest_ >= h ? latest_ - h : latest_ - h + horizon_;
+    const Origin& origin = origins_[place];
+    if (!origin.teaches) continue;
+    const Pending& due = pending_[place * horizon_ + h];
+    Terms row = origin.terms;
+    row[term::kChange] = static_cast<float>(level_.reported() - origin.level);
+    row[term::kUsualChange] = due.usual_change;
+    row[term::kUsualGap] = due.usual_gap;
+    const double usual = regressions[h].error_size();
+    const double error = std::abs(level_.reported() - due.centre) / std::sqrt(due.variance);
+    const double weight = 1 / (due.variance * usual * std::max(error, kSmallError * usual));
+    const double counted = std::min(error, kLargestError);
+    evidence[h].add(row, static_cast<float>(weight), counted, with_lead_);
+    if (h < 2) error_size_ += 0.05 * (counted / usual - error_size_);
+  }
+}
+
+Terms RegionForecaster::terms(const PoolGrowth& pool) const {
+  Terms row{};
+  const auto set = [&row](int place, double value) { row[place] = static_cast<float>(value); };
+  const double trust = level_.trust(), height = level_.height();
+  for (int back = 0; back < 3; ++back) {
+    set(term::kTrustedGrowth + back, trust * level_.growth(back));
+    set(term::kPoolGrowth + back, pool[back]);
+  }
+  set(term::kGrowth, level_.growth(0));
+  set(term::kGrowth + 1, level_.growth(1));
+  const double growth = (level_.growth(0) + level_.growth(1)) / 2;
+  set(term::kHeight, height);
+  set(term::kGrowthAtHeight, std::max(growth, 0.0) * std::max(height, 0.0));
+  set(term::kJump, within(level_.jump(), 1));
+  set(term::kNoisyDip, (1 - trust) * (level_.recent_mean() - level_.at(0)));
+  if (lead_.periods() > 0) {
+    for (int back = 0; back < 3; ++back)
+      set(term::kLeadGrowth + back, std::sqrt(lead_.trust()) * lead_.growth(back));
+    set(term::kLeadGap, within(lead_gap_ - usual_lead_gap_, 1.5));
+  }
+  return row;
+}
+
+void RegionForecaster::forecast(const PoolGrowth& pool, std::span<const Regression> regressions,
+                                double doubt, std::span<Outlook> outlooks) {
+  if (level_.periods() == 0) return;
+  const double now = level_.at(0), strength = season_.strength(), usual_now = season_.usual(0);
+  Terms row = terms(pool);
+  row[term::kUsualGrowth] =
+      static_cast<float>(strength * within(usual_now - season_.usual(-1), kSteepestGrowth));
+  latest_ = latest_ + 1 == horizon_ ? 0 : latest_ + 1;
+  const bool is_active = level_.recent_mean() > kDormantLevel;
+  origins_[latest_] = {row, now, level_.has_count() && level_.periods() > 2 && is_active};
+
+  const double drift = 0.02 + 0.15 * pool[0] * pool[0];
+  for (int h = 0; h < horizon_; ++h) {
+    const int ahead = h + 1;
+    if (strength > 0) {
+      const double usual = season_.usual(ahead);
+      const double change = within(usual - usual_now, kSteepestGrowth * ahead);
+      row[term::kUsualChange] = static_cast<float>(strength * change);
+      row[term::kUsualGap] = static_cast<float>(strength * within(usual - now, 2));
+    }
+    const double change = regressions[h].predict(row), centre = std::max(now + change, 0.0);
+    // Growth drifts, the series is rough, counts are noisy, and large changes are less sure.
+    const double variance = (drift * ahead * std::sqrt(ahead) + 0.2 * level_.roughness() * ahead +
+                             0.6 * level_.noise() + 0.2 * change * change) *
+                            (1 + level_.missed());
+    pending_[latest_ * horizon_ + h] = {row[term::kUsualChange], row[term::kUsualGap],
+                                        static_cast<float>(centre), static_cast<float>(variance)};
+    if (outlooks.empty()) continue;
+    const double size = kScalePerError * regressions[h].error_size();
+    // An error in the last count is one in its growth too, and is carried further by that.
+    const double inherited = doubt * regressions[h].leverage() * regressions[h].leverage();
+    outlooks[h] = {centre, std::sqrt(size * size * error_size_ * variance + inherited),
+                   0.05 * row[term::kHeight]};
+  }
+}
+
+}  // namespace sirfast

@@ -1,0 +1,72 @@
+// The chain ladder: by what share a count rises or falls from each delay to the next.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/nowcast/triangle.hpp"
+
+namespace sirfast {
+
+// Sums over counts that reached some delay.
+struct Movement {
+  double exposure = 0;  // the counts one step before, each with a little of its pace
+  double pace = 0;
+  double rise = 0, fall = 0;
+
+  void add(const Movement& other, double weight = 1) {
+    exposure += weight * other.exposure;
+    pace += weight * other.pace;
+    rise += weight * other.rise;
+    fall += weight * other.fall;
+  }
+};
+
+// Adds a region's movements at one step to `movements`, which has a place for each delay.
+void add_movements(const Triangle& triangle, const Window& window, Index step,
+                   std::span<Movement> movements);
+
+// What is expected of a count that reaches some delay on some weekday.
+struct Rung {
+  double rise = 0, fall = 0;  // for each unit of exposure
+  double exposure_per_pace = 0;
+  double recent = 1;  // the factor by which rises have lately exceeded `rise`
+};
+
+// What is still to come for one period, or for the sum of several.
+struct Remainder {
+  double rise = 0, fall = 0;
+  double variance = 0;  // from the smallness of the counts alone
+
+  void add(const Remainder& other) {
+    rise += other.rise;
+    fall += other.fall;
+    variance += other.variance;
+  }
+};
+
+class Ladder {
+ public:
+  explicit Ladder(const Window& window);
+
+  // Learns from the movements of each step in turn. `pool` is empty, or the rungs of all regions
+  // together after the same step, on which a small region leans.
+  void learn(Index step, std::span<const Movement> movements, std::span<const Rung> pool);
+  std::span<const Rung> rungs() const { return rungs_; }
+
+  // What will be added to a period's count from step `from` to step `until`.
+  Remainder remainder(const Triangle& triangle, Index period, Index from, Index until) const;
+  // The share of a count that is known after each delay from 0, as a mean over the weekdays.
+  void find_shares(std::span<double> shares) const;
+
+ private:
+  Index place(Index period, Index delay) const;
+  void update_recent(std::span<const Rung> pool);
+
+  Window window_;
+  std::vector<Movement> sums_;  // by weekday and delay, as are the rungs
+  std::vector<Rung> rungs_;
+  std::vector<double> recent_rise_, recent_expected_;  // by delay
+};
+
+}  // namespace sirfast
