@@ -7,11 +7,11 @@ namespace sirfast {
 namespace {
 
 // A count that is still 0 can rise too, so each is exposed with this share of its pace.
-constexpr double kPaceShare = 0.1;
+constexpr double kPaceShare = 0.05;
 // The weight that a week's movements keep after a week: for the rungs, and for the recent factor.
-constexpr double kLongMemory = 0.85, kShortMemory = 0.5;
+constexpr double kLongMemory = 0.9, kShortMemory = 0.3;
 // The weight of the next delay's movements in a delay's recent factor.
-constexpr double kNeighbourWeight = 0.6;
+constexpr double kNeighbourWeight = 0.85;
 // An estimate from this many cases is believed as much as what was expected without it.
 constexpr double kPriorCases = 10;
 
