@@ -9,6 +9,12 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from sirfast._base.errors import DataQualityWarning, InputError
 
 __all__ = [
+    "Backtest",
+    "Forecast",
+    "backtest",
+    "forecast",
+    "nowcast",
+    "score",
     "Analysis",
     "ChangePoints",
     "DataQualityWarning",
@@ -40,6 +46,12 @@ if _TYPE_CHECKING:
     from sirfast._analyses.analyze import Analysis, analyze
     from sirfast._analyses.change_points import ChangePoints, change_points
     from sirfast._analyses.incidence import incidence
+    from sirfast._analyses.forecasting.backtest_result import Backtest
+    from sirfast._analyses.forecasting.result import Forecast
+    from sirfast._analyses.forecasting.backtest import backtest
+    from sirfast._analyses.forecasting.forecast import forecast
+    from sirfast._analyses.forecasting.nowcast import nowcast
+    from sirfast._analyses.forecasting.score import score
     from sirfast._analyses.kinetics import Kinetics, kinetics
     from sirfast._analyses.lockdown import LockdownFit, fit_lockdown
     from sirfast._analyses.models import simulate_lockdown, solve_sir
@@ -54,19 +66,25 @@ else:
     # Loaded on first use, so that the import and `sirfast --help` do not wait for pandas.
     _HOMES = {
         "Analysis": "_analyses.analyze",
+        "Backtest": "_analyses.forecasting.backtest_result",
         "ChangePoints": "_analyses.change_points",
+        "Forecast": "_analyses.forecasting.result",
         "Kinetics": "_analyses.kinetics",
         "LockdownFit": "_analyses.lockdown",
         "Trend": "_analyses.trend_result",
         "Waves": "_analyses.waves",
         "__version__": "_base.config",
         "analyze": "_analyses.analyze",
+        "backtest": "_analyses.forecasting.backtest",
         "change_points": "_analyses.change_points",
         "fit_lockdown": "_analyses.lockdown",
         "incidence": "_analyses.incidence",
+        "forecast": "_analyses.forecasting.forecast",
         "kinetics": "_analyses.kinetics",
+        "nowcast": "_analyses.forecasting.nowcast",
         "read": "_analyses.read",
         "reproduction_number": "_analyses.rt",
+        "score": "_analyses.forecasting.score",
         "show_config": "_base.config",
         "simulate_lockdown": "_analyses.models",
         "solve_sir": "_analyses.models",

@@ -157,16 +157,50 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Places: TypeAlias = NDArray[np.int64]
 
 def forecast(
-    counts: _Floats, lead: _Floats, doubt: _Floats, pool_starts: _Places, members: _Places, origins: _Places, horizon: int, periods_a_year: float, threads: int, /
+    counts: _Floats,
+    lead: _Floats,
+    doubt: _Floats,
+    pool_starts: _Places,
+    members: _Places,
+    origins: _Places,
+    horizon: int,
+    periods_a_year: float,
+    threads: int,
+    /,
 ) -> tuple[_Floats, NDArray[np.int8]]: ...
 def nowcast(
-    region_starts: _Places, steps: _Places, first_periods: _Places, starts: _Places, counts: _Floats, are_snapshots: bool, pool_starts: _Places, members: _Places, first_step: int, now: int, last_period: int, periods: int, max_delay: int, week: int, sum_periods: int, threads: int, /
+    region_starts: _Places,
+    steps: _Places,
+    first_periods: _Places,
+    starts: _Places,
+    counts: _Floats,
+    are_snapshots: bool,
+    pool_starts: _Places,
+    members: _Places,
+    first_step: int,
+    now: int,
+    last_period: int,
+    periods: int,
+    max_delay: int,
+    week: int,
+    sum_periods: int,
+    threads: int,
+    /,
 ) -> tuple[_Floats, _Floats]: ...
 def outlook_counts(outlooks: _Floats, deviates: _Floats, /) -> _Floats: ...
 def completion_counts(completions: _Floats, deviates: _Floats, /) -> _Floats: ...
-def interval_scores(starts: _Places, levels: _Floats, values: _Floats, observed: _Floats, /) -> _Floats: ...
+def interval_scores(
+    starts: _Places, levels: _Floats, values: _Floats, observed: _Floats, /
+) -> _Floats: ...
 def backtest_scores(
-    counts: _Floats, origins: _Places, outlooks: _Floats, observed: _Floats, levels: _Floats, deviates: _Floats, threads: int, /
+    counts: _Floats,
+    origins: _Places,
+    outlooks: _Floats,
+    observed: _Floats,
+    levels: _Floats,
+    deviates: _Floats,
+    threads: int,
+    /,
 ) -> _Floats: ...
 def solve_sir(
     population: float,

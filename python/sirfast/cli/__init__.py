@@ -14,10 +14,10 @@ from sirfast._base.display import printable
 from sirfast._base.errors import DataQualityWarning, InputError
 from sirfast._base.extras import MissingExtraError
 from sirfast._normalise.doubts import running
-from sirfast.cli import changes, incidence, summaries, weekly, windows
+from sirfast.cli import changes, forecasts, incidence, summaries, weekly, windows
 
 # These modules import pandas only when a command runs, so that the help is quick.
-_COMMANDS = (incidence, summaries, windows, changes, weekly)
+_COMMANDS = (incidence, summaries, windows, forecasts, changes, weekly)
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -5,12 +5,16 @@
 """
 
 from sirfast.plot._changes import change_points
+from sirfast.plot._forecasts import backtest, forecast, nowcast
 from sirfast.plot._sir import compartments, herd_regimes, rates, universal_rule
 from sirfast.plot._trend import trend
 from sirfast.plot._weekly import fisher_pry, kinetics, waves
 from sirfast.plot._windows import heat_map, reproduction_number
 
 __all__ = [
+    "backtest",
+    "forecast",
+    "nowcast",
     "change_points",
     "compartments",
     "fisher_pry",

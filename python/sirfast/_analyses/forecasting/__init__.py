@@ -1,0 +1,1 @@
+"""Nowcasts, forecasts, backtests and scores."""

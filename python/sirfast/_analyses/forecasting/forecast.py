@@ -1,0 +1,99 @@
+"""What the counts of the coming periods will be."""
+
+from functools import partial
+from typing import Literal, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sirfast._analyses.forecasting.forecaster import Forecaster
+from sirfast._analyses.forecasting.incomplete import note_if_incomplete
+from sirfast._analyses.forecasting.quantiles import levels_of
+from sirfast._analyses.forecasting.result import Forecast
+from sirfast._analyses.forecasting.tasks import STATUSES, Tasks
+from sirfast._analyses.forecasting.versions import Versions
+from sirfast._base.errors import counted, listed, warn
+from sirfast._engine import Data, Request, Shared, takes_shared
+
+
+@takes_shared
+def forecast(
+    data: Data,
+    *,
+    horizon: int = 4,
+    period: Literal["day", "week", "month"] | None = None,
+    target: Literal["cases", "deaths"] = "cases",
+    quantiles: ArrayLike | None = None,
+    pool: bool = True,
+    **shared: Unpack[Shared],
+) -> Forecast:
+    """Quantiles of every region's new cases or deaths in the coming periods.
+
+    Parameters
+    ----------
+    data, **shared
+        As for `analyze`, with rows of days, weeks or months. With ``report_date`` or ``as_of``,
+        the last periods are first completed as by `nowcast`, and the intervals allow for that.
+    horizon : int
+        The number of periods ahead.
+    period : {"day", "week", "month"}, optional
+        By default weeks, or months for a monthly table. Weeks made from days end on the weekday
+        of the table's last date.
+    target : {"cases", "deaths"}
+        Deaths are forecast with the cases as a lead.
+    quantiles : sequence of float, optional
+        By default the forecast hubs' 23.
+    pool : bool
+        Whether regions learn from each other. Those that differ in another key, such as the
+        snapshot, never do, nor do totals.
+
+    Returns
+    -------
+    Forecast
+        A region with fewer than three counts has the status ``too_few_periods``, and one that
+        lacks the last three has ``stale``.
+
+    Notes
+    -----
+    The forecast continues what the counts have done. It knows nothing of a new variant or a new
+    policy. `backtest` shows how it would have done on the same table.
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=3, days=140)
+    >>> result = sirfast.forecast(table, horizon=2)
+    >>> result.summary["horizon"].tolist()
+    [1, 2, 1, 2, 1, 2]
+    >>> len(result.quantiles)
+    138
+    """
+    levels = levels_of(quantiles)
+    forecaster = Forecaster.of(data, Request.of(shared), horizon, period, target, pool)
+    table, pools, notes = forecaster.table, forecaster.pools, forecaster.notes
+    if isinstance(table, Versions):
+        today = int(table.days[-1])
+        reported = next(table.replay([today]))
+        history = table.completed(reported, today, pools)
+    else:
+        reported = history = table.until(int(table.last_known().max()))
+    history = forecaster.in_periods(history)
+    if not history.doubt.any():
+        notes += note_if_incomplete(history.in_weeks())
+    if forecaster.period == "day":
+        tasks = forecaster.from_last_period(history)
+    else:
+        tasks = forecaster.from_origins(history, pools.greatest(history.last_known())[:, None])
+    warn([*notes, *_left_out(tasks)])
+    shown = partial(forecaster.in_periods, reported)
+    return Forecast(tasks, levels, shown, period=forecaster.period, target=target)
+
+
+def _left_out(tasks: Tasks) -> list[str]:
+    statuses = tasks.statuses[:, 0, 0]
+    return [
+        f"No forecast for {counted(len(keys), 'region')} with the status {STATUSES[code]}: "
+        f"{listed(keys, 5)}."
+        for code in np.unique(statuses[statuses > 0])
+        for keys in [tasks.index[statuses == code]]
+    ]

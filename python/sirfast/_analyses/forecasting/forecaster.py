@@ -1,0 +1,89 @@
+"""What a forecast and a backtest have in common: their settings, their table and their origins."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sirfast import _core
+from sirfast._analyses.forecasting import model
+from sirfast._analyses.forecasting.history import History, Whole
+from sirfast._analyses.forecasting.pools import Pools
+from sirfast._analyses.forecasting.tasks import Tasks
+from sirfast._analyses.forecasting.versions import Versions
+from sirfast._base.checks import check_whole
+from sirfast._base.errors import InputError, listed
+from sirfast._engine import Data, Request
+from sirfast._engine.periodic import PERIODS, by_period
+
+_LONGEST_HORIZON = {"day": 350, "week": 52, "month": 24}
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    """The checked arguments, and the table in its own periods or in months."""
+
+    table: History | Versions
+    pools: Pools
+    period: str
+    horizon: int
+    threads: int
+    notes: list[str]
+
+    @staticmethod
+    def of(
+        data: Data, request: Request, horizon: int, period: str | None, target: str, pool: Any
+    ) -> "Forecaster":
+        """Check the arguments and read the table."""
+        if period not in (None, *PERIODS):
+            raise InputError(f"period is {period!r}. Use one of {listed(PERIODS)}.")
+        if not isinstance(pool, bool | np.bool_):
+            raise InputError(f"pool is {pool!r}. Give True or False.")
+        # Days are made into weeks later, since those must end at each origin.
+        found = by_period(
+            data, request, period="month" if period == "month" else None, versions=True
+        )
+        period = period or ("month" if found.period == "month" else "week")
+        if PERIODS.index(period) < PERIODS.index(found.period):
+            raise InputError(
+                f"A table of {found.period}s cannot give forecasts by {period}. Leave period out."
+            )
+        check_whole("horizon", horizon, 1, _LONGEST_HORIZON[period])
+        table = Versions(found, request, target) if found.version else History.of(found, target)
+        pools = Pools.of(table.index, table.is_total | (not pool))
+        return Forecaster(table, pools, period, int(horizon), request.workers, list(found.notes))
+
+    def in_periods(self, history: History) -> History:
+        """A history in the periods that are forecast."""
+        return history if self.period == "day" else history.in_weeks()
+
+    def from_origins(self, history: History, origins: Whole) -> Tasks:
+        """Forecasts by week or month. `origins` has one row of periods, or one for each pool."""
+        each = np.broadcast_to(origins, (len(self.pools.starts) - 1, origins.shape[1]))
+        made = model.by_periods(history, self.pools, each, self.horizon, self.threads)
+        own = origins if len(origins) == 1 else self.pools.to_series(origins[:, 0])[:, None]
+        return self._tasks(history, own, *made)
+
+    def from_last_period(self, history: History) -> Tasks:
+        """Forecasts from the last period of a history that `in_periods` gave."""
+        origins = np.array([[history.periods - 1]])
+        if self.period != "day":
+            return self.from_origins(history, origins)
+        made = model.by_days(history, self.pools, self.horizon, self.threads)
+        return self._tasks(history, origins, *made)
+
+    def _tasks(
+        self, history: History, origins: Whole, outlooks: Any, statuses: NDArray[np.int8]
+    ) -> Tasks:
+        horizons = np.arange(1, self.horizon + 1)
+        return Tasks(
+            history.index,
+            history.shifts,
+            history.calendar.day(origins),
+            history.calendar.day(origins[..., None] + horizons),
+            horizons,
+            statuses[..., None].repeat(self.horizon, axis=2),
+            outlooks,
+            _core.outlook_counts,
+        )

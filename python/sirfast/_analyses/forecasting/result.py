@@ -1,0 +1,114 @@
+"""The result of a nowcast or a forecast."""
+
+import os
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sirfast._analyses.forecasting.history import Floats, History, as_dates
+from sirfast._analyses.forecasting.hubverse import write_hubverse
+from sirfast._analyses.forecasting.quantiles import SUMMARY_LEVELS
+from sirfast._analyses.forecasting.tasks import STATUSES, Tasks
+from sirfast._analyses.weekly import labelled, status_line
+from sirfast._base.display import Displayed
+from sirfast._base.errors import counted
+from sirfast._engine import DateLike
+from sirfast._engine.keys import beside_keys, key_columns
+
+
+class Forecast(Displayed):
+    """The result of `forecast` or `nowcast`.
+
+    Attributes
+    ----------
+    quantiles : pandas.DataFrame
+        The keys, ``origin`` (the last date of data), ``date`` (the period's last day),
+        ``horizon`` (in periods; 0 or less in a nowcast), ``quantile`` and ``value``. Only what has
+        the status ``ok`` is here.
+    summary : pandas.DataFrame
+        One row for each region and date: ``median``, ``lower_50``, ``upper_50``, ``lower_90``,
+        ``upper_90`` and ``status``. A nowcast also has the count ``reported`` so far.
+    reported : pandas.DataFrame
+        The counts that it was made from: the keys, ``date`` and ``count``.
+    delays : pandas.DataFrame
+        For a nowcast, by region and ``delay`` in days: the ``share`` of a count that is reported
+        after just that delay, and the ``cumulative`` share. For a forecast it is empty.
+    period : str
+        ``"day"``, ``"week"`` or ``"month"``.
+    target : str
+        ``"cases"`` or ``"deaths"``.
+    """
+
+    __module__ = "sirfast"
+
+    def __init__(
+        self,
+        tasks: Tasks,
+        levels: Floats,
+        history: Callable[[], History],
+        *,
+        period: str,
+        target: str = "cases",
+        sum_periods: int = 1,
+        delays: pd.DataFrame | None = None,
+    ) -> None:
+        self._tasks, self._levels, self._history = tasks, levels, history
+        self._sum_periods, self._is_nowcast = sum_periods, delays is not None
+        self.period, self.target = period, target
+        self.delays = pd.DataFrame() if delays is None else delays
+
+    @cached_property
+    def quantiles(self) -> pd.DataFrame:
+        return self._tasks.quantiles(self._levels)
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        statuses = self._tasks.statuses.ravel()
+        every = np.arange(len(statuses))
+        columns = self._tasks.intervals(every)
+        if self._is_nowcast:
+            columns = {"reported": self._tasks.fields[..., 0].ravel(), **columns}
+        return self._tasks.frame(every, columns | {"status": labelled(statuses, STATUSES)})
+
+    @cached_property
+    def reported(self) -> pd.DataFrame:
+        history = self._history()
+        days = history.calendar.day(np.arange(history.periods)) + history.shifts[:, None]
+        every = np.arange(len(history.index))[:, None]
+        counts = history.observed(every, days, self._sum_periods)
+        series, periods = np.nonzero(np.isfinite(counts))
+        columns = {"date": as_dates(days[series, periods]), "count": counts[series, periods]}
+        return beside_keys(key_columns(history.index, series.astype(np.int32)), columns)
+
+    def to_hubverse(
+        self, path: str | os.PathLike[str], *, target: str, reference_date: DateLike | None = None
+    ) -> None:
+        """Write the quantiles as a forecast hub's submission file.
+
+        Parameters
+        ----------
+        path
+            Ends in ``.csv`` or ``.parquet``.
+        target : str
+            The hub's name for what is forecast, such as ``"wk inc flu hosp"``.
+        reference_date : date, optional
+            The date that horizons are counted from; by default the origin. FluSight's is a week
+            after the origin.
+        """
+        parts = self._tasks.quantiles_in_parts(self._levels)
+        write_hubverse(parts, self._tasks.index, self.period, path, target, reference_date)
+
+    def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        kind = "Nowcast" if self._is_nowcast else "Forecast"
+        regions = counted(len(self._tasks.index), "region")
+        sums = f", in sums of {self._sum_periods}" * (self._sum_periods > 1)
+        return (
+            f"{kind} of {self.target} by {self.period}{sums}, for {regions}",
+            self.summary.drop(columns="origin"),
+            [
+                status_line(self.summary["status"]),
+                f"More in .summary, .quantiles{', .delays' * self._is_nowcast} and .reported.",
+            ],
+        )
