@@ -1,0 +1,115 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import sirfast
+from forecast_data import held, reports, snapshots, tidy
+
+SHARES = [0.3, 0.25, 0.2, 0.1, 0.1, 0.05]
+
+
+def totals(regions, days, size, seed=0):
+    random = np.random.default_rng(seed)
+    phase = random.uniform(0, 6, (regions, 1))
+    return random.poisson(size * np.exp(0.7 * np.sin(np.arange(days) / 15 + phase)))
+
+
+@pytest.mark.parametrize(("step", "days"), [("D", 1), ("7D", 7)])
+@pytest.mark.parametrize("size", [30, 3000])
+def test_the_intervals_hold_what_is_reported_in_the_end(size, step, days):
+    truth = totals(150, 80, size)
+    result = sirfast.nowcast(reports(truth, SHARES, 1, step), max_delay=5 * days)
+    summary, truth = result.summary, truth[:, -5:].ravel()
+    assert summary["horizon"].tolist()[:5] == [-4, -3, -2, -1, 0]
+    assert summary["median"].sum() == pytest.approx(truth.sum(), rel=0.02)
+    assert 0.87 < held(summary, truth, 90) < 0.98
+    assert 0.45 < held(summary, truth, 50) < 0.72
+    assert (summary["lower_90"] >= summary["reported"]).all()
+    delays = result.delays.groupby("delay")["share"].mean()
+    assert delays.index.tolist() == [days * delay for delay in range(6)]
+    np.testing.assert_allclose(delays, SHARES, atol=0.015)
+
+
+def test_reports_snapshots_and_a_line_list_agree():
+    table = reports(totals(2, 50, 40), SHARES, 2)
+    expected = sirfast.nowcast(table)
+    assert len(expected.summary) == 10
+    assert_frame_equal(sirfast.nowcast(snapshots(table)).quantiles, expected.quantiles)
+    cases = table.loc[table.index.repeat(table["new_cases"]), ["region", "date", "report_date"]]
+    assert_frame_equal(sirfast.nowcast(cases, counts="records").quantiles, expected.quantiles)
+
+
+def test_as_of_hides_all_later_reports():
+    table, day = reports(totals(3, 90, 100), SHARES, 3), pd.Timestamp("2021-03-10")
+    early = sirfast.nowcast(table[table["report_date"] <= day], sum_days=7)
+    assert early.summary["origin"].eq(day).all()
+    assert_frame_equal(sirfast.nowcast(table, as_of=day, sum_days=7).quantiles, early.quantiles)
+
+
+@pytest.mark.parametrize("last", range(84, 91))
+def test_days_without_reports_are_made_up_for(last):
+    truth = totals(20, last, 400)
+    table = reports(truth, SHARES, 4)
+    weekday = table["report_date"].dt.weekday
+    table["report_date"] += pd.to_timedelta(np.where(weekday >= 5, 7 - weekday, 0), "D")
+    table = table.groupby(["region", "date", "report_date"], as_index=False).sum()
+    summary = sirfast.nowcast(table, as_of=table["date"].max()).summary
+    today = summary[summary["horizon"] == 0]
+    assert today["median"].sum() == pytest.approx(truth[:, -1].sum(), rel=0.12)
+    assert held(today, truth[:, -1], 90) >= 0.7
+
+
+def test_corrections_lower_the_count():
+    first = tidy(totals(1, 60, 1000), "D").assign(report_date=lambda t: t["date"])
+    withdrawn = first.assign(
+        report_date=first["date"] + pd.Timedelta(2, "D"), new_cases=-(first["new_cases"] // 5)
+    )
+    summary = sirfast.nowcast(pd.concat([first, withdrawn[:-2]])).summary
+    np.testing.assert_allclose(summary["median"], 0.8 * summary["reported"], rtol=0.01)
+    assert (summary["upper_90"] < summary["reported"]).all()
+
+
+def test_a_small_region_borrows_the_delays_and_a_large_one_keeps_its_own():
+    usual = reports(np.r_[totals(5, 60, 2000), totals(1, 60, 0.2)], SHARES, 5)
+    quick = reports(totals(1, 60, 2000), [0.9, 0.1], 6).assign(region="quick")
+    delays = sirfast.nowcast(pd.concat([usual, quick])).delays
+    at_once = delays[delays["delay"] == 0].set_index("region")["share"]
+    assert at_once["r0005"] == pytest.approx(0.35, abs=0.1)
+    assert at_once["quick"] == pytest.approx(0.9, abs=0.03)
+
+
+def test_a_forecast_completes_the_last_week_and_is_less_sure_for_it():
+    truth = np.random.default_rng(7).poisson(300, (4, 40))
+    late = sirfast.forecast(reports(truth, [0.1, 0.6, 0.3], 8, "7D"), horizon=1).summary
+    prompt = sirfast.forecast(tidy(truth), horizon=1).summary
+    np.testing.assert_allclose(late["median"], 300, rtol=0.25)
+    widths = [
+        ((own["upper_90"] - own["lower_90"]) / own["median"]).mean() for own in (late, prompt)
+    ]
+    assert widths[0] > 1.3 * widths[1]
+
+
+def test_a_short_history_is_said_to_be_short():
+    with pytest.warns(sirfast.DataQualityWarning, match="spans only 7 days"):
+        sirfast.nowcast(reports(totals(1, 7, 500), SHARES, 9))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"max_delay": 0}, "max_delay is 0"),
+        ({"sum_days": 10}, "multiple of 7"),
+        ({"as_of": "2020-01-01"}, "Nothing had been reported before 2021-01-02"),
+        ({"as_of": "2021-01-02"}, "no delays to learn from"),
+        ({"quantiles": [50]}, "between 0 and 1"),
+    ],
+)
+def test_bad_arguments_are_named(options, message):
+    with pytest.raises(sirfast.InputError, match=message):
+        sirfast.nowcast(reports(totals(1, 30, 50), SHARES, 0, "7D"), **options)
+
+
+def test_a_table_without_report_dates_is_refused():
+    with pytest.raises(sirfast.InputError, match="report_date"):
+        sirfast.nowcast(tidy(totals(1, 30, 50), "D"))
