@@ -9,15 +9,11 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from sirfast._base.errors import DataQualityWarning, InputError
 
 __all__ = [
-    "Backtest",
-    "Forecast",
-    "backtest",
-    "forecast",
-    "nowcast",
-    "score",
     "Analysis",
+    "Backtest",
     "ChangePoints",
     "DataQualityWarning",
+    "Forecast",
     "InputError",
     "Kinetics",
     "LockdownFit",
@@ -25,14 +21,18 @@ __all__ = [
     "Waves",
     "__version__",
     "analyze",
+    "backtest",
     "change_points",
     "datasets",
     "fit_lockdown",
+    "forecast",
     "incidence",
     "kinetics",
+    "nowcast",
     "plot",
     "read",
     "reproduction_number",
+    "score",
     "show_config",
     "simulate_lockdown",
     "solve_sir",
@@ -45,13 +45,13 @@ if _TYPE_CHECKING:
     from sirfast import datasets, plot
     from sirfast._analyses.analyze import Analysis, analyze
     from sirfast._analyses.change_points import ChangePoints, change_points
-    from sirfast._analyses.incidence import incidence
-    from sirfast._analyses.forecasting.backtest_result import Backtest
-    from sirfast._analyses.forecasting.result import Forecast
     from sirfast._analyses.forecasting.backtest import backtest
+    from sirfast._analyses.forecasting.backtest_result import Backtest
     from sirfast._analyses.forecasting.forecast import forecast
     from sirfast._analyses.forecasting.nowcast import nowcast
+    from sirfast._analyses.forecasting.result import Forecast
     from sirfast._analyses.forecasting.score import score
+    from sirfast._analyses.incidence import incidence
     from sirfast._analyses.kinetics import Kinetics, kinetics
     from sirfast._analyses.lockdown import LockdownFit, fit_lockdown
     from sirfast._analyses.models import simulate_lockdown, solve_sir

@@ -27,12 +27,22 @@ def run(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "options", "table", "column"),
     [
-        ("nowcast --sum-days 14 --as-of 2021-09-04", {"sum_days": 14, "as_of": "2021-09-04"}, "summary", "median"),
+        (
+            "nowcast --sum-days 14 --as-of 2021-09-04",
+            {"sum_days": 14, "as_of": "2021-09-04"},
+            "summary",
+            "median",
+        ),
         ("nowcast --max-delay 21", {"max_delay": 21}, "delays", "share"),
-        ("forecast --no-pool --quantiles 0.1,0.9", {"pool": False, "quantiles": [0.1, 0.9]}, "quantiles", "value"),
+        (
+            "forecast --no-pool --quantiles 0.1,0.9",
+            {"pool": False, "quantiles": [0.1, 0.9]},
+            "quantiles",
+            "value",
+        ),
         ("backtest --horizon 2 --origins 6", {"horizon": 2, "origins": 6}, "scores", "wis"),
     ],
-)  # fmt: skip
+)
 def test_a_command_gives_what_its_function_does(run, line, options, table, column):
     name, flags = line.split(maxsplit=1)
     expected = getattr(getattr(sirfast, name)(TABLE, **options), table)[column]

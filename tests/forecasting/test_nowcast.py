@@ -51,7 +51,7 @@ def test_as_of_hides_all_later_reports():
 def test_days_without_reports_are_made_up_for(last):
     truth = totals(20, last, 400)
     table = reports(truth, SHARES, 4)
-    weekday = table["report_date"].dt.weekday
+    weekday = table["report_date"].dt.day_of_week
     table["report_date"] += pd.to_timedelta(np.where(weekday >= 5, 7 - weekday, 0), "D")
     table = table.groupby(["region", "date", "report_date"], as_index=False).sum()
     summary = sirfast.nowcast(table, as_of=table["date"].max()).summary

@@ -1,4 +1,5 @@
 import json
+import sys
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,8 @@ FORECAST = sirfast.forecast(TABLE, end=ORIGIN)
 
 
 @pytest.mark.parametrize("scale", ["counts", "log"])
-def test_the_score_agrees_with_scoringrules(scale):
+def test_the_score_agrees_with_scoringrules(scale, monkeypatch):
+    monkeypatch.setitem(sys.modules, "numba", None)  # with it, the import compiles for many seconds
     rules = pytest.importorskip("scoringrules")
     shuffled = FORECAST.quantiles.sample(frac=1, random_state=0)
     scores = sirfast.score(shuffled, TABLE, scale=scale).sort_values(["region", "date"])

@@ -48,6 +48,9 @@ void Level::take(double count) {
   cleaned_[1] = was_spike ? (level + at(2)) / 2 : reported_;
   const double expected = at(1) + growth(1) / 2;
   cleaned_[0] = std::clamp(level, expected - tolerance, expected + tolerance);
+  // In a large series, the further a count leaps, the more surely it is a backlog.
+  if (level > at(0) && at(1) > kLargeLevel)
+    cleaned_[0] = expected + tolerance * tolerance / (level - expected);
   jump_ = level - at(0);
 
   const double bend = level - 2 * reported_ + at(2);

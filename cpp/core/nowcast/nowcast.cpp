@@ -12,6 +12,8 @@ constexpr int kLearningWeeks = 16, kTrialWeeks = 13, kFewestTrials = 26;
 constexpr double kLargestError = 3;
 // Without trials, the square of that share is taken to be this, which is worth one trial.
 constexpr double kPriorSquare = 0.1;
+// The noise of counts has lighter tails than the error distribution, so is given a smaller scale.
+constexpr double kNoiseScale = 0.75;
 // The pool's errors are worth so many trials to a region.
 constexpr double kPoolTrials = 20;
 
@@ -142,8 +144,9 @@ class PoolNowcaster {
     for_each_sum(triangle, ladder, step, input_.now,
                  [&](int place, const Remainder& expected, double then, double now) {
                    // A delay that the ladder had not yet met is no test of it.
-                   const Index delay = input_.now - input_.last_period + input_.periods - place;
-                   const bool was_met = step - input_.first_step >= std::min(delay, width_ / 2);
+                   const Index delay = input_.now - step + input_.now - input_.last_period +
+                                       input_.periods - place + input_.sum_periods - 2;
+                   const bool was_met = std::min(delay, width_ - 1) <= step + 1 - input_.week;
                    if (was_met && !std::isnan(now - then))
                      excesses[place].add(expected, now - then);
                  });
@@ -173,7 +176,7 @@ class PoolNowcaster {
             excesses_[i * input_.periods + place].mean(pool.mean(kPriorSquare, 1), kPoolTrials);
         const double noise = expected.variance / (size * size);
         Completion& own = completions[members_[i] * input_.periods + place];
-        own.spread = std::sqrt(std::log1p(noise + excess));
+        own.spread = std::sqrt(std::log1p(kNoiseScale * noise + excess));
         own.median = 1 / std::sqrt(1 + noise);
       }
     }

@@ -9,7 +9,7 @@
 namespace sirfast {
 
 // Every version of every region's counts. Periods and the steps at which versions appear share one
-// numbering, in which a period's own step is its delay 0.
+// numbering, from 0 at the table's first period, in which a period's own step is its delay 0.
 struct Versions {
   std::span<const Index> region_starts;  // a region's versions, in order of time
   std::span<const Index> steps;          // by version

@@ -13,14 +13,14 @@ from sirfast.plot._windows import heat_map, reproduction_number
 
 __all__ = [
     "backtest",
-    "forecast",
-    "nowcast",
     "change_points",
     "compartments",
     "fisher_pry",
+    "forecast",
     "heat_map",
     "herd_regimes",
     "kinetics",
+    "nowcast",
     "rates",
     "reproduction_number",
     "trend",

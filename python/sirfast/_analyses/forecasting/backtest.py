@@ -134,7 +134,7 @@ def _usual_origins(forecaster: Forecaster) -> Whole:
         )
         days = table.days[np.r_[np.diff(back) != 0, True]]
     elif calendar.period == "month":
-        days = calendar.day(np.arange(calendar.last_ended(last) + 1))
+        days = calendar.day(np.arange(int(calendar.last_ended(last)) + 1))
     else:
         days = np.arange(last, first - 1, -7)[::-1]
     needed = forecaster.horizon + 1

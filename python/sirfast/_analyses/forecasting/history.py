@@ -37,7 +37,7 @@ class Calendar:
         if self.period == "month":
             return _months(days) - _months(self.first_day)
         length = int(DAYS_IN[self.period])
-        return (days - (self.first_day - length // 2)) // length
+        return np.asarray((days - (self.first_day - length // 2)) // length)
 
     def last_ended(self, days: ArrayLike) -> Whole:
         """The last periods that end on or before those days."""
@@ -50,7 +50,7 @@ class Calendar:
         if self.period == "month":
             following = np.asarray(numbers + _months(self.first_day) + 1).astype("M8[M]")
             return following.astype("M8[D]").astype(np.int64) - 1
-        return self.first_day + numbers * int(DAYS_IN[self.period])
+        return np.asarray(self.first_day + numbers * int(DAYS_IN[self.period]))
 
 
 def _months(days: ArrayLike) -> Whole:

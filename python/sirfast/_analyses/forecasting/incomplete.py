@@ -23,7 +23,7 @@ def note_if_incomplete(history: History) -> list[str]:
         np.where(both, c, 0).clip(0).sum(axis=0) for c in (counts[:, :-1], counts[:, 1:])
     )
     is_known = both.any(axis=0)
-    if is_known.sum() < _FEWEST_PERIODS or not is_known[-1]:
+    if is_known.sum() < _FEWEST_PERIODS or not both[:, -1].any():
         return []
     growth = (np.log1p(later) - np.log1p(earlier))[is_known]
     # The period before may be incomplete too, so the course is that of the two before it.

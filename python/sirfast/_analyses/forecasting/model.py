@@ -56,7 +56,7 @@ def by_days(history: History, pools: Pools, horizon: int, threads: int) -> Outlo
 
 
 def _weekdays(history: History) -> tuple[Floats, Floats]:
-    """By series and weekday to come: its share of a week, and the variance of its log about that."""
+    """By series and coming weekday: its share of a week, and the variance of its log."""
     weeks = min(_WEEKDAY_WEEKS, history.periods // 7)
     recent = np.s_[:, history.periods - 7 * weeks :]
     counts = history.exact()[recent].clip(0).reshape(len(history.index), weeks, 7)

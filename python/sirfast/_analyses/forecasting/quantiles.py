@@ -23,7 +23,7 @@ _FREEDOM = 5
 def levels_of(quantiles: ArrayLike | None) -> Floats:
     """The ``quantiles`` argument, checked and sorted."""
     if quantiles is None:
-        return HUB_LEVELS
+        return np.array(HUB_LEVELS)
     try:
         levels = np.unique(np.asarray(quantiles, np.float64))
     except (TypeError, ValueError):

@@ -9,7 +9,6 @@ import pandas as pd
 
 from sirfast._analyses.forecasting.history import Floats, History, as_dates
 from sirfast._analyses.forecasting.hubverse import write_hubverse
-from sirfast._analyses.forecasting.quantiles import SUMMARY_LEVELS
 from sirfast._analyses.forecasting.tasks import STATUSES, Tasks
 from sirfast._analyses.weekly import labelled, status_line
 from sirfast._base.display import Displayed

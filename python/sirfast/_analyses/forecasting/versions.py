@@ -23,6 +23,7 @@ from sirfast._analyses.forecasting.history import (
 from sirfast._analyses.forecasting.pools import Pools
 from sirfast._base.errors import InputError
 from sirfast._engine import Request
+from sirfast._engine.keys import joined_levels
 from sirfast._engine.periodic import Periodic
 from sirfast._vocabulary.dates import DAY
 
@@ -56,7 +57,15 @@ class Completed:
     def log_variance(self) -> Floats:
         """The variance of the log of the completed count, given what is known."""
         moving, spread = self.fields[..., 1] + self.fields[..., 2], self.fields[..., 3]
-        return np.nan_to_num((moving * spread / (1 + (self.known + self.to_come).clip(0))) ** 2)
+        expected = (self.known + self.to_come).clip(0)
+        variance: Floats = np.nan_to_num((moving * spread / (1 + expected)) ** 2)
+        return variance
+
+
+def _without_versions(index: "pd.Index[Any]") -> "pd.Index[Any]":
+    if isinstance(index, pd.MultiIndex):
+        return index.droplevel(-1)
+    return joined_levels([], 1).repeat(len(index))  # the one region, which has no name
 
 
 class Versions:
@@ -73,7 +82,7 @@ class Versions:
         stamps = pd.DatetimeIndex(found.index.get_level_values(-1)).tz_localize(None)
         self._days: Whole = stamps.to_numpy().astype("M8[D]").astype(np.int64)
         self.days = np.unique(self._days)  # on which any version appeared
-        keys: pd.Index[Any] = found.index.droplevel(-1)
+        keys = _without_versions(found.index)
         is_first = ~keys.duplicated()
         self.index, self.is_total = keys[is_first], found.is_total[is_first]
         self._series = is_first.cumsum() - 1
@@ -185,7 +194,7 @@ class Versions:
         periods += _LONGEST_SILENCE
         columns = {"counts": self._counts, "lead": self._lead}
         columns["covered"] = self._covered if self.are_snapshots else None
-        blank = np.nan if self.are_snapshots else 0
+        blank = np.nan if self.are_snapshots else 0.0
         matrices = {
             name: blank_matrix(len(self.index), periods, blank)
             for name, values in columns.items()
