@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 import sirfast
+from forecast_data import epidemics, reports
 from sirfast.cli import make_parser
 
 FRAME = sirfast.datasets.simulated(regions=2, days=300)
@@ -22,6 +23,8 @@ def arguments(name, function):
 def contents(name, value):
     if isinstance(value, pd.DataFrame | pd.Series):
         yield from ((name, column) for column in value.keys())  # noqa: SIM118
+    elif isinstance(value, str):
+        yield name, "text"
     elif callable(value):
         yield from arguments(f"{name}()", value)
     else:
@@ -45,6 +48,10 @@ def interface():
         "Kinetics": sirfast.kinetics(FRAME, clearance=20),
         "LockdownFit": sirfast.fit_lockdown(FRAME, efficacy=0.5),
         "Trend": sirfast.trend(FRAME, serial_interval=(4, 2)),
+        "Forecast": sirfast.forecast(FRAME),
+        "nowcast": sirfast.nowcast(reports(epidemics(1, 30, 0), [0.6, 0.4], 0)),
+        "Backtest": sirfast.backtest(FRAME),
+        "score": sirfast.score(sirfast.forecast(FRAME, end="2020-08-01"), FRAME),
         "Waves": sirfast.waves(FRAME),
         "sweep": sirfast.sweep(FRAME, periods=periods),
         "reproduction_number": sirfast.reproduction_number(FRAME, serial_interval=(4, 2)),
