@@ -135,3 +135,26 @@ def test_rows_that_are_centuries_apart_are_still_grouped(told):
     days = np.array(["0100-01-01", "9000-01-01"] * 2, "M8[s]").repeat(3)
     frame = pd.DataFrame({"region": list("ABC") * 4, "date": days, "sex": ["F"] * 6 + ["M"] * 6})
     assert read(frame.assign(new_cases=2), sum_over="sex")["new_cases"].tolist() == [4] * 6
+
+
+@pytest.mark.parametrize(
+    ("names", "last"), [(["W1", "W2", "W3"], "2023-01-22"), (["Jan", "Feb", "Mar"], "2023-03-31")]
+)
+def test_periods_in_columns_take_their_year_from_the_row(names, last):
+    rows = pd.DataFrame([["A", 2023, 9, 2, 1]], columns=["district", "year", *names])
+    frame = incidence(rows, counts="new", week="iso")
+    assert (frame["new_cases"].tolist(), dates(frame)[-1]) == ([9, 2, 1], last)
+
+
+def test_totals_that_start_again_each_year_are_carried_on(told):
+    rows = pd.DataFrame({"year": [2022] * 3 + [2023] * 2, "week": [50, 51, 52, 1, 2]})
+    frame, warning = told(
+        incidence, rows.assign(cumulative_cases=[500, 520, 550, 7, 16]), week="iso"
+    )
+    assert frame["new_cases"].tolist()[1:] == [20, 30, 7, 9]
+    assert "start again" in warning
+
+
+def test_a_row_of_a_list_with_several_dates_is_not_taken_for_its_header(write):
+    path = write("began,told,who\n2024-01-01,2024-01-03,a\n2024-01-02,2024-01-03,b\n")
+    assert incidence(path, counts="records", columns={"date": "began"})["new_cases"].sum() == 2

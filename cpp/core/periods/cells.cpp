@@ -11,6 +11,8 @@ namespace {
 
 constexpr Index kUndated = std::numeric_limits<std::int64_t>::min();
 
+constexpr Index kSeconds = 86'400;
+
 struct Rows {
   std::span<const std::int32_t> codes;
   std::span<const std::int64_t> ticks;
@@ -19,7 +21,13 @@ struct Rows {
   Index size() const { return std::ssize(codes); }
   Index day(Index row) const {
     const Index tick = ticks[row];
-    return tick == kUndated ? kUndated : tick / ticks_per_day - (tick % ticks_per_day < 0 ? 1 : 0);
+    if (tick == kUndated || ticks_per_day == 1) return tick;
+    // Division by a constant is several times as fast, and these are the units of pandas and Arrow.
+    if (ticks_per_day == kSeconds * 1'000'000) return floor_divide(tick, kSeconds * 1'000'000);
+    if (ticks_per_day == kSeconds) return floor_divide(tick, kSeconds);
+    if (ticks_per_day == kSeconds * 1'000'000'000)
+      return floor_divide(tick, kSeconds * 1'000'000'000);
+    return floor_divide(tick, ticks_per_day);
   }
 };
 

@@ -9,6 +9,8 @@
 
 namespace sirfast::periods {
 
+inline Index floor_divide(Index a, Index b) { return a / b - (a % b < 0 ? 1 : 0); }
+
 // The distinct pairs of code and day, in order of code and then day.
 struct Cells {
   std::vector<Index> first_row;

@@ -5,12 +5,9 @@
 #include <chrono>
 #include <cmath>
 
+#include "core/periods/cells.hpp"
+
 namespace sirfast::periods {
-namespace {
-
-Index floor_divide(Index a, Index b) { return a / b - (a % b < 0 ? 1 : 0); }
-
-}  // namespace
 
 Index Calendar::number(Index day) const {
   if (period == Period::day) return day;

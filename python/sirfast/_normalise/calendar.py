@@ -109,6 +109,7 @@ def _named_columns(source: Source, finder: Finder) -> tuple[Any, ...]:
         # A table may have both systems side by side.
         year = source.find(re.sub("(?i)week", "year", str(week))) if "year" not in given else year
         year = year if year not in (None, week) else source.find(*FURTHER["year"])
+        year = year or next((n for n in source.names if words_of(n).endswith(" year")), None)
         return (year, week) if year else (week,)
     return () if not month else (year, month) if year else (month,)
 

@@ -1,4 +1,4 @@
-"""Tables with a column for each place, or for each count of each place."""
+"""Tables with a column for each place, for each count of each place, or for each week."""
 
 import re
 from typing import Any
@@ -17,8 +17,10 @@ from sirfast._vocabulary.columns import FURTHER, NEW, SYNONYMS, Finder, is_place
 from sirfast._vocabulary.header import is_unnamed, normalise_header
 from sirfast._vocabulary.measures import is_label_number, kind_named, not_a_count, part_named
 from sirfast._vocabulary.numerals import is_number, is_withheld
+from sirfast._vocabulary.periods import parse_label
 from sirfast._vocabulary.places import is_known_place
 from sirfast._vocabulary.text import words_of
+from sirfast._vocabulary.totals import is_grand_total
 
 _PARTS = [
     own for part in ("confirmed", "deaths", "recovered") for own in (part, NEW[part], f"any_{part}")
@@ -83,20 +85,43 @@ def stacked(source: Source, options: Options, columns: dict[Any, tuple[str, str]
         *calendar.columns,
         *(name for name in free if name not in numeric and not is_unnamed(name)),
     ]
+    return _melted(source, kept, columns, "region", options)
+
+
+def periods_below_years(source: Source, options: Options) -> Source | None:
+    """As a long table, one with a row for each year and columns such as ``W1`` or ``January``."""
+    year = source.find(*FURTHER["year"])
+    if year is None or options.named or source.find(*SYNONYMS["date"], *FURTHER["week"]):
+        return None
+    labels = {name: own for name in source.names if (own := parse_label(f"2000 {as_text(name)}"))}
+    if len(labels) < 2:
+        return None
+    unit = max(own.unit for own in labels.values()) or ("week" if len(labels) > 12 else "month")
+    others = [name for name in source.names if name != year and name not in labels]
+    kept = [
+        year,
+        *(name for name in others if not is_unnamed(name) and not is_grand_total(str(name))),
+    ]
+    columns = {name: ("cases", str(own.number)) for name, own in labels.items()}
+    return _melted(source, kept, columns, unit, options)
+
+
+def _melted(
+    source: Source, kept: list[Any], columns: dict[Any, tuple[str, str]], key: str, options: Options
+) -> Source:
+    """`columns` has each one's count and its label under `key`. The first of `kept` dates a row."""
     batch = source.load(kept, list(columns))
     numbers = read_numbers(batch, list(columns), options, blank=options.blank)
     is_data = ~np.isnan(numbers.matrix()).all(axis=1) | Labels.of(batch[kept[0]], "").where(
         _has_digit
     )
     values, rows = numbers.check(is_data), np.flatnonzero(is_data)
-    places = list(dict.fromkeys(place for _, place in columns.values()))
-    table = take({name: batch[name] for name in kept}, np.tile(rows, len(places)))
-    table["region"] = Labels(
-        np.arange(len(places), dtype=np.int32).repeat(len(rows)), places
-    ).as_text()
-    for name, (measure, place) in columns.items():
-        counts = table.setdefault(measure.casefold(), np.full(len(places) * len(rows), np.nan))
-        counts.reshape(len(places), -1)[places.index(place)] = as_floats(values[name])[rows]
+    labels = list(dict.fromkeys(label for _, label in columns.values()))
+    table = take({name: batch[name] for name in kept}, np.tile(rows, len(labels)))
+    table[key] = Labels(np.arange(len(labels), dtype=np.int32).repeat(len(rows)), labels).as_text()
+    for name, (measure, label) in columns.items():
+        counts = table.setdefault(measure.casefold(), np.full(len(labels) * len(rows), np.nan))
+        counts.reshape(len(labels), -1)[labels.index(label)] = as_floats(values[name])[rows]
     long = Memory.untyped(table, source.label)
     long.is_typed = source.is_typed
     return long

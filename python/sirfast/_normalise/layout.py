@@ -72,7 +72,8 @@ def find_layout(
         besides = " besides its keys" * (calendar is not None)
         raise InputError(
             f"The table has no 'date' column{besides}. Its columns are {listed(source.names)}. Say "
-            f"which to use with columns={ {**options.named, 'date': 'their name'}!r}."
+            f"which to use with columns={ {**options.named, 'date': 'their name'}!r}. It must hold "
+            "days, weeks or months."
         )
     is_records = options.counts == "records"
     parts = ["confirmed", *wanted.parts]
@@ -96,7 +97,7 @@ def find_layout(
                 finder,
                 options,
                 peek,
-                has_place=bool(keys),
+                has_place=bool(keys) or any(map(is_stratum, source.names)),
                 has_counts=bool(numbers.keys() - {"population"}),
             ),
         )

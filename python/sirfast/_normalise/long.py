@@ -20,7 +20,7 @@ from sirfast._normalise.places import LARGER, finest_place
 from sirfast._normalise.publishers.catalogue import Publisher, publisher_of
 from sirfast._normalise.publishers.errata import without_errata
 from sirfast._normalise.regions import without_totals
-from sirfast._normalise.spacing import dated_by_last_days, with_zeros
+from sirfast._normalise.spacing import dated_by_last_days, with_zeros, without_restarts
 from sirfast._normalise.times import as_times, read_dates
 from sirfast._normalise.wide import side_by_side
 from sirfast._sources.arrays import Columns
@@ -229,11 +229,11 @@ def _finished(counts: Counts, layout: Layout, options: Options, wanted: Wanted) 
             True,
         )
     if not is_summed:
-        return replace(counts, strata=strata)
+        return without_restarts(replace(counts, strata=strata))
     if strata or options.sum_over is True:
         counts = sums.summed(counts, strata, repeats_too=options.sum_over is True)
     fills = options.absent == "zero" and counts.version != "report_date"
-    return with_zeros(counts) if fills else counts
+    return without_restarts(with_zeros(counts) if fills else counts)
 
 
 def _with_version_dates(counts: Counts, version: tuple[str, Any], options: Options) -> Counts:

@@ -72,7 +72,9 @@ class Sorted:
         own = take({key: self.columns[key] for key in self.keys}, np.array([row]))
         codes = (encode(unpacked(column), key) for key, column in own.items())
         name = name_of(tuple(values[at[0]] for at, values in codes if at[0] >= 0))
-        return f"{name if self.keys else 'its one region'!r} on {self.times[row].astype('M8[D]')}"
+        return (
+            f"{repr(name) if self.keys else 'its one region'} on {self.times[row].astype('M8[D]')}"
+        )
 
 
 def sample_of(source: Source, names: list[Any], most: int) -> Columns:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from sirfast._base.errors import InputError, empty_table, listed
 from sirfast._normalise.counts import KEEPS_TOTALS, Counts
-from sirfast._normalise.crosstab import measures_by_place, stacked
+from sirfast._normalise.crosstab import measures_by_place, periods_below_years, stacked
 from sirfast._normalise.describing import announce
 from sirfast._normalise.doubts import UnclearError, call_with, merged
 from sirfast._normalise.layout import Wanted
@@ -125,6 +125,8 @@ def _read_tables(
         return replace(read_long(source, replace(options, level=None), wanted), level=level)
     if is_wide(source, options):
         source = melted(label, tables, options)
+    elif (by_period := periods_below_years(source, options)) is not None:
+        source = by_period
     elif (by_place := measures_by_place(source, options)) or options.regions_in_columns:
         source = stacked(source, options, by_place)
         options = replace(

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from sirfast._base.memory import require_memory
@@ -79,6 +80,36 @@ def _last_days(period: str, batch: Columns) -> Columns:
     return batch | {"date": last.astype("M8[s]")}
 
 
+def without_restarts(counts: Counts) -> Counts:
+    """With weekly or monthly totals carried on, where they start again each year or season."""
+    if counts.period is None or "confirmed" not in counts.numbers or not counts.source.in_memory:
+        return counts
+    rows = Sorted.of(counts.source.whole(), [*counts.keys, *counts.strata])
+    before = pd.Series(as_floats(rows.columns["confirmed"])).groupby(rows.groups).ffill()
+    before = before.groupby(rows.groups).shift()
+    has_fallen = (before / 2 > as_floats(rows.columns["confirmed"]))[before >= 10]
+    # A restart is a fall on one date in most regions. One region's fall is a correction.
+    shares = has_fallen.groupby(rows.times[before >= 10]).mean()
+    restarts = shares.index[shares > 0.8].to_numpy()
+    if not len(restarts) or (np.diff(restarts) < np.timedelta64(300, "D")).any():
+        return counts
+    counts.notes.append(
+        f"The totals start again on {restarts[0].astype('M8[D]')}, as those of a year or a season "
+        "do, so they were carried on."
+    )
+    columns, is_restart = (
+        dict(rows.columns),
+        np.diff(np.searchsorted(restarts, rows.times, "right"), prepend=0) > 0,
+    )
+    for name in filter(NEW.__contains__, counts.numbers):
+        values = pd.Series(as_floats(columns[name]))
+        ended = values.groupby(rows.groups).ffill().groupby(rows.groups).shift().fillna(0)
+        columns[name] = (
+            values + ended.where(is_restart, 0).groupby(rows.groups).cumsum()
+        ).to_numpy()
+    return replace(counts, source=Memory(columns, counts.source))
+
+
 def with_zeros(counts: Counts) -> Counts:
     """With a row of zeros for each period that a region of new counts lacks.
 
@@ -95,9 +126,7 @@ def with_zeros(counts: Counts) -> Counts:
     series, firsts = is_first.cumsum() - 1, np.flatnonzero(is_first)
     low, high = ticks[firsts], np.maximum.reduceat(ticks, firsts)
     if counts.version is None and "as_of" not in counts.keys:
-        _note_stray_dates(
-            np.unique(ticks) if np.ptp(ticks) > _LONG_SILENCE else ticks[:1], unit, counts
-        )
+        _note_stray_dates(np.sort(pd.unique(ticks)), unit, counts)
         low, high = low - (low - ticks.min()) // step * step, np.full(len(low), ticks.max())
     sizes = (high - low + step // 2) // step + 1
     starts = sizes.cumsum() - sizes

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast._base.errors import counted, empty_table, listed
@@ -15,10 +16,10 @@ from sirfast._normalise.grouping import Cells, cells_of, groups_of, series_of
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.times import as_times
 from sirfast._normalise.totals import sums_among
-from sirfast._sources.arrays import Columns, concatenated, length
+from sirfast._sources.arrays import Columns, concatenated, is_text, length
 from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels
-from sirfast._sources.source import Memory
+from sirfast._sources.source import BATCH_ROWS, Memory, sliced
 from sirfast._vocabulary.columns import NEW, is_place_name
 from sirfast._vocabulary.strata import groups_within
 from sirfast._vocabulary.text import normalise_labels
@@ -29,8 +30,11 @@ def counted_records(counts: Counts, threads: int) -> Counts:
     """A line list as new cases by day. Memory goes with the days, not with the cases."""
     task, source = partial(_tallied, counts.keys, counts.numbers), counts.source
     if source.in_memory:
+        whole = source.whole()
+        size = min(max(-(-length(whole) // threads), BATCH_ROWS // 8), 4 * BATCH_ROWS)
         with ThreadPoolExecutor(threads) as pool:
-            parts = list(pool.map(task, source.batches()))
+            slices = (sliced(whole, first, size) for first in range(0, length(whole), size))
+            parts = list(pool.map(task, slices))
     else:
         parts = source.collect(task)
     rows = concatenated(parts)
@@ -47,6 +51,13 @@ def counted_records(counts: Counts, threads: int) -> Counts:
 
 
 def _tallied(keys: list[Any], numbers: list[str], batch: Columns) -> Columns:
+    # Text is hashed once, and goes on as codes.
+    texts = [
+        key for key in keys if isinstance(batch[key], pa.ChunkedArray) and is_text(batch[key].type)
+    ]
+    batch = batch | {
+        key: pa.chunked_array([batch[key].dictionary_encode().combine_chunks()]) for key in texts
+    }
     cells = cells_of(batch, keys, by_row=False)
     firsts = take({name: batch[name] for name in (*keys, "date", *numbers)}, cells.first_row)
     days = as_times(firsts["date"]).astype("M8[D]").astype("M8[s]")

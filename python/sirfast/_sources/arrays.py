@@ -132,7 +132,8 @@ def concatenated(batches: list[Columns]) -> Columns:
     def whole(parts: list[Column]) -> Column:
         if isinstance(parts[0], pa.ChunkedArray):
             return pa.chunked_array([c for part in parts for c in part.chunks], parts[0].type)
-        return column_of(pd.concat([pd.Series(part, dtype=part.dtype) for part in parts]))
+        series = [pd.Series(part, dtype=part.dtype, copy=False) for part in parts]
+        return column_of(pd.concat(series, ignore_index=True))
 
     batches = [batch for batch in batches if length(batch)] or batches[:1]
     if len(batches) == 1:

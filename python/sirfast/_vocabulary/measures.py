@@ -10,7 +10,8 @@ _RATE = re.compile(
     r"inzidenz|incidencia|100 ?(k|000)|\b(7|14|seven) ?(d|days?|tage)\b"
 )
 _PREVALENCE = re.compile(
-    r"current|inpatients|occup|prevalen|census|\b(active|activos|ativos|aktive|attualmente|beds?|"
+    r"current(?! (week|month|year|mmwr))|inpatients|occup|prevalen|census|"
+    r"\b(active|activos|ativos|aktive|attualmente|beds?|"
     r"now|infected|"
     r"in (hospital|icu|intensive|isolation)|on ventilat\w+|hosp patients|icu patients)\b"
 )
@@ -28,8 +29,8 @@ _NEW = re.compile(
     r"^(new|daily)|\b(new|daily|weekly|monthly|nuev[oa]s|novos|nuovi|nouveaux|neue?)\b"
 )
 _NO_COUNT = re.compile(
-    r"\b(id|code|fips|zip|year|week|month|day|age|lat|lon|long|latitude|longitude|pop|population|"
-    r"version|row)\b"
+    r"\b(id|code|fips|zip|age|lat|lon|long|latitude|longitude|pop|population|version|row)\b|"
+    r"^((iso|mmwr|epi) )?(year|week|month|day)( n\w+)?$"
 )
 
 
@@ -63,6 +64,8 @@ def is_label_number(name: object) -> bool:
 def likeness_to_cases(name: object) -> int:
     """Higher for a name that is likelier to be the count that an analyst wants."""
     words, part = words_of(name), part_named(name)
-    is_lesser = re.search(r"suspect|probable|discard|test|patients|\bicu|\b(min|max|est)\b", words)
+    is_lesser = re.search(
+        r"suspect|probable|discard|test|spec|patients|\bicu|\b(min|max|est)\b", words
+    )
     score = 3 * (part == "confirmed" and "lab" not in words) + 2 * bool(_ADMISSIONS.search(words))
     return score + ("total" in words) - 4 * bool(is_lesser or part in ("deaths", "recovered"))

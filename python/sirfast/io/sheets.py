@@ -171,6 +171,9 @@ def _likeliest_header(rows: Sequence[Sequence[str]], options: FileOptions) -> tu
         if len(cells) <= best_score:
             continue
         dates = len(date_names(cells))
+        # The rows of a list of cases have several dates too, but so do their neighbours.
+        around = (filled[own] for own in (number - 1, number + 1) if 0 <= own < len(filled))
+        dates *= not (dates and any(len(date_names(row)) >= max(2, dates / 2) for row in around))
         score = sum(normalise_header(cell) in known for cell in cells if not cell.isdigit())
         score += dates if 2 * dates > widest or score > 1 else 0
         if score > best_score:
