@@ -59,8 +59,8 @@ def date_names(names: Sequence[Any]) -> list[Any]:
     steps = {float(b) - float(a) for a, b in pairwise(serials)}
     if steps and (steps <= {1, 2, 3, 4, 7, 14, 28, 29, 30, 31} or steps in ({-1}, {-7})):
         return serials
-    texts = {name: text for name in names if len(text := str(name)) > 5}
-    return [name for name, text in texts.items() if looks_like_date(text) or parse_label(text)]
+    texts = [(name, text) for name in names if len(text := str(name)) > 5]
+    return [name for name, text in texts if looks_like_date(text) or parse_label(text)]
 
 
 def is_unnamed(name: Hashable) -> bool:
