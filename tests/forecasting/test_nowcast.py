@@ -90,6 +90,33 @@ def test_a_forecast_completes_the_last_week_and_is_less_sure_for_it():
     assert widths[0] > 1.3 * widths[1]
 
 
+@pytest.mark.parametrize("form", ["reports", "snapshots", "records", "weeks"])
+def test_the_trend_completes_the_last_days_and_is_less_sure_for_it(form):
+    step, days = ("7D", 7) if form == "weeks" else ("D", 1)
+    growth = 0.02 / days
+    truth = np.random.default_rng(10).poisson(60 * np.exp(0.02 * np.arange(50)), (3, 50))
+    table, options = reports(truth, SHARES, 11, step), {}
+    if form == "snapshots":
+        table = snapshots(table)
+    elif form == "records":
+        table = table.loc[table.index.repeat(table["new_cases"])].drop(columns="new_cases")
+        options = {"counts": "records"}
+    late, prompt = sirfast.trend(table, **options).summary, sirfast.trend(tidy(truth, step)).summary
+    assert (late["growth_lower"] < growth).all()
+    assert (late["growth_upper"] > growth).all()
+    np.testing.assert_allclose(late["expected"], prompt["expected"], rtol=0.2)
+    widths = [own["expected_upper"] / own["expected_lower"] for own in (late, prompt)]
+    assert (widths[0] > widths[1]).all()
+
+
+@pytest.mark.parametrize("column", ["as_of", "report_date"])
+def test_the_date_of_a_download_changes_no_forecast(column):
+    table = tidy(totals(2, 70, 100), "D")
+    dated = table.assign(**{column: table["date"].max() + pd.Timedelta(9, "D")})
+    assert_frame_equal(sirfast.forecast(dated).quantiles, sirfast.forecast(table).quantiles)
+    assert_frame_equal(sirfast.backtest(dated).summary, sirfast.backtest(table).summary)
+
+
 def test_a_short_history_is_said_to_be_short():
     with pytest.warns(sirfast.DataQualityWarning, match="spans only 7 days"):
         sirfast.nowcast(reports(totals(1, 7, 500), SHARES, 9))

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from sirfast import _core
+from sirfast._analyses.forecasting.completeness import incomplete_rows
 from sirfast._analyses.serial_interval import weights_with_errors
 from sirfast._analyses.trend_result import STATUSES, Trend, summarise
 from sirfast._analyses.trend_review import quality_table, review_notes
@@ -84,11 +85,7 @@ class _TrendJob(RowJob):
 
 
 class TrendRun:
-    """A table that has been checked. Take its `result`, or its series in `parts`, once.
-
-    `incomplete` has the keys, ``date``, ``completeness`` and ``log_variance`` of any rows whose
-    cases are not all known yet: the share that is known, above 0, and the variance of its log.
-    """
+    """A table that has been checked. Take its `result`, or its series in `parts`, once."""
 
     def __init__(
         self,
@@ -98,13 +95,12 @@ class TrendRun:
         serial_interval: ArrayLike | None = None,
         serial_interval_error: ArrayLike | None = None,
         level: float = 0.95,
-        incomplete: pd.DataFrame | None = None,
     ) -> None:
         check_level(level)
         serial = weights_with_errors(serial_interval, serial_interval_error)
         self._level = float(level)
         self._plan = plan = open_table(data, request, Needs(imported=len(serial) > 0))
-        self._job = _TrendJob(serial, self._level, plan.has_imported, incomplete)
+        self._job = _TrendJob(serial, self._level, plan.has_imported, incomplete_rows(plan))
         is_remote = isinstance(plan.source, DaskFrame)
         self._survey = survey(plan, self._job.overview if is_remote else lambda _: pd.DataFrame())
 
@@ -180,7 +176,8 @@ def trend(
     Notes
     -----
     The curve describes reports, so it lags infections. It smears a sudden step over about a week,
-    and last days that are still incomplete pull it down.
+    and last days that are still incomplete pull it down, unless the table has ``report_date`` or
+    ``as_of``: then they are completed as by `nowcast`, and the intervals allow for that.
 
     Examples
     --------

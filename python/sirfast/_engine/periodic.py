@@ -81,6 +81,8 @@ def by_period(
         raise InputError(f"period is {period!r}. Use one of {listed(PERIODS)}.")
     if isinstance(data, Plan):
         counts, request = replace(data.counts, notes=list(data.counts.notes)), data.request
+        if versions and counts.with_versions:
+            counts = replace(counts.with_versions.read(), notes=counts.notes)
     else:
         wanted = Wanted(
             ("deaths", "population"), whole=True, versions=versions, threads=request.workers

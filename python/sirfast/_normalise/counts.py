@@ -1,6 +1,6 @@
 """The one value between reading and computing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,16 @@ from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import NEW, is_place_name
 
 KEEPS_TOTALS = "sirfast_totals"  # marks a frame that `read` has left its totals in
+
+
+@dataclass(frozen=True)
+class Rereading:
+    """Reads a table again in another way. It holds all the rows, so a pickle has None instead."""
+
+    read: "Callable[[], Counts]"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(None), ()
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,7 @@ class Counts:
     period: str | None = None  # "day", "week" or "month", where more than the dates' spacing says
     strata: Sequence[Any] = ()  # the columns that still divide a region's rows
     version: str | None = None  # "as_of" or "report_date", if that is the last key
+    with_versions: Rereading | None = None  # where those were merged: with them kept apart
 
     @property
     def place(self) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from sirfast._base.errors import InputError, listed
 from sirfast._normalise import repeats, sums
 from sirfast._normalise.cells import read_cells
-from sirfast._normalise.counts import Counts
+from sirfast._normalise.counts import Counts, Rereading
 from sirfast._normalise.kinds import is_promised_cumulative, rises_with_version, with_kinds
 from sirfast._normalise.layout import INDICATOR, Layout, Wanted, find_layout
 from sirfast._normalise.measures import cases_only
@@ -40,6 +40,10 @@ def read_long(source: Source, options: Options, wanted: Wanted) -> Counts:
         error.args = (f"{source.label}: {error}" if source.is_file else str(error),)
         raise
     counts = _cells(source, layout, publisher, options, peek)
+    if layout.version and not wanted.versions:
+        apart = replace(wanted, versions=True, whole=True)
+        again = partial(read_long, source, replace(options, notes=[]), apart)
+        counts = replace(counts, with_versions=Rereading(again))
     if options.counts == "records":
         return _from_records(counts, layout, options, wanted, peek)
     if publisher is None:

@@ -51,6 +51,8 @@ class Forecaster:
             )
         check_whole("horizon", horizon, 1, _LONGEST_HORIZON[period])
         table = Versions(found, request, target) if found.version else History.of(found, target)
+        if isinstance(table, Versions) and len(table.days) == 1:  # just the date of a download
+            table = next(table.replay(table.days))
         pools = Pools.of(table.index, table.is_total | (not pool))
         return Forecaster(table, pools, period, int(horizon), request.workers, list(found.notes))
 

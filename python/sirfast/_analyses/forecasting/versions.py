@@ -116,7 +116,9 @@ class Versions:
         last = int(self._lasts[self._days <= today].max())
         # No period can be known before it has begun.
         begun = int(self.calendar.last_ended(today - 1)) + 1
-        if self.period == "day" and not self.are_snapshots and begun - last <= _LONGEST_SILENCE:
+        # What will come for silent days can be told only from weeks of reports.
+        silence = min(_LONGEST_SILENCE, (today - int(self.days[0])) // 3)
+        if self.period == "day" and not self.are_snapshots and begun - last <= silence:
             last = int(min(begun, self._end - self.calendar.first_day))
         return max(min(last, begun), 0)
 
