@@ -1,18 +1,25 @@
 """What was built, and what it runs on."""
 
 import os
+from functools import cache
 from importlib.metadata import version
 
 from sirfast import _core
+from sirfast._base.cgroups import core_limits
 
 __version__: str = version("sirfast")
 
 
 def usable_cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may use, within a container's share of their time."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *_container_cores()])
+
+
+@cache
+def _container_cores() -> tuple[int, ...]:
+    """Read once, since that takes longer than a small analysis."""
+    return tuple(core_limits())
 
 
 def show_config() -> None:

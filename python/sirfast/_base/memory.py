@@ -1,13 +1,11 @@
 """Refuses work that cannot fit in memory, before the system kills the process for it."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
 
+from sirfast._base.cgroups import memory_left
 from sirfast._base.errors import InputError
 
 _ALWAYS_FITS = 1 << 26
-_CGROUP = Path("/sys/fs/cgroup")
 
 
 def require_memory(what: str, rows: int, row_bytes: int, remedy: str) -> None:
@@ -29,7 +27,4 @@ def _limits() -> Iterator[int]:
         limit, _ = process.rlimit(psutil.RLIMIT_AS)
         if limit != psutil.RLIM_INFINITY:
             yield limit - process.memory_info().vms
-    # A container's limit, which the figures of the whole machine do not show.
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            yield int((_CGROUP / name).read_text()) - process.memory_info().rss
+    yield from memory_left()

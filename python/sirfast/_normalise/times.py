@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError
 from sirfast._normalise.calendar import Calendar, period_ends
+from sirfast._normalise.clock_changes import in_order, wall_clock
 from sirfast._normalise.options import Options
 from sirfast._sources.arrays import Column, as_arrow, chunks_of, decoded, encode, value_type
 from sirfast._sources.encodings import unpacked
@@ -30,7 +31,7 @@ from sirfast._vocabulary.dates import (
 _TICKS_PER_DAY = {"D": 1, "s": DAY, "ms": DAY * 10**3, "us": DAY * 10**6, "ns": DAY * 10**9}
 
 # pandas applies a zone only within the years 1 to 9999. These are days from 1970, with a margin.
-_FIRST_DAY, _LAST_DAY = -719_160, 2_932_895
+_FIRST_DAY, _LAST_DAY = -719_158, 2_932_892
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,7 @@ def read_dates(
         is_wrong = np.isnat(ends[0][:own]) & ~np.array([*map(is_blank_date, everywhere[:own])])
         return Dates(batch, name, ends[0][:own][codes], codes, values, is_wrong, ends[1])
     times, is_wrong = try_dates(everywhere, where=where, dayfirst=options.dayfirst, serials=True)
+    times = in_order(times, everywhere)
     if serial := doubtful_serial(everywhere):
         options.notes.append(
             f"{serial} in column {name!r} was read as a spreadsheet's number for "
@@ -101,7 +103,7 @@ def encode_dates(column: Column, name: object) -> tuple[NDArray[Any], list[objec
     codes, values = encode(column, name)
     if any(map(_has_zone, values)) and not isinstance(column, pd.Categorical):
         # One instant in two zones is one value to Python, but may be two calendar days.
-        clocks = [v.replace(tzinfo=None) if _has_zone(v) else v for v in column]
+        clocks = [v.isoformat() if _has_zone(v) else v for v in column]
         codes, values = encode(np.array(clocks, dtype=object), name)
     return codes, [as_text(value) if isinstance(value, Real) else value for value in values]
 
@@ -128,13 +130,13 @@ def _on_wall_clock(column: Column, name: object) -> Column:
         return column if isinstance(column, np.ndarray) else as_arrow(column, name)
     # Times beyond the calendar, such as a database's 'infinity', become blank.
     per_day = _TICKS_PER_DAY[column.unit]
-    most = np.iinfo(np.int64).max - per_day
+    most = np.iinfo(np.int64).max - 3 * per_day
     ticks = np.asarray(column.view("i8"))
     beyond = (ticks < max(_FIRST_DAY * per_day, -most)) | (ticks > min(_LAST_DAY * per_day, most))
     if beyond.any():
         column = column.copy()
         column[beyond] = pd.NaT
-    return np.asarray(column.tz_localize(None))
+    return wall_clock(column, per_day // DAY)
 
 
 def date_parts(column: Column) -> tuple[list[Any], int]:
