@@ -1,6 +1,7 @@
 """Threads, forks, pickles, read-only input, and running out of memory or disk."""
 
 import pickle
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -41,6 +42,7 @@ def test_calls_from_several_threads_at_once_agree():
         pd.testing.assert_frame_equal(result, expected[name], check_exact=True)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks safely")
 def test_calls_after_a_fork_agree(tmp_path):
     script = """if True:
         import multiprocessing, sirfast
@@ -79,6 +81,7 @@ def test_read_only_memory_is_only_read(name, tmp_path):
     pd.testing.assert_frame_equal(ANALYSES[name](mapped), with_figures(ANALYSES[name](FRAME)))
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS")
 def test_running_out_of_memory_is_an_exception_and_the_next_call_works():
     script = """if True:
         import resource, warnings, numpy as np, pandas as pd, psutil, sirfast
@@ -104,6 +107,7 @@ def test_running_out_of_memory_is_an_exception_and_the_next_call_works():
     assert (done.stdout, done.returncode) == ("MemoryError True\n", 0), done.stderr
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs RLIMIT_FSIZE")
 def test_a_full_disk_is_an_error_and_keeps_the_previous_file(tmp_path):
     FRAME.to_csv(tmp_path / "cases.csv", index=False)
     jobs = [("sweep", ending) for ending in ("csv", "parquet", "json", "xlsx", "html")]

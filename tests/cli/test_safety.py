@@ -53,6 +53,7 @@ def test_an_output_that_is_an_input_is_refused(command, capsys):
 
 def test_an_earlier_output_is_replaced_and_a_tilde_is_home(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
     Path("out.csv").write_text("old")
     assert main(["analyze", "data", "--output=~/out.csv"]) == 0
     assert "beta" in Path("out.csv").read_text()
@@ -72,7 +73,9 @@ def test_control_codes_reach_no_terminal(capsys, monkeypatch):
         assert shown.replace("\n", "").isprintable()
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize(
+    "number", [signal.SIGTERM, getattr(signal, "SIGHUP", 0) or signal.SIGBREAK]
+)
 def test_a_signal_to_stop_leaves_no_file(monkeypatch, number):
     def stop(_):
         assert callable(signal.getsignal(number))

@@ -1,10 +1,8 @@
 import os
-import pty
 import select
 import signal
 import subprocess
 import sys
-import termios
 
 import pandas as pd
 import pytest
@@ -52,7 +50,11 @@ def test_a_terminal_gets_both_ends_of_a_long_table(cases, capsys, monkeypatch):
     assert "900 rows" in err
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_long_work_shows_progress_and_ctrl_c_leaves_no_file(cases):
+    import pty
+    import termios
+
     windows = ",".join(map(str, range(1, 200)))
     sirfast.datasets.simulated(regions=400, days=400).to_csv(cases, index=False)
     command = ["sweep", cases, "--windows", windows, "-o", cases.with_name("out.csv")]

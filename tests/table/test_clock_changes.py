@@ -45,7 +45,9 @@ def test_the_repeated_hour_is_shared_and_no_other_time_moves(form, tmp_path):
     frame = around_the_change("Europe/Rome").assign(recovered=0, population=10_000)
     series = sirfast.analyze(FORMS[form](frame, tmp_path)).series
     hours = [*range(27), 26.5, *range(27, 72)]
-    assert list(series["date"]) == [pd.Timestamp("2020-10-24") + pd.Timedelta(hours=h) for h in hours]
+    assert list(series["date"]) == [
+        pd.Timestamp("2020-10-24") + pd.Timedelta(hours=h) for h in hours
+    ]
     assert list(series["infected"]) == list(frame["confirmed"])
 
 

@@ -1,10 +1,10 @@
 """Dask DataFrames, on a real cluster of two worker processes on the loopback address."""
 
 import os
-import signal
 
 import dask.dataframe as dd
 import pandas as pd
+import psutil
 import pyarrow as pa
 import pytest
 from distributed import Client, LocalCluster
@@ -94,7 +94,7 @@ def test_a_worker_killed_midway_changes_nothing(client, tmp_path):
     def die_once(partition, partition_info=None):
         if partition_info["number"] == 5 and not marker.exists():
             marker.write_text(str(os.getpid()))
-            os.kill(os.getpid(), signal.SIGKILL)
+            psutil.Process().kill()
         return partition
 
     lazy = dd.from_pandas(shuffled(FRAME), npartitions=8)

@@ -39,7 +39,9 @@ def memory_left() -> Iterator[int]:
                 # Version 1 also tells of a limit on a group above those that we can see.
                 most = min(most, figures.get("hierarchical_memory_limit", most))
                 # The kernel drops cached files before it kills a process.
-                cached = sum(figures.get(f"{prefix}{age}_file", 0) for age in ("active", "inactive"))
+                cached = sum(
+                    figures.get(f"{prefix}{age}_file", 0) for age in ("active", "inactive")
+                )
                 yield most - max(used - cached, 0)
 
 

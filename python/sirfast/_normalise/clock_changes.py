@@ -33,7 +33,7 @@ def wall_clock(times: pd.arrays.DatetimeArray, per_second: int) -> NDArray[np.da
 
 
 def in_order(clocks: NDArray[np.datetime64], values: Sequence[object]) -> NDArray[np.datetime64]:
-    """The same for clocks, in seconds, that were read from values such as 2020-10-25T02:00+01:00."""
+    """The same for clocks, in seconds, that were read from text such as 2020-10-25T02:00+01:00."""
     offsets = {row: own for row, value in enumerate(values) if (own := _offset(value)) is not None}
     if len(set(offsets.values())) < 2:
         return clocks

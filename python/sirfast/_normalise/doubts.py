@@ -3,6 +3,7 @@
 import inspect
 import os
 import shlex
+import subprocess
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -44,7 +45,9 @@ def call_with(arguments: Mapping[str, Any]) -> str:
     """The user's own command or call, with these further arguments."""
     if (words := COMMAND.get()) is not None:
         flags = (word for name, given in arguments.items() for word in _flag(name, given))
-        return shlex.join(["sirfast", *words, *flags])
+        # Windows's command prompt knows only double quotes.
+        join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+        return join(["sirfast", *words, *flags])
     frame = _public_frame()
     code, known = frame.f_code, frame.f_locals
     function = getattr(sys.modules["sirfast"], code.co_name, None)

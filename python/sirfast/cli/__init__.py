@@ -1,6 +1,8 @@
 """The ``sirfast`` command. Private, apart from its commands and flags."""
 
 import argparse
+import errno
+import io
 import os
 import signal
 import sys
@@ -18,6 +20,9 @@ from sirfast.cli import changes, forecasts, incidence, summaries, weekly, window
 
 # These modules import pandas only when a command runs, so that the help is quick.
 _COMMANDS = (incidence, summaries, windows, forecasts, changes, weekly)
+_FAILING_ENCODERS = ("strict", "surrogateescape")
+# Windows has no SIGHUP, and sends SIGBREAK for Ctrl-Break.
+_STOP_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -34,6 +39,9 @@ def make_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 when done, 1 for bad data and 2 for bad usage."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in _FAILING_ENCODERS:
+        # An old code page lacks the letters of many names. Tables in pipes are always UTF-8.
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = make_parser().parse_args(argv)
     from sirfast.io.unpacking import never_reading
 
@@ -48,12 +56,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             arguments.run(arguments)
             sys.stdout.flush()
-        except BrokenPipeError:
+        except (InputError, OSError, MissingExtraError) as error:
+            if arguments.output or not _is_closed_pipe(error):
+                _say(f"error: {error}")
+                return 1
             # The reader has had enough. Python would complain again when it flushes on exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        except (InputError, OSError, MissingExtraError) as error:
-            _say(f"error: {error}")
-            return 1
         except MemoryError:
             _say("error: out of memory. Analyse fewer regions or dates at a time.")
             return 1
@@ -64,6 +72,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             _say("interrupted")
             return 130
     return 0
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows calls it an invalid argument."""
+    is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or (is_invalid and sys.platform == "win32")
 
 
 class _Terminated(KeyboardInterrupt):
@@ -78,7 +92,7 @@ def _stopping_cleanly() -> Iterator[None]:
         raise _Terminated(number)
 
     is_main = threading.current_thread() is threading.main_thread()
-    numbers = [getattr(signal, name, signal.SIGTERM) for name in ("SIGTERM", "SIGHUP")]
+    numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
     ours = [n for n in numbers if is_main and signal.getsignal(n) == signal.SIG_DFL]
     for number in ours:
         signal.signal(number, stop)

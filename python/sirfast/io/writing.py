@@ -3,6 +3,7 @@
 import json
 import os
 import secrets
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from html import escape
@@ -40,13 +41,17 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
+        # On Windows the mode is only the read-only mark, which would keep us from cleaning up.
+        if target.exists() and sys.platform != "win32":
             partial.chmod(target.stat().st_mode)
         partial.replace(target)
     except OSError as error:
         if error.filename not in (None, str(partial)) or error.errno is None:
             raise
-        failure = type(error)(f"Cannot write {path}: {error.strerror}")
+        reason = error.strerror
+        if isinstance(error, PermissionError) and sys.platform == "win32":
+            reason = f"{reason}. If the file is open in another program, such as Excel, close it."
+        failure = type(error)(f"Cannot write {path}: {reason}")
         failure.errno = error.errno
         raise failure from error
     finally:
