@@ -9,7 +9,7 @@ namespace sirfast::tests {
 namespace {
 
 // The least cost by trying every last period.
-double least_cost(const std::vector<Evidence>& sums, const std::vector<double>& time,
+double least_cost(const std::vector<RateEvidence>& sums, const std::vector<double>& time,
                   double least_length, double penalty) {
   std::vector<double> best(sums.size(), kInfinity);
   best[0] = 0;
@@ -25,12 +25,12 @@ TEST(pruning_never_loses_the_best_partition) {
   std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): the test must repeat
   const auto uniform = [&] { return static_cast<double>(random() % 1000) / 1000; };
   for (int trial = 0; trial < 200; ++trial) {
-    std::vector<Evidence> sums(1);
+    std::vector<RateEvidence> sums(1);
     std::vector<double> time(1);
     double rate = 1;
     while (std::ssize(sums) < kMostStarts) {
       if (uniform() < 0.05) rate = 0.5 + uniform();
-      Evidence next = sums.back();
+      RateEvidence next = sums.back();
       for (std::size_t flow = 0; flow < 2; ++flow) {
         const double exposure = 30 * uniform();
         next.exposure[flow] += exposure;

@@ -58,7 +58,7 @@ Flow::Flow(Kind kind, std::span<const double> days, std::span<const double> tota
 
 std::vector<double> Flow::held_back() const {
   std::vector<double> held(days_.size());
-  for (const Report& report : reports_) {
+  for (const FlowReport& report : reports_) {
     for (Index row = report.first + 1; row < report.last; ++row) {
       const double share = (days_[row] - days_[report.first]) / days_of(report);
       held[row] = share * std::max(report.count - report.excess, 0.0) -
@@ -75,7 +75,7 @@ void Flow::expose(std::span<const double> infected) {
 }
 
 void Flow::apply_weekdays() {
-  for (Report& report : reports_) {
+  for (FlowReport& report : reports_) {
     report.exposure = 0;
     for (Index row = report.first + 1; row <= report.last; ++row)
       report.exposure += step_exposure(row);
@@ -87,7 +87,7 @@ void Flow::fit_weekdays() {
   if (!has_weekdays_) return;
   // Each weekday begins with a little evidence for the factor that it has.
   std::array<double, 8> seen{1, 1, 1, 1, 1, 1, 1, 1}, expected = seen;
-  for (const Report& report : reports_) {
+  for (const FlowReport& report : reports_) {
     const double mean = report.mean();
     if (!report.is_usable() || !(mean > 0)) continue;
     const double count = std::min(report.count, kLargestWeekdayRatio * (mean + 1));
@@ -119,7 +119,7 @@ void Flow::take_mean_rates(Index reach) {
 void Flow::take_period_rates(std::span<const Index> cuts) {
   auto first = reports_.begin();
   for (const Index cut : cuts.subspan(1)) {
-    const auto end = std::find_if(first, reports_.end(), [cut](const Report& report) {
+    const auto end = std::find_if(first, reports_.end(), [cut](const FlowReport& report) {
       return report.first + report.last >= 2 * cut;
     });
     double count = 0, exposure = 0;
@@ -141,7 +141,7 @@ void Flow::screen(Index reach) {
   join_held_reports(reach);
   doubt_straddling_reports();
   take_mean_rates(reach);
-  for (Report& report : reports_) set_dispersion(report, 1);
+  for (FlowReport& report : reports_) set_dispersion(report, 1);
 }
 
 void Flow::learn_from(std::span<const Index> cuts) {
@@ -149,7 +149,7 @@ void Flow::learn_from(std::span<const Index> cuts) {
   fit_weekdays();
   take_period_rates(cuts);
 
-  const auto has_error = [](const Report& report) {
+  const auto has_error = [](const FlowReport& report) {
     return report.is_usable() && report.mean() > 0;
   };
   const auto known = static_cast<double>(std::ranges::count_if(reports_, has_error));
@@ -159,7 +159,7 @@ void Flow::learn_from(std::span<const Index> cuts) {
   const double hidden = std::max(known / freedom_, 1.0);
   std::vector<Scatter> sample;
   sample.reserve(reports_.size());
-  for (const Report& report : reports_) {
+  for (const FlowReport& report : reports_) {
     const double mean = report.mean(), error = report.count - mean;
     if (has_error(report)) sample.push_back({mean, hidden * error * error / mean});
   }
@@ -170,7 +170,7 @@ void Flow::learn_from(std::span<const Index> cuts) {
   std::vector<double> squares(reports_.size(), 1.0);
   double last = 0, products = 0, total = 0;
   for (std::size_t i = 0; i < reports_.size(); ++i) {
-    const Report& report = reports_[i];
+    const FlowReport& report = reports_[i];
     if (!has_error(report)) continue;
     const double variance = report.mean() * noise_.at(report.mean()) / hidden;
     const double error = std::clamp((report.count - report.mean()) / std::sqrt(variance),
@@ -189,15 +189,15 @@ void Flow::learn_from(std::span<const Index> cuts) {
   }
 }
 
-void Flow::set_dispersion(Report& report, double inflation) const {
+void Flow::set_dispersion(FlowReport& report, double inflation) const {
   report.dispersion = inflation * noise_.at(report.mean());
   const double least = least_error_ * least_error_ * report.mean();
   report.weight = 1 / (std::max(report.dispersion, least) + report.doubt);
 }
 
-void Flow::weigh(std::span<Evidence> sums) const {
+void Flow::weigh(std::span<RateEvidence> sums) const {
   double count = 0, exposure = 0;
-  for (const Report& report : reports_) {
+  for (const FlowReport& report : reports_) {
     const double weight = report.usable_weight();
     const double rate = weight > 0 ? report.count / report.exposure : 0;
     for (Index row = report.first + 1; row <= report.last; ++row) {
@@ -209,7 +209,7 @@ void Flow::weigh(std::span<Evidence> sums) const {
 
 double Flow::cost_of_exposure() const {
   double cost = 0;
-  for (const Report& report : reports_) {
+  for (const FlowReport& report : reports_) {
     if (report.is_usable() && report.count > 0)
       cost += 2 * report.usable_weight() * report.count * std::log(report.count / report.exposure);
   }
@@ -228,7 +228,7 @@ double Flow::weekday_delay() const {
 std::vector<Totals> Flow::totals() const {
   std::vector<Totals> totals(days_.size());
   Totals sum;
-  for (const Report& report : reports_) {
+  for (const FlowReport& report : reports_) {
     for (Index row = report.first + 1; row <= report.last; ++row) {
       if (report.is_usable()) {
         const double share = step_exposure(row) / report.exposure;

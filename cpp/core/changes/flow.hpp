@@ -11,7 +11,7 @@
 namespace sirfast {
 
 // What was counted from row `first` to row `last`. Unchanged rows join the next change.
-struct Report {
+struct FlowReport {
   Index first = 0, last = 0;
   double count = 0;
   double exposure = 0;    // person-days of infection, times the weekday factors
@@ -40,7 +40,7 @@ class Flow {
   // `total` is the cumulative count at each of `days`. Both must outlive the flow.
   Flow(Kind kind, std::span<const double> days, std::span<const double> total);
 
-  const std::vector<Report>& reports() const { return reports_; }
+  const std::vector<FlowReport>& reports() const { return reports_; }
   // By row: what had happened but was not yet reported, if each report is spread over its days.
   std::vector<double> held_back() const;
 
@@ -53,7 +53,7 @@ class Flow {
   void learn_from(std::span<const Index> cuts);
 
   // Writes this flow's part of the sums.
-  void weigh(std::span<Evidence> sums) const;
+  void weigh(std::span<RateEvidence> sums) const;
   // The terms of the deviance that `period_cost` leaves out and that depend on the exposure.
   double cost_of_exposure() const;
   std::vector<Totals> totals() const;
@@ -63,10 +63,12 @@ class Flow {
   double degrees_of_freedom() const { return freedom_; }
 
  private:
-  double days_of(const Report& report) const { return days_[report.last] - days_[report.first]; }
+  double days_of(const FlowReport& report) const {
+    return days_[report.last] - days_[report.first];
+  }
   double step_exposure(Index row) const { return weekday_factors_[weekdays_[row]] * tau_[row]; }
-  void set_dispersion(Report& report, double inflation) const;
-  double excess_of(const Report& report) const;
+  void set_dispersion(FlowReport& report, double inflation) const;
+  double excess_of(const FlowReport& report) const;
   void apply_weekdays();
   void fit_weekdays();
   void take_mean_rates(Index reach);
@@ -81,7 +83,7 @@ class Flow {
   Kind kind_;
   std::span<const double> days_, total_;
   double least_error_;  // the search for changes takes no report to be more precise than this share
-  std::vector<Report> reports_;
+  std::vector<FlowReport> reports_;
   std::vector<double> tau_;             // of the step that ends at each row
   std::vector<std::uint8_t> weekdays_;  // of that step: 7 unless it is one day long
   std::array<double, 8> weekday_factors_{1, 1, 1, 1, 1, 1, 1, 1};

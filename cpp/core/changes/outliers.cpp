@@ -18,7 +18,7 @@ struct Level {
   double count = 0;  // a day
 };
 
-double own_rate(const Report& report) { return report.count / report.exposure; }
+double own_rate(const FlowReport& report) { return report.count / report.exposure; }
 
 }  // namespace
 
@@ -26,12 +26,12 @@ double own_rate(const Report& report) { return report.count / report.exposure; }
 void Flow::take_median_rates(Index reach) {
   std::vector<double> rates, window;
   rates.reserve(reports_.size());
-  for (const Report& report : reports_) {
+  for (const FlowReport& report : reports_) {
     if (report.is_usable()) rates.push_back(own_rate(report));
   }
   const Index size = std::ssize(rates);
   Index first = 0, end = 0, at = 0;
-  for (Report& report : reports_) {
+  for (FlowReport& report : reports_) {
     for (; end < std::min(std::max<Index>(at + reach + 1, 3), size); ++end) {
       window.push_back(rates[end]);
       for (auto place = window.end() - 1; place != window.begin() && place[-1] > *place; --place)
@@ -48,7 +48,7 @@ void Flow::fit_noise_to_differences() {
   std::vector<Scatter> sample;
   sample.reserve(reports_.size());
   for (std::size_t i = 1; i < reports_.size(); ++i) {
-    const Report &before = reports_[i - 1], &report = reports_[i];
+    const FlowReport &before = reports_[i - 1], &report = reports_[i];
     if (!before.is_usable() || !report.is_usable() || !(report.rate > 0)) continue;
     const double difference = own_rate(report) - own_rate(before);
     const double exposure = 2 / (1 / report.exposure + 1 / before.exposure);
@@ -59,13 +59,13 @@ void Flow::fit_noise_to_differences() {
 }
 
 // Half of an excess of cases is in the report's own exposure, and so in its mean.
-double Flow::excess_of(const Report& report) const {
+double Flow::excess_of(const FlowReport& report) const {
   const double echo = kind_ == kCases ? report.rate * days_of(report) / 2 : 0;
   return (report.count - report.mean()) / (1 - std::min(echo, 0.5));
 }
 
 void Flow::set_outliers_aside() {
-  for (Report& report : reports_) {
+  for (FlowReport& report : reports_) {
     if (report.count < 0) report.excess = excess_of(report);
     if (!report.is_usable()) continue;
     const double mean = std::max(report.mean(), 1.0), ratio = report.count / mean;
@@ -92,7 +92,7 @@ Index Flow::first_held(Index backlog, Index reach) const {
     const Index a = reports_[first].first, b = reports_[end - 1].last;
     return Level{(days_[a] + days_[b]) / 2, (total_[b] - total_[a]) / (days_[b] - days_[a])};
   };
-  const Report& release = reports_[backlog];
+  const FlowReport& release = reports_[backlog];
   const Index end = std::min(backlog + 1 + reach, size);
   const Level after = end > backlog + 1 ? level_of(backlog + 1, end) : Level{};
   Index best = backlog;
@@ -120,23 +120,24 @@ void Flow::join_held_reports(Index reach) {
     if (!(reports_[i].excess > 0)) continue;
     const Index first = first_held(i, reach);
     if (first == i) continue;
-    Report& joined = reports_[first];
+    FlowReport& joined = reports_[first];
     joined.last = reports_[i].last;
     joined.count = total_[joined.last] - total_[joined.first];
     joined.excess = 0;
     joined.set_aside = true;
     for (; i > first; --i) reports_[i].first = reports_[i].last = joined.last;
   }
-  std::erase_if(reports_, [](const Report& report) { return report.first == report.last; });
+  std::erase_if(reports_, [](const FlowReport& report) { return report.first == report.last; });
 }
 
 // A change in the middle of a week gives that week a rate between the two, which is no third
 // period.
 void Flow::doubt_straddling_reports() {
   for (Index i = 2; i + 2 < std::ssize(reports_); ++i) {
-    Report& report = reports_[i];
+    FlowReport& report = reports_[i];
     if (days_of(report) < kLeastStraddlingDays ||
-        !std::all_of(&report - 2, &report + 3, [](const Report& each) { return each.is_usable(); }))
+        !std::all_of(&report - 2, &report + 3,
+                     [](const FlowReport& each) { return each.is_usable(); }))
       continue;
     const auto rise = [&](Index from, Index to) {
       return own_rate(reports_[i + to]) - own_rate(reports_[i + from]);

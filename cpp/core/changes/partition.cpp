@@ -35,7 +35,7 @@ void review(std::vector<Start>& starts, double now, double least_length, double 
 
 }  // namespace
 
-double period_cost(const Evidence& from, const Evidence& to) {
+double period_cost(const RateEvidence& from, const RateEvidence& to) {
   double cost = 0;
   for (std::size_t flow = 0; flow < from.count.size(); ++flow) {
     const double count = to.count[flow] - from.count[flow];
@@ -47,7 +47,7 @@ double period_cost(const Evidence& from, const Evidence& to) {
 
 // Cutting a period never raises its cost. So a start's cost at the last review, plus that of the
 // rows since, is a lower bound, and between reviews most starts need no look.
-Partition best_partition(std::span<const Evidence> sums, std::span<const double> time,
+Partition best_partition(std::span<const RateEvidence> sums, std::span<const double> time,
                          double least_length, double penalty) {
   const Index rows = std::ssize(sums);
   std::vector<double> cost_of_cut(rows, kInfinity);  // of the best partition up to a row
@@ -87,7 +87,7 @@ Partition best_partition(std::span<const Evidence> sums, std::span<const double>
   return partition;
 }
 
-std::vector<Chance> chances_of_cut(std::span<const Evidence> sums, std::span<const double> time,
+std::vector<Chance> chances_of_cut(std::span<const RateEvidence> sums, std::span<const double> time,
                                    double least_length, std::span<const Index, 3> cuts) {
   const Index first = cuts[0], last = cuts[2];
   const auto cost = [&](Index row) {

@@ -11,13 +11,13 @@ namespace sirfast {
 
 // Running sums up to a row, each term divided by its dispersion. They are those of cases, and of
 // removals.
-struct Evidence {
+struct RateEvidence {
   std::array<double, 2> count{};
   std::array<double, 2> exposure{};
 };
 
 // The deviance of constant rates between two rows, less terms that no partition changes.
-double period_cost(const Evidence& from, const Evidence& to);
+double period_cost(const RateEvidence& from, const RateEvidence& to);
 
 struct Partition {
   std::vector<Index> cuts;  // rows, the first and the last among them
@@ -27,7 +27,7 @@ struct Partition {
 // By PELT (Killick, Fearnhead and Eckley 2012). Its time is quadratic in the length of a period, so
 // beyond kMostStarts possible starts the least likely are forgotten. Up to there it is exact.
 inline constexpr Index kMostStarts = 128;
-Partition best_partition(std::span<const Evidence> sums, std::span<const double> time,
+Partition best_partition(std::span<const RateEvidence> sums, std::span<const double> time,
                          double least_length, double penalty);
 
 struct Chance {
@@ -36,7 +36,7 @@ struct Chance {
 };
 
 // Where the cut between two others may lie, in order of rows.
-std::vector<Chance> chances_of_cut(std::span<const Evidence> sums, std::span<const double> time,
+std::vector<Chance> chances_of_cut(std::span<const RateEvidence> sums, std::span<const double> time,
                                    double least_length, std::span<const Index, 3> cuts);
 
 }  // namespace sirfast

@@ -50,7 +50,7 @@ class Search {
   std::vector<double> old_cases(Fate fate) const {
     std::vector<double> old(course_.days.size());
     if (fate == Fate::infectious) return old;
-    for (const Report& report : changes_.cases.reports())
+    for (const FlowReport& report : changes_.cases.reports())
       old[report.last] = report.excess * course_.susceptible_share[report.last];
     for (std::size_t row = 1; row < old.size(); ++row) {
       const double removals = course_.removed[row] - course_.removed[row - 1];
@@ -96,7 +96,7 @@ class Search {
 
   std::vector<Index> partition_with_likeliest_fate() {
     expose(Fate::infectious);
-    const auto matters = [&](const Report& report) {
+    const auto matters = [&](const FlowReport& report) {
       return std::fabs(report.excess) > kLeastExcess * course_.infected[report.last];
     };
     if (std::ranges::none_of(changes_.cases.reports(), matters)) return partition().cuts;
@@ -138,7 +138,7 @@ class Search {
   const Course& course_;
   double least_days_;
   Changes changes_;
-  std::vector<Evidence> sums_;
+  std::vector<RateEvidence> sums_;
 };
 
 }  // namespace

@@ -108,7 +108,7 @@ void Layout::visit(const std::vector<Bundle>& bundles, const Workers& workers, I
     return own;
   });
   // Waking another core can take as long as a few tasks.
-  const Index worth = std::max(rows / rows_per_task, std::ssize(cuts) - 1) / 3;
+  const Index worth = std::max<Index>(rows / rows_per_task, std::ssize(cuts) - 1) / 3;
   const auto run_task = [&](Index task, int worker) {
     for (Index i = cuts[task]; i < cuts[task + 1]; ++i) visit(bundles[i], worker);
   };

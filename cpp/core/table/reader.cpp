@@ -103,7 +103,7 @@ void Reader::gather(Pieces pieces) {
 }
 
 Index Reader::fill_gathered(Index first) {
-  const Index rows = std::min(kTileRows, std::ssize(order_) - first);
+  const Index rows = std::min<Index>(kTileRows, std::ssize(order_) - first);
   for (int field = 0; field <= kTime; ++field) {
     double* values = column(tiles_[0], field);
     for (Index k = 0; k < rows; ++k) values[k] = gathered_[field][order_[first + k]];

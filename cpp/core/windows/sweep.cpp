@@ -101,7 +101,7 @@ class alignas(64) Sweeper {
           evenly_spaced && windows_.step == 0 && length < kInfinity && !ends.empty();
       const Index reach = slides ? ends[0] - span_to(ends[0]).a : 0;
       for (Index done = 0; done < std::ssize(ends); done += kBlock) {
-        const Index count = std::min(kBlock, std::ssize(ends) - done);
+        const Index count = std::min<Index>(kBlock, std::ssize(ends) - done);
         if (slides) {
           const Index b = ends[done];
           write(series, count, windows_.labels[window],
