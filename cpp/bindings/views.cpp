@@ -1,6 +1,9 @@
 #include "bindings/views.hpp"
 
+#include <atomic>
+
 #include "core/table/arrow.hpp"
+#include "core/table/iso_dates.hpp"
 
 namespace sirfast::bindings {
 namespace {
@@ -90,6 +93,35 @@ Table view_table(const py::list& keys, const py::list& dates, Index ticks_per_da
   Chunked<Numbers> new_column;
   for (const py::handle part : new_cases) new_column.push_back(numbers_part(part, owners));
   return align(key_columns, date_column, number_columns, new_column);
+}
+
+py::object iso_days(const py::list& parts, int threads) {
+  struct Task {
+    Strings texts;
+    Index first, last, offset;
+  };
+  constexpr Index kTaskRows = Index{1} << 18;
+  py::list owners;
+  std::vector<Task> tasks;
+  Index total = 0;
+  for (const py::handle part : parts) {
+    const auto [column, rows] = view_arrow(part, owners, view_key);
+    if (column.codes.data != nullptr) return py::none();
+    for (Index first = 0; first < rows; first += kTaskRows)
+      tasks.push_back({column.strings, first, std::min(first + kTaskRows, rows), total});
+    total += rows;
+  }
+  py::array_t<std::int32_t> result(total);
+  std::int32_t* days = result.mutable_data();
+  std::atomic<bool> are_dates = true;
+  run_released(threads, [&](const Workers& workers) {
+    workers.run(std::ssize(tasks), [&](Index number, int) {
+      const Task& task = tasks[number];
+      if (are_dates && !parse_iso_dates(task.texts, task.first, task.last, days + task.offset))
+        are_dates = false;
+    });
+  });
+  return are_dates ? py::object(result) : py::object(py::none());
 }
 
 }  // namespace sirfast::bindings

@@ -13,4 +13,7 @@ namespace sirfast::bindings {
 Table view_table(const py::list& keys, const py::list& dates, Index ticks_per_day,
                  const py::list& numbers, const py::list& new_cases, py::list& owners);
 
+// Arrow strings such as 2020-12-31 as days since 1970, or None if any is something else.
+py::object iso_days(const py::list& parts, int threads);
+
 }  // namespace sirfast::bindings

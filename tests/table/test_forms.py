@@ -200,3 +200,15 @@ def test_the_input_is_not_modified():
     before = frame.copy()
     _ = sirfast.analyze(frame, recovery="auto").series
     pd.testing.assert_frame_equal(frame, before)
+
+
+@pytest.mark.parametrize("kind", [pa.string(), pa.large_string(), pa.string_view()])
+def test_iso_text_is_read_as_numpy_reads_it(kind):
+    days = np.arange("1599-12-01", "2401-03-01", dtype="M8[D]")[::11]
+    texts = pa.chunked_array([days[:9].astype(str), days[9:].astype(str)]).cast(kind)
+    frame = sirfast.read(pa.table({"date": texts, "confirmed": np.arange(len(days))}))
+    np.testing.assert_array_equal(frame["date"], days)
+    for wrong in ("2021-02-29", "2021-13-01", "2021-04-00", "2021-04-3x", "2O21-04-01"):
+        texts = pa.array(["2021-01-01", wrong], kind)
+        with pytest.raises(sirfast.InputError, match=wrong):
+            sirfast.read(pa.table({"date": texts, "confirmed": [1, 2]}))

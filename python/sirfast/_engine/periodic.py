@@ -84,10 +84,10 @@ def by_period(
         if versions and counts.with_versions:
             counts = replace(counts.with_versions.read(), notes=counts.notes)
     else:
-        wanted = Wanted(
-            ("deaths", "population"), whole=True, versions=versions, threads=request.workers
+        wanted = Wanted(("deaths", "population"), whole=True, versions=versions)
+        counts = read_counts(
+            data, replace(request.options, totals=True, workers=request.workers), wanted
         )
-        counts = read_counts(data, replace(request.options, totals=True), wanted)
     rows = in_whole_days(counts := settle_regions(counts))
     rows = _usable(counts, rows, request)
     refuse_conflicts(counts, rows)

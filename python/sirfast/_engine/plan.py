@@ -87,8 +87,9 @@ def open_table(data: Data, request: Request, needs: Needs) -> Plan:
         return data.narrowed(needs)
     optional = [part for part in needs.parts if (part, request.recovery) != ("recovered", "lag")]
     # Only the whole-history fits can do without a second look at the rows.
-    wanted = Wanted(optional, one_pass=needs.fits, threads=request.workers)
-    options = replace(request.options, totals=True) if needs.totals else request.options
+    wanted = Wanted(optional, one_pass=needs.fits)
+    totals = needs.totals or request.options.totals
+    options = replace(request.options, totals=totals, workers=request.workers)
     counts = read_counts(data, options, wanted)
     if isinstance(counts.source, DaskFrame):  # no worker sees the names of all regions
         counts = without_totals(counts)

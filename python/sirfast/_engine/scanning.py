@@ -18,7 +18,7 @@ from sirfast._engine.quality import Findings
 from sirfast._normalise.numbers import number_parts
 from sirfast._normalise.populations import with_latest_populations
 from sirfast._normalise.regions import settle_regions
-from sirfast._normalise.times import date_parts
+from sirfast._normalise.times import date_parts, date_ticks
 from sirfast._sources.arrays import Columns, concatenated, length
 from sirfast._sources.encodings import take
 from sirfast._vocabulary.dates import DAY
@@ -65,8 +65,10 @@ class _Pass:
         )
         self.rows = 0
         with Progress("Reading", plan.source.rows) as progress:
-            for columns in plan.source.batches():
-                self._feed(columns)
+            is_one_batch = self._is_one_batch()
+            for columns in [plan.source.whole()] if is_one_batch else plan.source.batches():
+                known = self.scan.regions
+                self._feed(self.whole if is_one_batch else self._batch(columns), known)
                 self.rows += length(columns)
                 progress(self.rows)
         for _, _, batch in self.batches_containing(self.scan.halted("out_of_order")):
@@ -127,9 +129,16 @@ class _Pass:
     def keys(self, regions: NDArray[np.int32]) -> "pd.Index[Any]":
         return key_index(self.codecs, self.scan, regions)
 
-    def _feed(self, columns: Columns) -> None:
-        known = self.scan.regions
-        batch = self._batch(columns)
+    def _is_one_batch(self) -> bool:
+        """Rows that will be wanted all at once anyway are grouped only once."""
+        source = self.plan.source
+        if not source.in_memory or not self.plan.needs.fits:
+            return source.in_memory
+        steps = np.diff(date_ticks(source.whole()["date"][:256])[0])
+        return bool(min((steps > 0).sum(), (steps < 0).sum()) > 100)  # shuffled
+
+    def _feed(self, batch: _core.Batch, known: int) -> None:
+        """`known` is the number of regions that there were before the batch."""
         populations = np.empty(0)
         if self.plan.populations is not None and self.scan.regions > known:
             new = np.arange(known, self.scan.regions, dtype=np.int32)

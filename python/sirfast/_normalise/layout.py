@@ -33,7 +33,6 @@ class Wanted:
     one_pass: bool = False  # whether it can do with seeing each row once
     whole: bool = False  # whether it will hold all rows in memory
     versions: bool = False  # snapshots or report dates apart, as the last key
-    threads: int = 1
 
 
 @dataclass(frozen=True)

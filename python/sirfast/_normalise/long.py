@@ -174,11 +174,14 @@ def _from_records(
         counts = _with_version_dates(counts, layout.version, options)
         counts = replace(counts, keys=[*counts.keys, layout.version[0]])
         counts = replace(
-            sums.counted_records(counts, wanted.threads), keys=list(layout.keys), version=None
+            sums.counted_records(counts, options.workers), keys=list(layout.keys), version=None
         )
         layout = replace(layout, version=(layout.version[0], layout.version[0]))
     else:
-        counts, layout = sums.counted_records(counts, wanted.threads), replace(layout, version=None)
+        counts, layout = (
+            sums.counted_records(counts, options.workers),
+            replace(layout, version=None),
+        )
     counts = dated_by_last_days(counts, layout.calendar) if layout.calendar.unit else counts
     options = replace(options, absent=options.absent or "zero")
     wanted = replace(wanted, versions=wanted.versions or wanted.others)

@@ -42,6 +42,7 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     totals: bool = False
+    workers: int = 1  # threads
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:

@@ -11,11 +11,20 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from sirfast import _core
 from sirfast._base.errors import InputError
 from sirfast._normalise.calendar import Calendar, period_ends
 from sirfast._normalise.clock_changes import in_order, wall_clock
 from sirfast._normalise.options import Options
-from sirfast._sources.arrays import Column, as_arrow, chunks_of, decoded, encode, value_type
+from sirfast._sources.arrays import (
+    Column,
+    as_arrow,
+    chunks_of,
+    decoded,
+    encode,
+    is_text,
+    value_type,
+)
 from sirfast._sources.encodings import unpacked
 from sirfast._sources.labels import as_text
 from sirfast._sources.source import Batch
@@ -77,6 +86,9 @@ def read_dates(
         return Dates(batch, name, np.asarray(period_dates(pd.PeriodIndex(column))), period=period)
     if is_temporal(column):
         return Dates(batch, name, _on_wall_clock(column, name))
+    is_arrow_text = isinstance(column, pa.ChunkedArray) and is_text(column.type) and len(column)
+    if is_arrow_text and (days := _core.iso_days(chunks_of(column), options.workers)) is not None:
+        return Dates(batch, name, pa.chunked_array([pa.array(days).view(pa.date32())]))
     codes, values = encode_dates(column, name)
 
     def where(code: int) -> str:

@@ -2,14 +2,16 @@
 
 import sys
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
 from sirfast._sources import streams
+from sirfast._sources.arrays import Columns
 from sirfast._sources.frames import DaskFrame, Frame
-from sirfast._sources.source import Memory, Source
+from sirfast._sources.source import HEAD_ROWS, Memory, Source
 from sirfast.io.parquet import Columnar
 from sirfast.io.sheets import Sheet
 
@@ -33,6 +35,19 @@ class Stored(streams.Streamed):
     def tables(self, names: Sequence[Any]) -> Iterator[pa.Table]:
         assert isinstance(self.sheet, Columnar)
         return self.sheet.tables(names)
+
+    def first_rows(self, names: Sequence[Any]) -> pa.Table:
+        assert isinstance(self.sheet, Columnar)
+        return next(filter(len, self.sheet.tables(names, HEAD_ROWS)))
+
+    def batches(self) -> Iterator[Columns]:
+        """The next batch is decoded while the caller works on this one."""
+        batches = super().batches()
+        with ThreadPoolExecutor(1) as reader:
+            coming = reader.submit(next, batches, None)
+            while (batch := coming.result()) is not None:
+                coming = reader.submit(next, batches, None)
+                yield batch
 
     def where(self, row: int) -> str:
         return self.sheet.where(row)
