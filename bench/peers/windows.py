@@ -119,7 +119,7 @@ def sweep_with_numba(frame, windows):
     return _sweep_table(grid, windows, rates)
 
 
-def _serial_weights(mean, sd, days=200):
+def serial_weights(mean, sd, days=200):
     """The chance of each whole interval, by Cori's discretisation of a shifted gamma."""
     shape, scale = ((mean - 1) / sd) ** 2, sd**2 / (mean - 1)
     x = np.arange(-2, days).clip(0) / scale
@@ -138,7 +138,7 @@ def rt_with_numpy(frame, serial_interval, window=7):
     shapes = np.arange(1, 4097)
     exact = special.gammaincinv(shapes, levels) / shapes
     # The convolution is a product with a band matrix, a stretch of days at a time.
-    weights = _serial_weights(*serial_interval)
+    weights = serial_weights(*serial_interval)
     reach, stretch = len(weights) - 1, 64
     band = linalg.convolution_matrix(weights, stretch + reach, "valid").T.copy()
     figures = np.empty((5, regions, days - skipped))
