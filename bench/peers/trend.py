@@ -126,11 +126,13 @@ def _smooth(day, lessons, learns):
             mean, y, inverse = row[MEAN], row[COUNT], 1 / row[WEIGHT]
             residual = state[2] * mean * inverse
             freedom = min(max(state[8] * mean * mean * inverse, 0.02), 1.0)
-            fitted = mean * math.exp(min(max(row[RESIDUAL] - residual, -1.0), 1.0))
+            moved = min(max(row[RESIDUAL] - residual, -1.0), 1.0)
+            fitted = mean * (1 + moved + moved * moved / 2)
             excess, known, trust = row[PHI] * row[SHARES], 1 / mean, 1.0
-            if abs(y - fitted) > 0.39 * freedom * (min(y, fitted) + 1):  # or else it is no outlier
+            less = min(y, fitted) + 1
+            if (y - fitted) ** 2 > 9 * freedom**2 * less * (1 + excess * less):  # spares a log
                 out = math.log((y + 1) / (fitted + 1)) / freedom
-                spread = 1 / (min(fitted, y) + 1) + excess + (1 - freedom) * inverse / freedom
+                spread = 1 / less + excess + (1 - freedom) * inverse / freedom
                 if abs(out) >= 0.5:
                     trust = max(min(9 * spread / out**2, 1.0) ** 3, 1e-4)
             say = trust * (0.02 * row[SHARES] / (known + 0.02 * row[SHARES])) ** 2
@@ -207,10 +209,13 @@ def _figures(day, weights, out):
         out[6, t] = 0.5 * math.erfc(-g / sd * 0.5**0.5)
     for k in range(reach):
         cases[reach - k - 1] = cases[reach - k] * math.exp(-out[3, 0] * DAMP**k)
+    matters = reach - np.searchsorted(weights[::-1].cumsum(), 0.005)
     for t in range(days):
         share = variance = carried = mx = mg = mc = 0.0
         for s in range(t - reach + 1, t + 1):
             share += weights[t - s + 1] * cases[reach + s - 1]
+            if s <= t - matters:
+                continue
             if s < 0:
                 carried += share * DAMP**-s
                 continue
@@ -247,4 +252,6 @@ def trend_with_numba(frame, serial_interval):
     _fit_all(grid["confirmed"], weights / weights.sum(), out)
     figures = dict(zip(FIGURES, out.reshape(len(FIGURES), -1), strict=True))
     keys = {"region": grid.keys(grid.shape[1]), "date": grid["date"].ravel()}
+    reported = np.diff(grid["confirmed"], prepend=np.nan).ravel()
+    figures |= {"reported": reported, "few_cases": figures["expected"] < 11 / 7}
     return pd.DataFrame(keys | figures, copy=False)

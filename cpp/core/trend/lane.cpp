@@ -6,8 +6,8 @@ namespace sirfast {
 namespace {
 
 constexpr Index kMargin = 3;
-// The first weight of a report far above its neighbours. The fit restores it if it belongs.
-constexpr float kSuspectTrust = 0.01F;
+// The first doubt of a report far above its neighbours. The fit lifts it if the report belongs.
+constexpr float kSuspectDoubt = 100;
 
 double imported_of(const Report& report) { return std::clamp(report.imported, 0.0, report.cases); }
 
@@ -87,7 +87,7 @@ void LaneFiller::fill(std::span<const Report> reports, Index first_day, bool loc
     last.count[lane] = static_cast<float>(count_of(report, local_only));
     last.extra_variance[lane] = report.log_variance;
     const bool is_suspect = last.count[lane] >= 10 && rates_[at + kMargin] > suspect * guesses_[at];
-    last.trust[lane] = is_suspect ? kSuspectTrust : 1;
+    last.doubt[lane] = is_suspect ? kSuspectDoubt : 1;
   }
   for (; day < std::ssize(input); ++day) {
     input[day].guess[lane] = input[day - 1].guess[lane];

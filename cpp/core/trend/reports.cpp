@@ -17,19 +17,18 @@ constexpr double kSmallestBatch = 10;
 // So many cases in a week do not grow from none: they had been there, unreported.
 constexpr double kSuddenStart = 100;
 // More than any real count, and little enough for single precision.
-constexpr double kLargestCount = 1e15;
+constexpr double kLargestCount = 1e12;
 
 // The days of the period that ends on `day`. Months, quarters and years follow the calendar.
 Index period_ending(Index day, Index period) {
-  namespace calendar = std::chrono;
   const Index months = (period + 15) / 30;
   constexpr Index kCalendarDays = 10'000'000;  // either side of 1970
   if (months == 0 || std::abs(12 * period - 365 * months) > 30 || std::abs(day) > kCalendarDays)
     return period;
-  const calendar::sys_days next{calendar::days{day + 1}};
-  const calendar::year_month_day date{next};
-  if (date.day() != calendar::day{1}) return period;
-  return (next - calendar::sys_days{date - calendar::months{months}}).count();
+  const std::chrono::sys_days next{std::chrono::days{day + 1}};
+  const std::chrono::year_month_day date{next};
+  if (date.day() != std::chrono::day{1}) return period;
+  return (next - std::chrono::sys_days{date - std::chrono::months{months}}).count();
 }
 
 // The cases of a week or a period at the rate before a silence: the lower of the rates of the
@@ -143,45 +142,57 @@ class Settler {
   Tally dropped_;
 };
 
+// The lower quartile of the steps, which neither absent rows nor a stray date can move far.
+Index usual_period(const std::vector<Index>& day) {
+  const Index steps = std::ssize(day) - 1;
+  Index daily = 0;
+  for (Index row = 1; row <= steps; ++row) daily += day[row] - day[row - 1] <= 1 ? 1 : 0;
+  if (4 * daily >= steps) return 1;
+  std::vector<Index> lengths(steps);
+  for (Index row = 1; row <= steps; ++row) lengths[row - 1] = day[row] - day[row - 1];
+  const auto quartile = lengths.begin() + (steps - 1) / 4;
+  std::ranges::nth_element(lengths, quartile);
+  return std::min(*quartile, kLongestPeriod);
+}
+
 }  // namespace
 
-// The lower quartile of the steps, which neither absent rows nor a stray date can move far.
-Index usual_period(std::span<const double> time) {
-  Index steps_of[kLongestPeriod + 1] = {};
-  Index steps = 0;
-  for (std::size_t row = 1; row < time.size(); ++row, ++steps) {
-    const double days = std::min((time[row] - time[row - 1]) / kDay + 0.5, 1.0 * kLongestPeriod);
-    ++steps_of[static_cast<Index>(days)];
+void Calendar::assign(const Series& series) {
+  constexpr auto kSeconds = static_cast<Index>(kDay);
+  day.resize(series.size());
+  for (Index row = 0; row < series.size(); ++row) {
+    const auto time = static_cast<Index>(series.time[row]);
+    day[row] = (time - (time < 0 ? kSeconds - 1 : 0)) / kSeconds;
   }
-  Index period = 1;
-  for (Index seen = steps_of[0] + steps_of[1]; 4 * seen < steps;) seen += steps_of[++period];
-  return period;
+  period = usual_period(day);
+  const bool are_new = series.counts_were_new();
+  days_covered.resize(series.size());
+  days_covered[0] = are_new || series.starts_from_zero
+                        ? static_cast<double>(period_ending(day[0], period))
+                        : kNaN;
+  for (Index row = 1; row < series.size(); ++row) {
+    const Index step = day[row] - day[row - 1];
+    // A step of under one and a half periods leaves no room for an absent row.
+    const bool is_whole = !are_new || 2 * step < 3 * period;
+    days_covered[row] = static_cast<double>(is_whole ? step : period_ending(day[row], period));
+  }
 }
 
-double days_covered(const Series& series, Index row, Index period) {
-  if (row == 0 && !series.counts_were_new() && !series.starts_from_zero) return kNaN;
-  const Index day = day_of(series.time[row]);
-  if (row == 0) return static_cast<double>(period_ending(day, period));
-  const Index step = day - day_of(series.time[row - 1]);
-  // A step of under one and a half periods leaves no room for an absent row.
-  const bool is_whole = !series.counts_were_new() || 2 * step < 3 * period;
-  return static_cast<double>(is_whole ? step : period_ending(day, period));
-}
-
-void list_reports(const Series& series, Index period, bool has_imported,
+void list_reports(const Series& series, const Calendar& calendar, bool has_imported,
                   std::span<const IncompleteRow> incomplete, std::vector<Report>& reports) {
-  reports.clear();
+  reports.resize(series.size());
+  Index count = 0;
   auto pending = incomplete.begin();
   for (Index row = 0; row < series.size(); ++row) {
-    const double days = days_covered(series, row, period);
+    const double days = calendar.days_covered[row];
     if (std::isnan(days)) continue;
-    const Index day = day_of(series.time[row]);
+    const Index day = calendar.day[row];
     if (days > 0) {
-      reports.push_back({day + 1 - static_cast<Index>(days), day, 0});
-    } else if (reports.empty()) {
+      reports[count++] = {day + 1 - static_cast<Index>(days), day, 0};
+    } else if (count == 0) {
       continue;  // the rest of a first day, whose beginning is unknown
     }
-    Report& report = reports.back();
+    Report& report = reports[count - 1];
     report.cases += series.new_cases(row);
     if (has_imported)
       report.imported += series.removed[row] - (row > 0 ? series.removed[row - 1] : 0);
@@ -191,6 +202,7 @@ void list_reports(const Series& series, Index period, bool has_imported,
       report.log_variance = static_cast<float>(pending->log_variance);
     }
   }
+  reports.resize(count);
 }
 
 Tally settle_silences(std::vector<Report>& reports, Index period) {

@@ -8,8 +8,6 @@
 
 namespace sirfast {
 
-inline Index day_of(double time) { return static_cast<Index>(std::floor(time / kDay)); }
-
 // A row whose cases are not all known yet.
 struct IncompleteRow {
   Index position;  // of the region
@@ -29,15 +27,18 @@ struct Report {
   Index days() const { return last_day - first_day + 1; }
 };
 
-// The usual number of days between a region's rows.
-Index usual_period(std::span<const double> time);
+// When a region's rows are, and what time their cases belong to.
+struct Calendar {
+  Index period = 1;                  // the usual number of days between rows
+  std::vector<Index> day;            // by row, since 1970
+  std::vector<double> days_covered;  // by row; NaN for a first row that only gives a total
 
-// The days that a row's cases belong to, or NaN for a first row that only gives a total.
-double days_covered(const Series& series, Index row, Index period);
+  void assign(const Series& series);
+};
 
 // One report for each day that has rows with a known count. With `has_imported`, the series'
 // removals are its imported cases. `incomplete` has the region's own rows, in order of time.
-void list_reports(const Series& series, Index period, bool has_imported,
+void list_reports(const Series& series, const Calendar& calendar, bool has_imported,
                   std::span<const IncompleteRow> incomplete, std::vector<Report>& reports);
 
 // Decides what each run of zeros means: no cases, cases that the next report brings, or no

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "core/trend/lane.hpp"
 
@@ -12,9 +13,9 @@ constexpr Index kWeek = 7;
 // Reports further apart than this, and than four periods, are fitted apart.
 constexpr Index kLongestBridge = 92;
 constexpr Index kFewestReports = 3;
-constexpr double kEnoughCasesInWeek = 11;
-// A report with less weight than this counts as set aside.
-constexpr float kTrusted = 0.1F;
+constexpr float kEnoughCasesInWeek = 11;
+// A report whose variance the fit multiplies by more than this counts as set aside.
+constexpr float kMostDoubtTrusted = 10;
 // Enough for a thread to fill its lanes a few times.
 constexpr Index kTrendRowsPerTask = 4096;
 
@@ -28,34 +29,44 @@ struct Stretch {
   Index period = 1;
   Index first_day = 0;
   Index last_day = 0;
-  Index first_row = 0;
-  Index end_row = 0;
+  Index first_row = 0;                 // of the result
+  std::vector<std::int32_t> row_days;  // of that row and those after it, counted from the first day
+  bool is_daily = false;               // whether those are one day after another
   bool is_latest = false;
   // With imported cases a stretch is fitted twice: all cases give the curve, and local ones Rt.
   bool gives_curve = true;
   bool gives_rt = false;
 
   Index days() const { return last_day - first_day + 1; }
+  bool gives(int figure) const { return figure < kRt ? gives_curve : gives_rt; }
 };
 
 // One thread's work. It holds stretches back until they fill the kernel's lanes.
 class alignas(64) Fitter {
  public:
-  Fitter(const TrendSettings& settings, const std::int64_t* dates, const TrendColumns& out)
-      : settings_(settings), dates_(dates), out_(out) {}
+  Fitter(const TrendSettings& settings, const TrendColumns& out) : settings_(settings), out_(out) {}
 
-  // The region has the result's rows from `first_row` up to `end_row`, with their dates written.
-  void add_region(const Series& series, Index period, Index first_row, Index end_row) {
+  // The series' last `rows` rows go to the result, from its row `first_row` on.
+  void add_region(const Series& series, Index rows, Index first_row) {
+    calendar_.assign(series);
+    const Index period = calendar_.period;
+    const Index shift = first_row + rows - series.size();  // from a row of the series to its result
+    for (Index row = series.size() - rows; row < series.size(); ++row) {
+      out_.reported[row + shift] = series.new_cases(row);
+      out_.days[row + shift] = calendar_.days_covered[row];
+    }
     const auto incomplete = std::ranges::equal_range(settings_.incomplete, series.position, {},
                                                      &IncompleteRow::position);
-    list_reports(series, period, settings_.has_imported, incomplete, reports_);
+    list_reports(series, calendar_, settings_.has_imported, incomplete, reports_);
     RegionReview& review = out_.reviews[series.position];
     review.ending = judge_ending(reports_, period);
     review.set_aside[kSilence] = settle_silences(reports_, period);
 
     const Index bridge = std::max(kLongestBridge, 4 * period);
     std::erase_if(reports_, [&](const Report& report) { return report.days() > bridge; });
-    Index row = first_row;
+    const std::vector<Index>& days = calendar_.day;
+    auto row = days.end() - rows;
+    const auto place = [&](auto of_row) { return of_row - days.begin() + shift; };
     for (auto first = reports_.begin(); first != reports_.end();) {
       auto end = first + 1;
       while (end != reports_.end() && end->first_day - end[-1].last_day <= bridge) ++end;
@@ -66,16 +77,22 @@ class alignas(64) Fitter {
       stretch.is_latest = end == reports_.end();
       // The day before the first report may have a row: the total that the report starts from.
       stretch.first_day = first->first_day - 1;
-      stretch.last_day =
-          std::min(end[-1].last_day + days_fresh(period), day_of(series.time.back()));
-      stretch.first_row = first_row_from(stretch.first_day, row, end_row);
-      stretch.end_row = first_row_from(stretch.last_day + 1, stretch.first_row, end_row);
-      leave_blank(row, stretch.first_row, kStale);
-      row = stretch.end_row;
+      stretch.last_day = std::min(end[-1].last_day + days_fresh(period), days.back());
+      const auto served = std::lower_bound(row, days.end(), stretch.first_day);
+      leave_blank(place(row), place(served), kStale);
+      row = std::upper_bound(served, days.end(), stretch.last_day);
+      stretch.first_row = place(served);
+      stretch.row_days.resize(row - served);
+      std::transform(served, row, stretch.row_days.begin(),
+                     [origin = stretch.first_day](Index day) {
+                       return static_cast<std::int32_t>(day - origin);
+                     });
+      const auto is_uneven = [](Index day, Index next) { return next != day + 1; };
+      stretch.is_daily = served != row && std::adjacent_find(served, row, is_uneven) == row;
       submit(stretch);
       first = end;
     }
-    leave_blank(row, end_row, reports_.empty() && series.size() == 1 ? kFewCases : kStale);
+    leave_blank(place(row), place(days.end()), series.size() == 1 ? kFewCases : kStale);
   }
 
   void fit_waiting() {
@@ -89,8 +106,10 @@ class alignas(64) Fitter {
     batch.normal_quantile = static_cast<float>(settings_.normal_quantile);
     batch.serial = settings_.serial.data();
     batch.serial_days = std::ssize(settings_.serial);
-    input_.assign(batch.days, {});
-    output_.resize(std::max(batch.days, std::ssize(output_)));
+    days_ = batch.days;
+    input_.resize(batch.days);
+    std::memset(input_.data(), 0, input_.size() * sizeof(TrendInput));
+    output_.resize(std::max(batch.days * kTrendOutputs, std::ssize(output_)));
     space_.resize(std::max(batch.days + batch.serial_days, std::ssize(space_)));
     batch.input = input_.data();
     batch.output = output_.data();
@@ -102,24 +121,18 @@ class alignas(64) Fitter {
                    std::span(input_).first(stretch.days()));
     }
     kernels().fit_trend(batch);
+    // By figure first, so that its days stay in the cache for all lanes.
+    for (int figure = 0; figure < kTrendFigures; ++figure) {
+      for (Index lane = 0; lane < count_; ++lane) copy_figure(figure, lane);
+    }
     for (Index lane = 0; lane < count_; ++lane) {
-      if (waiting_[lane].gives_curve) note_outliers(waiting_[lane], lane);
-      write_rows(waiting_[lane], lane);
+      mark_few_cases(waiting_[lane], lane);
+      mark_untrusted(waiting_[lane], lane);
     }
     count_ = 0;
   }
 
  private:
-  Index day_at(Index row) const {
-    constexpr std::int64_t kMicrosecondsInDay = 86'400'000'000;
-    return dates_[row] / kMicrosecondsInDay - (dates_[row] % kMicrosecondsInDay < 0 ? 1 : 0);
-  }
-
-  Index first_row_from(Index day, Index row, Index end_row) const {
-    while (row < end_row && day_at(row) < day) ++row;
-    return row;
-  }
-
   void leave_blank(Index first_row, Index end_row, TrendStatus status) const {
     for (double* column : out_.figures) {
       if (column != nullptr) std::fill(column + first_row, column + end_row, kNaN);
@@ -132,7 +145,8 @@ class alignas(64) Fitter {
     const auto& reports = stretch.reports;
     const auto has_cases = [](const Report& report) { return report.cases > 0; };
     if (std::ranges::count_if(reports, has_cases) < kFewestReports)
-      return leave_blank(stretch.first_row, stretch.end_row, kFewCases);
+      return leave_blank(stretch.first_row, stretch.first_row + std::ssize(stretch.row_days),
+                         kFewCases);
     const auto has_imported = [](const Report& report) { return report.imported > 0; };
     const bool wants_rt = !settings_.serial.empty();
     const bool twice =
@@ -147,54 +161,74 @@ class alignas(64) Fitter {
     if (++count_ == kTrendLanes) fit_waiting();
   }
 
-  bool is_trusted(const Stretch& stretch, const Report& report, Index lane) const {
-    return output_[report.last_day - stretch.first_day].trust[lane] >= kTrusted;
+  void copy_figure(int figure, Index lane) const {
+    const Stretch& stretch = waiting_[lane];
+    if (!stretch.gives(figure)) return;
+    double* column = out_.figures[figure] + stretch.first_row;
+    const TrendOutput* days = &output_[figure * days_];
+    const Index rows = std::ssize(stretch.row_days);
+    if (!stretch.is_daily) {
+      for (Index row = 0; row < rows; ++row) column[row] = days[stretch.row_days[row]].lanes[lane];
+      return;
+    }
+    days += stretch.row_days[0];
+    for (Index row = 0; row < rows; ++row) column[row] = days[row].lanes[lane];
   }
 
-  void note_outliers(const Stretch& stretch, Index lane) const {
+  // Gives a row of the stretch this status unless it has a worse, and blanks the figures from one
+  // on.
+  void demote(const Stretch& stretch, Index row, TrendStatus status, int first_blank) const {
+    const Index at = stretch.first_row + row;
+    out_.status[at] = std::max<std::int8_t>(out_.status[at], status);
+    for (int figure = first_blank; figure < kTrendFigures; ++figure) {
+      if (stretch.gives(figure)) out_.figures[figure][at] = kNaN;
+    }
+  }
+
+  void mark_few_cases(const Stretch& stretch, Index lane) const {
+    const Index rows = std::ssize(stretch.row_days);
+    if (stretch.gives_curve) std::fill_n(out_.status + stretch.first_row, rows, kTrendOk);
+    const auto span = static_cast<float>(std::max(kWeek, stretch.period));
+    const TrendOutput* days = &output_[kExpected * days_];
+    for (Index row = 0; row < rows; ++row) {
+      const float expected = days[stretch.row_days[row]].lanes[lane];
+      if (expected >= kEnoughCasesInWeek / kWeek) continue;
+      // Where there are next to no cases, they have no growth.
+      demote(stretch, row, kFewCases, expected * span >= 1 ? kTrendFigures : kGrowth);
+    }
+  }
+
+  // Counts the outliers, and marks the rows that come too long after the last trusted report.
+  void mark_untrusted(const Stretch& stretch, Index lane) const {
+    const auto mark_stale = [&](Index after_day, Index before_day) {
+      const auto& days = stretch.row_days;
+      auto day = std::ranges::upper_bound(days, after_day - stretch.first_day);
+      for (; day != days.end() && stretch.first_day + *day < before_day; ++day)
+        demote(stretch, day - days.begin(), kStale, 0);
+    };
     RegionReview& review = out_.reviews[stretch.position];
-    for (const Report& report : stretch.reports) {
-      if (!is_trusted(stretch, report, lane))
-        review.set_aside[kOutlier].add(static_cast<double>(report.last_day) * kDay);
-    }
-    review.is_latest_an_outlier =
-        stretch.is_latest && !is_trusted(stretch, stretch.reports.back(), lane);
-  }
-
-  void write_rows(const Stretch& stretch, Index lane) const {
-    const int first_figure = stretch.gives_curve ? kExpected : kRt;
-    const int end_figure = stretch.gives_rt ? kTrendFigures : kRt;
+    const TrendOutput* doubts = &output_[kDoubt * days_];
     const Index fresh = days_fresh(stretch.period);
-    const auto span = static_cast<double>(std::max(kWeek, stretch.period));
     Index fresh_until = stretch.first_day + fresh;
-    auto report = stretch.reports.begin();
-    for (Index row = stretch.first_row; row < stretch.end_row; ++row) {
-      const Index day = day_at(row);
-      for (; report != stretch.reports.end() && report->first_day <= day; ++report) {
-        if (is_trusted(stretch, *report, lane)) fresh_until = report->last_day + fresh;
+    for (const Report& report : stretch.reports) {
+      if (doubts[report.last_day - stretch.first_day].lanes[lane] <= kMostDoubtTrusted) {
+        if (report.first_day > fresh_until) mark_stale(fresh_until, report.first_day);
+        fresh_until = report.last_day + fresh;
+      } else if (stretch.gives_curve) {
+        review.set_aside[kOutlier].add(static_cast<double>(report.last_day) * kDay);
+        review.is_latest_an_outlier = stretch.is_latest && &report == &stretch.reports.back();
       }
-      const auto& figures = output_[day - stretch.first_day].figures;
-      const double expected = figures[kExpected][lane];
-      TrendStatus status = expected * kWeek >= kEnoughCasesInWeek ? kTrendOk : kFewCases;
-      int end_known = expected * span >= 1 ? kTrendFigures : kGrowth;  // no cases have no growth
-      if (day > fresh_until) {
-        status = kStale;
-        end_known = 0;
-      }
-      if (!stretch.gives_curve)
-        status = std::max(status, static_cast<TrendStatus>(out_.status[row]));
-      out_.status[row] = status;
-      for (int figure = first_figure; figure < end_figure; ++figure)
-        out_.figures[figure][row] = figure < end_known ? figures[figure][lane] : kNaN;
     }
+    mark_stale(fresh_until, stretch.last_day + 1);
   }
 
   const TrendSettings& settings_;
-  const std::int64_t* dates_;
   const TrendColumns& out_;
+  Calendar calendar_;
   std::vector<Report> reports_;
   std::array<Stretch, kTrendLanes> waiting_;
   Index count_ = 0;  // of those waiting
+  Index days_ = 0;   // of the latest batch
   LaneFiller filler_;
   std::vector<TrendInput> input_;
   std::vector<TrendOutput> output_;
@@ -213,18 +247,13 @@ std::vector<Index> trend_sizes(const Panel& panel) {
 void write_trend(const Panel& panel, const TrendSettings& settings, std::span<const Index> sizes,
                  const RowShares& shares, const Workers& workers, const TrendColumns& out) {
   if (settings.serial.size() == 1) throw std::invalid_argument("bad settings for the trend");
-  std::vector<Fitter> fitters(workers.threads, Fitter(settings, shares.dates(), out));
+  std::vector<Fitter> fitters(workers.threads, Fitter(settings, out));
   const auto add_region = [&](const Series& series) {
     const Index rows = std::min(sizes[series.position], series.size());
     const Index first = shares.claim(series, rows);
     if (rows == 0) return;
-    const Index period = usual_period(series.time);
-    for (Index at = first, row = series.size() - rows; row < series.size(); ++at, ++row) {
-      shares.dates()[at] = to_microseconds(series.time[row]);
-      out.reported[at] = series.new_cases(row);
-      out.days[at] = days_covered(series, row, period);
-    }
-    fitters[series.worker].add_region(series, period, first, first + rows);
+    std::ranges::transform(series.time.last(rows), shares.dates() + first, to_microseconds);
+    fitters[series.worker].add_region(series, rows, first);
   };
   panel.for_each(workers, add_region, kTrendRowsPerTask);
   workers.run(

@@ -19,7 +19,7 @@ struct alignas(32) TrendInput {
   float length[kTrendLanes];        // the report's number of days
   float completeness[kTrendLanes];  // the share of its cases that are known so far
   // On a report's last day:
-  float trust[kTrendLanes];  // its first weight, above 0 and at most 1
+  float doubt[kTrendLanes];  // the first factor on its variance, 1 or more
   float count[kTrendLanes];
   float extra_variance[kTrendLanes];  // of the log of the count
   // On every day:
@@ -39,11 +39,13 @@ enum TrendFigure : std::uint8_t {
   kRtLower,
   kRtUpper,
   kTrendFigures,
+  kDoubt = kTrendFigures,  // the final one, of the report that ends on the day
+  kTrendOutputs,
 };
 
+// One output on one day.
 struct alignas(32) TrendOutput {
-  float figures[kTrendFigures][kTrendLanes];
-  float trust[kTrendLanes];  // the final weight of the report that ends on the day
+  float lanes[kTrendLanes];
 };
 
 // One day of the serial interval.
@@ -56,7 +58,7 @@ struct SerialDay {
 
 // The kernel's working space for a day, or for a day of the serial interval.
 struct alignas(32) TrendSpace {
-  std::byte bytes[40 * sizeof(float) * kTrendLanes];
+  std::byte bytes[36 * sizeof(float) * kTrendLanes];
 };
 
 struct TrendBatch {
@@ -67,8 +69,8 @@ struct TrendBatch {
   const SerialDay* serial;    // from day 0
   Index serial_days;          // 0 for no Rt
   const TrendInput* input;
-  TrendOutput* output;
-  TrendSpace* space;  // `days` plus `serial_days` of them
+  TrendOutput* output;  // by output, and then by day
+  TrendSpace* space;    // `days` plus `serial_days` of them
 };
 
 }  // namespace sirfast

@@ -10,6 +10,7 @@ namespace sirfast::SIRFAST_TARGET::trend {
 struct Smoothed {
   State to_growth;
   State to_level;
+  Floats half_variance;  // of the growth
 };
 
 // Writes one vector of a batch's output.
@@ -18,10 +19,10 @@ struct Writer {
   Index first;  // lane
 
   SIRFAST_INLINE void put(int figure, Index day, Floats value) const {
-    value.store_aligned(batch.output[day].figures[figure] + first);
+    value.store_aligned(batch.output[figure * batch.days + day].lanes + first);
   }
   SIRFAST_INLINE Floats get(int figure, Index day) const {
-    return Floats::load_aligned(batch.output[day].figures[figure] + first);
+    return Floats::load_aligned(batch.output[figure * batch.days + day].lanes + first);
   }
   // A figure and the two limits that follow it, from the variance of its log.
   SIRFAST_INLINE void put_positive(int figure, Index day, Floats value, Floats variance) const {
@@ -40,15 +41,16 @@ inline void write_curve(const Lanes& lanes, const Filtered* filtered,
     hindsight.step_back(filtered[day], lanes.ends_report(day));
     const State by_level = times(hindsight.curvature, filtered[day].level_covariance);
     const State by_growth = times(hindsight.curvature, growths[day].covariance);
-    smoothed[day] = {{-by_growth.level, 1.0F - by_growth.growth, -by_growth.sum},
-                     {1.0F - by_level.level, -by_level.growth, -by_level.sum}};
+    const State to_growth{-by_growth.level, 1.0F - by_growth.growth, -by_growth.sum};
+    const Floats variance = at_least(dot(growths[day].covariance, to_growth), kTiny);
+    smoothed[day] = {
+        to_growth, {1.0F - by_level.level, -by_level.growth, -by_level.sum}, 0.5F * variance};
 
-    const Floats level = within(hindsight.level(filtered[day]), -20.0F, 40.0F);
+    const Floats level = within(hindsight.level(filtered[day]), -20.0F, kHighestLevel);
     out.put_positive(kExpected, day, xsimd::exp(level),
                      dot(filtered[day].level_covariance, smoothed[day].to_level));
     const Floats growth = growths[day].mean + dot(growths[day].covariance, hindsight.slope);
-    const Floats sd =
-        xsimd::sqrt(at_least(dot(growths[day].covariance, smoothed[day].to_growth), kTiny));
+    const Floats sd = xsimd::sqrt(variance);
     out.put(kGrowth, day, growth);
     out.put(kGrowthLower, day, growth - out.batch.normal_quantile * sd);
     out.put(kGrowthUpper, day, growth + out.batch.normal_quantile * sd);
@@ -80,56 +82,82 @@ inline void list_infectors(const Lanes& lanes, const Writer& out, Index reach,
   }
 }
 
-// Rt is a day's cases over the earlier ones, weighted by the serial interval. To first order its
-// log is a weighted sum of recent growths, whose variance is gathered along the filter's steps.
+// The variance of the log of one day's Rt, gathered from the oldest day that matters. To first
+// order that log is a sum of growths, each weighted by the share of the infectors that precede it.
+struct RtVariance {
+  Floats half = 0.0F;
+  State carried{0.0F, 0.0F, 0.0F};  // the covariance of the sum so far with the predicted state
+
+  SIRFAST_INLINE void add(Floats weight, const State& covariance, const Smoothed& day) {
+    half += weight * (dot(carried, day.to_growth) + weight * day.half_variance);
+    carried = {carried.level + weight * covariance.level,
+               carried.growth + weight * covariance.growth, carried.sum + weight * covariance.sum};
+  }
+
+  SIRFAST_INLINE void step_over(const Filtered& day, Flags ends_report) {
+    const Floats sum = carried.sum + day.loading * carried.level;
+    carried.growth = kDamping * (carried.growth - day.growth_gain * sum);
+    carried.level = carried.level - day.level_gain * sum + carried.growth;
+    carried.sum = only_if(~ends_report, sum);
+  }
+};
+
+// The longest lag that matters to the variance of Rt.
+inline Index variance_reach(const TrendBatch& batch) {
+  constexpr float kNegligibleTail = 0.005F;
+  Index lag = batch.serial_days - 1;
+  for (float tail = batch.serial[lag].weight; lag > 1 && tail < kNegligibleTail;)
+    tail += batch.serial[--lag].weight;
+  return lag;
+}
+
+// Rt is a day's cases over the earlier ones, weighted by the serial interval.
 inline void write_rt(const Lanes& lanes, const Filtered* filtered, const PredictedGrowth* growths,
                      const Smoothed* smoothed, const Infectors* infectors, const Writer& out) {
   const SerialDay* serial = out.batch.serial;
-  const Index reach = out.batch.serial_days - 1;
+  const Index reach = variance_reach(out.batch);
+  bool has_errors = false;
+  for (Index lag = 0; lag < out.batch.serial_days; ++lag)
+    has_errors |= serial[lag].by_mean != 0 || serial[lag].by_sd != 0;
   for (Index today = 0; today < lanes.days; ++today) {
-    Floats pressure = kTiny;
-    Floats by_mean = 0.0F;
-    Floats by_sd = 0.0F;
-    for (Index lag = 1; lag <= reach; ++lag) {
-      const Floats cases = infectors[today - lag].all;
-      pressure += serial[lag].weight * cases;
-      by_mean += serial[lag].by_mean * cases;
-      by_sd += serial[lag].by_sd * cases;
-    }
-    const Floats inverse = 1.0F / pressure;
-    Floats variance = square(by_mean * inverse) + square(by_sd * inverse);
+    const auto weigh = [&](float SerialDay::* weight) SIRFAST_INLINE_LAMBDA {
+      Floats sum = kTiny;
+      for (Index lag = 1; lag < out.batch.serial_days; ++lag)
+        sum += serial[lag].*weight * infectors[today - lag].all;
+      return sum;
+    };
+    const Floats inverse = 1.0F / weigh(&SerialDay::weight);
 
-    Floats share = 0.0F;              // of the pressure, from local cases before the day
-    Floats carried = 0.0F;            // the weight that the days before day 0 put on its growth
-    State earlier{0.0F, 0.0F, 0.0F};  // covariance of the sum so far with the predicted state
-    for (Index day = today - reach + 1;; ++day) {
-      share += serial[today - day + 1].weight * infectors[day - 1].local * inverse;
-      if (day < 0) {
-        carried += share * infectors[day].fading;
-        continue;
-      }
-      const Floats weight = day == 0 ? share + carried : share;
-      const State& own = growths[day].covariance;
-      const State with{earlier.level + weight * own.level, earlier.growth + weight * own.growth,
-                       earlier.sum + weight * own.sum};
-      variance += weight * dot({earlier.level + with.level, earlier.growth + with.growth,
-                                earlier.sum + with.sum},
-                               smoothed[day].to_growth);
-      const Filtered& step = filtered[day];
-      if (day == today) {
-        // Imported cases do not move with the curve, so their share leaves some of its level in.
-        const Floats rest = 1.0F - share;
-        const State& to_level = smoothed[day].to_level;
-        variance +=
-            rest * (2.0F * dot(with, to_level) + rest * dot(step.level_covariance, to_level));
-        break;
-      }
-      const Floats sum = with.sum + step.loading * with.level;
-      earlier.growth = kDamping * (with.growth - step.growth_gain * sum);
-      earlier.level = with.level - step.level_gain * sum + earlier.growth;
-      earlier.sum = only_if(~lanes.ends_report(day), sum);
+    Floats share = 0.0F;  // of the pressure, from local cases before the day
+    const auto pass_to = [&](Index day) SIRFAST_INLINE_LAMBDA {
+      share += serial[today - day + 1].weight * inverse * infectors[day - 1].local;
+    };
+    Index day = today - out.batch.serial_days + 2;
+    for (; day <= today - reach; ++day) pass_to(day);
+    Floats before_first = 0.0F;  // the weight that the days before day 0 put on its growth
+    for (; day < 0; ++day) {
+      pass_to(day);
+      before_first += share * infectors[day].fading;
     }
-    out.put_positive(kRt, today, infectors[today].local * inverse, variance);
+    RtVariance variance;
+    if (day == 0) variance.add(before_first, growths[0].covariance, smoothed[0]);
+    for (;; ++day) {
+      pass_to(day);
+      variance.add(share, growths[day].covariance, smoothed[day]);
+      if (day == today) break;
+      variance.step_over(filtered[day], lanes.ends_report(day));
+    }
+
+    // Imported cases do not move with the curve, so their share leaves some of its level in.
+    const Floats rest = 1.0F - share;
+    const State& to_level = smoothed[today].to_level;
+    const Floats of_level = rest * (2.0F * dot(variance.carried, to_level) +
+                                    rest * dot(filtered[today].level_covariance, to_level));
+    const Floats of_interval = has_errors ? square(weigh(&SerialDay::by_mean) * inverse) +
+                                                square(weigh(&SerialDay::by_sd) * inverse)
+                                          : Floats(0.0F);
+    out.put_positive(kRt, today, infectors[today].local * inverse,
+                     2.0F * variance.half + of_level + of_interval);
   }
 }
 

@@ -27,7 +27,7 @@ Floats start_estimates(const Lanes& lanes, Estimate* estimates) {
   for (Index day = 0; day < lanes.days; ++day) {
     const Floats level = xsimd::log(at_least(lanes.get(&TrendInput::guess, day), kTiny));
     estimates[day] = {at_least(level, lowest), 1.0F, shock_variance, kFirstDispersion,
-                      lanes.get(&TrendInput::trust, day)};
+                      at_least(lanes.get(&TrendInput::doubt, day), 1.0F)};
     reports += only_if(lanes.ends_report(day), 1.0F);
   }
   return at_least(reports, 1.0F);
@@ -47,17 +47,15 @@ void fit(const TrendBatch& batch, Index first_lane) {
   };
 
   const Floats reports = start_estimates(lanes, estimates);
-  for (int round = 0; round < kSettlingRounds; ++round) {
-    run_filter(nullptr);
-    improve_levels(lanes, filtered, estimates);
-  }
   Space borrowed = space;
   const Lessons lessons{borrowed.take<Evidence>(days), borrowed.take<Evidence>(days),
                         borrowed.take<WeekdayEvidence>(days), borrowed.take<Evidence>(days),
                         borrowed.take<WeekdayEvidence>(days)};
-  for (int round = 0; round < kLearningRounds; ++round) {
+  for (int round = 0; round < kSettlingRounds + kLearningRounds; ++round) {
     run_filter(nullptr);
-    gather_lessons(lanes, filtered, comparisons, estimates, lessons);
+    smooth(lanes, filtered, comparisons, estimates, lessons);
+    if (round < kSettlingRounds) continue;
+    judge_reports(lanes, comparisons, estimates, lessons);
     learn_smoothness(lanes, lessons, estimates);
     learn_dispersion(lanes, lessons, reports, estimates);
     learn_weekdays(lanes, lessons, estimates);
@@ -68,8 +66,7 @@ void fit(const TrendBatch& batch, Index first_lane) {
   const Writer out{batch, first_lane};
   run_filter(growths);
   write_curve(lanes, filtered, growths, smoothed, out);
-  for (Index day = 0; day < days; ++day)
-    estimates[day].trust.store_aligned(batch.output[day].trust + first_lane);
+  for (Index day = 0; day < days; ++day) out.put(kDoubt, day, estimates[day].doubt);
   if (batch.serial_days == 0) return;
   Infectors* infectors = space.take<Infectors>(days + batch.serial_days) + batch.serial_days;
   list_infectors(lanes, out, batch.serial_days, infectors);

@@ -29,7 +29,7 @@ inline constexpr float kDispersionPrior = 0.2F;
 // A report loses weight if it is both so many SDs and so far in the log from the others' curve.
 inline constexpr float kOutlierScore = 3;
 inline constexpr float kOutlierLogRatio = 0.5F;
-inline constexpr float kLeastTrust = 1e-4F;
+inline constexpr float kMostDoubt = 1e4F;
 
 inline constexpr float kWeekdayMemory = 0.85F;   // of a weekday's factor, by week
 inline constexpr float kPatternMemory = 0.965F;  // of the strength of the weekly pattern, by day
@@ -57,88 +57,82 @@ struct Lessons {
   WeekdayEvidence* other_weeks;
 };
 
-// Judges the report that ends on a day, if one does, given the hindsight of that day.
-struct Verdict {
-  Floats trust;
-  Evidence dispersion;
-  Floats ratio;     // of the count to its new mean
-  Floats variance;  // of that ratio
+// The doubt of a report, from how far its count is from what the other reports predict for it.
+// `freedom` is one minus its leverage, and `excess` its relative variance beyond Poisson's.
+SIRFAST_INLINE Floats doubt_of(Floats count, Floats fitted, Floats freedom, Floats excess,
+                               Floats variance) {
+  // A relative difference is never less than its log, so most days need no log to be cleared.
+  const Floats smaller = at_most(fitted, count) + 1.0F;
+  const Floats bound = square(kOutlierScore * freedom) * smaller * (1.0F + excess * smaller);
+  const Flags may_be_far = square(count - fitted) > bound;
+  if (xsimd::none(may_be_far)) return 1.0F;
 
-  SIRFAST_INLINE Verdict(const Comparison& report, const Hindsight& hindsight, Floats count,
-                         Floats excess, Floats extra_variance) {
-    const Floats inverse_weight = 1.0F / at_least(report.weight, kTiny);
-    const Floats residual = hindsight.slope.sum * report.loadings * inverse_weight;
-    // One minus the report's leverage.
-    const Floats freedom =
-        within(hindsight.curvature.sum * square(report.loadings) * inverse_weight, 0.02F, 1.0F);
-    const Floats fitted = report.mean * xsimd::exp(within(report.residual - residual, -1.0F, 1.0F));
-
-    // Compare the count with what the other reports predict for it.
-    const Floats log_ratio = xsimd::log((count + 1.0F) / (fitted + 1.0F)) / freedom;
-    const Floats spread = 1.0F / (at_most(fitted, count) + 1.0F) + excess + extra_variance +
-                          (1.0F - freedom) * inverse_weight / freedom;
-    const Floats room =
-        within(kOutlierScore * kOutlierScore * spread / (square(log_ratio) + kTiny), 0.01F, 1.0F);
-    trust = xsimd::select(xsimd::abs(log_ratio) < Floats(kOutlierLogRatio), Floats(1.0F),
-                          at_least(room * square(room), kLeastTrust));
-
-    // Where counts are small, Poisson noise hides the dispersion and the report says little of it.
-    const Floats known = 1.0F / report.mean + extra_variance;
-    variance = known + excess;
-    // Its say must not depend on the estimate, which would then swing from round to round.
-    const Floats typical = kTypicalDispersion * report.concentration;
-    const Floats say = trust * square(typical / (known + typical));
-    dispersion = {say * (square(residual) - freedom * known) / report.concentration, say * freedom};
-    ratio = at_most(count / fitted, 3.0F);
-  }
-};
+  const Floats log_ratio = xsimd::log((count + 1.0F) / (fitted + 1.0F)) / freedom;
+  const Floats spread = 1.0F / smaller + excess + (1.0F - freedom) * variance / freedom;
+  const Floats beyond = within(square(log_ratio / kOutlierScore) / spread, 1.0F, 100.0F);
+  return xsimd::select(may_be_far & (xsimd::abs(log_ratio) >= Floats(kOutlierLogRatio)),
+                       at_most(beyond * square(beyond), kMostDoubt), Floats(1.0F));
+}
 
 // The next round's level. Long steps would overshoot, and a run of zeros would sink without end.
 SIRFAST_INLINE Floats next_level(Floats level, Floats smoothed, Floats lowest) {
-  return within(within(smoothed, level - 1.0F, level + 1.0F), lowest, 40.0F);
+  return within(within(smoothed, level - 1.0F, level + 1.0F), lowest, kHighestLevel);
 }
 
 SIRFAST_INLINE Floats lowest_level(const Lanes& lanes) {
   return xsimd::log(0.1F / at_least(lanes.period, 7.0F));
 }
 
-inline void improve_levels(const Lanes& lanes, const Filtered* filtered, Estimate* estimates) {
+// Improves the levels. Leaves the shocks' evidence in `lessons`, and in place of the dispersion's
+// what `judge_reports` makes it from: each report's new residual, and one minus its leverage.
+inline void smooth(const Lanes& lanes, const Filtered* filtered, const Comparison* comparisons,
+                   Estimate* estimates, const Lessons& lessons) {
   const Floats lowest = lowest_level(lanes);
   Hindsight hindsight;
-  for (Index day = lanes.days - 1; day >= 0; --day) {
-    hindsight.step_back(filtered[day], lanes.ends_report(day));
-    estimates[day].level = next_level(estimates[day].level, hindsight.level(filtered[day]), lowest);
-  }
-}
-
-// Improves the levels and the trust, and gathers the evidence for the rest.
-inline void gather_lessons(const Lanes& lanes, const Filtered* filtered,
-                           const Comparison* comparisons, Estimate* estimates,
-                           const Lessons& lessons) {
-  const Floats lowest = lowest_level(lanes);
-  Hindsight hindsight;
-  WeekdayEvidence open{0.0F, 0.0F, 0.0F};  // of the report that covers the day
   for (Index day = lanes.days - 1; day >= 0; --day) {
     Estimate& estimate = estimates[day];
     // Fellner and Schall's update: squared shocks over their effective degrees of freedom.
     lessons.shocks[day] = {square(estimate.shock_variance * hindsight.shock_slope()),
                            at_least(estimate.shock_variance * hindsight.shock_curvature(), 0.0F)};
-    const Flags ends = lanes.ends_report(day);
-    hindsight.step_back(filtered[day], ends);
+    hindsight.step_back(filtered[day], lanes.ends_report(day));
     estimate.level = next_level(estimate.level, hindsight.level(filtered[day]), lowest);
+    const Floats scale = comparisons[day].mean * comparisons[day].variance;
+    lessons.dispersions[day] = {
+        hindsight.slope.sum * scale,
+        within(hindsight.curvature.sum * comparisons[day].mean * scale, 0.02F, 1.0F)};
+  }
+}
 
-    const Verdict verdict(comparisons[day], hindsight, lanes.get(&TrendInput::count, day),
-                          estimate.dispersion * comparisons[day].concentration,
-                          lanes.get(&TrendInput::extra_variance, day));
-    estimate.trust = only_if(ends, verdict.trust);
-    lessons.dispersions[day] = {only_if(ends, verdict.dispersion.top),
-                                only_if(ends, verdict.dispersion.bottom)};
+// Sets the reports' doubts, and gathers the evidence on the dispersion and the weekdays.
+inline void judge_reports(const Lanes& lanes, const Comparison* comparisons, Estimate* estimates,
+                          const Lessons& lessons) {
+  WeekdayEvidence open{0.0F, 0.0F, 0.0F};  // of the report that covers the day
+  for (Index day = lanes.days - 1; day >= 0; --day) {
+    Estimate& estimate = estimates[day];
+    const Comparison& report = comparisons[day];
+    const auto [residual, freedom] = lessons.dispersions[day];
+    const Flags ends = lanes.ends_report(day);
+    const Floats count = lanes.get(&TrendInput::count, day);
+    const Floats moved = within(report.residual - residual, -1.0F, 1.0F);
+    const Floats fitted = report.mean * (1.0F + moved * (1.0F + 0.5F * moved));
+    const Floats extra = lanes.get(&TrendInput::extra_variance, day);
+    const Floats excess = estimate.dispersion * report.concentration + extra;
+    estimate.doubt = doubt_of(count, only_if(ends, fitted), freedom, excess, report.variance);
+
+    // Where counts are small, Poisson noise hides the dispersion and the report says little of it.
+    // Its say must not depend on the estimate, which would then swing from round to round.
+    const Floats known = report.inverse_mean + extra;
+    const Floats typical = kTypicalDispersion * report.concentration;
+    const Floats say = kTypicalDispersion * typical / (square(known + typical) * estimate.doubt);
+    lessons.dispersions[day] = {say * (square(residual) - freedom * known),
+                                say * freedom * report.concentration};
 
     // Outliers keep a little weight here, or a strong weekly pattern could never be learnt.
-    const Floats weight = at_least(verdict.trust, 0.05F) / (verdict.variance + 0.1F);
+    const Floats variance = report.inverse_mean + excess;
+    const Floats weight = 1.0F / ((variance + 0.1F) * at_most(estimate.doubt, 20.0F));
     open = {xsimd::select(ends, weight, open.weight),
-            xsimd::select(ends, weight * verdict.ratio, open.ratio),
-            xsimd::select(ends, square(weight) * verdict.variance, open.noise)};
+            xsimd::select(ends, weight * at_most(count / fitted, 3.0F), open.ratio),
+            xsimd::select(ends, square(weight) * variance, open.noise)};
     const Floats length = lanes.get(&TrendInput::length, day);
     const Flags tells = (length > Floats(0.0F)) & (length < Floats(7.0F));
     lessons.weekdays[day] = {only_if(tells, open.weight),

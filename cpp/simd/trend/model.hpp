@@ -14,6 +14,7 @@ using Floats = xsimd::batch<float, Arch>;
 using Flags = Floats::batch_bool_type;
 
 inline constexpr float kDamping = 0.97F;
+inline constexpr float kHighestLevel = 30;  // so that squared means fit single precision
 // Keeps quotients finite, and fading sums clear of the slow subnormal numbers.
 inline constexpr float kTiny = 1e-12F;
 
@@ -57,14 +58,14 @@ struct Estimate {
   Floats weekday;
   Floats shock_variance;  // of the step to the next day
   Floats dispersion;      // a day's variance is mean + dispersion × mean²
-  Floats trust;           // of the report that ends on the day, or 0
+  Floats doubt;           // the factor on the variance of the report that ends on the day
 };
 
 // The filter's record of a day, for the smoother.
 struct Filtered {
   Floats level;            // predicted from earlier reports
   State level_covariance;  // of that prediction
-  Floats loading;          // the level's weight in the sum
+  Floats loading;          // the level's weight in the sum: the day's part of its report's mean
   Floats level_gain, growth_gain;
   Floats precision;  // of the innovation; 0 unless a report ends
   Floats innovation;
@@ -73,10 +74,10 @@ struct Filtered {
 // How the report that ends on a day compares with the estimate.
 struct Comparison {
   Floats mean;
-  Floats loadings;       // the sum of its days' loadings
+  Floats inverse_mean;
   Floats concentration;  // the sum of its days' squared shares of the mean
   Floats residual;       // relative to the mean
-  Floats weight;
+  Floats variance;       // of the residual, times the doubt
 };
 
 // A quotient of two sums, of which each day has a part.
@@ -96,7 +97,7 @@ struct Lanes {
     return Floats::load_aligned(input[day].*column + first);
   }
   SIRFAST_INLINE Flags ends_report(Index day) const {
-    return get(&TrendInput::trust, day) > Floats(0.0F);
+    return get(&TrendInput::doubt, day) > Floats(0.0F);
   }
   SIRFAST_INLINE Flags is_in_series(Index day) const {
     return get(&TrendInput::guess, day) > Floats(0.0F);

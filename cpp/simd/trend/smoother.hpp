@@ -18,8 +18,7 @@ struct PredictedGrowth {
 };
 
 // A count's relative excess over its mean. Beyond twice the mean, its pull levels off.
-SIRFAST_INLINE Floats tamed_residual(Floats count, Floats mean) {
-  const Floats ratio = count / mean;
+SIRFAST_INLINE Floats tamed_residual(Floats count, Floats ratio) {
   const Flags is_far = (ratio > Floats(2.0F)) & (count > Floats(5.0F));
   return xsimd::select(is_far, 3.0F - 4.0F / at_least(ratio, 2.0F), ratio - 1.0F);
 }
@@ -27,29 +26,26 @@ SIRFAST_INLINE Floats tamed_residual(Floats count, Floats mean) {
 // Makes each report's log mean linear in its days' levels, and sets the day's loading.
 inline void compare_reports(const Lanes& lanes, const Estimate* estimates, Comparison* comparisons,
                             Filtered* filtered) {
-  Floats loadings = 0.0F;
+  // A loop of its own lets the processor overlap the days' long chains of arithmetic.
+  for (Index day = 0; day < lanes.days; ++day) {
+    filtered[day].loading = xsimd::exp(estimates[day].level) * estimates[day].weekday *
+                            lanes.get(&TrendInput::completeness, day);
+  }
+  Floats sum = 0.0F;
   Floats squares = 0.0F;
   for (Index day = 0; day < lanes.days; ++day) {
-    const Estimate& estimate = estimates[day];
-    // Loadings are in units of the guess of the whole report, which is known from its first day.
-    const Floats unit =
-        at_least(lanes.get(&TrendInput::guess, day) * lanes.get(&TrendInput::length, day), kTiny);
-    const Floats loading = xsimd::exp(estimate.level) * estimate.weekday *
-                           lanes.get(&TrendInput::completeness, day) / unit;
-    loadings += loading;
-    squares += square(loading);
-
+    sum += filtered[day].loading;
+    squares += square(filtered[day].loading);
     const Flags ends = lanes.ends_report(day);
-    const Floats total = xsimd::select(ends, loadings, Floats(1.0F));
-    const Floats mean = xsimd::select(ends, loadings * unit, Floats(1.0F));
-    const Floats concentration = xsimd::select(ends, squares / square(total), Floats(1.0F));
-    const Floats excess =
-        estimate.dispersion * concentration + lanes.get(&TrendInput::extra_variance, day);
-    comparisons[day] = {mean, total, concentration,
-                        tamed_residual(lanes.get(&TrendInput::count, day), mean),
-                        estimate.trust * mean / (1.0F + excess * mean)};
-    filtered[day].loading = loading;
-    loadings = only_if(~ends, loadings);
+    const Floats mean = xsimd::select(ends, sum, Floats(1.0F));
+    const Floats inverse = 1.0F / mean;
+    const Floats concentration = only_if(ends, squares) * square(inverse);
+    const Floats variance = inverse + estimates[day].dispersion * concentration +
+                            lanes.get(&TrendInput::extra_variance, day);
+    const Floats count = lanes.get(&TrendInput::count, day);
+    comparisons[day] = {mean, inverse, concentration, tamed_residual(count, count * inverse),
+                        variance * estimates[day].doubt};
+    sum = only_if(~ends, sum);
     squares = only_if(~ends, squares);
   }
 }
@@ -72,9 +68,10 @@ inline void filter(const Lanes& lanes, const Estimate* estimates, const Comparis
     const Floats with_level = variance.level_sum + loading * variance.level;
     const Floats with_growth = variance.growth_sum + loading * variance.level_growth;
     const Floats sum_variance = variance.sum + loading * (variance.level_sum + with_level);
-    record.precision =
-        report.weight / (square(report.loadings) + kRoundingGuard * report.weight * sum_variance);
-    record.innovation = report.loadings * report.residual - sum;
+    const Flags ends = lanes.ends_report(day);
+    const Floats noise = square(report.mean) * report.variance;
+    record.precision = only_if(ends, 1.0F) / (noise + kRoundingGuard * sum_variance);
+    record.innovation = report.mean * report.residual - sum;
     record.level_gain = with_level * record.precision;
     record.growth_gain = with_growth * record.precision;
     const Floats level_variance = variance.level - record.level_gain * with_level;
@@ -82,7 +79,7 @@ inline void filter(const Lanes& lanes, const Estimate* estimates, const Comparis
     const Floats growth_variance = variance.growth - record.growth_gain * with_growth;
 
     // Step to the next day.
-    const Flags stays_open = ~lanes.ends_report(day);
+    const Flags stays_open = ~ends;
     mean.growth = kDamping * (mean.growth + record.growth_gain * record.innovation) + kTiny;
     mean.level += record.level_gain * record.innovation + mean.growth;
     mean.sum = only_if(stays_open, sum);

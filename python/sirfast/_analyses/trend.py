@@ -99,7 +99,7 @@ class TrendRun:
         check_level(level)
         serial = weights_with_errors(serial_interval, serial_interval_error)
         self._level = float(level)
-        self._plan = plan = open_table(data, request, Needs(imported=len(serial) > 0))
+        self._plan = plan = open_table(data, request, Needs(imported=len(serial) > 0, totals=True))
         self._job = _TrendJob(serial, self._level, plan.has_imported, incomplete_rows(plan))
         is_remote = isinstance(plan.source, DaskFrame)
         self._survey = survey(plan, self._job.overview if is_remote else lambda _: pd.DataFrame())
@@ -133,7 +133,7 @@ class TrendRun:
             since = "" if start is None else f" on or after start ({start})"
             raise InputError(f"The table has no usable count{since}. Check its dates and cases.")
         warn([*self._survey.notes(), *review_notes(overview)])
-        summary = summarise(overview.loc[:, :"status"]).assign(is_total=False)
+        summary = summarise(overview.loc[:, :"status"]).assign(is_total=self._survey.totals)
         return summary, quality_table(findings, overview)
 
 
