@@ -31,6 +31,11 @@ def table(confirmed, *, days=None, region="A", population=1_000_000, **counts):
     return frame if population is None else frame.assign(population=population)
 
 
+def new_cases(cases, **others):
+    """The same with new counts, and no population."""
+    return table(cases, population=None, **others).rename(columns={"confirmed": "new_cases"})
+
+
 def by_date(frame):
     return frame.sort_values("date", kind="stable", ignore_index=True)
 

@@ -78,10 +78,19 @@ class Settler {
                                                    : settle_open_ended(at, end);
     }
     reports_.resize(kept_);
+    widen_first_batch();
     return dropped_;
   }
 
  private:
+  // A daily table may start between two weekly batches, the next of which reaches back before it.
+  void widen_first_batch() {
+    if (kept_ < 3 || reports_[0].days() >= kWeek || reports_[0].cases < kSmallestBatch) return;
+    const auto is_weekly = [](const Report& r) { return r.days() == kWeek && r.cases > 0; };
+    if (is_weekly(reports_[1]) && is_weekly(reports_[2]))
+      reports_[0].first_day = reports_[0].last_day - kWeek + 1;
+  }
+
   bool were_cases_due() const {
     return cases_due(std::span(reports_).first(kept_), period_) >= kSurelySome;
   }

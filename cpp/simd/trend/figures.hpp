@@ -63,21 +63,33 @@ inline void write_curve(const Lanes& lanes, const Filtered* filtered,
 struct Infectors {
   Floats local;
   Floats all;
+  Floats noise;  // the variance of the imported ones from day to day, which the curve cannot follow
   Floats fading;  // before day 0: the day's growth as a share of day 0's
 };
 
-// Fills `infectors` from `reach` days before day 0, over which the first growth is carried back.
+// Fills `infectors` from `reach` days before day 0, over which the first growth and the first
+// week's imported cases are carried back. Their noise counts twice: in that mean, and about it.
 inline void list_infectors(const Lanes& lanes, const Writer& out, Index reach,
                            Infectors* infectors) {
+  const auto imported = [&](Index day) { return lanes.get(&TrendInput::imported, day); };
   for (Index day = 0; day < lanes.days; ++day) {
     const Floats local = out.get(kExpected, day);
-    infectors[day] = {local, local + lanes.get(&TrendInput::imported, day), 1.0F};
+    const Floats change = imported(day) - imported(day > 1 ? day - 1 : 2);
+    infectors[day] = {local, local + imported(day), 0.5F * square(change), 1.0F};
+  }
+  Floats first_week = 0.0F;
+  Floats noise = 0.0F;
+  Floats days = kTiny;
+  for (Index day = 0; day < 7; ++day) {
+    first_week += imported(day);
+    noise += only_if(lanes.is_in_series(day), infectors[day].noise);
+    days += only_if(lanes.is_in_series(day), 1.0F);
   }
   for (Index day = -1; day >= -reach; --day) {
     const Infectors& next = infectors[day + 1];
     const Floats back = xsimd::exp(-out.get(kGrowth, 0) * next.fading);
     const Floats local = within(next.local * back, kTiny, 1e18F);
-    infectors[day] = {local, local + lanes.get(&TrendInput::imported, 0),
+    infectors[day] = {local, local + first_week / days, 2.0F * noise / days,
                       next.fading * kDamping + kTiny};
   }
 }
@@ -116,6 +128,9 @@ inline void write_rt(const Lanes& lanes, const Filtered* filtered, const Predict
                      const Smoothed* smoothed, const Infectors* infectors, const Writer& out) {
   const SerialDay* serial = out.batch.serial;
   const Index reach = variance_reach(out.batch);
+  Flags has_noise(false);
+  for (Index day = 0; day < lanes.days; ++day)
+    has_noise = has_noise | (infectors[day].noise > Floats(0.0F));
   bool has_errors = false;
   for (Index lag = 0; lag < out.batch.serial_days; ++lag)
     has_errors |= serial[lag].by_mean != 0 || serial[lag].by_sd != 0;
@@ -156,8 +171,11 @@ inline void write_rt(const Lanes& lanes, const Filtered* filtered, const Predict
     const Floats of_interval = has_errors ? square(weigh(&SerialDay::by_mean) * inverse) +
                                                 square(weigh(&SerialDay::by_sd) * inverse)
                                           : Floats(0.0F);
+    Floats of_imports = 0.0F;
+    for (Index lag = xsimd::any(has_noise) ? reach : 0; lag > 0; --lag)
+      of_imports += square(serial[lag].weight * inverse) * infectors[today - lag].noise;
     out.put_positive(kRt, today, infectors[today].local * inverse,
-                     2.0F * variance.half + of_level + of_interval);
+                     2.0F * variance.half + of_level + of_interval + of_imports);
   }
 }
 
