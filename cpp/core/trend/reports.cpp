@@ -6,7 +6,6 @@
 namespace sirfast {
 namespace {
 
-constexpr Index kWeek = 7;
 constexpr Index kLongestPeriod = 366;
 // A batch after a longer silence seldom holds just the cases of that silence.
 constexpr Index kLongestSilence = 35;

@@ -8,6 +8,8 @@
 
 namespace sirfast {
 
+inline constexpr Index kWeek = 7;
+
 // A row whose cases are not all known yet.
 struct IncompleteRow {
   Index position;  // of the region

@@ -9,7 +9,6 @@
 namespace sirfast {
 namespace {
 
-constexpr Index kWeek = 7;
 // Reports further apart than this, and than four periods, are fitted apart.
 constexpr Index kLongestBridge = 92;
 constexpr Index kFewestReports = 3;
@@ -109,8 +108,8 @@ class alignas(64) Fitter {
     days_ = batch.days;
     input_.resize(batch.days);
     std::memset(input_.data(), 0, input_.size() * sizeof(TrendInput));
-    output_.resize(std::max(batch.days * kTrendOutputs, std::ssize(output_)));
-    space_.resize(std::max(batch.days + batch.serial_days, std::ssize(space_)));
+    output_.resize(std::max<Index>(batch.days * kTrendOutputs, std::ssize(output_)));
+    space_.resize(std::max<Index>(batch.days + batch.serial_days, std::ssize(space_)));
     batch.input = input_.data();
     batch.output = output_.data();
     batch.space = space_.data();

@@ -24,7 +24,7 @@ Index first_window_row(const Series& series, Index window) {
   if (series.size() == 0) return 0;
   const auto days = static_cast<double>(window + (series.starts_from_zero ? 0 : 1));
   const auto row = std::ranges::lower_bound(series.time, series.time[0] + days * kDay);
-  return std::max(row - series.time.begin(), series.first_shown);
+  return std::max<Index>(row - series.time.begin(), series.first_shown);
 }
 
 // Whether the rows are a day apart, but for gaps of whole days.
