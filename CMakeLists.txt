@@ -4,6 +4,7 @@ project(sirfast LANGUAGES CXX)
 option(SIRFAST_PYTHON "Build the Python module" ON)
 option(SIRFAST_TESTS "Build the core's own tests" OFF)
 option(SIRFAST_FUZZ "Build the libFuzzer target" OFF)
+option(SIRFAST_UNITY "Compile each folder of the core as one file, which is quicker" OFF)
 # The sanitizer presets need this: the kernels' inlined temporaries would take minutes to compile.
 set(SIRFAST_KERNEL_OPTIONS "" CACHE STRING "Further compiler options for the vector kernels")
 
@@ -15,10 +16,17 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 if(MSVC)
-  add_compile_options(/W3 /utf-8)
+  add_compile_options(/W3 /utf-8 /permissive- /bigobj)
+  # A machine may lack the C++ runtime's DLL, or another package may have loaded an older one.
+  set(CMAKE_MSVC_RUNTIME_LIBRARY "MultiThreaded$<$<CONFIG:Debug>:Debug>")
 else()
   # Only the multiply-adds that we write are fused, so a formula rounds alike wherever it is inlined.
   add_compile_options(-Wall -Wextra -Wshadow -Wno-psabi -ffp-contract=off -fno-math-errno)
+endif()
+
+if(MINGW)
+  # GCC cannot align the stack for AVX on Windows (its bug 54412).
+  add_compile_options(-Wa,-muse-unaligned-vector-move)
 endif()
 
 find_package(Threads REQUIRED)
@@ -44,8 +52,23 @@ if(NOT xsimd_FOUND)
   target_include_directories(xsimd SYSTEM INTERFACE "${pythran_folder}")
 endif()
 
+# Joins a target's sources by folder, so that headers are parsed once for each. Names in anonymous
+# namespaces must then differ within a folder. Clang's analyzer follows a file into the sources that
+# it includes only if its name holds "UnifiedSource".
+function(unify target)
+  if(SIRFAST_UNITY)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+    foreach(source IN LISTS ARGN)
+      cmake_path(GET source PARENT_PATH folder)
+      cmake_path(GET folder FILENAME name)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP UnifiedSource_${name})
+    endforeach()
+  endif()
+endfunction()
+
 file(GLOB core_sources CONFIGURE_DEPENDS cpp/core/*.cpp cpp/core/*/*.cpp)
 add_library(sirfast_core STATIC ${core_sources} cpp/simd/dispatch.cpp)
+unify(sirfast_core ${core_sources})
 target_include_directories(sirfast_core PUBLIC cpp)
 target_link_libraries(sirfast_core PUBLIC Threads::Threads)
 # Parsing these is about half of the time that the core takes to compile.
@@ -99,7 +122,12 @@ endif()
 if(SIRFAST_TESTS)
   enable_testing()
   file(GLOB test_sources CONFIGURE_DEPENDS cpp/tests/*.cpp)
-  add_executable(core_tests ${test_sources})
+  # The linker would silently mix up two types of one name. Together, the compiler refuses them.
+  file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/cpp cpp/core/*.hpp)
+  list(JOIN headers "\"\n#include \"" includes)
+  file(CONFIGURE OUTPUT all_headers.cpp CONTENT "#include \"${includes}\"\n")
+  add_executable(core_tests ${test_sources} ${PROJECT_BINARY_DIR}/all_headers.cpp)
+  unify(core_tests ${test_sources})
   target_link_libraries(core_tests PRIVATE sirfast_core)
   add_test(NAME core COMMAND core_tests)
   add_test(NAME core_baseline COMMAND core_tests)
