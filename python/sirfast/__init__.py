@@ -39,6 +39,7 @@ __all__ = [
     "sweep",
     "trend",
     "waves",
+    "write_report",
 ]
 
 if _TYPE_CHECKING:
@@ -62,6 +63,7 @@ if _TYPE_CHECKING:
     from sirfast._analyses.trend_result import Trend
     from sirfast._analyses.waves import Waves, waves
     from sirfast._base.config import __version__, show_config
+    from sirfast.report.html import write_report
 else:
     # Loaded on first use, so that the import and `sirfast --help` do not wait for pandas.
     _HOMES = {
@@ -91,6 +93,7 @@ else:
         "sweep": "_analyses.sweep",
         "trend": "_analyses.trend",
         "waves": "_analyses.waves",
+        "write_report": "report.html",
     }
 
     def __getattr__(name: str) -> object:

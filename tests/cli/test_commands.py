@@ -113,9 +113,7 @@ def test_a_closed_pipe_ends_quietly(cases):
     assert process.returncode == 0
 
 
-@pytest.mark.parametrize(
-    ("library", "output"), [("plotly.offline", "x.html"), ("xlsxwriter", "x.xlsx")]
-)
+@pytest.mark.parametrize(("library", "output"), [("jinja2", "x.html"), ("xlsxwriter", "x.xlsx")])
 def test_a_missing_library_gives_the_install_command(cases, library, output, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, library, None)
     assert main(["report", str(cases), "-o", str(cases.with_name(output))]) == 1

@@ -130,7 +130,7 @@ class Analysis(Displayed):
         window: int = 14,
         title: str = "Epidemic report",
     ) -> None:
-        """Write the interactive report, as one file that works offline.
+        """Write the page of `write_report` for this table, without a map.
 
         Parameters
         ----------
@@ -143,10 +143,10 @@ class Analysis(Displayed):
         title : str
             The page's heading.
         """
-        from sirfast.report.html import write_report
+        from sirfast.report.html import write_analysis
 
         check_count("window", window)
-        write_report(self, path, title, int(window), serial_interval)
+        write_analysis(self, path, title, int(window), serial_interval)
 
     def to_excel(self, path: str | os.PathLike[str], *, title: str = "Epidemic report") -> None:
         """Write a workbook with the summary, onsets, quality and series, and a chart.

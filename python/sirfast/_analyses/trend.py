@@ -85,7 +85,10 @@ class _TrendJob(RowJob):
 
 
 class TrendRun:
-    """A table that has been checked. Take its `result`, or its series in `parts`, once."""
+    """A table that has been checked. Take its `result`, or its series in `parts`, once.
+
+    `incomplete` takes the place of the table's own `incomplete_rows`.
+    """
 
     def __init__(
         self,
@@ -95,12 +98,14 @@ class TrendRun:
         serial_interval: ArrayLike | None = None,
         serial_interval_error: ArrayLike | None = None,
         level: float = 0.95,
+        incomplete: pd.DataFrame | None = None,
     ) -> None:
         check_level(level)
         serial = weights_with_errors(serial_interval, serial_interval_error)
         self._level = float(level)
         self._plan = plan = open_table(data, request, Needs(imported=len(serial) > 0, totals=True))
-        self._job = _TrendJob(serial, self._level, plan.has_imported, incomplete_rows(plan))
+        incomplete = incomplete_rows(plan) if incomplete is None else incomplete
+        self._job = _TrendJob(serial, self._level, plan.has_imported, incomplete)
         is_remote = isinstance(plan.source, DaskFrame)
         self._survey = survey(plan, self._job.overview if is_remote else lambda _: pd.DataFrame())
 

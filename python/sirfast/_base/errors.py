@@ -32,23 +32,26 @@ def empty_table(label: str = "The table") -> InputError:
     return InputError(f"{label} is empty. Give it a header, and a row for each region and date.")
 
 
-_UNWARNED = ContextVar("unwarned", default=False)
+_GATHERED: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
 
 
 @contextmanager
-def unwarned() -> Iterator[None]:
-    """Give no warnings in this block, without touching those of other threads."""
-    token = _UNWARNED.set(True)
+def unwarned() -> Iterator[list[str]]:
+    """Gather the sentences of this block's warnings, without touching those of other threads."""
+    notes: list[str] = []
+    token = _GATHERED.set(notes)
     try:
-        yield
+        yield notes
     finally:
-        _UNWARNED.reset(token)
+        _GATHERED.reset(token)
 
 
 def warn(notes: Iterable[str]) -> None:
     """Give the call's one warning, if there is anything to say, at the caller's own line."""
-    message = " ".join(dict.fromkeys(notes))
-    if not message or _UNWARNED.get():
+    if (gathered := _GATHERED.get()) is not None:
+        gathered.extend(notes)
+        return
+    if not (message := " ".join(dict.fromkeys(notes))):
         return
     level = 1
     frame: FrameType | None = sys._getframe()

@@ -10,9 +10,10 @@ _PATIENCE = 1.0  # seconds
 class Progress:
     """Call it with the rows done so far."""
 
-    def __init__(self, label: str, total: int | None) -> None:
+    def __init__(self, label: str, total: int | None, *, unit: str = "rows") -> None:
         self._label = label
         self._total = total
+        self._unit = unit
         self._due = time.monotonic() + _PATIENCE
         self._bar: Any = None
 
@@ -26,8 +27,8 @@ class Progress:
                 desc=self._label,
                 total=self._total,
                 initial=done,
-                unit=" rows",
-                unit_scale=True,
+                unit=f" {self._unit}",
+                unit_scale=self._unit == "rows",
                 leave=False,
             )
 

@@ -25,7 +25,10 @@ def add_commands(commands: Any) -> None:
         commands, "report", _report, "cases.csv --serial-interval 4.7 2.9 -o report.html"
     )
     add_serial_interval(report, required=False)
-    report.add_argument("--window", type=count, help="days in a window of the sweep (default: 14)")
+    report.add_argument(
+        "--shapes", help="for a map: world, us-states, us-counties, or a GeoJSON or TopoJSON file"
+    )
+    report.add_argument("--window", type=count, help="days in a window of SIR rates (default: 14)")
     report.add_argument("--title", help="of the page or the workbook")
     add_shared(report)
 
@@ -48,10 +51,13 @@ def _analyze(arguments: Namespace) -> None:
 
 
 def _report(arguments: Namespace) -> None:
-    """An interactive page (.html) or a workbook (.xlsx) for every region."""
+    """A page on where cases are growing (.html), or a workbook (.xlsx)."""
     data, options = shared_call(arguments)
-    page = given(arguments, "serial_interval", "window", "title")
-    _write(sirfast.analyze(data, **options), arguments.output, **page)
+    page = given(arguments, "serial_interval", "shapes", "window", "title")
+    if arguments.output is not None and arguments.output.suffix.lower() == ".html":
+        sirfast.write_report(data, arguments.output, **page, **options)
+    else:
+        _write(sirfast.analyze(data, **options), arguments.output, **page)
     if arguments.output is None:
         print("Give -o report.html for the page, or -o report.xlsx.", file=sys.stderr)
 

@@ -1,11 +1,10 @@
 """JHU's counts for 2020, from a pinned public copy."""
 
 import os
-from pathlib import Path
 
 import pandas as pd
 
-from sirfast._base.errors import InputError
+from sirfast.io.downloading import pinned_files
 
 _URL = (
     "https://raw.githubusercontent.com/datasets/covid-19/"
@@ -41,21 +40,8 @@ def jhu_2020(
     ----------
     JHU CSSE, CC BY 4.0 (Dong, Du and Gardner 2020), as copied by ``datasets/covid-19`` on GitHub.
     """
-    import pooch
-
     from sirfast._analyses.read import read
 
-    folder = Path(
-        cache or os.environ.get("SIRFAST_CACHE") or pooch.os_cache("sirfast")
-    ).expanduser()
-    base = (url or os.environ.get("SIRFAST_DATA_URL") or _URL).rstrip("/")
-    for name, digest in _SHA256.items():
-        try:
-            pooch.retrieve(f"{base}/{name}", f"sha256:{digest}", fname=name, path=folder)
-        except (OSError, ValueError) as error:  # pooch raises ValueError for a wrong checksum
-            wanted = " and ".join(f"{base}/{own}" for own in _SHA256)
-            raise InputError(
-                f"Could not get {name}. Download {wanted} by other means, and put them in {folder} "
-                f"under the same names. The cause: {error}"
-            ) from error
-    return read(folder / _COUNTS)
+    return read(
+        pinned_files(url or os.environ.get("SIRFAST_DATA_URL") or _URL, _SHA256, cache) / _COUNTS
+    )

@@ -1,1 +1,1 @@
-"""The HTML report and the workbook of an analysis. Private."""
+"""The HTML report and the workbook. Private."""

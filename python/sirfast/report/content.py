@@ -1,135 +1,157 @@
 """Runs the analyses behind the report, and gathers what its scripts draw."""
 
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-import sirfast
-from sirfast._analyses.serial_interval import serial_weights
-from sirfast._base.errors import InputError
-from sirfast._base.regions import local, name_of, positions_in
-from sirfast.report.mismatch import mismatched
-from sirfast.report.packing import as_json, in_order, milliseconds, pack_table
-from sirfast.report.trends import trends
-
-if TYPE_CHECKING:
-    from sirfast import Analysis
+from sirfast._analyses.analyze import Analysis, analyze
+from sirfast._analyses.trend import TrendRun, trend
+from sirfast._analyses.forecasting.completeness import incomplete_rows
+from sirfast.report.expectation import Reports
+from sirfast._base.progress import Progress
+from functools import partial
+from collections.abc import Callable
+from sirfast._analyses.trend_result import Trend
+from sirfast._base.errors import InputError, unwarned
+from sirfast._base.regions import local, name_of
+from sirfast._engine import Request
+from sirfast._engine.periodic import Periodic, by_period
+from sirfast._engine.plan import Plan
+from sirfast._vocabulary.columns import is_place_name
+from sirfast.report import history, outlook, overall
+from sirfast.report.history import Section, problems
+from sirfast.report.packing import SMOOTH, WHOLE, Rows
+from sirfast.report.present import TREND_COLUMNS, latest_counts, sparklines, with_states
+from sirfast.report.regions import Regions
+from sirfast.report.wording import CASE_PROBLEMS
 
 # These keep the page small and quick. The page says so when they apply.
 MOST_REGIONS = 5000
-MOST_POINTS = 400_000
-MOST_DATES = 2000
+MOST_POINTS = 400_000  # in each of the trend's curves, over all regions
+
+_EXPECTED = ("expected", "expected_lower", "expected_upper")
+_RT = ("rt", "rt_lower", "rt_upper")
+
+
+@dataclass(frozen=True)
+class Table:
+    """What a report is made from."""
+
+    plan: Plan
+    origin: str  # the file's name, if there is one
+    analysis: Analysis | None = None
 
 
 class Content:
-    """The report's results. Regions are known by their place in `summary`."""
+    """The present state of every region. The slower `sections` are made on demand."""
 
-    def __init__(
-        self, analysis: "Analysis", window: int, serial_interval: ArrayLike | None
-    ) -> None:
-        self.analysis = analysis
-        summary = analysis.summary
-        largest = np.argsort(-summary["confirmed"].fillna(-1).to_numpy(), kind="stable")
-        self.summary = summary.iloc[np.sort(largest[:MOST_REGIONS])]
-        self.names = [name_of(key) for key in self.summary.index]
-        self._data = analysis._plan
-        self._window = window
+    def __init__(self, table: Table, serial_interval: ArrayLike | None) -> None:
+        self.table, self._serial_interval = table, serial_interval
+        with unwarned() as notes:
+            self._counts = counts = by_period(table.plan, table.plan.request)
+            self._trend = trend(table.plan, serial_interval=serial_interval)
+        self.notes = list(dict.fromkeys([*counts.notes, *notes]))
+        if np.isnan(counts.cases).all():
+            raise InputError(
+                "The table has no new cases to report: one cumulative count shows none. Give at "
+                "least two dates for a region, or counts='new'."
+            )
+        self.period = counts.period
+        known_days = counts.day[np.isfinite(counts.cases)]
+        self.first_day, self.last_day = int(known_days.min()), int(known_days.max())
+        self.all_regions = len(counts.index)
+        sizes = np.bincount(counts.positions, np.nan_to_num(counts.cases), self.all_regions)
+        self._shown = np.sort(np.argsort(-sizes, kind="stable")[:MOST_REGIONS])
+        self.regions = Regions(counts.index[self._shown])
+        self.names = [name_of(key) for key in self.regions.index]
+        self._series = local(self._trend.series)
+        self._reports = Reports.of(counts, self._series, incomplete_rows(table.plan))
+        self.states = self._states(counts, self._trend, self._reports).assign(size=sizes)
+        self.shown = self.states.iloc[self._shown]
 
-        self.series, self._positions = self._ordered(analysis.series)
-        self._sweep = self._ordered(sirfast.sweep(self._data, windows=window))
-        self._rt = None
-        self.rt_reason = "Rt needs a serial interval: give serial_interval= or --serial-interval."
-        if serial_interval is not None:
-            serial_weights(serial_interval)  # a bad one is the caller's mistake, not the data's
-            self.rt_reason = "Rt needs a row for every day, and enough cases."
-            try:
-                rt = sirfast.reproduction_number(self._data, serial_interval=serial_interval)
-                self._rt = self._ordered(rt)
-            except InputError:
-                self.rt_reason = "Rt needs a row for every day, which no region has."
+    def _states(self, counts: Periodic, found: Trend, reports: Reports | None = None) -> pd.DataFrame:
+        columns = [name for name in TREND_COLUMNS if name in found.summary]
+        estimates = Regions(counts.index).aligned(found.summary, *columns)
+        table = latest_counts(counts).reset_index(drop=True).join(estimates)
+        table["is_unusual"] = False
+        if reports is not None:
+            is_recent = reports.day > table["last"].to_numpy()[reports.positions] - 7
+            table["is_unusual"] = table.index.isin(reports.positions[is_recent & reports.unusual()])
+        return with_states(table, self.period, self.last_day).assign(is_total=counts.is_total)
 
-        self.trends = trends(self.series, self._positions, len(self.names))
-        dates = np.unique(self.series["date"])
-        most = max(1, min(MOST_DATES, MOST_POINTS // len(self.names)))
-        self.thinning = max(1, -(-len(dates) // most))
-        self._frames = dates[::-1][:: self.thinning][::-1]
-        self.mismatched = mismatched(self.series)
-
-    def _ordered(self, table: Any) -> tuple[pd.DataFrame, NDArray[np.intp]]:
-        table = local(table)
-        positions = self.positions(table)
-        order = in_order(positions)
-        return table.iloc[order], positions[order]
-
-    def positions(self, table: pd.DataFrame) -> NDArray[np.intp]:
-        """Each row's region, or -1 for one that is not in the report."""
-        return positions_in(self.summary.index, table)
-
-    def _thinned(
-        self, rows: tuple[pd.DataFrame, NDArray[np.intp]], **columns: Any
-    ) -> dict[str, Any]:
-        """Each region's last row up to each date that is shown."""
-        table, positions = rows
-        frame = np.searchsorted(self._frames, table["date"].to_numpy())
-        last = (np.diff(frame, append=-1) != 0) | (np.diff(positions, append=-1) != 0)
-        shown = pd.DataFrame({"date": table["date"], "frame": frame, **columns})[last]
-        return pack_table(shown, positions[last], len(self.names), exact=("infected", "removed"))
-
-    def _packed(self, table: pd.DataFrame, *columns: str, **more: Any) -> dict[str, Any]:
-        chosen = table[list(columns)].assign(**more)
-        return pack_table(chosen, self.positions(table), len(self.names), exact=("size", "rows"))
-
-    def _tables(self) -> dict[str, Any]:
-        series, (sweep, _) = self.series, self._sweep
-        kinetics, waves = sirfast.kinetics(self._data), sirfast.waves(self._data)
-        fitted = waves.summary.dropna(subset="wave")
-        tables = {
-            "series": self._thinned(
-                (series, self._positions),
-                **series[["infected", "removed", "beta", "gamma", "herd_index"]],
-                excess=series["beta_over_gamma"] / (1 + series["infected_over_removed"]) - 1,
-            ),
-            "sweep": self._thinned(self._sweep, **sweep[["beta", "gamma", "r_eff"]]),
-            "weekly": self._packed(kinetics.weekly, "week", "level"),
-            "phases": self._packed(
-                kinetics.phases,
-                *("start", "fit_end", "line_start", "line_end", "rate", "rate_lower", "rate_upper"),
-                "time_weeks",
-                rising=kinetics.phases["kind"] == "growth",
-            ),
-            "cases": self._packed(waves.fitted, "week", "cases", "fitted"),
-            "curves": self._packed(
-                waves.curves[waves.curves["completed"].between(1e-4, 1 - 1e-4)],
-                "wave",
-                "week",
-                "fitted",
-            ),
-            "waves": self._packed(fitted, "wave", "midpoint", "duration_weeks", "size", "ongoing"),
+    def sections(self, window: int) -> dict[str, Section]:
+        """Every part of the page, by the name that its scripts know."""
+        plan, regions, period = self.table.plan, self.regions, self.period
+        makers: dict[str, Callable[[], Section]] = {
+            "present": self._present,
+            "overall": self._overall,
+            "nowcast": partial(outlook.nowcast_section, plan, regions),
+            "forecast": partial(outlook.forecast_section, plan, regions),
+            "record": partial(outlook.record_section, plan, regions),
+            "changes": partial(history.changes_section, plan, regions, period),
+            "sir": lambda: history.sir_section(self.table.analysis or analyze(plan), regions, window),
+            "kinetics": partial(history.kinetics_section, plan, regions, period),
+            "waves": partial(history.waves_section, plan, regions, period),
         }
-        if self._rt is not None:
-            rt = self._rt[0]
-            sound = rt[["mean", "lower", "upper"]].mask(rt["few_cases"])
-            tables["rt"] = self._thinned(self._rt, **sound)
-        return tables
+        sections = {}
+        # Each analysis would warn again of what is known of the table.
+        with unwarned(), Progress("The report", len(makers), unit="sections") as progress:
+            for name, make in makers.items():
+                sections[name] = make()
+                progress(len(sections))
+        return sections
 
-    def payload(self) -> dict[str, Any]:
-        """What the page's scripts read."""
-        sweep, positions = self._sweep
-        latest = sweep[["date", "r_eff"]].set_axis(pd.Index(positions)).groupby(level=0).tail(1)
-        regions = self.summary.reset_index(drop=True).join(self.trends)
-        regions = regions.assign(name=self.names, r_eff=latest["r_eff"])
-        quality = self.analysis.quality
-        plain = {
-            "regions": regions,
-            "quality": quality[["problem", "rows", "first_date"]].assign(
-                region=self.positions(quality)
-            ),
-            "frames": milliseconds(self._frames),
-            "pooled": self.analysis.pooled.to_dict(),
-            "mismatched": self.mismatched,
-            "window": self._window,
-            "rtReason": self.rt_reason,
+    def _present(self) -> Section:
+        counts, regions, series = self._counts, self.regions, self._series
+        places = np.full(self.all_regions, -1)
+        places[self._shown] = np.arange(len(self._shown))
+        reports = pd.DataFrame({"date": counts.day, "days": counts.days, "cases": counts.cases})
+        rt = series.filter(_RT).where(series["status"] == "ok")
+        curves = regions.rows(
+            series.assign(**rt), date=WHOLE, **dict.fromkeys([*_EXPECTED, *rt], SMOOTH)
+        )
+        frames, thinning = regions.frames(series["date"], MOST_POINTS)
+        shown = self.shown.assign(
+            name=self.names, spark=sparklines(curves, len(self.names), self.period, self.last_day)
+        )
+        return Section(
+            facts={
+                "regions": shown,
+                "problems": problems(self._trend.quality, regions, CASE_PROBLEMS),
+                "thinning": thinning,
+                "has_rt": self._serial_interval is not None,
+            },
+            tables={
+                "reports": Rows.of(
+                    reports, places[counts.positions], **dict.fromkeys(map(str, reports), WHOLE)
+                ),
+                "trend": curves.thinned(frames),
+            },
+        )
+
+    def _overall(self) -> Section:
+        counts = self._counts
+        parts = np.isfinite(counts.cases) & ~counts.is_total[counts.positions]
+        if self.all_regions == 1 or not parts.any():
+            return Section("There are no regions to add up.")
+        if others := [str(key) for key in counts.index.names if not is_place_name(key)]:
+            return Section(f"The series are not added up, since they differ in {others[0]}.")
+        sums = overall.summed(self._reports, counts.is_total, self.period)
+        facts: dict[str, Any] = {
+            "reports": sums[["date", "days", "cases", "missing", "to_come"]],
+            "most_missing": overall.MOST_MISSING,
         }
-        return {**as_json(plain), "tables": self._tables()}
+        sound = sums.dropna(subset="new_cases")
+        if sound.empty:
+            return Section("The regions are not added up, since too few report at the same time.")
+        sums = sums.loc[: sound.index[-1]]
+        table = sums[["date", "new_cases"]].assign(region="all")
+        found = TrendRun(table, Request(), incomplete=overall.incomplete_sums(sums)).result()
+        reported = sums.assign(new_cases=sums["cases"])[["date", "new_cases"]]
+        own = replace(by_period(reported, Request()), period=self.period)
+        facts["state"] = self._states(own, found).iloc[0].to_dict()
+        facts["trend"] = found.series[["date", *_EXPECTED]]
+        return Section(facts=facts)

@@ -1,99 +1,168 @@
 """The HTML report: one file that needs no network."""
 
 import os
+from dataclasses import replace
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any, Unpack
 
-import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import ArrayLike
 
 import sirfast
+from sirfast._analyses.analyze import Analysis
 from sirfast._base import palette
-from sirfast._base.errors import counted, unwarned
+from sirfast._base.checks import check_count
+from sirfast._base.errors import counted, warn
 from sirfast._base.extras import from_report_extra
-from sirfast._engine.quality import RECOVERY_PROBLEMS
+from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
 from sirfast.io.writing import replacing
-from sirfast.report import trends, wording
-from sirfast.report.content import Content
+from sirfast.report import wording
+from sirfast.report.content import Content, Table
+from sirfast.report.history import Section
+from sirfast.report.maps.files import Layers, open_shapes
+from sirfast.report.maps.section import map_section
+from sirfast.report.packing import BLOCK_REGIONS, as_json, pack_blocks
+from sirfast.report.present import DAYS_IN, SPARK_DAYS
 
-if TYPE_CHECKING:
-    from sirfast import Analysis
+_NEEDS = Needs(removals=True, vaccinated=True, imported=True, population=True, totals=True)
+_SCRIPTS = (
+    "data", "scales", "chart", "table", "curve", "map", "overview", "region", "sir", "rule",
+    "heatmap", "weekly", "main",
+)  # fmt: skip
+_COLOURS = ("BLUE", "VERMILION", "GREEN", "PURPLE", "GREY", "INK", "CYCLE", "DIVERGING")
 
-_SCRIPTS = ("data", "charts", "table", "region", "rule", "heatmap", "main")
-_COLOURS = ("BLUE", "VERMILION", "GREEN", "SKY", "GREY", "INK", "CYCLE", "DIVERGING")
 
-
+@takes_shared
 def write_report(
-    analysis: "Analysis",
+    data: Data,
+    path: str | os.PathLike[str],
+    *,
+    serial_interval: ArrayLike | None = None,
+    shapes: str | os.PathLike[str] | None = None,
+    title: str | None = None,
+    window: int = 14,
+    **shared: Unpack[Shared],
+) -> None:
+    """Write a page that shows where cases are growing, as one file that works offline.
+
+    It opens with the overall curve and a table of the regions. Each region has a page with its
+    trend, nowcast, forecast, Rt, change points and data problems. Kuriyan's fits, the kinetics and
+    the waves follow. What the table cannot support is left out, with a line on why.
+
+    Parameters
+    ----------
+    data, **shared
+        As for `analyze`. Only dates and cases are needed. Totals such as ``World`` are shown
+        apart, and are never added to the overall curve.
+    path : str or path
+        It is replaced only when the new file is whole.
+    serial_interval : (mean, sd) or weights, optional
+        As for `trend`. Without it the report has no Rt.
+    shapes : {"world", "us-states", "us-counties"} or path, optional
+        For a map. The named shapes are downloaded once; a path is that of GeoJSON or TopoJSON.
+    title : str, optional
+        The page's heading.
+    window : int
+        The days in a window of the SIR model's rates.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, sirfast
+    >>> table = sirfast.datasets.simulated(regions=3, days=120)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     page = pathlib.Path(folder, "report.html")
+    ...     sirfast.write_report(table, page, serial_interval=(12, 11), title="Three regions")
+    ...     "<h1>Three regions</h1>" in page.read_text("utf-8")
+    True
+    """
+    request = Request.of(shared)
+    check_count("window", window)
+    from_report_extra("jinja2")
+    layers = None if shapes is None else open_shapes(shapes)
+    origin = Path(data).name if isinstance(data, str | os.PathLike) else ""
+    content = Content(Table(open_table(data, request, _NEEDS), origin), serial_interval)
+    warn(_write(content, path, title or "Epidemic report", int(window), layers))
+
+
+def write_analysis(
+    analysis: Analysis,
     path: str | os.PathLike[str],
     title: str,
     window: int,
     serial_interval: ArrayLike | None,
 ) -> None:
-    """See `Analysis.to_html`."""
-    jinja2, plotly = from_report_extra("jinja2"), from_report_extra("plotly.offline")
-    with unwarned():  # the analysis has warned of this table, and the page shows the rest
-        content = Content(analysis, window, serial_interval)
-        payload = content.payload()
-    payload["colours"] = {name.lower(): getattr(palette, name) for name in _COLOURS}
-    payload["problems"] = {"serious": _serious(analysis), "minor": wording.MINOR}
+    """See `Analysis.to_html`. The analysis has warned of its table, and the page shows the rest."""
+    analysis.series  # noqa: B018  # refuses a table that has changed since
+    table = Table(analysis._plan, analysis._origin, analysis=analysis)
+    _write(Content(table, serial_interval), path, title, window, None)
+
+
+def _write(
+    content: Content,
+    path: str | os.PathLike[str],
+    title: str,
+    window: int,
+    layers: Layers | None,
+) -> list[str]:
+    """Write the page, and return the sentences for a warning."""
+    jinja2 = from_report_extra("jinja2")
+    drawn = map_section(layers, content)
+    sections = content.sections(window) | {"map": drawn}
+    # What is assumed of recoveries concerns one section, which says so itself.
+    notes = [note for note in content.notes if not note.startswith("The table has no recoveries")]
+    payload = {name: {"reason": own.reason, **own.facts} for name, own in sections.items()} | {
+        "colours": {name.lower(): getattr(palette, name) for name in _COLOURS},
+        "period": content.period,
+        "period_days": DAYS_IN[content.period],
+        "spark_days": SPARK_DAYS[content.period],
+        "first_day": content.first_day,
+        "last_day": content.last_day,
+        "block_regions": BLOCK_REGIONS,
+    }
+    tables = {name: rows for own in sections.values() for name, rows in own.tables.items()}
 
     page = files("sirfast.report") / "page"
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.filters["counted"] = counted
+    environment.filters |= {"counted": counted, "long_date": wording.long_date}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     text = environment.from_string((page / "report.html").read_text("utf-8")).render(
         title=title,
         version=sirfast.__version__,
+        origin=content.table.origin,
         style=(page / "report.css").read_text("utf-8"),
-        plotly=plotly.get_plotlyjs(),
         script="\n".join((page / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
-        payload=payload,
-        limits=wording.LIMITS,
-        rules=trends,
-        window=window,
-        **_overview(content),
+        payload=as_json(payload),
+        blocks=pack_blocks(tables, len(content.names)),
+        content=content,
+        wording=wording,
+        notes=notes,
+        **sections,
+        **_first_screen(content, sections["present"]),
     )
     with replacing(path) as file:
         file.write(text.encode(errors="backslashreplace"))
+    return [*notes, *drawn.facts.get("notes", [])]
 
 
-def _serious(analysis: "Analysis") -> dict[str, tuple[str, str]]:
-    lagged = analysis._plan.recovery == "auto"
-    return {
-        problem: (label, wording.LAG_INSTEAD if lagged and problem in RECOVERY_PROBLEMS else effect)
-        for problem, (label, effect) in wording.SERIOUS.items()
-    }
-
-
-def _overview(content: Content) -> dict[str, Any]:
+def _first_screen(content: Content, present: Section) -> dict[str, Any]:
     """What the page opens with, which needs no script."""
-    analysis, dates = content.analysis, content.series["date"]
-    table = content.trends.assign(name=content.names).sort_values("daily", ascending=False)
-    quality = analysis.quality.assign(_place=content.positions(analysis.quality))
-    quality = quality[quality["_place"] >= 0]
-    sizes = content.summary["confirmed"].fillna(0).to_numpy()
-
-    def regions_with(*problems: str) -> list[str]:
-        places = np.unique(quality.loc[quality["problem"].isin(problems), "_place"])
-        return [content.names[place] for place in places[np.argsort(-sizes[places], kind="stable")]]
-
-    plan = analysis._plan
+    states = content.states.loc[~content.states["is_total"], "state"]
+    shown = present.facts["regions"]
+    unusual = shown[shown["is_unusual"] & shown["is_current"] & ~shown["is_total"]]
+    found = present.facts["problems"]["rows"]
     return {
-        "origin": analysis._origin,
-        "regions": len(analysis.summary),
-        "shown_regions": len(content.names),
-        "rows": len(analysis.series) if isinstance(analysis.series, pd.DataFrame) else len(dates),
-        "dates": [dates.min().date(), dates.max().date()] if len(dates) else None,
-        "counts": [part for part in plan.parts if part != "population"],
-        "lagged": int((analysis.summary["recovery"] == "lag").sum()),
-        "recovery_days": plan.request.recovery_days,
-        "notes": plan.notes,
-        "thinning": content.thinning,
-        "trends": {name: group.to_dict("records") for name, group in table.groupby("trend")},
-        "doubtful": len(regions_with(*wording.SERIOUS)),
-        "serious": [(*words, regions_with(p)) for p, words in _serious(analysis).items()],
-        "minor": [(*words, regions_with(p)) for p, words in wording.MINOR.items()],
-        "has_points": analysis.pooled["n_points"] > 0,
+        "parts": len(states),
+        "growing": int(states.isin(["growing", "likely_growing"]).sum()),
+        "declining": int(states.isin(["declining", "likely_declining"]).sum()),
+        "stale": int((states == "stale").sum()),
+        "unusual": unusual.sort_values("count", ascending=False)["name"].tolist(),
+        "troubled": found["region"].nunique(),
+        "troubles": found["problem"].value_counts().to_dict(),
+        "looks_incomplete": any("reports look incomplete" in note for note in content.notes),
     }

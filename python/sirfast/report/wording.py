@@ -1,6 +1,10 @@
 """What the report and the workbook tell their reader."""
 
-LIMITS = (
+import datetime as dt
+from collections.abc import Mapping
+from typing import Any
+
+SIR_LIMITS = (
     (
         "The universal rule is an identity.",
         "Any counts that are small beside the population lie on its line, so a good fit is no "
@@ -16,14 +20,15 @@ LIMITS = (
         "β, γ and the herd index average everything since the first case, and an onset does not "
         "mean that the epidemic is over.",
     ),
-    (
-        "These are reported counts.",
-        "Changes in testing and reporting look like changes in the epidemic.",
-    ),
 )
+REPORTED_COUNTS = (
+    "These are reported counts.",
+    "Changes in testing and reporting look like changes in the epidemic.",
+)
+LIMITS = (*SIR_LIMITS, REPORTED_COUNTS)
 
-# The problems that spoil a region's results, with what each means for them.
-SERIOUS = {
+# The problems that touch only the SIR model's rates, with what each means for them.
+SIR_PROBLEMS = {
     "recovered_never_reported": (
         "No recoveries reported",
         "Cases stay active for ever, so β and γ are too low.",
@@ -44,11 +49,55 @@ SERIOUS = {
     ),
     "too_few_points": ("Too few points", "There is no fit."),
 }
-MINOR = {
-    "missing_value": ("Blanks", "Skipped, or filled from the row before."),
-    "count_decreased": ("A count fell", "Used as reported."),
-    "backlog": ("A backlog in one report", "Used as reported."),
-    "date_gap": ("Gaps in the dates", "Bridged."),
-    "duplicate_row": ("Duplicate rows", "Used once."),
-}
 LAG_INSTEAD = "A fixed lag was used instead, so γ is assumed, not measured."
+# Those of the cases themselves, with what the trend does about each.
+CASE_PROBLEMS = {
+    "missing_value": ("Blank counts", "They are unknown, not zero."),
+    "impossible_counts": ("Impossible counts", "They were skipped."),
+    "count_decreased": ("Downward corrections", "The trend leaves them out."),
+    "backlog": ("A backlog", "One report holds far more than its share of cases."),
+    "date_gap": ("Gaps in the dates", "The trend bridges them."),
+    "duplicate_row": ("Duplicate rows", "Each was used once."),
+    "outlier": ("Reports far from the trend", "The trend sets them aside."),
+    "silence": ("Runs of zeros amid many cases", "They were taken as missing reports."),
+}
+
+_VERBS = {
+    "growing": "are growing",
+    "likely_growing": "are likely growing",
+    "unclear": "show no clear change",
+    "likely_declining": "are likely declining",
+    "declining": "are declining",
+    "few_cases": "are too few to show a direction",
+    "stale": "cannot be judged, for lack of recent reports",
+}
+_MONTHS = (
+    "January", "February", "March", "April", "May", "June", "July", "August", "September",
+    "October", "November", "December",
+)  # fmt: skip
+
+
+def long_date(day: float) -> str:
+    """A day since 1970, in English whatever the locale: ``3 May 2020``."""
+    date = dt.date(1970, 1, 1) + dt.timedelta(int(day))
+    return f"{date.day} {_MONTHS[date.month - 1]} {date.year}"
+
+
+def sentence(row: Mapping[Any, Any], period: str) -> str:
+    """A region's present state, to follow the word "Cases"."""
+    state = _VERBS[row["state"]]
+    for verb in ("doubling", "halving"):
+        if (days := row[f"{verb}_days"]) > 365:
+            state += " slowly"
+        elif days > 0:
+            state += f", {verb} about every {'day' if days < 1.5 else f'{days:.0f} days'}"
+    if not row["days"] > 0:
+        return f"{state}."
+    span = {"day": "7 days", "week": "week", "month": "month"}[period]
+    if row["days"] != row["usual"]:
+        span = "day" if row["days"] == 1 else f"{row['days']:,.0f} days"
+    when = f"in the {span} to {long_date(row['last'])}"
+    if row["count"] < 0:
+        return f"{state}: the total was corrected down by {-row['count']:,.0f} {when}."
+    doubt = ", which is far from the trend" * bool(row["is_unusual"])
+    return f"{state}: {row['count']:,.0f} reported {when}{doubt}."

@@ -1,52 +1,39 @@
-// The heat map of the sweep, whose rows follow the table.
+// The heat map of the sweep, whose rows are those of the table above it.
 
-const MOST_NAMED_ROWS = 40;
+const HEAT_ROW = 17;
+const heat = { rows: [] };
 
-function heatScale(metric, grid) {
-  if (metric === "r_eff") {
-    const colorscale = colours.diverging.map((colour, i) => [i / 4, colour]);
-    const ticks = { tickvals: [-2, -1, 0, 1, 2], ticktext: ["0.25", "0.5", "1", "2", "4"] };
-    const z = grid.map((row) => row.map((value) => Math.log2(Math.max(value, 0.01))));
-    return { z, colorscale, zmin: -2, zmax: 2, ticks, title: "r_eff (ratio)" };
-  }
-  const sorted = Float32Array.from(grid.flat().filter(Number.isFinite)).sort();
-  const zmax = sorted[Math.floor(sorted.length * 0.98)] || 1;
-  const title = `${metric === "beta" ? "β" : "γ"} (per day)`;
-  return { z: grid, colorscale: "Viridis", zmin: 0, zmax, ticks: { nticks: 4 }, title };
+function heatClasses(metric, sweeps) {
+  if (metric === "r_eff") return { limits: [0.5, 0.8, 1.25, 2], fills: colours.diverging };
+  return { limits: fifths(sweeps.flatMap((sweep) => sweep[metric])), fills: RATE_COLOURS };
 }
 
-function drawHeatMap() {
-  const metric = byId("metric").value;
-  const rows = byId("scope").value === "all" ? view.matches : view.page;
-  const { starts, columns: sweep } = tables.sweep;
-  const grid = rows.map(({ id }) => {
-    const cells = new Array(report.frames.length).fill(NaN);
-    for (let row = starts[id]; row < starts[id + 1]; row++) cells[sweep.frame[row]] = sweep[metric][row];
-    return cells;
-  });
-  const { ticks, title, ...scale } = heatScale(metric, grid);
-  const colorbar = { orientation: "h", y: 1, yanchor: "bottom", thickness: 10, len: 0.9, outlinewidth: 0, title: { text: title, side: "top" }, ...ticks };
-  const trace = { type: "heatmap", x: report.frames, ...scale, colorbar, hoverinfo: "none" };
+async function drawHeatMap(rows) {
+  const sweeps = (await Promise.all(rows.map(load))).map((rowsOf) => rowsOf("sweep"));
+  if (rows !== heat.rows || byId("sir").hidden) return;
+  const [metric, plot, frames] = [heat.metric(), byId("heatmap").querySelector(".plot"), report.sir.frames];
+  const { limits, fills } = heatClasses(metric, sweeps);
+  const [width, height] = [plot.clientWidth, HEAT_ROW * rows.length];
+  const [left, longest] = width < 500 ? [95, 13] : [190, 28];
+  const step = frames.length > 1 ? frames[1] - frames[0] : 1;
+  const across = dateScale([frames[0] - step, frames.at(-1)], Math.max(2, (width - left) / 95));
+  const x = (date) => (left + (width - left) * across.share(date)).toFixed(1);
 
-  const figure = byId("heatmap");
-  const longest = figure.clientWidth < 500 ? 13 : 30;
-  const short = ({ name }) => plain(name.length > longest ? `${name.slice(0, longest - 6)}…${name.slice(-5)}` : name);
-  const named = rows.length <= MOST_NAMED_ROWS;
-  const labels = named ? { tickvals: rows.map((_, i) => i), ticktext: rows.map(short) } : { showticklabels: false };
-  const yaxis = axis(named ? "" : `${whole(rows.length)} regions`, { autorange: "reversed", showgrid: false, ...labels });
-  figure.querySelector(".plot").style.height = `${140 + 19 * Math.min(rows.length, MOST_NAMED_ROWS)}px`;
-  const xaxis = { ...dateAxis("End of the window"), showgrid: false };
-  const layout = { xaxis, yaxis, plot_bgcolor: "#bfc3c9", margin: { l: 30, r: 18, t: 76, b: 40 } };
-  const reason = `No window of these regions has a value. That needs removals, ${report.window} days of data and, except for γ, a population.`;
-  const plot = draw("heatmap", [trace], layout, reason);
-  if (plot.hidden) return;
-
-  const readout = element("span", { role: "status" }, "Point at a cell for its value; click to choose its region.");
-  figure.querySelector(".legend").append(readout);
-  plot.removeAllListeners("plotly_hover");
-  plot.removeAllListeners("plotly_click");
-  plot.on("plotly_hover", ({ points: [{ pointNumber: [row, column] }] }) => {
-    readout.textContent = `${rows[row].name}, ${day(report.frames[column])}: ${thousandths(grid[row][column])}`;
-  });
-  plot.on("plotly_click", ({ points: [{ pointNumber: [row] }] }) => (location.hash = linkTo(rows[row])));
+  const paths = fills.map(() => []);
+  sweeps.forEach((sweep, place) => sweep[metric].forEach((value, i) => {
+    const from = x(sweep.date[i - 1] ?? sweep.date[i] - step);
+    const cell = `M${from} ${place * HEAT_ROW}H${x(sweep.date[i])}v${HEAT_ROW - 1}H${from}z`;
+    if (Number.isFinite(value)) paths[limits.filter((limit) => value >= limit).length].push(cell);
+  }));
+  const short = (name) => (name.length > longest ? `${name.slice(0, longest - 6)}…${name.slice(-5)}` : name);
+  plot.replaceChildren(svg(
+    "svg",
+    { viewBox: `0 0 ${width} ${height + 22}`, role: "img", "aria-label": `Heat map of ${metric}` },
+    svg("rect", { x: left, width: width - left, height, fill: REPORTED }),
+    ...paths.map((cells, i) => svg("path", { d: cells.join(""), fill: fills[i], "shape-rendering": "crispEdges" })),
+    ...rows.map(({ name }, place) => svg("text", { x: left - 6, y: place * HEAT_ROW + 12, "text-anchor": "end" }, short(name))),
+    ...across.ticks.map(([date, label]) => svg("text", { x: Math.min(x(date), width - 28), y: height + 15, "text-anchor": "middle" }, label)),
+  ));
+  const entries = [...classLabels(limits).map((name, i) => ({ name, colour: fills[i] })), { name: "None, or 0", colour: REPORTED }];
+  byId("heatmap").querySelector(".legend").replaceChildren(...entries.map(legendEntry));
 }

@@ -1,84 +1,69 @@
-// Ties the parts together. The address names the chosen region, so a link can point at one.
+// Shows the view and the region that the address names.
 
-// Runs `action` once for a burst of events.
-function whenIdle(action) {
-  let timer;
-  return () => {
-    clearTimeout(timer);
-    timer = setTimeout(action, 30);
-  };
+const REGION_VIEWS = { region: showRegion, sir: showSir, kinetics: showKinetics, waves: showWaves };
+const HOME = regions.length > 1 ? "overview" : "region";
+const TITLE = document.title;
+const current = { region: byLatestCount.find((region) => !region.is_total) ?? regions[0], visits: 0 };
+const links = [...document.querySelectorAll("nav a")];
+
+function readAddress() {
+  const wanted = new URLSearchParams(location.hash.slice(1));
+  const named = wanted.has("number") ? regions[Number(wanted.get("number"))] : byName.get(wanted.get("region"));
+  const isUnknown = wanted.has("region") && !named;
+  Object.assign(byId("unknown"), { hidden: !isUnknown, textContent: `This report has no region called “${wanted.get("region")}”.` });
+  const view = wanted.get("view") ?? (named ? "region" : HOME);
+  const isOffered = !isUnknown && links.some((link) => link.dataset.view === view);
+  return { wanted, view: isOffered ? view : HOME, region: named ?? current.region };
 }
 
-const hasRule = byId("slider") !== null;
-const allCharts = [...regionCharts, drawHeatMap, ...(hasRule ? [drawMoment, drawMismatched] : [])];
+function showFrame(view, region) {
+  const isOfRegion = view in REGION_VIEWS;
+  for (const section of document.querySelectorAll("main > section")) section.hidden = section.id !== view;
+  for (const link of links) {
+    const own = link.dataset.view;
+    link.href = own in REGION_VIEWS ? address(region, own) : `#view=${own}`;
+    link.ariaCurrent = own === view ? "page" : null;
+  }
+  const isNamed = isOfRegion && regions.length > 1;
+  document.title = isNamed ? `${region.name}: ${TITLE}` : TITLE;
+  byId("chooser").hidden = !isNamed;
+  if (!isNamed) return;
+  const select = byId("chooser").querySelector("select");
+  if (!select.length) select.append(...regions.map(({ name }) => new Option(name)));
+  select.selectedIndex = region.id;
+  select.onchange = () => (location.hash = address(regions[select.selectedIndex], view));
+  byId(view).querySelector(".name")?.replaceChildren(`: ${region.name}`);
+}
 
-// One chart at a time, so that the page answers in between.
-let drawing = Promise.resolve();
-let waiting = 0;
-function drawInTurn(charts) {
-  waiting++;
+async function show(event) {
+  const visit = ++current.visits;
+  const { wanted, view, region } = readAddress();
   document.body.ariaBusy = "true";
-  drawing = drawing.then(async () => {
-    for (const chart of charts) {
-      await new Promise((resolve) => setTimeout(resolve));
-      try {
-        chart(view.chosen);
-      } catch (error) {
-        console.error(error);
-      }
-    }
-    document.body.ariaBusy = String(--waiting > 0);
+  const rowsOf = view in REGION_VIEWS ? await load(region) : null;
+  if (visit !== current.visits) return;
+  current.region = region;
+  showFrame(view, region);
+  const isMove = event?.type === "hashchange";
+  if (isMove && !byId("chooser").contains(document.activeElement)) {
+    byId(view).focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }
+  if (view === "overview") await showOverview(event?.type === "resize" ? new Map() : wanted);
+  else await REGION_VIEWS[view]?.(region, rowsOf);
+  if (visit === current.visits) document.body.ariaBusy = "false";
+}
+
+function showOrFail(event) {
+  show(event).catch((error) => {
+    byId("failure").hidden = false;
+    throw error;
   });
 }
 
-function choose(region) {
-  view.chosen = region;
-  drawFacts(region);
-  drawTable();
-}
-
-// Returns whether the address names a region.
-function followAddress() {
-  const address = new URLSearchParams(location.hash.slice(1));
-  if (address.has("search")) {
-    byId("search").value = address.get("search");
-    byId("search").oninput();
-    byId("regions").scrollIntoView();
-  }
-  const region = regions.find(({ name }) => name === address.get("region"));
-  if (region) {
-    choose(region);
-    byId("detail").focus({ preventScroll: true });
-    byId("detail").scrollIntoView();
-  }
-  return region !== undefined;
-}
-
-async function start() {
-  drawing = Promise.all([unpackTables(), loadPlotly()]);
-  setUpTable(whenIdle(() => drawInTurn([drawHeatMap])));
-  byId("choice").append(...regions.map(({ id, name }) => new Option(name, id)));
-  if (!followAddress()) choose(view.page[0] ?? regions[0]);
-  drawInTurn([...regionCharts, ...(hasRule ? [setUpRule] : []), ...allCharts.slice(regionCharts.length)]);
-
-  addEventListener("hashchange", () => followAddress() && drawInTurn(regionCharts));
-  byId("choice").onchange = ({ target }) => {
-    choose(regions[target.value]);
-    history.replaceState(null, "", linkTo(view.chosen));
-    drawInTurn(regionCharts);
-  };
-  // Following a link to the present address changes nothing, so it needs a nudge.
-  addEventListener("click", ({ target }) => target.hash === location.hash && followAddress());
-  byId("metric").onchange = byId("scope").onchange = () => drawInTurn([drawHeatMap]);
-
-  await drawing;
-  let width = innerWidth;
-  addEventListener("resize", whenIdle(() => width !== (width = innerWidth) && drawInTurn(allCharts)));
-  // Printing lays the page out again, and does not wait.
-  matchMedia("print").onchange = () => allCharts.forEach((chart) => chart(view.chosen));
-}
-
-start().catch((error) => {
-  byId("failure").hidden = false;
-  console.error(error);
+let drawnWidth = innerWidth;
+addEventListener("hashchange", showOrFail);
+addEventListener("resize", (event) => {
+  if (innerWidth !== drawnWidth) showOrFail(event);
+  drawnWidth = innerWidth;
 });
+showOrFail();

@@ -1,139 +1,115 @@
-// The section on one region.
+// A region's page.
 
-const NEEDS_POPULATION = "This needs a population and some removals.";
+const regionPage = {};
 
-function drawFacts(region) {
-  const facts = {
-    "Last date": day(region.last_date),
-    Population: whole(region.population),
-    Confirmed: whole(region.confirmed),
-    "Active cases": whole(region.infected),
-    [`r_eff, last ${report.window} days`]: hundredths(region.r_eff),
-    Recoveries: region.recovery === "lag" ? "assumed lag" : "as reported",
-    "β a day": fine(region.beta),
-    "γ a day": fine(region.gamma),
-    "Herd index": thousandths(region.herd_index),
-    "Lasting onset": day(region.lasting_onset),
-    "Regime, whole history": region.regime?.replace("_", " ") ?? "–",
-    "Slope of the rule": fine(region.slope),
-  };
-  const fact = ([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value));
-  const problem = ({ label, effect, serious, rows, date }) => {
-    const where = `${whole(rows)} ${rows === 1 ? "row" : "rows"}${date === null ? "" : `, from ${day(date)}`}`;
-    return element("li", {}, element(serious ? "strong" : "span", {}, label), ` (${where}). ${effect}`);
-  };
-  byId("name").textContent = region.name;
-  byId("choice").value = region.id;
-  byId("facts").replaceChildren(...Object.entries(facts).map(fact));
-  byId("problems").replaceChildren(...region.problems.map(problem));
-}
-
-// Lines over time on a logarithmic axis.
-function drawLog(id, traces, title, reason, more = {}) {
-  const yaxis = logAxis(title, ...traces.map((trace) => trace.y), more.shapes ? [1] : []);
-  draw(id, traces, { xaxis: dateAxis(), yaxis, ...more }, reason);
-}
-
-function drawCompartments(region) {
-  const { date, infected, removed } = rowsOf("series", region);
-  const susceptible = date.map((_, i) => (region.population ?? NaN) - infected[i] - removed[i]);
-  const traces = [
-    line("Susceptible", date, susceptible, colours.blue),
-    line("Infected", date, positive(infected), colours.vermilion),
-    line("Removed", date, positive(removed), colours.green),
-  ];
-  drawLog("compartments", traces, "People", "There are no usable rows.");
-}
-
-function drawRates(region) {
-  const pair = (rows, label, style) => [
-    line(`β, ${label}`, rows.date, positive(rows.beta), colours.vermilion, style),
-    line(`γ, ${label}`, rows.date, positive(rows.gamma), colours.blue, style),
-  ];
-  const traces = [
-    ...pair(rowsOf("series", region), "whole history"),
-    ...pair(rowsOf("sweep", region), `${report.window} days`, { dash: "dot", width: 1.5 }),
-  ];
-  drawLog("rates", traces, "Rate (per day)", "There are no active cases to measure rates by.");
-}
-
-// One closed shape for each unbroken stretch, so that the band does not bridge gaps.
-function band({ date, lower, upper }) {
-  const [x, y] = [[], []];
-  for (let first = 0, end; first < date.length; first = end + 1) {
-    for (end = first; upper[end] > 0; ) end++;
-    if (end === first) continue;
-    x.push(...date.slice(first, end), ...date.slice(first, end).reverse(), null);
-    y.push(...upper.slice(first, end), ...lower.slice(first, end).reverse(), null);
-  }
-  const look = { fill: "toself", fillcolor: colours.sky + "80", hoverinfo: "skip" };
-  return { ...line("Rt's 95% interval", x, y, colours.sky, { width: 0 }), ...look };
-}
-
-function drawReproduction(region) {
-  const sweep = rowsOf("sweep", region);
-  const rt = tables.rt ? rowsOf("rt", region) : { date: [], mean: [] };
-  const traces = [
-    line(`r_eff, ${report.window} days`, sweep.date, positive(sweep.r_eff), colours.vermilion),
-    band(rt),
-    line("Rt, 7 days", rt.date, rt.mean, colours.blue),
-  ];
-  const reason = `r_eff needs a population, removals and ${report.window} days of data.`;
-  drawLog("reproduction", traces, "Ratio (1 is steady)", reason, { shapes: [levelOne()] });
-  if (!rt.mean.some(Number.isFinite)) {
-    byId("reproduction").querySelector(".legend").append(element("span", {}, report.rtReason));
-  }
-}
-
-function drawHerd(region) {
-  const { date, herd_index } = rowsOf("series", region);
-  const traces = [line("Herd index", date, positive(herd_index), colours.blue)];
-  const onset = region.lasting_onset;
-  if (onset !== null) traces.push(dots(`Lasting onset, ${day(onset)}`, [onset], [1], colours.ink, 9));
-  drawLog("herd", traces, "Herd index (ratio)", NEEDS_POPULATION, { shapes: [levelOne()] });
-}
-
-function drawKinetics(region) {
-  const { week, level } = rowsOf("weekly", region);
-  const legs = rowsOf("phases", region);
-  const lines = legs.start.map((start, i) => {
-    const [name, colour] = legs.rising[i] ? ["Growth", colours.vermilion] : ["Decay", colours.blue];
-    return line(name, [start, legs.fit_end[i]], [legs.line_start[i], legs.line_end[i]], colour, { width: 3 });
-  });
-  const traces = [dots("Weekly level", week, level, colours.grey), ...lines];
-  drawLog("kinetics", traces, "Cases a day", "There is no full week with cases.");
-  const rows = lines.map(({ name }, i) => [
-    name,
-    day(legs.start[i]),
-    hundredths(legs.rate[i]),
-    Number.isNaN(legs.rate_lower[i]) ? "–" : `${hundredths(legs.rate_lower[i])} to ${hundredths(legs.rate_upper[i])}`,
-    tenths(legs.time_weeks[i]),
+function drawRegionFacts(region) {
+  const { doubling_days, halving_days, growth_rate, growth_lower, growth_upper, rt, rt_lower, rt_upper } = region;
+  const daily = (rate) => tenthsChange(rate === null ? null : Math.expm1(rate));
+  fillFacts("region", [
+    ["Direction", stateLabel(region)],
+    [LATEST, region.is_current ? whole(region.count) : "–", countRemark(region)],
+    ["Per 100,000", rateText(currentRate(region))],
+    ["Change a day", daily(growth_rate), `(${between(growth_lower, growth_upper, daily)})`],
+    [doubling_days ? "Doubling time" : "Halving time", doubling_days || halving_days ? timeText(doubling_days ?? halving_days) : "–"],
+    ["Rt", hundredths(rt), `(${between(rt_lower, rt_upper, hundredths)})`],
+    ["Population", whole(region.population)],
   ]);
-  fillTable("kinetics", ["Phase", "From", "Rate a week", "95% interval", "Weeks to ×2 or ×½"], rows);
 }
 
-function drawWaves(region) {
-  const [cases, curves, waves] = ["cases", "curves", "waves"].map((name) => rowsOf(name, region));
-  const shapes = waves.wave.map((wave, i) => {
-    const own = (values) => values.filter((_, row) => curves.wave[row] === wave);
-    const colour = colours.cycle[i % colours.cycle.length];
-    const look = { fill: "tozeroy", fillcolor: colour + "59", hoverinfo: "skip" };
-    return { ...line("", own(curves.week), own(curves.fitted), colour, { width: 0 }), ...look };
-  });
-  const traces = [
-    ...shapes,
-    dots("Reported", cases.week, cases.cases, colours.grey),
-    line("Sum of the waves", cases.week, cases.fitted, colours.ink, { width: 1.5 }),
+const lengthsOf = (ends, length) => ends.map((end) => (length > 28 ? dateParts(end)[0] : length));
+
+function nowcastLayers(rows) {
+  if (!rows) return [];
+  const { date, reported, median, lower_90, upper_90 } = rows;
+  const days = lengthsOf(date, PERIOD);
+  return [
+    bars("Nowcast", date, median, colours.green, { days, lower: reported, opacity: 0.6, text: (i) => whole(median[i]) }),
+    bars("Nowcast, 90% interval", date, upper_90, colours.green, { days, lower: lower_90, opacity: 0.2 }),
   ];
-  const layout = { xaxis: dateAxis(), yaxis: axis("Cases a week", { rangemode: "tozero" }) };
-  draw("waves", shapes.length ? traces : [], layout, "There are too few cases or weeks to fit waves.");
-  const rows = waves.wave.map((wave, i) => [
-    `${wave}${waves.ongoing[i] ? ", ongoing" : ""}`,
-    day(waves.midpoint[i]),
-    tenths(waves.duration_weeks[i]),
-    whole(waves.size[i]),
-  ]);
-  fillTable("waves", ["Wave", "Midpoint", "Duration in weeks", "Cases"], rows);
 }
 
-const regionCharts = [drawCompartments, drawRates, drawReproduction, drawHerd, drawKinetics, drawWaves];
+// Each period's intervals as boxes over its days, scaled to the periods of the chart.
+function forecastLayers(rows) {
+  if (!rows) return [];
+  const [length, colour] = [Math.max(PERIOD, 7), colours.vermilion];
+  const days = lengthsOf(rows.date, length);
+  const scaled = (key) => rows[key].map((count) => (count * PERIOD) / length);
+  const box = (level, opacity) => {
+    return bars(`Forecast, ${level}% interval`, rows.date, scaled(`upper_${level}`), colour, { days, lower: scaled(`lower_${level}`), opacity });
+  };
+  const steps = rows.date.flatMap((end, i) => [end + 0.5 - days[i], end + 0.5]);
+  return [box(90, 0.2), box(50, 0.4), line("", steps, scaled("median").flatMap((own) => [own, own]), colour)];
+}
+
+function drawCases() {
+  const { region, rowsOf, firstDay } = regionPage;
+  const [reports, trend, changes] = ["reports", "trend", "changes"].map(rowsOf);
+  const forecast = region.is_current ? rowsOf("forecast") : null;
+  const dated = region.problems.filter(({ first_date }) => first_date !== null);
+  const corrections = reports.date.filter((_, i) => reports.cases[i] < 0);
+  const layers = [
+    reportBars(reports),
+    ...nowcastLayers(rowsOf("nowcast")),
+    ...trendLayers(trend),
+    ...forecastLayers(forecast),
+    rules("Change point", changes?.start.slice(1) ?? [], colours.grey),
+    dots("Downward correction", corrections, corrections.map(() => 0), colours.ink, { size: 7, text: () => "yes" }),
+    rules("Data problem", dated.map(({ first_date }) => first_date), "#8a4a74", dated.map((_, i) => `${i + 1}`)),
+  ];
+  const last = reports.date.at(-1);
+  const first = Math.max(firstDay(last), reports.date[0] - Math.max(reports.days[0], 1));
+  const range = [first + 0.5, Math.max(last, forecast?.date.at(-1) ?? last) + 0.5];
+  const note = drawCurve("cases", layers, range, 320);
+  const average = forecast?.date.length && PERIOD === 1 ? "The forecast is drawn as each week's average a day. " : "";
+  byId("cases").querySelector("figcaption").textContent = note + average + report.nowcast.reason;
+
+  const { date, rt = [], rt_lower = [], rt_upper = [] } = trend;
+  const reason = report.present.has_rt ? "There are too few cases for Rt." : "Rt needs a serial interval: give serial_interval= or --serial-interval.";
+  const curves = [band("95% interval", date, rt_lower, rt_upper, colours.blue), line("Rt", date, rt, colours.blue, { text: (i) => hundredths(rt[i]) })];
+  draw("rt", { layers: curves, range: [range[0], last + 0.5], log: true, level: 1, reason });
+}
+
+function fillForecast(region, rowsOf) {
+  const { period, reason } = report.forecast;
+  const coming = region.is_current && !reason ? records(rowsOf("forecast")) : [];
+  const roughly = (count) => (count >= 100_000 ? compact(count) : significant(count));
+  const rows = coming.map((own) => [day(own.date), roughly(own.median), between(own.lower_50, own.upper_50, roughly), between(own.lower_90, own.upper_90, roughly)]);
+  const doubt = region.is_unusual ? "The latest count is far from the trend. If it is a backlog or a partial report, do not rely on this forecast." : "";
+  const none = reason || "There is no forecast, since this region has too few recent reports.";
+  fillTable("coming", [`${period === "month" ? "Month" : "Week"} to`, "Cases", "50% interval", "90% interval"], rows, rows.length ? doubt : none);
+
+  const record = report.record.reason ? [] : records(rowsOf("record"));
+  const cells = (own) => [counted(own.horizon, period), whole(own.tasks), percent(own.error), percent(own.coverage_50), percent(own.coverage_90), hundredths(own.relative_wis)];
+  const meaning = "The same forecast, made at past dates. The error is a share of the cases that came. A score below 1 beats assuming no change.";
+  const note = record.length ? meaning : report.record.reason || "It has not been tried here: the reports are too few.";
+  fillTable("record", ["Ahead", "Tries", "Error", "In the 50%", "In the 90%", "Score"], record.map(cells), note);
+  byId("record").hidden = !rows.length;
+}
+
+function fillChanges(region, rowsOf) {
+  const { reason } = report.changes;
+  const periods = reason ? [] : records(rowsOf("changes")).slice(1).reverse();
+  const latest = periods.slice(0, 7);
+  const rows = latest.map((own) => [day(own.start), day(own.end), change(own.beta_change) + (own.doubtful ? " (doubtful)" : "")]);
+  const status = reason ? "" : figuresOf(report.changes)[region.id].status;
+  const none = reason ? `They are left out. ${reason}` : status === "ok" ? "None was found." : `None can be found: ${words(status)}.`;
+  const more = periods.length > latest.length ? `The latest ${latest.length} of ${periods.length}. ` : "";
+  const meaning = "Dates of reports on which the rate of transmission or of removal changed. A change in testing looks the same, and a gradual one shows as several steps.";
+  fillTable("changes", ["From", "To", "Change in transmission"], rows, rows.length ? more + meaning : none);
+}
+
+function showRegion(region, rowsOf) {
+  const [first, last] = [report.first_day, report.last_day];
+  regionPage.firstDay ??= spanChoice("cases-span", last - first, drawCases);
+  Object.assign(regionPage, { region, rowsOf });
+  const subject = regions.length === 1 && region.name === "all" ? "Cases" : `Cases in ${region.name}`;
+  byId("region").querySelector("h2").textContent = `${subject} ${region.sentence}`;
+  drawRegionFacts(region);
+  region.problems.sort((a, b) => (a.first_date ?? Infinity) - (b.first_date ?? Infinity));
+  const labels = region.problems.map(({ label }) => label.toLowerCase());
+  byId("problems").querySelector("summary span").textContent = `Data problems: ${labels.join("; ") || "none found"}`;
+  byId("problems").querySelector("ol").replaceChildren(...region.problems.map(describeProblem));
+  fillForecast(region, rowsOf);
+  fillChanges(region, rowsOf);
+  drawCases();
+}

@@ -1,38 +1,42 @@
 // The universal rule: real points through time, beside mismatched ones.
 
 const BACKDROP = 1500;
-const rule = { backdrop: null, axes: null, timer: null };
+const rule = { timer: null };
 
-// Some rows of the series as points. The x axis shows 1 + I/R, so that the rule is straight on logs.
-function pointsAt(rows) {
-  const { infected, removed, excess } = tables.series.columns;
-  const points = { x: [], y: [], share: [], departure: [], names: [] };
-  for (const [region, row] of rows) {
-    if (!Number.isFinite(excess[row])) continue;
-    const x = 1 + infected[row] / removed[row];
-    points.x.push(x);
-    points.y.push(x * (1 + excess[row]));
-    points.share.push((100 * (infected[row] + removed[row])) / region.population);
-    points.departure.push(100 * excess[row]);
-    points.names.push(plain(region.name));
+// Every region's points, with the frame of each. The x axis shows 1 + I/R, so that the rule is straight on logs.
+async function rulePoints() {
+  const frames = report.sir.frames;
+  const points = { frame: [], x: [], y: [], share: [], departure: [], names: [] };
+  const parts = figuresOf(report.sir).filter((region) => !region.is_total);
+  for (const [number, rowsOf] of (await Promise.all(parts.map(load))).entries()) {
+    const { date, infected, removed, excess } = rowsOf("series");
+    for (let row = 0, frame = 0; row < date.length; row++) {
+      while (frames[frame] < date[row]) frame++;
+      if (!(excess[row] > 0 && removed[row] > 0)) continue;
+      const x = 1 + infected[row] / removed[row];
+      points.frame.push(frame);
+      points.x.push(x);
+      points.y.push(x * (1 + excess[row]));
+      points.share.push((100 * (infected[row] + removed[row])) / parts[number].population);
+      points.departure.push(100 * excess[row]);
+      points.names.push(parts[number].name);
+    }
   }
   return points;
 }
 
-function* seriesRows(wanted) {
-  const { starts } = tables.series;
-  for (const region of regions) {
-    for (let row = starts[region.id]; row < starts[region.id + 1]; row++) if (wanted(row)) yield [region, row];
-  }
+function pointsWhere(isWanted) {
+  const rows = [...rule.points.x.keys()].filter(isWanted);
+  return Object.fromEntries(Object.entries(rule.points).map(([key, values]) => [key, rows.map((row) => values[row])]));
 }
 
-function fitLines({ slope, intercept, slope_fixed }, [from, to]) {
+function fitLines({ slope, intercept, slope_fixed }, high) {
   if (slope === null) return [];
-  const x = Array.from({ length: 41 }, (_, i) => Math.max(1, 10 ** (from + ((to - from) * i) / 40)));
+  const x = Array.from({ length: 41 }, (_, i) => high ** (i / 40));
   return [
-    line("Free fit", x, positive(x.map((v) => slope * (v - 1) + intercept)), colours.ink, { width: 1 }),
-    line("Fixed fit", x, x.map((v) => slope_fixed * (v - 1) + 1), colours.vermilion, { dash: "dot" }),
-  ].map((trace) => ({ ...trace, hoverinfo: "skip" }));
+    line("Free fit", x, x.map((own) => slope * (own - 1) + intercept), colours.ink, { width: 1 }),
+    line("Fixed fit", x, x.map((own) => slope_fixed * (own - 1) + 1), colours.vermilion, { dash: "2 5" }),
+  ];
 }
 
 function describeFit(fit) {
@@ -43,35 +47,31 @@ function describeFit(fit) {
   );
 }
 
-const ruleAxes = (x, y) => ({ xaxis: logAxis("1 + infected / removed (ratio)", x), yaxis: logAxis("β / γ (ratio)", y) });
+function ruleAxes({ x, y }) {
+  const look = { log: true, xTitle: "1 + infected / removed", height: 280, reason: "There are too few points." };
+  return { across: logScale([x, [1]]), up: logScale([y, [1]]), ...look };
+}
 
 function drawMoment() {
   const frame = Number(byId("slider").value);
-  const date = day(report.frames[frame]);
-  byId("moment").textContent = byId("slider").ariaValueText = date;
-  const now = pointsAt(seriesRows((row) => tables.series.columns.frame[row] === frame));
-  const faint = (x, y) => ({ ...dots("Other dates", x, y, "#c9cdd3", 4), hoverinfo: "skip" });
-  const current = (x, y) => {
-    const hover = { text: now.names, hovertemplate: "%{text}<br>%{x}, %{y}<extra></extra>" };
-    return { ...dots("A region on this date", x, y, colours.blue, 6), ...hover, keep: true };
-  };
-  const { backdrop } = rule;
-  const { real, departure } = structuredClone(rule.axes);
-  const fits = fitLines(report.pooled, real.xaxis.range ?? [0, 1]);
-  draw("real", [faint(backdrop.x, backdrop.y), current(now.x, now.y), ...fits], real, "");
-  draw("departure", [faint(backdrop.share, backdrop.departure), current(now.share, now.departure)], departure, "");
+  byId("moment").textContent = byId("slider").ariaValueText = day(report.sir.frames[frame]);
+  const now = pointsWhere((row) => rule.points.frame[row] === frame);
+  const both = (x, y) => [
+    dots("Other dates", rule.backdrop[x], rule.backdrop[y], "#c9cdd3", { size: 4 }),
+    dots("A region on this date", now[x], now[y], colours.blue, { size: 6, names: now.names }),
+  ];
+  draw("real", { ...rule.real, layers: [...both("x", "y"), ...fitLines(report.sir.pooled, rule.real.across.high)] });
+  draw("departure", { ...rule.departure, layers: both("share", "departure") });
 }
 
 function drawMismatched() {
-  const { x = [], y = [], fit = null } = report.mismatched ?? {};
+  const { x = [], y = [], fit = null } = report.sir.mismatched ?? {};
   const shifted = x.map((value) => 1 + value);
-  const axes = ruleAxes(shifted, y);
-  const traces = [dots("Random counts", shifted, y, colours.green, 4), ...(fit ? fitLines(fit, axes.xaxis.range) : [])];
-  draw("shuffled", traces, axes, "There are too few points to shuffle.");
-  byId("shuffled").querySelector("figcaption").textContent = fit
-    ? `${describeFit(fit)} Each takes its cases, removals and population from three unrelated rows, ` +
-      "and is kept if its I/R and its share of the population are within the range of the data."
-    : "";
+  const axes = ruleAxes({ x: shifted, y });
+  const layers = [dots("Random counts", shifted, y, colours.green, { size: 4 }), ...(fit ? fitLines(fit, axes.across.high) : [])];
+  draw("shuffled", { ...axes, layers });
+  const how = "Each takes its cases, removals and population from three unrelated rows, and is kept if it is within the range of the data.";
+  byId("shuffled").querySelector("figcaption").textContent = fit ? `${describeFit(fit)} ${how}` : "";
 }
 
 function togglePlay() {
@@ -83,7 +83,8 @@ function togglePlay() {
   if (!playing) return;
   if (slider.value === slider.max) slider.value = 0;
   const advance = () => {
-    slider.value = Number(slider.value) + Math.ceil(report.frames.length / 150);
+    if (byId("sir").hidden) return togglePlay();
+    slider.value = Number(slider.value) + Math.ceil(report.sir.frames.length / 150);
     drawMoment();
     rule.timer = setTimeout(advance, 80);
     if (slider.value === slider.max) togglePlay();
@@ -91,22 +92,23 @@ function togglePlay() {
   advance();
 }
 
-function setUpRule() {
-  const all = pointsAt(seriesRows(() => true));
+async function setUpRule() {
+  const all = (rule.points = await rulePoints());
   const stride = Math.ceil(all.x.length / BACKDROP);
-  const sample = ([key, values]) => [key, values.filter((_, i) => i % stride === 0)];
-  rule.backdrop = Object.fromEntries(Object.entries(all).map(sample));
-  const upTo = (values) => ({ range: [-0.04, 1.06].map((k) => k * values.reduce((a, b) => Math.max(a, b), 0)) });
-  rule.axes = {
-    real: ruleAxes(all.x, all.y),
-    departure: {
-      xaxis: axis("Confirmed (% of population)", upTo(all.share)),
-      yaxis: axis("β / γ above 1 + I/R (%)", upTo(all.departure)),
-    },
-  };
+  rule.backdrop = pointsWhere((row) => row % stride === 0);
+  rule.real = ruleAxes(all);
+  const scales = { across: linearScale([all.share]), up: linearScale([all.departure]) };
+  rule.departure = { ...rule.real, ...scales, log: false, xTitle: "Confirmed (% of population)" };
   const thinned = stride > 1 ? ` The grey points are a sample of ${whole(rule.backdrop.x.length)}.` : "";
-  byId("real").querySelector("figcaption").textContent = describeFit(report.pooled) + thinned;
-  const last = report.frames.length - 1;
-  Object.assign(byId("slider"), { max: last, value: last, oninput: whenIdle(drawMoment) });
+  byId("real").querySelector("figcaption").textContent = describeFit(report.sir.pooled) + thinned;
+  const last = report.sir.frames.length - 1;
+  Object.assign(byId("slider"), { max: last, value: last, oninput: drawMoment });
   byId("play").onclick = togglePlay;
+}
+
+async function showRule() {
+  await (rule.ready ??= setUpRule());
+  if (byId("sir").hidden) return;
+  drawMoment();
+  drawMismatched();
 }

@@ -1,82 +1,94 @@
-// The table of regions: sorting, searching and paging.
+// Tables of regions that can be sorted, searched and paged, and small plain ones.
 
-const PAGE = 20;
-const columns = [
-  { key: "name", label: "Region" },
-  { key: "confirmed", label: "Confirmed", format: whole },
-  { key: "daily", label: "New a day", format: whole, className: "wider" },
-  { key: "change", label: "Change", format: change },
-  { key: "trend", label: "Trend", format: String, className: "wider" },
-  { key: "r_eff", label: "r_eff", format: hundredths },
-  { key: "beta", label: "β a day", format: fine, className: "wider" },
-  { key: "gamma", label: "γ a day", format: fine, className: "wider" },
-  { key: "herd_index", label: "Herd index", format: thousandths, className: "extra" },
-  { key: "lasting_onset", label: "Lasting onset", format: day, className: "extra" },
-];
-const view = { key: "confirmed", descending: true, first: 0, matches: [], page: [], chosen: null };
+const PAGE_ROWS = 25;
 
-const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-const collator = new Intl.Collator("en", { numeric: true });
-const linkTo = (region) => "#region=" + encodeURIComponent(region.name);
+const searchable = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
-// Blanks come last in either direction.
-function inOrder(a, b) {
-  const [x, y] = [a[view.key], b[view.key]];
-  if (x === null || y === null) return (x === null) - (y === null);
-  const order = typeof x === "string" ? collator.compare(x, y) : (x > y) - (x < y);
-  return view.descending ? -order : order;
+// A column has a `label`, a `cell` for a row, and the `value` to sort by, where null comes last.
+const column = (label, key, format, className = "") => ({ label, className, cell: (row) => format(row[key]), value: (row) => row[key] });
+
+function nameColumn(view) {
+  return { label: "Region", className: "", cell: (row) => linkTo(row, view), value: (row) => row.name, ascending: true };
 }
 
-// A trend or a problem must be typed whole, so that part of a name finds only names.
-function matches(region, query) {
-  region.terms ??= [region.name, region.trend, ...region.problems.map(({ label }) => label)].map(folded);
-  return region.terms[0].includes(query) || region.terms.includes(query);
-}
+// Totals stand below the other rows, and are never ranked among them. `tags` gives the labels
+// that a search finds a row by, besides any part of its name. Ties keep the order of `rows`.
+function listing(id, rows, columns, { sortBy, tags = () => [], onChange = () => {} }) {
+  const part = (selector) => byId(id).querySelector(selector);
+  const state = { column: columns[sortBy], ascending: false, page: 0, shown: [] };
+  const collator = new Intl.Collator("en", { numeric: true });
 
-function tableRow(region) {
-  const name = element("th", { scope: "row" }, element("a", { href: linkTo(region) }, region.name));
-  const doubts = region.problems.filter(({ serious }) => serious).map(({ label }) => label).join("; ");
-  if (doubts) name.append(" ", element("span", { title: doubts, role: "img", ariaLabel: doubts }, "⚠"));
-  const cells = columns.slice(1).map(({ key, format, className = "" }) => {
-    const tone = key === "change" ? region.trend : "";
-    return element("td", { className: `${className} ${tone}` }, format(region[key]));
-  });
-  return element("tr", { ariaCurrent: String(region === view.chosen) }, name, ...cells);
-}
-
-function drawTable() {
-  const query = folded(byId("search").value.trim());
-  view.matches = regions.filter((region) => matches(region, query)).sort(inOrder);
-  view.page = view.matches.slice(view.first, view.first + PAGE);
-  byId("table").tBodies[0].replaceChildren(...view.page.map(tableRow));
-  const direction = view.descending ? "descending" : "ascending";
-  for (const { key, header } of columns) header.ariaSort = key === view.key ? direction : null;
-  const last = view.first + view.page.length;
-  byId("count").textContent = last
-    ? `Regions ${whole(view.first + 1)} to ${whole(last)} of ${whole(view.matches.length)}.`
-    : "No region matches.";
-  byId("previous").disabled = view.first === 0;
-  byId("next").disabled = last === view.matches.length;
-}
-
-function setUpTable(onChange) {
-  const show = (first) => {
-    view.first = first;
-    drawTable();
-    onChange();
-  };
-  for (const column of columns) {
-    const { key, label, className = "" } = column;
-    const onclick = () => {
-      view.descending = key === view.key ? !view.descending : key !== "name";
-      view.key = key;
-      show(0);
-    };
-    column.header = element("th", { scope: "col", className }, element("button", { type: "button", onclick }, label));
-    byId("table").tHead.rows[0].append(column.header);
+  function compare(a, b) {
+    const [first, second] = [a, b].map(state.column.value);
+    if (first === null || second === null) return (first === null) - (second === null);
+    const order = typeof first === "string" ? collator.compare(first, second) : first - second;
+    return state.ascending ? order : -order;
   }
-  byId("search").oninput = () => show(0);
-  byId("previous").onclick = () => show(view.first - PAGE);
-  byId("next").onclick = () => show(view.first + PAGE);
-  drawTable();
+
+  function rowOf(row) {
+    const [name, ...rest] = columns.map(({ cell }) => cell(row));
+    const cells = rest.map((cell, i) => element("td", { className: columns[i + 1].className }, cell));
+    return element("tr", {}, element("th", { scope: "row" }, name, row.is_total ? " (a total)" : ""), ...cells);
+  }
+
+  function show() {
+    const wanted = searchable(part("input").value.trim());
+    const isFound = (row) => searchable(row.name).includes(wanted) || tags(row).some((tag) => searchable(tag) === wanted);
+    const found = wanted ? rows.filter(isFound) : rows;
+    const ranked = found.filter((row) => !row.is_total).sort(compare);
+    const size = ranked.length <= 1.5 * PAGE_ROWS ? ranked.length : PAGE_ROWS;
+    const first = state.page * size;
+    state.shown = ranked.slice(first, first + size);
+    part("tbody").replaceChildren(...state.shown.map(rowOf));
+    part("tfoot").replaceChildren(...found.filter((row) => row.is_total).map(rowOf));
+    const range = size < ranked.length ? `${whole(first + 1)} to ${whole(first + state.shown.length)} of ` : "";
+    part("[role=status]").textContent = found.length ? range + counted(ranked.length, "region") : "No region matches.";
+    Object.assign(part("[name=previous]"), { hidden: !range, disabled: first === 0 });
+    Object.assign(part("[name=next]"), { hidden: !range, disabled: first + size >= ranked.length });
+    part("thead tr").childNodes.forEach((header, i) => {
+      header.ariaSort = columns[i] !== state.column ? null : state.ascending ? "ascending" : "descending";
+    });
+    onChange(state.shown);
+  }
+
+  const update = (changes) => {
+    Object.assign(state, { page: 0 }, changes);
+    show();
+  };
+  function header(own) {
+    const onclick = () => update({ column: own, ascending: own === state.column ? !state.ascending : Boolean(own.ascending) });
+    const label = own.value ? element("button", { type: "button", onclick }, own.label) : own.label;
+    return element("th", { scope: "col", className: own.className }, label);
+  }
+  part("thead tr").replaceChildren(...columns.map(header));
+  part("input").oninput = () => update();
+  part("[name=previous]").onclick = () => update({ page: state.page - 1 });
+  part("[name=next]").onclick = () => update({ page: state.page + 1 });
+  show();
+  return (text) => {
+    part("input").value = text;
+    update();
+  };
+}
+
+// Fills the table in an element, and the note below it if it has one.
+function fillTable(id, headers, rows, note = "") {
+  const rowOf = (tag) => (cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
+  const table = byId(id).querySelector("table");
+  table.hidden = !rows.length;
+  table.replaceChildren(element("thead", {}, rowOf("th")(headers)), element("tbody", {}, ...rows.map(rowOf("td"))));
+  byId(id).querySelector("p")?.replaceChildren(note);
+}
+
+// Each fact is a name, a value and perhaps a remark. Those without a value are left out.
+function fillFacts(id, facts) {
+  const fact = ([name, value, remark = ""]) => {
+    return element("div", {}, element("dt", {}, name), element("dd", {}, value, " ", element("small", {}, remark)));
+  };
+  byId(id).querySelector(".facts").replaceChildren(...facts.filter(([, value]) => value !== "–").map(fact));
+}
+
+function describeProblem({ label, effect, rows, first_date }) {
+  const when = first_date === null ? "" : ` (${rows > 1 ? `${whole(rows)} rows, the first on ` : ""}${day(first_date)})`;
+  return element("li", {}, element("strong", {}, label), `${when}. ${effect}`);
 }

@@ -1,0 +1,1 @@
+"""The map: shapes from a file, matched to regions and drawn flat."""

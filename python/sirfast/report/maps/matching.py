@@ -1,0 +1,117 @@
+"""Finds each region's shape, by name or by code."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import TypeAlias
+
+import pycountry
+
+from sirfast._vocabulary.places import identity, kind_of, normalise_place, votes
+from sirfast.report.maps.files import Layers, Shape
+
+_Keys: TypeAlias = Sequence[str | None]
+
+# Codes are compared only with fields that say what they are: as numbers, Arizona is Afghanistan.
+_ISO_FIELDS = re.compile(r"countries/|.*/(iso_?n3.*|iso_?num.*|m49)", re.IGNORECASE)
+_FIPS_FIELDS = re.compile(r"(states|counties)/|.*/(.*fips|geoid\d*|statefp\d*)", re.IGNORECASE)
+_COUNTY_KINDS = re.compile(
+    r" (county|parish|city and borough|borough|census area|municipality|municipio|city)$",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Match:
+    """A layer's shapes, with the region of each or -1."""
+
+    shapes: list[Shape]
+    regions: list[int]
+    us_states: Sequence[int] = ()  # each shape's FIPS code of a state, if the file has them
+
+    @property
+    def found(self) -> set[int]:
+        """The regions that have a shape."""
+        return set(self.regions) - {-1}
+
+
+def best_match(layers: Layers, names: Sequence[str]) -> Match:
+    """Of all layers, fields and ways to read the names, the one that places the most regions."""
+    return max(_matches(layers, names), key=lambda match: len(match.found), default=Match([], []))
+
+
+def _matches(layers: Layers, names: Sequence[str]) -> Iterator[Match]:
+    kind = kind_of(votes(names))
+    plain, known = [_plain(name) for name in names], [identity(name, kind) for name in names]
+    for layer, shapes in layers.items():
+        for field in dict.fromkeys(name for shape in shapes for name in shape.labels):
+            labels = [str(shape.labels.get(field, "")) for shape in shapes]
+            keys, is_id = [_plain(label) for label in labels], field == ""
+            if _FIPS_FIELDS.fullmatch(f"{layer}/{field}"):
+                codes = [_fips(name) or own for name, own in zip(names, plain, strict=True)]
+                states = [int(key[:-3] or key) if key.isdecimal() else 0 for key in keys]
+                yield Match(shapes, _paired(codes, keys, in_parts=True), states)
+            if _ISO_FIELDS.fullmatch(f"{layer}/{field}"):
+                yield Match(shapes, _paired([*map(_iso_number, known)], keys, in_parts=True))
+            yield Match(shapes, _paired(plain, keys, in_parts=is_id))
+            if any(known):
+                ours = [code or own for code, own in zip(known, plain, strict=True)]
+                theirs = [identity(label, kind) or _plain(label) for label in labels]
+                yield Match(shapes, _paired(ours, theirs, in_parts=is_id))
+
+
+def _plain(name: str) -> str:
+    return normalise_place(name.removesuffix(".0"))
+
+
+def _paired(regions: _Keys, shapes: _Keys, *, in_parts: bool) -> list[int]:
+    """Each shape's region. Namesakes stay unplaced, unless they are one place `in_parts`."""
+    uses, shape_uses = Counter(regions), Counter(shapes)
+    places = {key: place for place, key in enumerate(regions) if key and uses[key] == 1}
+    return [places.get(key or "", -1) if in_parts or shape_uses[key] == 1 else -1 for key in shapes]
+
+
+def _iso_number(code: str | None) -> str | None:
+    country = pycountry.countries.get(alpha_3=code or "")
+    return None if country is None else str(int(country.numeric))
+
+
+def _fips(name: str) -> str | None:
+    """The code of ``Ohio``, ``Adams, Ohio``, ``Adams County, OH`` or ``Ohio / Adams``."""
+    parts = re.split(r", | / ", name.removesuffix(", US"))
+    if len(parts) == 1:
+        return _us_codes().get(identity(name, "state"), {}).get("")
+    for county, state in (parts, parts[::-1]) if len(parts) == 2 else ():
+        if code := _us_codes().get(identity(state, "state"), {}).get(_county_key(county) or "?"):
+            return code
+    return None
+
+
+def _county_key(name: str) -> str:
+    return normalise_place(re.sub(r"^Saint(e?) ", r"St\1 ", name, flags=re.IGNORECASE))
+
+
+@cache
+def _us_codes() -> dict[str | None, dict[str, str]]:
+    """By state, the code of each spelling of a county; and under "", the state's own."""
+    states: dict[str | None, dict[str, str]] = {}
+    lines = (files(__package__) / "us_counties.txt").read_text("utf-8").splitlines()
+    for line in lines[2:]:
+        (number, postal), *counties = (entry.split(" ", 1) for entry in line.split("|"))
+        codes = {"": str(int(number))}
+        # Whole names come first: Baltimore is the county, though there is a Baltimore city.
+        for spell in _SPELLINGS:
+            for code, name in counties:
+                codes.setdefault(_county_key(spell(name)), str(int(number + code)))
+        states[identity(postal, "state") or postal] = codes
+    return states
+
+
+_SPELLINGS: tuple[Callable[[str], str], ...] = (
+    str,
+    "{} County".format,
+    lambda name: _COUNTY_KINDS.sub("", name),
+)

@@ -1,0 +1,95 @@
+// The first screen: the overall curve and the table of regions.
+
+// In the order of the table. Each has a sign as well as a colour.
+const STATES = {
+  growing: { label: "Growing", sign: "▲", fill: "#c24f00", ink: "#b34700" },
+  likely_growing: { label: "Likely growing", sign: "△", fill: "#f2b27e", ink: "#b34700" },
+  unclear: { label: "No clear change", sign: "◆", fill: "#f3ecd2", ink: "#6b727c" },
+  likely_declining: { label: "Likely declining", sign: "▽", fill: "#a3d0ec", ink: colours.blue },
+  declining: { label: "Declining", sign: "▼", fill: "#2a86bd", ink: colours.blue },
+  few_cases: { label: "Too few cases", sign: "·", fill: "#d5d8dd", ink: "#6b727c" },
+  stale: { label: "No recent reports", sign: "?", fill: "#989ea7", ink: "#6b727c" },
+};
+const STATE_ORDER = Object.keys(STATES);
+const LATEST = { day: "Last 7 days", week: "Last week", month: "Last month" }[report.period];
+
+const currentRate = (region) => (region.is_current ? region.rate : null);
+const rateText = (rate) => (rate > 0 && rate < 0.05 ? "<0.1" : tenths(rate));
+
+function stateLabel({ state }) {
+  const { label, sign, ink } = STATES[state];
+  return element("span", {}, element("span", { className: "sign", ariaHidden: "true", style: `color:${ink}` }, sign), label);
+}
+
+function sparkline({ spark, state }) {
+  const point = (i) => `${2 + 6 * i} ${20 - 0.72 * (spark.charCodeAt(i) - 97)}`;
+  const parts = stretches([...spark].keys(), (i) => spark[i] !== "-").map((own) => `M${own.map(point).join("L")}`);
+  const path = svg("path", { d: parts.join(""), fill: "none", stroke: STATES[state].ink, "stroke-width": 1.5, "vector-effect": "non-scaling-stroke" });
+  return svg("svg", { width: 76, height: 22, viewBox: "0 0 76 22", preserveAspectRatio: "none", "aria-hidden": true }, path);
+}
+
+// What sets a count apart from the others in its column.
+function countRemark({ days, usual, last, is_unusual }) {
+  if (is_unusual) return "far from trend";
+  const span = days === usual ? "" : `in ${counted(days, "day")} `;
+  return span + (last === report.last_day ? "" : `to ${dateParts(last).slice(0, 2).join(" ")}`);
+}
+
+function countCell(region) {
+  if (!region.is_current) return "–";
+  return element("span", {}, whole(region.count), element("small", {}, countRemark(region)));
+}
+
+const timeText = (days) => (days > 365 ? "over a year" : counted(Math.max(1, Math.round(days)), "day"));
+
+function doublingCell({ doubling_days, halving_days }) {
+  if (doubling_days === null && halving_days === null) return "–";
+  return `${doubling_days ? "×2" : "×½"} in ${timeText(doubling_days ?? halving_days)}`;
+}
+
+function regionColumns() {
+  const hasRates = regions.some((region) => currentRate(region) !== null);
+  const rate = { label: "Per 100,000", className: "", cell: (region) => rateText(currentRate(region)), value: currentRate };
+  const speed = ({ doubling_days, halving_days, growth_rate }) => (doubling_days || halving_days ? growth_rate : null);
+  return [
+    nameColumn("region"),
+    { label: "Direction", className: "words", cell: stateLabel, value: ({ state }) => -STATE_ORDER.indexOf(state) },
+    { label: report.period === "month" ? "12 months" : "12 weeks", className: "", cell: sparkline },
+    { label: LATEST, className: "", cell: countCell, value: (region) => (region.is_current ? region.count : null) },
+    ...(hasRates ? [rate] : []),
+    { label: "Doubling or halving", className: hasRates ? "wide" : "", cell: doublingCell, value: speed },
+  ];
+}
+
+const byLatestCount = regions.toSorted((a, b) => b.is_current - a.is_current || b.count - a.count || b.size - a.size);
+const overview = {};
+
+function drawOverall() {
+  const { reports, trend, reason, most_missing } = report.overall;
+  byId("curve").hidden = Boolean(reason);
+  if (reason) return;
+  const { date, days, cases, to_come } = reports;
+  const missing = reports.missing.map((own, i) => own + Math.max(to_come[i], 0));
+  const filled = missing.map((own, i) => (own > 0.02 * cases[i] ? Math.max(cases[i], 0) + own : NaN));
+  const awaited = bars("Not reported, estimated", date, filled, colours.purple, {
+    days, lower: cases.map((count) => Math.max(count, 0)), opacity: 0.35, text: (i) => whole(missing[i]),
+  });
+  const range = [Math.max(overview.firstDay(date.at(-1)), date[0] - days[0]) + 0.5, date.at(-1) + 0.5];
+  const note = drawCurve("curve", [reportBars(reports), awaited, ...trendLayers(trend)], range, 215);
+  const hasGaps = filled.some((own, i) => own > 0 && reports.missing[i] > 0 && date[i] >= range[0]);
+  const gaps = `The trend counts regions without a report at their last level, and skips a ${report.period} in which they would have over ${percent(most_missing)} of the cases.`;
+  byId("curve").querySelector("figcaption").textContent = note + (hasGaps ? gaps : "");
+}
+
+function showOverview(wanted) {
+  const dates = report.overall.reports?.date ?? [0];
+  overview.firstDay ??= spanChoice("curve-span", dates.at(-1) - dates[0], drawOverall);
+  drawOverall();
+  if (!overview.search) {
+    const tags = (region) => [STATES[region.state].label, ...region.problems.map(({ label }) => label)];
+    overview.search = listing("regions", byLatestCount, regionColumns(), { sortBy: 1, tags });
+    if (!report.map.reason) overview.mapped = new Promise((resolve) => setTimeout(resolve)).then(setUpMap);
+  }
+  if (wanted.has("search")) overview.search(wanted.get("search"));
+  return overview.mapped;
+}
