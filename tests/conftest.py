@@ -1,6 +1,9 @@
 import os
 import textwrap
+import threading
 import warnings
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
 import pandas as pd
@@ -79,3 +82,20 @@ def series():
         return values.groupby(frame["region"]).agg(list).to_dict()
 
     return by_region
+
+
+@pytest.fixture
+def serve(monkeypatch):
+    """serve(folder) starts a server on loopback, and gives its address and a way to stop it."""
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    stops = []
+
+    def start(folder):
+        server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder))
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        stops.append(lambda: (server.shutdown(), server.server_close()))
+        return f"http://127.0.0.1:{server.server_port}", stops[-1]
+
+    yield start
+    for stop in stops:
+        stop()

@@ -1,7 +1,3 @@
-import threading
-from functools import partial
-from http.server import HTTPServer, SimpleHTTPRequestHandler
-
 import pandas as pd
 import pytest
 
@@ -26,23 +22,6 @@ def test_simulated_epidemics_are_clean_and_have_several_waves():
         around = infected.rolling(91, center=True, min_periods=1)
         peaks = (infected == around.max()) & (infected > 3 * around.min())
         assert peaks.sum() >= 2
-
-
-@pytest.fixture
-def serve(monkeypatch):
-    """serve(folder) starts a server on loopback, and gives its address and a way to stop it."""
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    stops = []
-
-    def start(folder):
-        server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder))
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        stops.append(lambda: (server.shutdown(), server.server_close()))
-        return f"http://127.0.0.1:{server.server_port}", stops[-1]
-
-    yield start
-    for stop in stops:
-        stop()
 
 
 def test_jhu_2020_is_downloaded_once_and_has_populations(shared, countries, serve, tmp_path):

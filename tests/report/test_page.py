@@ -1,5 +1,6 @@
-"""The report in a real browser."""
+"""The report in a real browser. All tests share one browser and one tab."""
 
+import json
 import shutil
 from urllib.parse import quote
 
@@ -9,193 +10,283 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import sirfast
-from sirfast.report import content
-from support import AWKWARD_NAMES, awkward, may_warn_of, table
+from sirfast._base.errors import unwarned
+from sirfast.report import content, history
+from support import AWKWARD_NAMES, table
 
 pytestmark = pytest.mark.xdist_group("browser")
 
 expect.set_options(timeout=60_000)  # the machine may be busy
 
-FRAME = awkward()
+FRAME = sirfast.datasets.simulated(regions=40, days=200)
+NAMES = dict(zip(FRAME["region"].unique(), AWKWARD_NAMES, strict=False))
+FRAME["region"] = [NAMES.get(name, name) for name in FRAME["region"]]
 FRAME.loc[FRAME["region"] == "Simulated region 07", "recovered"] = 0
-with pytest.warns(sirfast.DataQualityWarning, match="recovered_never_reported in 1 region"):
-    ANALYSIS = sirfast.analyze(FRAME)
-SUMMARY = ANALYSIS.summary
+CORRECTED = "Simulated region 09"
+FRAME.loc[(FRAME["region"] == CORRECTED) & (FRAME["date"] == "2020-05-01"), "confirmed"] += 900
 INTERVAL = (12, 11)
+with unwarned():
+    TREND = sirfast.trend(FRAME, serial_interval=INTERVAL)
+    ANALYSIS = sirfast.analyze(FRAME)
+LAST_WEEK = FRAME.groupby("region")["confirmed"].agg(lambda own: own.iloc[-1] - own.iloc[-8])
+RATES = LAST_WEEK / ANALYSIS.summary["population"] * 100_000
+MAPPED = list(LAST_WEEK.index[1:])
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab():
+    """Offline, with a list of all that it logs as an error or asks for."""
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if program is None:
         pytest.skip("there is no Chromium to open the report in; scripts/system-packages adds it")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture(scope="module")
-def report(tmp_path_factory):
-    path = tmp_path_factory.mktemp("report") / "report.html"
-    ANALYSIS.to_html(path, serial_interval=INTERVAL, title="<i>Mine</i>")
-    return path
+        page = playwright.chromium.launch(executable_path=program).new_page(offline=True)
+        complaints = []
+        page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
+        page.on("pageerror", lambda error: complaints.append(error.stack))
+        page.on("request", lambda sent: sent.is_navigation_request() or complaints.append(sent.url))
+        yield page, complaints
 
 
 @pytest.fixture
-def visit(browser):
-    """Opens a report offline. At the end, it must have logged no error and asked for nothing."""
-    context = browser.new_context(offline=True)
-    complaints = []
+def visit(tab):
+    page, complaints = tab
+    complaints.clear()
 
     def open_page(path, address="", width=1280):
-        page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 900})
-        own = (path.as_uri(), "data:", "blob:")
-        page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
-        page.on("pageerror", lambda error: complaints.append(str(error)))
-        page.on("request", lambda sent: sent.url.startswith(own) or complaints.append(sent.url))
+        page.goto("about:blank")
+        page.set_viewport_size({"width": width, "height": 800})
         page.goto(path.as_uri() + address)
         return drawn(page)
 
     yield open_page
-    context.close()
     assert complaints == []
 
 
+def written(data, path, **options):
+    with unwarned():
+        sirfast.write_report(data, path, **options)
+    return path
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    squares = [
+        {
+            "properties": {"name": name},
+            "geometry": {
+                "type": "Polygon",
+                "coordinates": [
+                    (np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) + divmod(n, 6)).tolist()
+                ],
+            },
+        }
+        for n, name in enumerate(MAPPED)
+    ]
+    shapes = folder / "squares.json"
+    shapes.write_text(json.dumps({"type": "FeatureCollection", "features": squares}))
+    options = {"serial_interval": INTERVAL, "title": "<i>Mine</i>", "shapes": shapes}
+    return written(FRAME, folder / "report.html", **options)
+
+
 def drawn(page):
-    page.wait_for_timeout(60)  # the page waits 30 ms for a burst of events to end
-    page.wait_for_selector("body[aria-busy=false]", timeout=90_000)
+    page.evaluate("new Promise(resolve => setTimeout(resolve))")  # lets a new address be noticed
+    page.wait_for_selector("body[aria-busy=false]", timeout=60_000)
     return page
 
 
 def names(page):
-    return page.locator("#table tbody a").all_inner_texts()
+    return page.locator("#regions tbody a").all_inner_texts()
 
 
-def trace(page, figure, name, axis="y"):
-    traces = page.locator(f"#{figure} .plot").evaluate("plot => plot.data")
-    return np.array(next(own for own in traces if own.get("name") == name)[axis], dtype=float)
+def cells(page, place, column):
+    return page.locator(f"{place} tbody tr > :nth-child({column})").all_inner_texts()
 
 
-def assert_shows(page, figure, name, values):
-    np.testing.assert_allclose(trace(page, figure, name), values.where(values > 0), rtol=1e-6)
+def layer(page, figure, name, part="y"):
+    find = "(own, [name, part]) => own.chart.layers.find(layer => layer.name == name)[part]"
+    return np.array(page.locator(f"#{figure}").evaluate(find, [name, part]), dtype=float)
 
 
-@may_warn_of("recovered_never_reported")
+def assert_shows(page, figure, name, values, part="y"):
+    np.testing.assert_allclose(layer(page, figure, name, part), values, rtol=6e-4)
+
+
+def own_rows(frame, name):
+    return frame[frame["region"] == name]
+
+
+def test_the_first_screen_has_the_sentence_the_curve_the_table_and_the_map(visit, report):
+    page = visit(report)
+    expect(page.locator("#headline")).to_contain_text(f"{LAST_WEEK.sum():,} reported in the 7 days")
+    growing = TREND.summary["direction"].isin(["growing", "likely_growing"]).sum()
+    expect(page.locator("#tally")).to_contain_text(f"growing in {growing} of 40 regions")
+    assert_shows(page, "curve", "Reported", FRAME.groupby("date")["confirmed"].sum().diff()[1:])
+    for part in ("#curve .plot", "#regions tbody tr:nth-child(5)", "#map .plot"):
+        expect(page.locator(part)).to_be_in_viewport()
+    page.locator("#curve .plot").press("End")
+    last = FRAME.groupby("date")["confirmed"].sum().diff().iloc[-1]
+    expect(page.locator("#curve .readout")).to_contain_text(f"8 Aug 2020\nReported: {last:,.0f}")
+
+
 def test_the_table_sorts_searches_and_pages_by_keyboard(visit, report):
     page = visit(report)
-    assert names(page) == SUMMARY["confirmed"].nlargest(20).index.tolist()
-    page.get_by_role("button", name="γ a day").press("Enter")
-    assert names(page) == SUMMARY["gamma"].nlargest(20).index.tolist()
+    growing = LAST_WEEK[TREND.summary["direction"] == "growing"].sort_values(ascending=False)
+    assert names(page)[: len(growing)] == growing.index.tolist() != []
+    page.get_by_role("button", name="Per 100,000").press("Enter")
+    assert names(page) == RATES.nlargest(25).index.tolist()
     page.keyboard.press("Space")
-    page.get_by_role("button", name="Next").press("Enter")
-    assert names(page) == SUMMARY["gamma"].nlargest(5).index.tolist()[::-1]
+    page.locator("#regions [name=next]").press("Enter")
+    assert names(page) == RATES.nlargest(15).index.tolist()[::-1]
 
-    page.fill("#search", "COTE")
-    row = SUMMARY.loc["Côte d'Ivoire"]
-    r_eff = sirfast.sweep(FRAME, windows=14).set_index("region").loc[row.name, "r_eff"].iloc[-1]
-    cells = page.locator("#table tbody td").all_inner_texts()
-    assert names(page) == [row.name]
-    assert [cells[0], *cells[4:]] == [
-        f"{row.confirmed:,.0f}",
-        f"{r_eff:.2f}",
-        f"{row.beta:.4f}",
-        f"{row.gamma:.4f}",
-        f"{row.herd_index:.3f}",
-        str(row.lasting_onset.date()),
-    ]
-    expect(page.locator("#trust")).to_contain_text("Do not trust the rates of 1 region")
-    page.fill("#search", "No recoveries reported")
-    assert names(page) == ["Simulated region 07"]
+    page.fill("#regions input", "COTE")
+    assert names(page) == ["Côte d'Ivoire"]
+    name = growing.index[0]
+    page.fill("#regions input", name)
+    doubling = f"×2 in {TREND.summary.loc[name, 'doubling_days']:.0f} days"
+    expected = ["▲Growing", "", f"{LAST_WEEK[name]:,}", f"{RATES[name]:,.1f}", doubling]
+    assert page.locator("#regions tbody td").all_text_contents() == expected
+    page.locator("#quality summary").press("Enter")
+    page.get_by_role("link", name="Downward corrections").press("Enter")
+    assert names(drawn(page)) == [CORRECTED]
 
 
-def test_a_chosen_region_shows_the_numbers_of_the_api(visit, report):
+def test_the_map_colours_regions_and_lists_those_without_a_shape(visit, report):
     page = visit(report)
-    name = names(page)[3]
-    page.locator("#table tbody a").nth(3).press("Enter")
-    expect(drawn(page).locator("#name")).to_have_text(name)
-    own = FRAME[FRAME["region"] == name]
+
+    def fills():
+        found = page.locator("#map svg.map path").evaluate_all(
+            "all => all.map(p => p.getAttribute('fill'))"
+        )
+        return pd.Series(found[1:], MAPPED)
+
+    directions = TREND.summary["direction"].dropna().astype(str)
+    pairs = pd.concat([fills(), directions], axis=1).dropna().drop_duplicates()
+    assert len(pairs) == pairs[0].nunique() == pairs["direction"].nunique() > 2
+    page.get_by_role("button", name="Rate", exact=True).click()
+    by_rate = fills()[RATES[MAPPED].sort_values().index]
+    assert (by_rate != by_rate.shift()).sum() == 5
+    expect(page.locator("#unplaced a")).to_have_text([LAST_WEEK.index[0]], use_inner_text=False)
+    page.locator("#map svg.map a").nth(8).click()
+    expect(page.locator("#region h2")).to_contain_text(f"Cases in {MAPPED[8]} ")
+
+
+def test_an_address_opens_a_region_with_the_numbers_of_the_api(visit, report):
+    page = visit(report, f"#region={quote(CORRECTED)}")
+    with unwarned():
+        forecast = own_rows(sirfast.forecast(FRAME).summary, CORRECTED)
+        scores = own_rows(sirfast.backtest(FRAME).scores, CORRECTED).groupby("horizon")
+        periods = own_rows(sirfast.change_points(FRAME).periods, CORRECTED)
+    trend = own_rows(TREND.series, CORRECTED)
+    assert_shows(page, "cases", "Reported", trend["reported"])
+    assert_shows(page, "cases", "Trend", trend["expected"])
+    assert_shows(page, "cases", "95% interval", trend["expected_lower"], "lower")
+    assert_shows(page, "rt", "Rt", trend["rt"].where(trend["status"] == "ok"))
+    assert_shows(page, "cases", "Forecast, 90% interval", forecast["upper_90"].round() / 7)
+    held = [f"{np.floor(100 * share + 0.5):.0f}%" for share in scores["coverage_90"].mean()]
+    assert cells(page, "#record", 5) == held
+    starts = pd.to_datetime(layer(page, "cases", "Change point", "x"), unit="D")
+    assert starts.tolist() == periods["start"].tolist()[1:] != []
+    assert pd.Timestamp("2020-05-02") in pd.to_datetime(
+        layer(page, "cases", "Data problem", "x"), unit="D"
+    )
+    expect(page.locator("#problems summary")).to_contain_text("downward corrections")
+
+    page.select_option("#chooser select", label="Simulated region 40")  # in another block
+    assert_shows(
+        drawn(page), "cases", "Trend", own_rows(TREND.series, "Simulated region 40")["expected"]
+    )
+    page.go_back()
+    expect(page.locator("#region h2")).to_contain_text(CORRECTED)
+    page.evaluate("location.hash = '#region=Nowhere'")
+    expect(page.locator("#unknown")).to_contain_text("no region called “Nowhere”")
+
+
+def test_the_fits_the_kinetics_and_the_waves_keep_the_chosen_region(visit, report):
+    name = "Simulated region 12"
+    page = visit(report, f"#region={quote(name)}&view=sir")
+    own = own_rows(FRAME, name)
     series, sweep = sirfast.analyze(own).series, sirfast.sweep(own, windows=14)
     for part in ("susceptible", "infected", "removed"):
         assert_shows(page, "compartments", part.capitalize(), series[part])
-    assert_shows(page, "rates", "β, whole history", series["beta"])
-    assert_shows(page, "rates", "γ, 14 days", sweep["gamma"])
+    assert_shows(page, "rates", "γ, 14 days", sweep["gamma"].where(sweep["gamma"] > 0))
     assert_shows(page, "herd", "Herd index", series["herd_index"])
-    assert_shows(page, "reproduction", "r_eff, 14 days", sweep["r_eff"])
-    rt = sirfast.reproduction_number(own, serial_interval=INTERVAL)
-    assert_shows(page, "reproduction", "Rt, 7 days", rt["mean"].mask(rt["few_cases"]))
-    kinetics, waves = sirfast.kinetics(own), sirfast.waves(own)
-    assert_shows(page, "kinetics", "Weekly level", kinetics.weekly["level"])
-    rates = page.locator("#kinetics td:nth-child(3)").all_inner_texts()
-    assert rates == [f"{rate:.2f}" for rate in kinetics.phases["rate"]]
-    sizes = page.locator("#waves td:nth-child(4)").all_inner_texts()
-    assert sizes == [f"{size:,.0f}" for size in waves.summary["size"]]
-
-    heat = page.locator("#heatmap .plot").evaluate("plot => plot.data[0].z[3]")
-    np.testing.assert_allclose(2 ** np.array(heat[-50:]), sweep["r_eff"][-50:], rtol=1e-6)
-
-
-def test_the_slider_moves_the_points_through_time(visit, report):
-    page = visit(report)
     expect(page.locator("#real figcaption")).to_contain_text(
         f"slope {ANALYSIS.pooled['slope']:.4f}"
     )
-    page.locator("#slider").fill("101")
-    page.locator("#slider").press("ArrowLeft")
-    expect(page.locator("#moment")).to_have_text("2020-05-01")
+    page.locator("#slider").fill("100")
+    expect(page.locator("#moment")).to_have_text("1 May 2020")
     then = ANALYSIS.series[ANALYSIS.series["date"] == "2020-05-01"]
     assert_shows(page, "real", "A region on this date", then["beta_over_gamma"])
-    x = trace(page, "real", "A region on this date", "x")
-    np.testing.assert_allclose(x - 1, then["infected_over_removed"], rtol=1e-9)
-    page.locator("#slider").fill("190")
-    page.click("#play")
-    expect(page.locator("#moment")).to_have_text("2020-08-08")
-    expect(page.locator("#play")).to_have_text("Play")
-    shuffled = trace(page, "shuffled", "Random counts") / trace(
-        page, "shuffled", "Random counts", "x"
+    page.fill("#sir-table input", "No recoveries reported")
+    expect(page.locator("#heatmap .plot text").first).to_have_text("Simulated region 07")
+
+    page.get_by_role("link", name="Kinetics").click()
+    kinetics, waves = sirfast.kinetics(own), sirfast.waves(own)
+    assert_shows(drawn(page), "levels", "Weekly level", kinetics.weekly["level"])
+    assert cells(page, "#phases", 3) == [f"{rate:.2f}" for rate in kinetics.phases["rate"]]
+    page.get_by_role("link", name="Waves").click()
+    sizes = [f"{w.size:,.0f}" if w.status == "ok" else "–" for w in waves.summary.itertuples()]
+    assert cells(drawn(page), "#wave-list", 4) == sizes
+    latest = "own => Math.max(...own.chart.layers.flatMap(layer => layer.x))"
+    assert (
+        pd.Timestamp(page.locator("#wave-curves").evaluate(latest), unit="D") <= own["date"].max()
     )
-    assert len(shuffled) == 1500
-    assert ((shuffled > 0.999) & (shuffled < 1.05)).all()
 
 
-def test_names_stay_text_and_links_find_them_on_a_phone(visit, report):
-    page = visit(report, "#region=" + quote(AWKWARD_NAMES[0]), width=360)
+def test_names_stay_text_and_nothing_is_wider_than_a_phone(visit, report):
+    page = visit(report, width=360)
     expect(page.locator("h1")).to_have_text("<i>Mine</i>")
-    expect(page.locator("#name")).to_have_text(AWKWARD_NAMES[0])
-    for name in AWKWARD_NAMES[1:]:
-        page.fill("#search", name)
-        page.click("#table tbody a")
-        expect(page.locator("#name")).to_have_text(name)
-    for name in AWKWARD_NAMES[:4]:
-        page.fill("#search", name)
-        expect(page.locator("#heatmap .ytick text")).to_have_text(name)
-    assert drawn(page).locator("b, r, h1 i").count() == 0
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    for name in AWKWARD_NAMES:
+        page.evaluate("location.hash = ''")
+        drawn(page).fill("#regions input", name)
+        page.locator("#regions tbody a").press("Enter")
+        expect(page.locator("#region h2")).to_contain_text(f"Cases in {name} ")
+    for link in page.locator("nav a").all():
+        link.press("Enter")
+        assert drawn(page).evaluate("document.documentElement.scrollWidth") == 360
+    assert page.locator("b, r, h1 i").count() == 0
 
 
-@may_warn_of("impossible_counts")
-def test_sections_that_the_data_cannot_support_say_why(visit, tmp_path):
-    frame = pd.concat([table([1, 2, 3], days=[0, 7, 14]), table([-1], region="B")])
-    analysis = sirfast.analyze(frame.drop(columns="population"))
-    analysis.to_html(tmp_path / "poor.html", serial_interval=INTERVAL)
-    page = visit(tmp_path / "poor.html")
-    for section in ("herd", "rule", "heatmap", "reproduction"):
-        expect(page.locator(f"#{section} .reason")).to_contain_text("population")
-    expect(page.locator("#reproduction")).to_contain_text("Rt needs a row for every day")
-    expect(page.locator("#waves .reason")).to_be_visible()
-    page.select_option("#choice", label="B")
-    expect(drawn(page).locator("#compartments .reason")).to_be_visible()
+def test_a_bare_table_with_report_dates_shows_a_nowcast_and_says_what_it_lacks(visit, tmp_path):
+    days = pd.date_range("2024-01-01", "2024-02-29")
+    early = pd.DataFrame({"date": days, "report_date": days, "new_cases": 60})
+    late = pd.DataFrame({"date": days[:-1], "report_date": days[1:], "new_cases": 40})
+    page = visit(written(pd.concat([early, late]), tmp_path / "bare.html"))
+    expect(page.locator("#region h2")).to_contain_text("Cases show no clear change: 660 reported")
+    assert layer(page, "cases", "Nowcast")[-1] == pytest.approx(100, abs=3)
+    expect(page.locator("#rt .reason")).to_contain_text("needs a serial interval")
+    expect(page.locator("footer")).to_contain_text("SIR fits are left out. The table has no pop")
+    expect(page.get_by_role("link", name="SIR fits")).to_have_count(0)
 
 
-@may_warn_of("recovered_never_reported")
-def test_thinning_is_stated_and_keeps_the_last_date(visit, tmp_path, monkeypatch):
+def test_totals_and_regions_without_usable_rows_have_pages_too(visit, tmp_path):
+    parts = [table([1, 20, 50], region="A"), table([-1], region="B"), table([9, 9, 9], region="C")]
+    frame = pd.concat([*parts, table([10, 29, 59], region="World")])
+    page = visit(
+        written(frame.assign(recovered=1), tmp_path / "poor.html", serial_interval=INTERVAL)
+    )
+    assert sorted(names(page)) == ["A", "B", "C"]
+    expect(page.locator("#regions tfoot")).to_contain_text("World (a total)")
+    for address in ("region=World", "region=C", "region=B&view=sir", "region=B"):
+        page.evaluate(f"location.hash = '{address}'")
+        drawn(page)
+    expect(page.locator("#cases .reason")).to_be_visible()
+
+
+def test_to_html_states_its_thinning_and_keeps_the_last_date(visit, tmp_path, monkeypatch):
     monkeypatch.setattr(content, "MOST_POINTS", 700)
+    monkeypatch.setattr(history, "MOST_POINTS", 500)
     monkeypatch.setattr(content, "MOST_REGIONS", 10)
-    analysis = sirfast.analyze(FRAME.assign(vintage=1), by=["vintage", "region"])
+    with unwarned():
+        analysis = sirfast.analyze(FRAME.assign(vintage=1), by=["vintage", "region"])
     analysis.to_html(tmp_path / "thin.html")
     page = visit(tmp_path / "thin.html")
-    expect(page.locator("header")).to_contain_text("one date in 3")
-    expect(page.locator("header")).to_contain_text("the 10 regions with the most cases")
-    largest = SUMMARY["confirmed"].idxmax()
-    assert names(page)[0] == f"1 / {largest}"
-    removed = ANALYSIS.series.loc[ANALYSIS.series["region"] == largest, "removed"]
-    assert_shows(page, "compartments", "Removed", removed[1::3])
+    expect(page.locator("#thinning")).to_contain_text("trend is drawn through one date in 3")
+    expect(page.locator("#tally")).to_contain_text("not added up, since they differ in vintage")
+    expect(page.locator("#tally")).to_contain_text("the 10 regions with the most cases")
+    largest = ANALYSIS.summary["confirmed"].idxmax()
+    page.get_by_role("link", name=f"1 / {largest}").click()
+    expected = own_rows(TREND.series, largest)["expected"]
+    assert_shows(drawn(page), "cases", "Trend", expected[::-3][::-1])

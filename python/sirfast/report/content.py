@@ -1,6 +1,8 @@
 """Runs the analyses behind the report, and gathers what its scripts draw."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,20 +10,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sirfast._analyses.analyze import Analysis, analyze
-from sirfast._analyses.trend import TrendRun, trend
 from sirfast._analyses.forecasting.completeness import incomplete_rows
-from sirfast.report.expectation import Reports
-from sirfast._base.progress import Progress
-from functools import partial
-from collections.abc import Callable
+from sirfast._analyses.trend import TrendRun, trend
 from sirfast._analyses.trend_result import Trend
 from sirfast._base.errors import InputError, unwarned
+from sirfast._base.progress import Progress
 from sirfast._base.regions import local, name_of
 from sirfast._engine import Request
 from sirfast._engine.periodic import Periodic, by_period
 from sirfast._engine.plan import Plan
 from sirfast._vocabulary.columns import is_place_name
 from sirfast.report import history, outlook, overall
+from sirfast.report.expectation import Reports
 from sirfast.report.history import Section, problems
 from sirfast.report.packing import SMOOTH, WHOLE, Rows
 from sirfast.report.present import TREND_COLUMNS, latest_counts, sparklines, with_states
@@ -72,7 +72,9 @@ class Content:
         self.states = self._states(counts, self._trend, self._reports).assign(size=sizes)
         self.shown = self.states.iloc[self._shown]
 
-    def _states(self, counts: Periodic, found: Trend, reports: Reports | None = None) -> pd.DataFrame:
+    def _states(
+        self, counts: Periodic, found: Trend, reports: Reports | None = None
+    ) -> pd.DataFrame:
         columns = [name for name in TREND_COLUMNS if name in found.summary]
         estimates = Regions(counts.index).aligned(found.summary, *columns)
         table = latest_counts(counts).reset_index(drop=True).join(estimates)
@@ -92,7 +94,9 @@ class Content:
             "forecast": partial(outlook.forecast_section, plan, regions),
             "record": partial(outlook.record_section, plan, regions),
             "changes": partial(history.changes_section, plan, regions, period),
-            "sir": lambda: history.sir_section(self.table.analysis or analyze(plan), regions, window),
+            "sir": lambda: history.sir_section(
+                self.table.analysis or analyze(plan), regions, window
+            ),
             "kinetics": partial(history.kinetics_section, plan, regions, period),
             "waves": partial(history.waves_section, plan, regions, period),
         }

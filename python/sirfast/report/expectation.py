@@ -41,7 +41,7 @@ class Reports:
             own = positions_in(counts.index, table) * 2.0**32 + as_numbers(table["date"])
             values = pd.Series(table[column].to_numpy(), own)
             wanted = positions * 2.0**32 + day - days_before
-            return values[~values.index.duplicated("last")].reindex(wanted).to_numpy(np.float64)
+            return as_numbers(values[~values.index.duplicated("last")].reindex(wanted))
 
         to_come = doubt = np.zeros(len(cases))
         if incomplete is not None and len(incomplete):

@@ -1,13 +1,10 @@
 """The HTML report: one file that needs no network."""
 
 import os
-from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, Unpack
 
-import pandas as pd
-import pyarrow as pa
 from numpy.typing import ArrayLike
 
 import sirfast

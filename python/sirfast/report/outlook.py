@@ -26,7 +26,11 @@ def nowcast_section(plan: Plan, regions: Regions) -> Section:
         summary = nowcast(plan).summary
     except InputError as error:
         return Section(f"There is no nowcast. {error}")
-    return Section(tables={"nowcast": regions.rows(summary.dropna(subset="median"), **_INTERVALS, reported=WHOLE)})
+    return Section(
+        tables={
+            "nowcast": regions.rows(summary.dropna(subset="median"), **_INTERVALS, reported=WHOLE)
+        }
+    )
 
 
 def forecast_section(plan: Plan, regions: Regions) -> Section:
@@ -59,4 +63,6 @@ def record_section(plan: Plan, regions: Regions) -> Section:
         }
     )
     positions = sums.index.get_level_values(0).to_numpy(np.intp)
-    return Section(tables={"record": Rows.of(record, positions, **dict.fromkeys(map(str, record), DECIMAL))})
+    return Section(
+        tables={"record": Rows.of(record, positions, **dict.fromkeys(map(str, record), DECIMAL))}
+    )

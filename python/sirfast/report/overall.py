@@ -34,7 +34,8 @@ def summed(reports: Reports, is_total: NDArray[np.bool_], period: str) -> pd.Dat
     def by_period(after: NDArray[Any], until: NDArray[Any], daily: NDArray[Any]) -> NDArray[Any]:
         """Sums of amounts that each come daily for a while."""
         changes = np.bincount(after + 1, daily, span + 2) - np.bincount(until + 1, daily, span + 2)
-        return np.diff(changes.cumsum().cumsum()[edges.clip(0)]).round(2)
+        sums: NDArray[Any] = np.diff(changes.cumsum().cumsum()[edges.clip(0)])
+        return sums.round(2)
 
     reported, sound, to_come, doubt, reporting = (
         by_period(ends - days, ends, values[is_used] / days)

@@ -68,7 +68,7 @@ def _plain(name: str) -> str:
 
 
 def _paired(regions: _Keys, shapes: _Keys, *, in_parts: bool) -> list[int]:
-    """Each shape's region. Namesakes stay unplaced, unless they are one place `in_parts`."""
+    """Each shape's region. Namesakes stay unplaced, unless they are a place `in_parts`."""
     uses, shape_uses = Counter(regions), Counter(shapes)
     places = {key: place for place, key in enumerate(regions) if key and uses[key] == 1}
     return [places.get(key or "", -1) if in_parts or shape_uses[key] == 1 else -1 for key in shapes]
