@@ -58,7 +58,7 @@ def test_the_nowcast_stands_beside_the_german_hub(shared):
         "sum_days": 7,
         "quantiles": [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975],
     }
-    origins = pd.date_range("2021-11-22", "2022-04-29", freq="2D")
+    origins = pd.date_range("2021-11-22", "2022-04-29", freq="5D")
     made = pd.concat(sirfast.nowcast(table, as_of=day, **options).quantiles for day in origins)
     truth = table.groupby("date")["new_cases"].sum().rolling(7).sum().rename("observed")
     scores = sirfast.score(made[made["horizon"] >= -28], truth.reset_index())

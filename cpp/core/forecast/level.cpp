@@ -48,9 +48,12 @@ void Level::take(double count) {
   cleaned_[1] = was_spike ? (level + at(2)) / 2 : reported_;
   const double expected = at(1) + growth(1) / 2;
   cleaned_[0] = std::clamp(level, expected - tolerance, expected + tolerance);
-  // In a large series, the further a count leaps, the more surely it is a backlog.
-  if (level > at(0) && at(1) > kLargeLevel)
-    cleaned_[0] = expected + tolerance * tolerance / (level - expected);
+  // In a large series, the further a count leaps, the more surely it is a backlog. In a small one
+  // it may as well be an outbreak.
+  if (level > at(0)) {
+    cleaned_[0] = at(1) > kLargeLevel ? expected + tolerance * tolerance / (level - expected)
+                                      : (at(0) + level) / 2;
+  }
   jump_ = level - at(0);
 
   const double bend = level - 2 * reported_ + at(2);

@@ -53,7 +53,7 @@ void RegionForecaster::observe(double count, double lead, std::span<const Regres
 Terms RegionForecaster::terms(const PoolGrowth& pool) const {
   Terms row{};
   const auto set = [&row](int place, double value) { row[place] = static_cast<float>(value); };
-  const double trust = level_.trust(), height = level_.height();
+  const double trust = level_.trust(), height = level_.height() * (1 - season_.strength());
   for (int back = 0; back < 3; ++back) {
     set(term::kTrustedGrowth + back, trust * level_.growth(back));
     set(term::kPoolGrowth + back, pool[back]);
@@ -84,6 +84,7 @@ void RegionForecaster::forecast(const PoolGrowth& pool, std::span<const Regressi
   const bool is_active = level_.recent_mean() > kDormantLevel;
   origins_[latest_] = {row, now, level_.has_count() && level_.periods() > 2 && is_active};
 
+  const double jump = row[term::kJump], noise = 0.6 * level_.noise() + 0.3 * jump * jump;
   const double drift = 0.02 + 0.15 * pool[0] * pool[0];
   for (int h = 0; h < horizon_; ++h) {
     const int ahead = h + 1;
@@ -96,7 +97,7 @@ void RegionForecaster::forecast(const PoolGrowth& pool, std::span<const Regressi
     const double change = regressions[h].predict(row), centre = std::max(now + change, 0.0);
     // Growth drifts, the series is rough, counts are noisy, and large changes are less sure.
     const double variance = (drift * ahead * std::sqrt(ahead) + 0.2 * level_.roughness() * ahead +
-                             0.6 * level_.noise() + 0.2 * change * change) *
+                             noise + 0.2 * change * change) *
                             (1 + level_.missed());
     pending_[latest_ * horizon_ + h] = {row[term::kUsualChange], row[term::kUsualGap],
                                         static_cast<float>(centre), static_cast<float>(variance)};

@@ -15,6 +15,8 @@ from sirfast._analyses.forecasting.versions import Versions
 from sirfast._base.errors import counted, listed, warn
 from sirfast._engine import Data, Request, Shared, takes_shared
 
+_REMEDIES = {"stale": " Their counts stop before the others'; an earlier end includes them."}
+
 
 @takes_shared
 def forecast(
@@ -93,7 +95,7 @@ def _left_out(tasks: Tasks) -> list[str]:
     statuses = tasks.statuses[:, 0, 0]
     return [
         f"No forecast for {counted(len(keys), 'region')} with the status {STATUSES[code]}: "
-        f"{listed(keys, 5)}."
+        f"{listed(keys, 5)}.{_REMEDIES.get(STATUSES[code], '')}"
         for code in np.unique(statuses[statuses > 0])
         for keys in [tasks.index[statuses == code]]
     ]
