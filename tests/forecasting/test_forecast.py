@@ -149,6 +149,14 @@ def test_a_last_week_that_looks_incomplete_is_said_to():
         sirfast.forecast(tidy(counts))
 
 
+def test_last_days_that_look_incomplete_are_said_to():
+    counts = noisy(np.tile([900, 900, 900, 900, 900, 300, 300], 8))
+    sirfast.forecast(tidy(counts, "D"))  # a weekend is no cause
+    counts[-3:] = counts[-3:] * [0.8, 0.6, 0.3]
+    with pytest.warns(sirfast.DataQualityWarning, match="last two days .* may be incomplete"):
+        sirfast.forecast(tidy(counts, "D"))
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -48,6 +48,16 @@ def test_forecasts_stand_beside_the_hubs(shared, name, target, on_counts, on_log
     assert name == "us-flu-2023" or (0.44 <= held(0.25) <= 0.58 and held(0.05) >= 0.86)
 
 
+def test_rare_revisions_of_the_european_cases_do_not_mislead_a_backtest(shared):
+    table = load(shared, "euro-cases", "snapshots")
+    table = table[table["as_of"] > "2022-05-01"]
+    revised = sirfast.backtest(table).scores
+    unaware = sirfast.score(sirfast.forecast(table, by=["as_of", "region"]), table)
+    both = revised.merge(unaware, on=["region", "origin", "date"], suffixes=("", "_unaware"))
+    assert len(both) > 4000
+    assert both["wis"].mean() < 1.05 * both["wis_unaware"].mean()
+
+
 def test_the_nowcast_stands_beside_the_german_hub(shared):
     path = shared / "data/delays/germany-admissions.csv.gz"
     table = pd.read_csv(path, parse_dates=["date", "report_date"]).rename(

@@ -8,6 +8,8 @@ namespace {
 constexpr double kSmallError = 0.4, kLargestError = 4;
 // Below this level a series is nearly all zeros, which would teach that nothing ever changes.
 constexpr double kDormantLevel = 0.3;
+// A last count is cleaned if it strays further than this variance allows.
+constexpr double kMostDoubt = 0.15;
 // The scale of the error distribution, for each unit of the mean size of errors.
 constexpr double kScalePerError = 1.05;
 
@@ -104,7 +106,8 @@ void RegionForecaster::forecast(const PoolGrowth& pool, std::span<const Regressi
     if (outlooks.empty()) continue;
     const double size = kScalePerError * regressions[h].error_size();
     // An error in the last count is one in its growth too, and is carried further by that.
-    const double inherited = doubt * regressions[h].leverage() * regressions[h].leverage();
+    const double leverage = level_.has_count() ? regressions[h].leverage() : 0;
+    const double inherited = std::min(doubt, kMostDoubt) * leverage * leverage;
     outlooks[h] = {centre, std::sqrt(size * size * error_size_ * variance + inherited),
                    0.05 * row[term::kHeight]};
   }

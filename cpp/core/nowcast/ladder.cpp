@@ -12,6 +12,8 @@ constexpr double kPaceShare = 0.05;
 constexpr double kLongMemory = 0.9, kShortMemory = 0.3;
 // The weight of the next delay's movements in a delay's recent factor.
 constexpr double kNeighbourWeight = 0.85;
+// One large revision is not taken for a new habit.
+constexpr double kHighestFactor = 3;
 // An estimate from this many cases is believed as much as what was expected without it.
 constexpr double kPriorCases = 10;
 
@@ -91,7 +93,8 @@ void Ladder::update_recent(std::span<const Rung> pool) {
     const double factor =
         borrowed(shorter_rise + longer_rise[delay], shorter_expected + longer_expected[delay],
                  pool.empty() ? 1 : pool[delay].recent);
-    for (Index day = 0; day < window_.week; ++day) rungs_[day * width + delay].recent = factor;
+    for (Index day = 0; day < window_.week; ++day)
+      rungs_[day * width + delay].recent = std::min(factor, kHighestFactor);
     shorter_rise = kNeighbourWeight * (shorter_rise + recent_rise_[delay]);
     shorter_expected = kNeighbourWeight * (shorter_expected + recent_expected_[delay]);
   }

@@ -1,6 +1,7 @@
 #include "core/nowcast/nowcast.hpp"
 
 #include "core/nowcast/ladder.hpp"
+#include "core/nowcast/trials.hpp"
 
 namespace sirfast {
 namespace {
@@ -8,33 +9,6 @@ namespace {
 // The ladder learns for so many weeks, and is then tried on each step of so many more.
 // Weekly and monthly tables have a step for each week of these, and are tried on more.
 constexpr int kLearningWeeks = 16, kTrialWeeks = 13, kFewestTrials = 26;
-// Errors are measured as shares of what was expected to move, up to this limit.
-constexpr double kLargestError = 3;
-// Without trials, the square of that share is taken to be this, which is worth one trial.
-constexpr double kPriorSquare = 0.1;
-// The noise of counts has lighter tails than the error distribution, so is given a smaller scale.
-constexpr double kNoiseScale = 0.75;
-// The pool's errors are worth so many trials to a region.
-constexpr double kPoolTrials = 20;
-
-// The squared errors of trials, beyond those that small counts explain.
-struct Excess {
-  double squares = 0, weight = 0;
-
-  void add(const Remainder& expected, double added) {
-    const double size = expected.rise + expected.fall + 1;
-    const double error =
-        std::min(std::abs(added - expected.rise + expected.fall) / size, kLargestError);
-    const double explained = expected.variance / (size * size);
-    // A trial with few cases to come can show little else than their noise.
-    const double own = size / (size + 1 / kPriorSquare);
-    squares += own * own * (error * error - explained);
-    weight += own * own;
-  }
-  double mean(double prior, double prior_weight) const {
-    return std::max(squares + prior * prior_weight, 0.0) / (weight + prior_weight);
-  }
-};
 
 class PoolNowcaster {
  public:
@@ -50,7 +24,7 @@ class PoolNowcaster {
                     input.sum_periods - (input.now - input.last_period),
                 input.now, input.first_step, input.max_delay, input.week},
         remainders_(members_.size() * input.periods),
-        excesses_(remainders_.size()) {}
+        records_(remainders_.size()) {}
 
   void run(std::span<Completion> completions, std::span<double> shares) {
     if (members_.size() > 1) learn_pool();
@@ -64,7 +38,7 @@ class PoolNowcaster {
         ladder.find_shares(shares.subspan(members_[i] * width_, width_));
       }
     });
-    set_spreads(completions);
+    calibrate(completions);
   }
 
  private:
@@ -104,7 +78,7 @@ class PoolNowcaster {
       // A trial needs a week to learn from, and a week in which its counts could move.
       const Index age = input_.now - step;
       if (s + 1 >= input_.week && age >= input_.week && age <= trials_)
-        try_at(triangle, ladder, step, std::span(excesses_).subspan(member * input_.periods));
+        try_at(triangle, ladder, step, std::span(records_).subspan(member * input_.periods));
     }
     return ladder;
   }
@@ -140,15 +114,14 @@ class PoolNowcaster {
 
   // Compares what a nowcast at an earlier step expected by now with what has come.
   void try_at(const Triangle& triangle, const Ladder& ladder, Index step,
-              std::span<Excess> excesses) const {
+              std::span<Trials> records) const {
     for_each_sum(triangle, ladder, step, input_.now,
                  [&](int place, const Remainder& expected, double then, double now) {
                    // A delay that the ladder had not yet met is no test of it.
                    const Index delay = input_.now - step + input_.now - input_.last_period +
                                        input_.periods - place + input_.sum_periods - 2;
                    const bool was_met = std::min(delay, width_ - 1) <= step + 1 - input_.week;
-                   if (was_met && !std::isnan(now - then))
-                     excesses[place].add(expected, now - then);
+                   if (was_met && !std::isnan(now - then)) records[place].add(expected, now - then);
                  });
   }
 
@@ -157,27 +130,19 @@ class PoolNowcaster {
     for_each_sum(triangle, ladder, input_.now, input_.now + width_,
                  [&](int place, const Remainder& expected, double, double now) {
                    remainders_[member * input_.periods + place] = expected;
-                   completions[place] = {now, expected.rise, expected.fall, 0, 1};
+                   completions[place].known = now;
                  });
   }
 
-  void set_spreads(std::span<Completion> completions) const {
+  void calibrate(std::span<Completion> completions) const {
     for (int place = 0; place < input_.periods; ++place) {
-      Excess pool;
+      Trials pool;
+      for (Index i = 0; i < std::ssize(members_); ++i)
+        pool.add(records_[i * input_.periods + place]);
       for (Index i = 0; i < std::ssize(members_); ++i) {
-        pool.squares += excesses_[i * input_.periods + place].squares;
-        pool.weight += excesses_[i * input_.periods + place].weight;
-      }
-      for (Index i = 0; i < std::ssize(members_); ++i) {
-        const Remainder& expected = remainders_[i * input_.periods + place];
-        const double size = expected.rise + expected.fall;
-        if (size < 1e-9) continue;
-        const double excess =
-            excesses_[i * input_.periods + place].mean(pool.mean(kPriorSquare, 1), kPoolTrials);
-        const double noise = expected.variance / (size * size);
-        Completion& own = completions[members_[i] * input_.periods + place];
-        own.spread = std::sqrt(std::log1p(kNoiseScale * noise + excess));
-        own.median = 1 / std::sqrt(1 + noise);
+        const Index own = i * input_.periods + place;
+        Completion& completion = completions[members_[i] * input_.periods + place];
+        completion = records_[own].completion(completion.known, remainders_[own], pool);
       }
     }
   }
@@ -189,8 +154,8 @@ class PoolNowcaster {
   Index first_step_;  // that is learnt from
   Window window_;
   std::vector<std::vector<Rung>> pool_rungs_;  // by step
-  std::vector<Remainder> remainders_;          // by member and period, as are the excesses
-  std::vector<Excess> excesses_;
+  std::vector<Remainder> remainders_;          // by member and period, as are the records
+  std::vector<Trials> records_;
 };
 
 }  // namespace

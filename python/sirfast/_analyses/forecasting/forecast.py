@@ -63,7 +63,7 @@ def forecast(
     Examples
     --------
     >>> import sirfast
-    >>> table = sirfast.datasets.simulated(regions=3, days=140)
+    >>> table = sirfast.datasets.simulated(regions=3, days=300)
     >>> result = sirfast.forecast(table, horizon=2)
     >>> result.summary["horizon"].tolist()
     [1, 2, 1, 2, 1, 2]
@@ -79,9 +79,9 @@ def forecast(
         history = table.completed(reported, today, pools)
     else:
         reported = history = table.until(int(table.last_known().max()))
-    history = forecaster.in_periods(history)
     if not history.doubt.any():
-        notes += note_if_incomplete(history.in_weeks())
+        notes += note_if_incomplete(history)
+    history = forecaster.in_periods(history)
     if forecaster.period == "day":
         tasks = forecaster.from_last_period(history)
     else:

@@ -4,38 +4,41 @@ import numpy as np
 
 from sirfast._analyses.forecasting.history import History
 
-_PERIODS = 30  # that show how smooth the counts usually are
-_FEWEST_PERIODS = 8
-# The last count must fall short of its course by this much in the logarithm, about a fifth, and by
-# so many times the usual scatter.
-_LEAST_SHORTFALL = 0.2
-_LEAST_SCATTERS = 3.5
+_PERIODS = 60  # that show how smooth the counts usually are
+_FEWEST_COMPARED = 4
+# The last counts must fall short of their course by this much in the logarithm, about a quarter,
+# and by so many times the usual scatter.
+_LEAST_SHORTFALL = 0.3
+_LEAST_SCATTERS = 3
 
 
 def note_if_incomplete(history: History) -> list[str]:
-    """A sentence for the warning, if all regions together fall abruptly in the last period."""
+    """A sentence for the warning, if all regions together fall abruptly at the end."""
+    period = history.calendar.period
+    # Two days together are compared with the same weekdays, and longer periods with the last.
+    lag, together = (7, 2) if period == "day" else (1, 1)
     counts = history.estimated(history.counts)[:, -_PERIODS:]
     if not history.is_total.all():
         counts = counts[~history.is_total]
-    # Growth among the regions that have both of two periods.
-    both = np.isfinite(counts[:, 1:] + counts[:, :-1])
+    if counts.shape[1] < 3 * lag + together + _FEWEST_COMPARED:
+        return []
+    both = np.isfinite(counts[:, lag:] + counts[:, :-lag])
     earlier, later = (
-        np.where(both, c, 0).clip(0).sum(axis=0) for c in (counts[:, :-1], counts[:, 1:])
+        np.convolve(np.where(both, own, 0).clip(0).sum(axis=0), np.ones(together), "valid")
+        for own in (counts[:, :-lag], counts[:, lag:])
     )
-    is_known = both.any(axis=0)
-    if is_known.sum() < _FEWEST_PERIODS or not both[:, -1].any():
+    growth = np.log1p(later) - np.log1p(earlier)
+    usual = np.median(np.abs(growth[lag:] - growth[:-lag])[:-lag])
+    scatter = max(1.48 * usual, np.sqrt(2 / (1 + earlier[-1])))
+    # A decline may go on, and a rise may have been a backlog that is now over.
+    before, long_before = growth[-1 - lag], growth[-1 - 2 * lag]
+    course = min(before, 0, max(long_before, 0) - before)
+    if course - growth[-1] < max(_LEAST_SHORTFALL, _LEAST_SCATTERS * scatter):
         return []
-    growth = (np.log1p(later) - np.log1p(earlier))[is_known]
-    # The period before may be incomplete too, so the course is that of the two before it.
-    surprises = growth[3:] - (growth[1:-2] + growth[:-3]) / 2
-    scatter = max(1.48 * np.median(np.abs(surprises[:-1])), np.sqrt(2 / (1 + earlier[-1])))
-    shortfall = -max(surprises[-1], growth[-1])
-    # After a backlog, the fall is a return to the course.
-    after_backlog = growth[-2] > -growth[-1] / 2 + max(growth[-3], 0)
-    if after_backlog or shortfall < _LEAST_SHORTFALL or -surprises[-1] < _LEAST_SCATTERS * scatter:
-        return []
+    last = "two days are" if period == "day" else f"{period} is"
+    compared = "those a week before" if period == "day" else "the one before"
     return [
-        f"The last {history.calendar.period} is {-np.expm1(growth[-1]):.0%} below the one before, "
-        "against the recent course, and may be incomplete. If so the forecast is too low: give "
-        "report_date or as_of so that it can be completed, or an earlier end."
+        f"The last {last} {-np.expm1(growth[-1]):.0%} below {compared}, against the recent course, "
+        "and may be incomplete. If so the forecast is too low: give report_date or as_of for a "
+        "nowcast, or an earlier end."
     ]

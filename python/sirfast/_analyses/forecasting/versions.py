@@ -32,6 +32,7 @@ _NEGLECTED = 0.005
 _LONGEST_DELAY = {"day": 84, "week": 26, "month": 12}
 # Days without a case so far are completed too, unless the table's dates stop for longer than this.
 _LONGEST_SILENCE = 14
+_LARGE_COUNT = 20
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,10 @@ class Completed:
     def log_variance(self) -> Floats:
         """The variance of the log of the completed count, given what is known."""
         moving, spread = self.fields[..., 1] + self.fields[..., 2], self.fields[..., 3]
-        expected = (self.known + self.to_come).clip(0)
+        # What may be withdrawn counts too, so that the ratio is at most 1.
+        expected = self.known.clip(0) + moving
         variance: Floats = np.nan_to_num((moving * spread / (1 + expected)) ** 2)
-        return variance
+        return variance.clip(max=1)
 
 
 def _without_versions(index: "pd.Index[Any]") -> "pd.Index[Any]":
@@ -95,13 +97,16 @@ class Versions:
         self._sizes = np.diff(found.starts)
         self._end = request.span[1] // DAY
         # Of each version: its last period with a count.
-        rows = np.where(np.isfinite(self._comparable(self._counts)), np.arange(len(found.day)), -1)
+        has_count = np.isfinite(self._comparable(np.abs(self._counts)))
+        rows = np.where(has_count, np.arange(len(found.day)), -1)
         last_rows = np.maximum.reduceat(rows, found.starts[:-1])
         self._lasts = np.where(last_rows < 0, 0, last_rows - found.starts[:-1] + self._firsts)
 
     def _comparable(self, values: Floats) -> Floats:
-        """A snapshot's count for a part of a period is no version of the whole period's."""
-        return np.where(self._covered >= 1, values, np.nan) if self.are_snapshots else values
+        """A snapshot's count for part of a period, or below 0, is no version of the true count."""
+        if not self.are_snapshots:
+            return values
+        return np.where((self._covered >= 1) & (values >= 0), values, np.nan)
 
     def today(self, day: float) -> int:
         """The day that counts as the present for what was known on `day`."""
@@ -235,9 +240,14 @@ class Versions:
         """What `replay` gave for `today`, with the reports that were expected still to come."""
 
         def filled(values: Floats, done: Completed) -> Floats:
-            values = values.copy()
-            values[:, -done.to_come.shape[1] :] += done.to_come
-            return values
+            result = values.copy()
+            result[:, -done.to_come.shape[1] :] += done.to_come
+            if self.period == "day":
+                return result
+            # A zero that the nowcast leaves far too low is a missed report, and must look like one.
+            before = np.roll(result, 1, axis=1)
+            is_missed = (values == 0) & (before > _LARGE_COUNT) & (4 * result < before)
+            return np.where(is_missed, 0, result)
 
         done = last = self.complete(today, pools)
         lead = history.lead

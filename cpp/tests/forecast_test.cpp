@@ -1,0 +1,86 @@
+// Wild tables through the forecast and the nowcast, above all for the sanitizers.
+#include "core/forecast/forecast.hpp"
+
+#include <array>
+#include <random>
+
+#include "core/nowcast/nowcast.hpp"
+#include "tests/check.hpp"
+
+namespace sirfast::tests {
+namespace {
+
+constexpr std::array<Index, 3> kPoolStarts{0, 2, 3}, kMembers{0, 2, 1};
+
+std::vector<double> wild_counts(Index size, std::mt19937& random) {
+  constexpr std::array kCounts{0.0, 0.0, 1.0, 7.0, 300.0, 1e9, -4.0, kNaN};
+  std::vector<double> counts(size);
+  for (double& count : counts) count = kCounts[random() % kCounts.size()];
+  return counts;
+}
+
+template <class Distribution>
+bool is_ordered(const Distribution& own) {
+  return own.count_at(-3) >= 0 && own.count_at(-3) <= own.count_at(0) &&
+         own.count_at(0) <= own.count_at(3) && std::isfinite(own.count_at(3));
+}
+
+TEST(wild_counts_give_ordered_forecasts_or_a_status) {
+  for (int seed = 0; seed < 20; ++seed) {
+    std::mt19937 random(seed);
+    const Index periods = 2 + 7 * Index{seed};
+    const int horizon = 1 + seed % 15;
+    const auto counts = wild_counts(3 * periods, random);
+    const auto lead = wild_counts(seed % 2 == 0 ? 0 : 3 * periods, random);
+    const std::array<double, 3> doubt{0, 0.1, 0};
+    const std::array<Index, 4> origins{0, periods - 1, periods - 2, periods - 1};
+    std::vector<Outlook> outlooks(6 * Index{horizon});
+    std::vector<ForecastStatus> statuses(6);
+    forecast({periods,
+              counts,
+              lead,
+              doubt,
+              {kPoolStarts, kMembers},
+              2,
+              origins,
+              horizon,
+              seed % 3 == 0 ? 12 : 52.18},
+             outlooks, statuses, Workers{2});
+    for (Index task = 0; task < std::ssize(outlooks); ++task)
+      CHECK(is_ordered(outlooks[task]) == (statuses[task / horizon] == ForecastStatus::kOk));
+  }
+}
+
+TEST(wild_reports_give_ordered_nowcasts) {
+  for (int seed = 0; seed < 20; ++seed) {
+    std::mt19937 random(seed);
+    const Index versions = 1 + 3 * Index{seed}, now = versions + 4;
+    std::vector<Index> steps, firsts, starts{0};
+    for (Index version = 0; version < 3 * versions; ++version) {
+      steps.push_back(6 + version % versions);
+      firsts.push_back(static_cast<Index>(random() % (now + 1)));
+      starts.push_back(starts.back() + 1 + static_cast<Index>(random() % 30));
+    }
+    const auto counts = wild_counts(starts.back(), random);
+    const std::array<Index, 4> region_starts{0, versions, 2 * versions, 3 * versions};
+    const int max_delay = 1 + seed % 11, periods = 1 + seed % 4;
+    const bool are_snapshots = seed % 2 == 0;
+    std::vector<Completion> completions(3 * Index{periods});
+    std::vector<double> shares(3 * Index{max_delay + 1});
+    nowcast({{region_starts, steps, firsts, starts, counts, are_snapshots},
+             {kPoolStarts, kMembers},
+             6,
+             now,
+             now - seed % 3,
+             periods,
+             max_delay,
+             seed % 5 < 3 ? 7 : 1,
+             1 + seed % 7},
+            completions, shares, Workers{2});
+    for (const Completion& own : completions)
+      CHECK(is_ordered(own) || (are_snapshots && std::isnan(own.known)));
+  }
+}
+
+}  // namespace
+}  // namespace sirfast::tests
