@@ -4,6 +4,7 @@
 
 #include "core/table/arrow.hpp"
 #include "core/table/iso_dates.hpp"
+#include "core/table/names.hpp"
 
 namespace sirfast::bindings {
 namespace {
@@ -122,6 +123,18 @@ py::object iso_days(const py::list& parts, int threads) {
     });
   });
   return are_dates ? py::object(result) : py::object(py::none());
+}
+
+bool names_are_plain(py::handle names, const py::list& watched, const py::list& beginnings) {
+  const auto texts = [](const py::list& words) {
+    std::vector<std::string> result;
+    for (const py::handle word : words) result.emplace_back(py::str(word));
+    return result;
+  };
+  py::list owners;
+  const auto [column, rows] = view_arrow(names, owners, view_key);
+  return column.codes.data == nullptr && column.strings.form != Strings::Form::none &&
+         are_plain_names(column.strings, rows, texts(watched), texts(beginnings));
 }
 
 }  // namespace sirfast::bindings

@@ -16,4 +16,7 @@ Table view_table(const py::list& keys, const py::list& dates, Index ticks_per_da
 // Arrow strings such as 2020-12-31 as days since 1970, or None if any is something else.
 py::object iso_days(const py::list& parts, int threads);
 
+// `are_plain_names` of an Arrow array of strings.
+bool names_are_plain(py::handle names, const py::list& watched, const py::list& beginnings);
+
 }  // namespace sirfast::bindings

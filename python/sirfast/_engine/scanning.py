@@ -17,7 +17,7 @@ from sirfast._engine.plan import Plan
 from sirfast._engine.quality import Findings
 from sirfast._normalise.numbers import number_parts
 from sirfast._normalise.populations import with_latest_populations
-from sirfast._normalise.regions import settle_regions
+from sirfast._normalise.regions import names_to_settle, settle_regions
 from sirfast._normalise.times import date_parts, date_ticks
 from sirfast._sources.arrays import Columns, concatenated, length
 from sirfast._sources.encodings import take
@@ -82,7 +82,7 @@ class _Pass:
         number, regions = counts.keys.index(counts.place), np.arange(self.scan.regions, dtype="i4")
         places = self.codecs[number].restore(self.scan, number, regions)
         distinct = places.unique() if len(counts.keys) > 1 else places
-        names = np.asarray(distinct.dropna()).tolist() if self.codecs[number].is_text else []
+        names = names_to_settle(counts, distinct) if self.codecs[number].is_text else []
         counts = settle_regions(counts, names)
         plan = replace(self.plan, counts=counts)
         if plan.source is not self.plan.source:

@@ -7,7 +7,10 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 
+from sirfast import _core
 from sirfast._base.errors import listed
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.ordering import Sorted
@@ -15,7 +18,7 @@ from sirfast._sources.arrays import Columns, concatenated, encode, holds_text
 from sirfast._sources.encodings import take, unpacked
 from sirfast._sources.labels import Labels
 from sirfast._vocabulary.text import normalise_label, normalise_labels
-from sirfast._vocabulary.totals import marked_among, totals_among
+from sirfast._vocabulary.totals import WATCHED_BEGINNINGS, WATCHED_NAMES, marked_among, totals_among
 
 _TYPED = "(as typed)"
 
@@ -45,6 +48,15 @@ def settle_regions(counts: Counts, names: list[str] | None = None) -> Counts:
             "twice; totals=True (--totals) keeps them."
         )
     return replace(counts, totals=frozenset(totals), marked=marked)
+
+
+def names_to_settle(counts: Counts, distinct: "pd.Index[Any]") -> list[str]:
+    """The places' names, or none if the core can see that there is nothing to settle."""
+    names = pa.array(distinct.array, from_pandas=True)
+    names = names.combine_chunks() if isinstance(names, pa.ChunkedArray) else names
+    if _core.names_are_plain(names, [*WATCHED_NAMES, *counts.overlapping], WATCHED_BEGINNINGS):
+        return []
+    return list(filter(None, names.to_pylist()))
 
 
 def without_totals(counts: Counts) -> Counts:

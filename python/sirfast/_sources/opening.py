@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,7 @@ import pyarrow as pa
 from sirfast._sources import streams
 from sirfast._sources.arrays import Columns
 from sirfast._sources.frames import DaskFrame, Frame
-from sirfast._sources.source import HEAD_ROWS, Memory, Source
+from sirfast._sources.source import Memory, Source
 from sirfast.io.parquet import Columnar
 from sirfast.io.sheets import Sheet
 
@@ -22,7 +23,7 @@ class Stored(streams.Streamed):
     is_file = True
 
     def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
+        self.sheet, self._reading = sheet, {}
         self.label, self.name, self.names = sheet.label, sheet.name, sheet.names
         self.is_typed, self.repeated = sheet.is_typed, sheet.repeated
         self.rows = sheet.rows if isinstance(sheet, Columnar) else None
@@ -34,11 +35,15 @@ class Stored(streams.Streamed):
 
     def tables(self, names: Sequence[Any]) -> Iterator[pa.Table]:
         assert isinstance(self.sheet, Columnar)
-        return self.sheet.tables(names)
+        return self._reading.pop(tuple(names), None) or self.sheet.tables(names)
 
     def first_rows(self, names: Sequence[Any]) -> pa.Table:
-        assert isinstance(self.sheet, Columnar)
-        return next(filter(len, self.sheet.tables(names, HEAD_ROWS)))
+        """Arrow decodes a whole row group for them, so the first pass goes on from there."""
+        tables = filter(len, self.tables(names))
+        first = next(tables)
+        self._reading.clear()
+        self._reading[tuple(names)] = chain([first], tables)
+        return first
 
     def batches(self) -> Iterator[Columns]:
         """The next batch is decoded while the caller works on this one."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from copy import copy
 from itertools import chain
 from typing import Any
 
@@ -42,6 +41,10 @@ class Streamed(Source):
     _selected: Sequence[Any] = ()
     _changes: tuple[Change, ...] = ()
     _first_rows: pa.Table
+    _reading: dict[Any, Any]  # what has been started; shared with its twins, and never pickled
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_reading": {}}
 
     def tables(self, names: Sequence[Any]) -> Iterable[pa.Table]:
         """These columns of all rows, in pieces of any size."""
@@ -49,7 +52,7 @@ class Streamed(Source):
 
     def first_rows(self, names: Sequence[Any]) -> pa.Table:
         """The first of `tables` that has rows."""
-        return next(filter(len, self.tables(names)))
+        raise NotImplementedError
 
     def select(self, texts: Sequence[Any], numbers: Sequence[Any] = (), date: Any = "") -> Source:
         names = list(dict.fromkeys([*texts, *numbers]))
@@ -83,7 +86,8 @@ class Streamed(Source):
         return columns
 
     def _twin(self, names: list[Any]) -> "Streamed":
-        twin = copy(self)
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
         twin.rename(names)
         return twin
 
@@ -136,16 +140,7 @@ class _Stream(Streamed):
 
     def __init__(self, data: Any, first: pa.Table, rest: Iterator[pa.Table]) -> None:
         self.names = first.column_names
-        # Shared with its twins, and left behind when it is pickled.
-        self._reading: dict[str, Any] = {"data": data, "first": first, "rest": rest}
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_reading": {}}
-
-    def __copy__(self) -> "_Stream":
-        twin = object.__new__(_Stream)
-        vars(twin).update(vars(self))
-        return twin
+        self._reading = {"data": data, "first": first, "rest": rest}
 
     def first_rows(self, names: Sequence[Any]) -> pa.Table:
         return self._reading["first"].select(names)

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 _TYPESET = str.maketrans({"’": "'", "‘": "'", "‐": "-", "‑": "-", "–": "-", "—": "-"})
 _INVISIBLE = re.compile("[\0\ufeff\u200b]|\x1b\\[[0-9;]*m")
-_UNTIDY = re.compile(r"[.: \t\r](?:\n|\Z)|\A |\n |  |\t")
+_UNTIDY = ("\t", "\r", "  ", "\n ", " \n", ".\n", ":\n")
 
 
 def clean(text: str) -> str:
@@ -28,7 +28,8 @@ def normalise_label(text: str) -> str:
 def normalise_labels(names: list[str]) -> list[str]:
     """`normalise_label` of each name. They are done as one text, which is many times as fast."""
     text = "\n".join(names)
-    if text.count("\n") >= len(names) or not text.isascii() or _UNTIDY.search(text):
+    is_tidy = text.isascii() and not any(map(f"\n{text}\n".__contains__, _UNTIDY))
+    if text.count("\n") >= len(names) or not is_tidy:
         tidied = (unicodedata.normalize("NFKC", clean(name)).rstrip(".:") for name in names)
         text = "\n".join(tidied)
     return text.casefold().split("\n") if names else []

@@ -32,6 +32,9 @@ _SOME_STATES = frozenset(
     {"texas", "ohio", "florida", "california", "alabama", "tx", "oh", "fl", "ny"}
 )
 _BEGINNINGS = ("world excl.", "asia excl.", "total, ")
+# Every name that may be a total, and their beginnings as letters alone.
+WATCHED_NAMES = [*_TOTALS, *_MARKED, *_UNITED_STATES]
+WATCHED_BEGINNINGS = ["".join(filter(str.isalpha, beginning)) for beginning in _BEGINNINGS]
 
 
 def is_grand_total(name: str) -> bool:

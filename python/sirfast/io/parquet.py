@@ -48,9 +48,9 @@ class Columnar(Sheet):
         with _reading(f"{label} is not a readable Parquet or Feather table", "Write it again."):
             return Columnar(label, name, _open_dataset(files, form))
 
-    def tables(self, names: Sequence[str], rows: int = 1 << 18) -> Iterator[pa.Table]:
-        """These columns of all rows, in order, at most `rows` at a time."""
-        for batch in self._batches([self._stored_names[name] for name in names], rows):
+    def tables(self, names: Sequence[str]) -> Iterator[pa.Table]:
+        """These columns of all rows, in order, a row group or less at a time."""
+        for batch in self._batches([self._stored_names[name] for name in names]):
             columns = [
                 _period_dates(column, self._periods[own]) if own in self._periods else column
                 for own, column in zip(batch.schema.names, batch.columns, strict=True)
@@ -67,8 +67,8 @@ class Columnar(Sheet):
     def where(self, row: int) -> str:
         return f"{self.label}, row {row + 1:,}"
 
-    def _batches(self, names: list[str], rows: int) -> Iterator[pa.RecordBatch]:
-        options = {"columns": names, "batch_size": rows, "batch_readahead": 1}
+    def _batches(self, names: list[str]) -> Iterator[pa.RecordBatch]:
+        options = {"columns": names, "batch_size": 1 << 18, "batch_readahead": 1}
         try:
             parts = [(getattr(f, "path", self.label), f) for f in self._dataset.get_fragments()]
         except ValueError:  # a dataset with a filter does not give out its fragments

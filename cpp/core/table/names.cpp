@@ -1,0 +1,57 @@
+#include "core/table/names.hpp"
+
+#include <algorithm>
+#include <functional>
+
+#include "core/table/cells.hpp"
+#include "core/table/hash_index.hpp"
+
+namespace sirfast {
+namespace {
+
+// Sets `letters` to the name's letters and digits in lower case. False unless it is printable
+// ASCII.
+bool reduce(std::string_view name, std::string& letters) {
+  letters.resize(name.size());
+  char* out = letters.data();
+  bool is_printable = true;
+  for (const char own : name) {
+    const auto lower = static_cast<char>(own | 0x20);
+    is_printable &= own >= ' ' && own <= '~';
+    *out = lower;
+    out += (own >= '0' && own <= '9') || (lower >= 'a' && lower <= 'z') ? 1 : 0;
+  }
+  letters.resize(out - letters.data());
+  return is_printable;
+}
+
+}  // namespace
+
+bool are_plain_names(const Strings& names, Index count, const std::vector<std::string>& watched,
+                     const std::vector<std::string>& beginnings) {
+  HashIndex index;
+  std::vector<std::size_t> hashes;
+  std::string letters;
+  // Two names with one hash only cost a careful look.
+  const auto is_new = [&] {
+    const std::size_t hash = std::hash<std::string>{}(letters);
+    const auto is_same = [&](std::int32_t known) { return hashes[known] == hash; };
+    if (index.find_or_add(static_cast<std::uint32_t>(hash), is_same) < std::ssize(hashes))
+      return false;
+    hashes.push_back(hash);
+    return true;
+  };
+  for (const std::string& word : watched) {
+    if (reduce(word, letters)) is_new();
+  }
+  const auto begins = [&](const std::string& beginning) { return letters.starts_with(beginning); };
+  for (Index row = 0; row < count; ++row) {
+    if (is_null(names.validity, row)) continue;
+    if (!reduce(string_at(names, row), letters) || !is_new() ||
+        std::ranges::any_of(beginnings, begins))
+      return false;
+  }
+  return true;
+}
+
+}  // namespace sirfast
