@@ -1,8 +1,10 @@
 import datetime as dt
+import zipfile
 
 import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
 
 import sirfast
 from sirfast.cli import main
@@ -72,3 +74,27 @@ def test_any_command_writes_a_worksheet_or_a_page(tmp_path):
     page = (tmp_path / "out.html").read_text("utf-8")
     assert page.count("<tr>") == len(written) + 1
     assert "<td>&lt;/script&gt;&lt;b&gt;x</td>" in page
+
+
+def test_cells_of_every_kind_read_as_those_that_xlsxwriter_writes(tmp_path):
+    frame = pd.DataFrame(
+        {
+            "text": [" a\n<b>&'\" ", "bell\x07", "_x0041_", None],
+            "truth": [True, False, True, False],
+            "count": pd.array([1, None, -3, 2**40], "Int64"),
+            "window": pd.Categorical([7, "expanding", 7, None]),
+            "rate": [1e-300, -0.125, float("nan"), 1e22],
+        }
+    )
+    write_table([frame[:0], frame[:1], frame[1:]], tmp_path / "ours.xlsx")
+    with xlsxwriter.Workbook(tmp_path / "theirs.xlsx", {"constant_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate([frame.columns, *frame.astype(object).to_numpy()]):
+            sheet.write_row(row, 0, [None if pd.isna(cell) else cell for cell in cells])
+    ours, theirs = (
+        openpyxl.load_workbook(tmp_path / f"{n}.xlsx").active for n in ("ours", "theirs")
+    )
+    assert repr(list(ours.values)) == repr(list(theirs.values))
+    assert ours.auto_filter.ref == "A1:E5"
+    with zipfile.ZipFile(tmp_path / "ours.xlsx") as parts:
+        assert b'<dimension ref="A1:E5"/>' in parts.read("xl/worksheets/sheet1.xml")
