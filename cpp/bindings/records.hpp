@@ -75,32 +75,40 @@ auto for_regions(const Panel& panel, int threads, Index rows_per_task, const Ana
   return results;
 }
 
-// Pairs of numbers for each region, such as the dates of its lockdowns. Python gives a tuple: the
-// pairs, and for each region where its own begin and end.
-template <class Pair>
-class PairsByRegion {
+// The rows of a matrix, as structs of doubles.
+template <class Row>
+std::span<const Row> as_rows(const Array<double>& matrix) {
+  constexpr Index kWidth = sizeof(Row) / sizeof(double);
+  if (matrix.ndim() != 2 || matrix.shape(1) != kWidth) throw py::value_error("not such rows");
+  return {reinterpret_cast<const Row*>(matrix.data()), static_cast<std::size_t>(matrix.shape(0))};
+}
+
+// Rows of numbers for each region, such as the dates of its lockdowns. Python gives a tuple: the
+// rows, and for each region where its own begin and end.
+template <class Row>
+class RowsByRegion {
  public:
-  PairsByRegion(const py::tuple& given, Index regions) {
-    const auto pairs = given[0].cast<Array<double>>();
+  RowsByRegion(const py::tuple& given, Index regions) {
+    const auto matrix = given[0].cast<Array<double>>();
     const auto ranges = given[1].cast<Array<Index>>();
     if (ranges.size() != 2 * regions) throw py::value_error("not a range for each region");
-    for (Index i = 0; i + 1 < pairs.size(); i += 2)
-      pairs_.push_back({pairs.data()[i], pairs.data()[i + 1]});
+    const std::span<const Row> rows = as_rows<Row>(matrix);
+    rows_.assign(rows.begin(), rows.end());
     for (Index i = 0; i < regions; ++i) {
       const Index first = ranges.data()[2 * i], last = ranges.data()[2 * i + 1];
-      if (first < 0 || last < first || last > std::ssize(pairs_))
-        throw py::index_error("no such pairs");
+      if (first < 0 || last < first || last > std::ssize(rows_))
+        throw py::index_error("no such rows");
       ranges_.emplace_back(first, last - first);
     }
   }
 
-  std::span<const Pair> of(const Series& series) const {
+  std::span<const Row> of(const Series& series) const {
     const auto [first, count] = ranges_[series.position];
-    return std::span(pairs_).subspan(first, count);
+    return std::span(rows_).subspan(first, count);
   }
 
  private:
-  std::vector<Pair> pairs_;
+  std::vector<Row> rows_;
   std::vector<std::pair<Index, Index>> ranges_;
 };
 

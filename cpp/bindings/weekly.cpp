@@ -13,7 +13,7 @@ using py::literals::operator""_a;
 constexpr Index kRowsPerFittingTask = 1 << 7;
 
 py::dict kinetics_tables(const Panel& panel, int delay, const py::tuple& lockdowns, int threads) {
-  const PairsByRegion<Period> periods(lockdowns, panel.size());
+  const RowsByRegion<Period> periods(lockdowns, panel.size());
   const auto results = for_regions(panel, threads, kRowsPerTask, [&](const Series& series) {
     return kinetics_of(series, delay, periods.of(series));
   });
@@ -47,8 +47,8 @@ py::dict kinetics_tables(const Panel& panel, int delay, const py::tuple& lockdow
 
 py::dict lockdown_tables(const Panel& panel, int delay, const py::tuple& lockdowns,
                          const py::tuple& efficacy, int threads) {
-  const PairsByRegion<Period> periods(lockdowns, panel.size());
-  const PairsByRegion<Efficacy> efficacies(efficacy, panel.size());
+  const RowsByRegion<Period> periods(lockdowns, panel.size());
+  const RowsByRegion<Efficacy> efficacies(efficacy, panel.size());
   const auto results = for_regions(panel, threads, kRowsPerFittingTask, [&](const Series& series) {
     return fit_lockdown(gather_weeks(series, delay), periods.of(series), efficacies.of(series));
   });
@@ -67,6 +67,7 @@ py::dict lockdown_tables(const Panel& panel, int delay, const py::tuple& lockdow
                                        {"n_weeks", &Row::weeks, Kind::count},
                                        {"rms_log10", &Row::rms_log10},
                                        {"on_bound", &Row::on_bound, Kind::count},
+                                       {"undetermined", &Row::undetermined, Kind::count},
                                        {"status", &Row::status, Kind::count}});
   tables["fitted"] = to_columns<LockdownWeek>(results, &LockdownFit::weeks,
                                               {{"week", &LockdownWeek::monday, Kind::date},
@@ -80,7 +81,7 @@ py::dict waves_tables(const Panel& panel, Index wanted, Index samples, std::uint
                       bool refit, int threads) {
   if (wanted < 0 || wanted > kMostWaves) throw py::value_error("not a number of waves");
   const auto results = for_regions(panel, threads, kRowsPerFittingTask, [&](const Series& series) {
-    return fit_waves(gather_weeks(series, 0), wanted, {samples, seed, refit});
+    return fit_waves(series, wanted, {samples, seed, refit});
   });
   using Row = WaveSummary;
   py::dict tables;
@@ -96,6 +97,7 @@ py::dict waves_tables(const Panel& panel, Index wanted, Index samples, std::uint
                                        {"size_lower", &Row::size_lower},
                                        {"size_upper", &Row::size_upper},
                                        {"completed", &Row::completed},
+                                       {"seen", &Row::seen},
                                        {"on_bound", &Row::on_bound, Kind::count}});
   tables["regions"] = to_columns<WavesOutline>(results, &Waves::outline,
                                                {{"n_waves", &WavesOutline::waves, Kind::count},
@@ -120,6 +122,7 @@ py::dict waves_tables(const Panel& panel, Index wanted, Index samples, std::uint
 
 void bind_weekly(py::module_& module) {
   module.attr("LEAST_PEAK") = kLeastPeak;
+  module.attr("LEAST_SEEN") = kLeastSeen;
   module.attr("MOST_WAVES") = kMostWaves;
   module.def("kinetics", kinetics_tables, "panel"_a, "delay"_a, "lockdowns"_a, "threads"_a);
   module.def("fit_lockdown", lockdown_tables, "panel"_a, "delay"_a, "lockdowns"_a, "efficacy"_a,

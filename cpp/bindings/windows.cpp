@@ -25,6 +25,11 @@ py::array_t<Index> count_sweep(const Panel& panel, const Windows& windows, int t
       threads, [&](const Workers& workers) { return sweep_sizes(panel, windows, workers); }));
 }
 
+py::array_t<Index> doubtful_windows(const Panel& panel, const Windows& windows, int threads) {
+  return to_array(run_released(
+      threads, [&](const Workers& workers) { return count_doubtful(panel, windows, workers); }));
+}
+
 py::dict sweep(const Panel& panel, const Windows& windows, const py::list& wanted,
                const Array<Index>& sizes, int threads, py::handle progress) {
   constexpr const char* kRateNames[kRateColumns] = {"beta", "gamma", "r_eff", "growth_rate",
@@ -37,6 +42,8 @@ py::dict sweep(const Panel& panel, const Windows& windows, const py::list& wante
   SweepColumns out{};
   out.window = add_column<std::int32_t>(columns, "window", shares.rows());
   if (wanted.contains("start")) out.start = add_dates(columns, "start", shares.rows());
+  if (wanted.contains("doubtful"))
+    out.doubtful = add_column<bool>(columns, "doubtful", shares.rows());
   for (int i = 0; i < kRateColumns; ++i) out.rates[i] = if_wanted(kRateNames[i]);
   for (int i = 0; i < kFitFigures; ++i) out.fit[i] = if_wanted(kFitNames[i]);
   run_released(threads, progress,
@@ -75,6 +82,7 @@ void bind_windows(py::module_& module) {
       .def(py::init(&make_windows), "lengths"_a, "labels"_a, "step"_a, "periods"_a,
            "period_starts"_a);
   module.def("sweep_sizes", count_sweep, "panel"_a, "windows"_a, "threads"_a);
+  module.def("doubtful_windows", doubtful_windows, "panel"_a, "windows"_a, "threads"_a);
   module.def("sweep", sweep, "panel"_a, "windows"_a, "wanted"_a, "sizes"_a, "threads"_a,
              "progress"_a);
 

@@ -13,6 +13,7 @@ COMPILER: str
 INSTRUCTION_SET: str
 INSTRUCTION_SETS: str
 LEAST_PEAK: float
+LEAST_SEEN: float
 MOST_WAVES: int
 PROBLEMS: tuple[str, ...]
 QUANTILE_PIECES: int
@@ -110,6 +111,7 @@ def pool(moments: NDArray[np.float64]) -> dict[str, float]: ...
 def series_sizes(panel: Panel) -> _Sizes: ...
 def series(panel: Panel, sizes: _Sizes, threads: int, progress: _Progress) -> _Columns: ...
 def sweep_sizes(panel: Panel, windows: Windows, threads: int) -> _Sizes: ...
+def doubtful_windows(panel: Panel, windows: Windows, threads: int) -> _Sizes: ...
 def sweep(
     panel: Panel,
     windows: Windows,
@@ -204,6 +206,16 @@ def backtest_scores(
     threads: int,
     /,
 ) -> _Floats: ...
+def scenarios(
+    panel: Panel,
+    common: NDArray[np.float64],
+    own: _Pairs,
+    min_days: float,
+    days: int,
+    tail: float,
+    deviates: NDArray[np.float64],
+    threads: int,
+) -> dict[str, _Columns]: ...
 def solve_sir(
     population: float,
     beta: float,

@@ -29,6 +29,11 @@ def test_the_lockdown_model_fits_as_well_as_the_papers(shared):
     ours = sirfast.fit_lockdown(counts, efficacy=paper["efficacy_pct"] / 100, end=END).summary
     assert (ours["status"] == "ok").all()
     assert ours["rms_log10"].median() <= 0.21
+    for bounded, undetermined in ours[["on_bound", "undetermined"]].to_numpy():
+        assert {*bounded.split(", ")} - {""} <= {*undetermined.split(", ")}
+    # Cases never slow in Luxembourg's second wave, so nothing shows where they would settle.
+    assert ours.loc["Luxembourg", "undetermined"] == "susceptible, beta, sigma, steady_level"
+    assert ours.loc["Switzerland", "undetermined"] == ""
 
 
 @may_warn_of("count_decreased")

@@ -24,7 +24,7 @@ def test_the_models_own_levels_give_its_parameters_back(phases):
     assert row[list(MODEL)].to_dict() == pytest.approx(MODEL, rel=1e-3)
     assert row["lockdown_end"] == THURSDAY + pd.Timedelta(weeks=9)
     assert row["rms_log10"] < 1e-5
-    assert (row["on_bound"], row["status"]) == ("", "ok")
+    assert (row["on_bound"], row["undetermined"], row["status"]) == ("", "", "ok")
 
 
 def test_the_reported_parameters_and_error_are_those_of_the_fitted_levels():

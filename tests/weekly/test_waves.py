@@ -1,11 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from scipy.optimize import least_squares
 
 import sirfast
 from support import may_warn_of, with_figures
-from weekly_data import MONDAY, from_daily, logistic_waves, reported, simulated_waves
+from weekly_data import MONDAY, from_daily, jhu_countries, logistic_waves, reported, simulated_waves
 
 WAVES = [(60, 5, 2e4), (170, 10, 1e5), (230, 6, 2e5)]
 FIGURES = ["midpoint", "duration_weeks", "size"]
@@ -86,6 +87,40 @@ def test_noisy_waves_are_counted_and_covered(held_back, refit):
         lower, upper = result.summary[f"{name}_lower"], result.summary[f"{name}_upper"]
         assert truth[name].between(lower, upper).mean() >= 0.9
     assert (upper / lower).median() < 1.1
+    late = (result.summary["midpoint"] - truth["midpoint"]) / pd.Timedelta(days=1)
+    assert abs(late.mean()) < 0.15
+
+
+@pytest.mark.parametrize("held_back", [0, 0.75])
+def test_weekend_delays_neither_move_a_midpoint_nor_widen_its_interval(held_back):
+    daily = logistic_waves(210, [(100.3, 8, 1e7)])
+    for weekday in (5, 6):
+        late = held_back * daily[weekday::7]
+        daily[weekday::7] -= late
+        daily[7::7] += late[:-1]
+    (wave,) = sirfast.waves(from_daily(daily)).summary.itertuples()
+    dates = wave.midpoint_lower, wave.midpoint, wave.midpoint_upper
+    assert [(date - MONDAY).days for date in dates] == [100, 100, 101]
+
+
+def test_a_wave_that_has_barely_begun_says_so_and_is_left_out_of_the_fisher_pry_plot():
+    result = sirfast.waves(from_daily(logistic_waves(210, [(60, 5, 2e4), (230, 6, 1e6)])))
+    assert result.summary["status"].tolist() == ["ok", "mostly_unseen"]
+    assert result.summary["seen"].iloc[1] == pytest.approx(0.1, rel=1e-3)
+    waves, lines = Figure().subplots(2)
+    sirfast.plot.waves(result, ax=waves)
+    assert [area.get_hatch() for area in waves.collections] == [None, "///"]
+    assert result.curves["week"].max() == result.fitted["week"].max()
+    sirfast.plot.fisher_pry(result, ax=lines)
+    assert sum(len(line.get_xdata()) > 0 for line in lines.lines) == 2
+
+
+@may_warn_of("count_decreased")
+def test_italys_falling_cases_of_december_2020_are_no_foot_of_a_huge_wave(shared):
+    italy = jhu_countries(shared).query("region == 'Italy'")
+    summary = sirfast.waves(italy, end="2020-12-12").summary
+    assert summary["seen"].min() >= 0.25
+    assert summary["size"].sum() < 2.5e6  # 1.8 million had been reported
 
 
 def test_the_seed_moves_only_the_intervals():

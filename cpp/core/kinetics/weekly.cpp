@@ -71,13 +71,17 @@ class Stretch {
     zeros_ = 0;
   }
 
-  void append_weeks(Index from_day, Index delay, std::vector<Week>& weeks) const {
+  void append_weeks(Index from_day, Index delay, std::vector<Week>& weeks,
+                    std::vector<WeekOfDays>* days) const {
     // The last few silent days are probably waiting for their report, and would look like a fall.
     const Index end = first_day_ + std::ssize(cases_) - (zeros_ < kMostSpread ? zeros_ : 0);
     Index day = std::max(first_day_, from_day);
     day += ((kFirstMonday + delay - day) % 7 + 7) % 7;
-    for (; day + 7 <= end; day += 7)
-      weeks.push_back(summarise_week(day - delay, &cases_[day - first_day_]));
+    for (; day + 7 <= end; day += 7) {
+      const double* week = &cases_[day - first_day_];
+      weeks.push_back(summarise_week(day - delay, week));
+      if (days != nullptr) std::copy_n(week, 7, days->emplace_back().begin());
+    }
   }
 
  private:
@@ -88,7 +92,7 @@ class Stretch {
 
 }  // namespace
 
-std::vector<Week> gather_weeks(const Series& series, double delay) {
+std::vector<Week> gather_weeks(const Series& series, double delay, std::vector<WeekOfDays>* days) {
   std::vector<Week> weeks;
   const Index rows = series.size();
   if (series.first_shown >= rows) return weeks;
@@ -116,14 +120,14 @@ std::vector<Week> gather_weeks(const Series& series, double delay) {
     if (begun && day - last_day <= kLongestGap) {
       stretch.add(series.confirmed[row] - last_count, day - last_day);
     } else {
-      stretch.append_weeks(from_day, shift, weeks);
+      stretch.append_weeks(from_day, shift, weeks, days);
       stretch.restart(day + 1);
     }
     begun = true;
     last_day = day;
     last_count = series.confirmed[row];
   }
-  stretch.append_weeks(from_day, shift, weeks);
+  stretch.append_weeks(from_day, shift, weeks, days);
   return weeks;
 }
 

@@ -1,6 +1,7 @@
 // Daily reports gathered into Monday-to-Sunday weeks.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "core/basics.hpp"
@@ -22,9 +23,13 @@ struct Week {
   double cases;
 };
 
+using WeekOfDays = std::array<double, 7>;  // cases, from Monday on
+
 // The full weeks reported from the series' start on, dated `delay` days earlier. Weeks that touch a
 // gap of more than five weeks between rows are left out. In a series that starts from zero, the
-// first row covers as many days as the shortest step between rows.
-std::vector<Week> gather_weeks(const Series& series, double delay);
+// first row covers as many days as the shortest step between rows. Each week's
+// days are appended to `days`, if that is given.
+std::vector<Week> gather_weeks(const Series& series, double delay,
+                               std::vector<WeekOfDays>* days = nullptr);
 
 }  // namespace sirfast

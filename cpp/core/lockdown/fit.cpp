@@ -136,6 +136,42 @@ Bounds bounds_for(std::span<const Point> points, double highest, double earliest
           {std::log(7.0), std::log(20.0), first + 3, std::log(5.0), highest + 7, latest_end}};
 }
 
+// The reported figures that the data cannot fix: those that follow from a parameter on its bound,
+// and those whose linearised 95% interval reaches beyond a factor of three, or four weeks.
+int find_undetermined(LevelErrors errors, const Vector& best, const Bounds& bounds, bool dated,
+                      Index weeks) {
+  // Each figure as a sum of parameters, in the order of the bits.
+  constexpr double kFigures[][kParameters] = {
+      {1, 0, 0, 0, 0, 0},    // δ
+      {1, 1, 0, -1, 1, 0},   // S = β′S · δ · I* / β′σ
+      {0, 0, 1, 0, 0, 0},    // I
+      {-1, 0, 0, 1, -1, 0},  // β′ = β′σ / (δ · I*)
+      {1, 0, 0, 0, 1, 0},    // σ = δ · I*
+      {0, 0, 0, 0, 0, 1},    // the end
+      {0, 0, 0, 0, 1, 0},    // I*
+  };
+  const double variance = errors.value(best) / static_cast<double>(weeks - kParameters);
+  Vector factor(std::size_t{kParameters} * kParameters), gradient(kParameters);
+  errors.linearise(factor, gradient);
+  for (int i = 0; i < kParameters; ++i)
+    factor[i * kParameters + i] +=
+        dated && i == kEnd ? 1e30 : 1e-10 * factor[i * kParameters + i] + 1e-20;
+  const bool has_errors = factorise(factor, kParameters);
+
+  int bits = 0;
+  for (int figure = 0; figure < std::ssize(kFigures); ++figure) {
+    const double* terms = kFigures[figure];
+    if (dated && terms[kEnd] != 0) continue;
+    Vector solved(terms, terms + kParameters);
+    if (has_errors) solve(factor, solved);
+    const double reach = 2 * std::sqrt(variance * dot(terms, solved.data(), kParameters));
+    bool is_fixed = has_errors && reach <= (terms[kEnd] != 0 ? 4 : std::log(3.0));
+    for (int i = 0; i < kParameters; ++i) is_fixed &= terms[i] == 0 || !bounds.touches(best, i);
+    bits |= is_fixed ? 0 : 1 << figure;
+  }
+  return bits;
+}
+
 LockdownFit failed(LockdownStatus status) {
   LockdownFit fit;
   fit.summary.status = static_cast<double>(status);
@@ -195,7 +231,10 @@ LockdownFit fit_with(const std::vector<Week>& weeks, std::span<const Point> poin
 
   interventions[0].end = best[kEnd];
   LockdownFit fit = describe(weeks, points[0].monday, interventions, best);
-  for (int i = 0; i < (dated ? kEnd : kParameters) && !fit.weeks.empty(); ++i)
+  if (fit.weeks.empty()) return fit;
+  fit.summary.undetermined =
+      find_undetermined({points, interventions}, best, bounds, dated, std::ssize(points));
+  for (int i = 0; i < (dated ? kEnd : kParameters); ++i)
     fit.summary.on_bound += bounds.touches(best, i) ? 1 << i : 0;
   return fit;
 }

@@ -30,7 +30,8 @@ struct LockdownSummary {
   double susceptible = kNaN, infected = kNaN;  // in the first week fitted
   double weeks = 0;
   double rms_log10 = kNaN;
-  double on_bound = 0;  // bits for δ, β′S, I, β′σ, the steady level and the end
+  double on_bound = 0;      // bits for δ, β′S, I, β′σ, the steady level and the end
+  double undetermined = 0;  // bits for δ, S, I, β′, σ, the end and the steady level
 };
 
 struct LockdownWeek {

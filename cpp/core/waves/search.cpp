@@ -9,6 +9,9 @@ namespace {
 // The squared error of no waves at all is 1, and a lone wave removes its share of the cases from
 // it.
 constexpr double kLeastGain = 0.002;
+// What a fit may lose by doing without a wave that is mostly unseen: this much, and this many times
+// its squared error.
+constexpr double kMostLoss = 0.01, kMostLossRatio = 2;
 constexpr Effort kEffort{40, 1e-3};
 
 using Wave = std::array<double, kPerWave>;
@@ -74,6 +77,11 @@ std::vector<Wave> evident_waves(const Shares& shares) {
   });
   while (waves.size() > 1 && waves.back()[kLogSize] < std::log(kLeastGain)) waves.pop_back();
   return waves;
+}
+
+// Anscombe's 3/8 evens out the variance of small counts, and keeps the root's slope finite.
+Logistics root_errors(const Shares& shares) {
+  return {shares.weekly, Logistics::Scale::root, std::max(0.375 * shares.one_case, 1e-9)};
 }
 
 Vector with(Vector parameters, const Wave& wave) {
@@ -150,8 +158,7 @@ void sort_waves(Vector& parameters) {
 
 Vector find_waves(const Shares& shares, Index wanted) {
   const Index most = wanted > 0 ? wanted : std::min(kMostWaves, shares.known / kWeeksPerWave);
-  // Anscombe's 3/8 evens out the variance of small counts, and keeps the root's slope finite.
-  Logistics errors(shares.weekly, Logistics::Scale::root, std::max(0.375 * shares.one_case, 1e-9));
+  Logistics errors = root_errors(shares);
   const auto fit = [&](Vector& parameters) {
     return minimise(errors, wave_bounds(shares, count_waves(parameters)), kEffort, parameters);
   };
@@ -171,6 +178,33 @@ Vector find_waves(const Shares& shares, Index wanted) {
   }
   sort_waves(best);
   return best;
+}
+
+std::vector<Vector> fits_without(const Shares& shares, const Vector& found, Index wave,
+                                 bool may_drop) {
+  Logistics errors = root_errors(shares);
+  const double least = errors.value(found);
+  const double most = std::min(least + kMostLoss, kMostLossRatio * least);
+  std::vector<Vector> fits;
+  const Index waves = count_waves(found), first = wave * kPerWave;
+  if (may_drop && waves > 1) {
+    Vector fewer = found;
+    fewer.erase(fewer.begin() + first, fewer.begin() + first + kPerWave);
+    if (minimise(errors, wave_bounds(shares, waves - 1), kEffort, fewer) <= most)
+      fits.push_back(fewer);
+  }
+  Bounds bounds = wave_bounds(shares, waves);
+  bounds.lower[first + kMidpoint] = 0;
+  bounds.upper[first + kMidpoint] = static_cast<double>(errors.weeks());
+  Vector within = found;
+  bounds.clamp(within);
+  // While cases rise, a peak that only the bound holds there is as much a guess as one beyond it.
+  const Vector level = smoothed(shares.weekly);
+  const bool rises = level.back() > level.end()[-3];
+  if (minimise(errors, bounds, kEffort, within) <= most &&
+      !(rises && bounds.touches(within, first + kMidpoint)))
+    fits.push_back(within);
+  return fits;
 }
 
 }  // namespace sirfast

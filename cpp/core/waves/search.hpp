@@ -22,6 +22,11 @@ Bounds wave_bounds(const Shares& shares, Index waves);
 // the square roots of cases, where counting noise is even and a small wave still shows.
 Vector find_waves(const Shares& shares, Index wanted);
 
+// Fits nearly as good as `found`, the simplest first: without one of its waves, if `may_drop`, and
+// with that wave peaking within the data.
+std::vector<Vector> fits_without(const Shares& shares, const Vector& found, Index wave,
+                                 bool may_drop);
+
 void sort_waves(Vector& parameters);
 
 }  // namespace sirfast

@@ -14,6 +14,9 @@ enum class WavesStatus : std::uint8_t {
   not_fitted
 };
 
+// A wave with less of it within the data is mostly a guess.
+inline constexpr double kLeastSeen = 0.25;
+
 struct WavesOutline {
   double status = 0;
   double waves = 0;
@@ -23,11 +26,13 @@ struct WavesOutline {
 };
 
 struct WaveSummary {
-  double wave = 0;                                                       // from 1
-  double midpoint = kNaN, midpoint_lower = kNaN, midpoint_upper = kNaN;  // days, not whole
+  double wave = 0;  // from 1
+  double midpoint = kNaN, midpoint_lower = kNaN,
+         midpoint_upper = kNaN;  // days; the limits are whole
   double duration = kNaN, duration_lower = kNaN, duration_upper = kNaN;  // weeks
   double size = kNaN, size_lower = kNaN, size_upper = kNaN;
   double completed = kNaN;
+  double seen = kNaN;  // the share that lies within the data
   double on_bound = 0;
 };
 
@@ -54,6 +59,6 @@ struct Waves {
 };
 
 // `wanted` is at most kMostWaves, or 0 to let the data choose.
-Waves fit_waves(const std::vector<Week>& weeks, Index wanted, const Resampling& resampling);
+Waves fit_waves(const Series& series, Index wanted, const Resampling& resampling);
 
 }  // namespace sirfast

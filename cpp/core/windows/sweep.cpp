@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/windows/doubtful.hpp"
 #include "core/windows/running_sum.hpp"
 #include "core/windows/sliding_fit.hpp"
 
@@ -51,6 +52,12 @@ class Schedule {
     return {std::partition_point(ends_.begin(), ends_.end(), too_early), ends_.end()};
   }
 
+  // The window that ends at `b`, given the start `a` of an earlier one of that length, or -1.
+  Span span_to(Index b, double length, Index& a) const {
+    while (a + 1 < b && time_[a + 1] <= time_[b] - length) ++a;
+    return {a, b};
+  }
+
   const auto& periods() const { return periods_; }
 
   Index size(const Windows& windows) const {
@@ -83,6 +90,7 @@ class alignas(64) Sweeper {
     at_ = shares_.claim(series, schedule_.size(windows_));
     area_.assign(series.size(), [&](Index row) { return series.area_before(row); });
     if (wants_fit_) fit_.assign(series);
+    if (out_.doubtful != nullptr) doubts_.assign(series);
 
     dates_.resize(series.size());
     std::transform(series.time.begin(), series.time.end(), dates_.begin(), to_microseconds);
@@ -92,10 +100,7 @@ class alignas(64) Sweeper {
       const std::span<const Index> ends = schedule_.ends(length);
       fit_.restart();
       Index a = -1;
-      const auto span_to = [&](Index b) {
-        while (a + 1 < b && series.time[a + 1] <= series.time[b] - length) ++a;
-        return Span{a, b};
-      };
+      const auto span_to = [&](Index b) { return schedule_.span_to(b, length, a); };
       // In an evenly spaced series, each trailing window is the one before, moved on by a row.
       const bool slides =
           evenly_spaced && windows_.step == 0 && length < kInfinity && !ends.empty();
@@ -155,6 +160,8 @@ class alignas(64) Sweeper {
     for (Index k = 0; out_.start != nullptr && k < count; ++k) {
       out_.start[at_ + k] = dates_[std::max<Index>(span_at(k).a, 0)];
     }
+    for (Index k = 0; out_.doubtful != nullptr && k < count; ++k)
+      out_.doubtful[at_ + k] = doubts_.holds(span_at(k).a, span_at(k).b, tau[k]);
     for (Index k = 0; wants_fit_ && k < count; ++k) {
       const auto [a, b] = span_at(k);
       const Fit fit = fit_.over(a < 0 ? series.first_shown - 1 : a, b);
@@ -173,6 +180,7 @@ class alignas(64) Sweeper {
   std::vector<std::int64_t> dates_;
   RunningSum area_;
   SlidingFit fit_;
+  WindowDoubts doubts_;
   Span spans_[kBlock] = {};
   Index at_ = 0;
   Index blocks_ = 0;
@@ -200,6 +208,36 @@ std::vector<Index> sweep_sizes(const Panel& panel, const Windows& windows, const
     sizes[series.position] = schedule.size(windows);
   });
   return sizes;
+}
+
+std::vector<Index> count_doubtful(const Panel& panel, const Windows& windows,
+                                  const Workers& workers) {
+  check(panel, windows);
+  struct alignas(64) Own {
+    Schedule schedule;
+    WindowDoubts doubts;
+    RunningSum area;
+  };
+  std::vector<Own> states(workers.threads);
+  std::vector<Index> counts(panel.size());
+  panel.for_each(workers, [&](const Series& series) {
+    Own& own = states[series.worker];
+    own.schedule.assign(series, windows);
+    own.doubts.assign(series);
+    own.area.assign(series.size(), [&](Index row) { return series.area_before(row); });
+    Index count = 0;
+    const auto add = [&](const Span& span) {
+      const double area = own.area.between(std::max<Index>(span.a, 0), span.b);
+      count += own.doubts.holds(span.a, span.b, area) ? 1 : 0;
+    };
+    for (const double length : windows.lengths) {
+      Index a = -1;
+      for (const Index b : own.schedule.ends(length)) add(own.schedule.span_to(b, length, a));
+    }
+    for (const auto& period : own.schedule.periods()) add(period.first);
+    counts[series.position] = count;
+  });
+  return counts;
 }
 
 void write_sweep(const Panel& panel, const Windows& windows, const RowShares& shares,

@@ -28,10 +28,15 @@ struct SweepColumns {
   std::int64_t* start;
   double* rates[kRateColumns];
   double* fit[kFitFigures];
+  bool* doubtful;
 };
 
 // The number of windows of each region.
 std::vector<Index> sweep_sizes(const Panel& panel, const Windows& windows, const Workers& workers);
+
+// The number of them that are doubtful.
+std::vector<Index> count_doubtful(const Panel& panel, const Windows& windows,
+                                  const Workers& workers);
 
 // A region's rows come window by window and then by date, with its periods last.
 void write_sweep(const Panel& panel, const Windows& windows, const RowShares& shares,

@@ -30,7 +30,7 @@ from sirfast._normalise.by_region import ByRegion, RowsByRegion
 _STATUSES = (
     "ok", "no_lockdown", "no_efficacy", "too_few_weeks", "too_many_weeks", "not_fitted", "no_area",
 )  # fmt: skip
-_BOUNDED = ("delta", "susceptible", "infected", "beta", "sigma", "lockdown_end")
+_FIGURES = ("delta", "susceptible", "infected", "beta", "sigma", "lockdown_end", "steady_level")
 
 HEADLINE = [
     "efficacy",
@@ -38,12 +38,12 @@ HEADLINE = [
     "lockdown_end",
     "delta",
     "rms_log10",
-    "on_bound",
+    "undetermined",
     "status",
 ]
 CAVEAT = (
-    "delta depends on the efficacy assumed, and quite different parameters fit about as well. Take "
-    "rates and R0 from kinetics()."
+    "delta depends on the efficacy assumed, and quite different parameters fit about as well. Do not "
+    "quote the figures that are undetermined. Take rates and R0 from kinetics()."
 )
 
 
@@ -54,7 +54,8 @@ class LockdownFit(Displayed):
     ----------
     summary : pandas.DataFrame
         One row for each region, indexed by its key: the first lockdown, the parameters as
-        `simulate_lockdown` takes them, ``rms_log10``, the parameters ``on_bound`` and a ``status``.
+        `simulate_lockdown` takes them, ``rms_log10``, the parameters ``on_bound``, the figures
+        that the data leave ``undetermined``, and a ``status``.
     fitted : pandas.DataFrame
         The observed ``level``, the ``fitted`` one and the ``efficacy``, by region and ``week``.
     quality : pandas.DataFrame
@@ -102,9 +103,11 @@ class _Fitter:
 
         status = summary.pop("status")
         status[(status == 0) & np.isnan(areas)] = _STATUSES.index("no_area")
+        undetermined = summary.pop("undetermined")
         summary |= {
             "steady_level": summary["sigma"] / summary["delta"],
             "on_bound": [_names_of(bits) for bits in summary["on_bound"].tolist()],
+            "undetermined": [_names_of(bits) for bits in undetermined.tolist()],
             "dates": labelled(lockdowns[1][:, 1] > lockdowns[1][:, 0], ["automatic", "given"]),
             "status": labelled(status, _STATUSES),
         }
@@ -115,7 +118,7 @@ class _Fitter:
 
 
 def _names_of(bits: int) -> str:
-    return ", ".join(name for bit, name in enumerate(_BOUNDED) if bits >> bit & 1)
+    return ", ".join(name for bit, name in enumerate(_FIGURES) if bits >> bit & 1)
 
 
 @takes_shared

@@ -15,19 +15,21 @@ from sirfast._engine import (
     Data,
     Needs,
     Request,
+    Scanned,
     Shared,
     open_table,
     takes_shared,
 )
 from sirfast._engine.quality import Findings
-from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice
+from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice, slices
+from sirfast._engine.run import survey
 from sirfast._vocabulary.dates import DAY
 
 Window: TypeAlias = int | Literal["expanding"]
 
 METRICS = (
     "beta", "gamma", "r_eff", "growth_rate", "half_life",
-    "slope", "intercept", "r2", "slope_fixed", "r2_fixed",
+    "slope", "intercept", "r2", "slope_fixed", "r2_fixed", "doubtful",
 )  # fmt: skip
 _DEFAULT_WINDOWS = (7, 14, 28)
 _DEFAULT_METRICS = ("beta", "gamma", "r_eff")
@@ -62,6 +64,8 @@ class _Sweep(RowJob):
             raise InputError(f"metrics is {metrics!r}. Choose from {listed(METRICS)}.")
         self._periods = periods
         self._wanted = metrics if periods is None else [*metrics, "start"]
+        self.marks_doubtful = "doubtful" in metrics
+        self.doubtful = 0  # windows, where they have been counted
         self.row_bytes = 4 + 8 * len(self._wanted)
         self.needs = Needs(removals=True, population=True)
 
@@ -83,6 +87,12 @@ class _Sweep(RowJob):
     def sizes(self, regions: Slice) -> Sizes:
         return _core.sweep_sizes(regions.panel, self._for(regions), regions.threads)
 
+    def count_doubtful(self, scanned: Scanned) -> int:
+        return sum(
+            int(_core.doubtful_windows(part.panel, self._for(part), part.threads).sum())
+            for part in slices(scanned)
+        )
+
     def columns(
         self, regions: Slice, sizes: Sizes, progress: Callable[[float], None] | None
     ) -> dict[str, Any]:
@@ -103,6 +113,13 @@ class _Sweep(RowJob):
                 f"No window fits the dates of {counted(len(without), 'region')}: "
                 f"{listed(without, 5)}."
             )
+        if self.doubtful:
+            notes.append(
+                f"{self.doubtful:,} of {counted(int(sizes.sum()), 'window')} are doubtful: too few "
+                "removals, a revision or a backlog makes their rates meaningless."
+                + " The metric 'doubtful' marks them."
+                * (not self.marks_doubtful)
+            )
         return notes
 
 
@@ -120,7 +137,14 @@ def start_sweep(
         windows = None
     own = None if periods is None else Periods(periods, request.options)
     job = _Sweep(windows, step, metrics, own)
-    return RowResult(open_table(data, request, job.needs), job).warn()
+    plan = open_table(data, request, job.needs)
+    result = RowResult(plan, job)
+    # Counting takes another pass, which a table without faults is spared unless the user asks.
+    if (scanned := result.scanned) is None:
+        job.doubtful = sum(survey(plan, job.count_doubtful).parts) if job.marks_doubtful else 0
+    elif job.marks_doubtful or scanned.findings.regions_by_problem():
+        job.doubtful = job.count_doubtful(scanned)
+    return result.warn()
 
 
 @takes_shared
@@ -146,7 +170,9 @@ def sweep(
         Days between the ends of windows, counted back from each region's last row.
     metrics : str or several
         Any of ``beta``, ``gamma``, ``r_eff``, ``growth_rate``, ``half_life``, ``slope``,
-        ``intercept``, ``r2``, ``slope_fixed`` and ``r2_fixed``. Only these are computed.
+        ``intercept``, ``r2``, ``slope_fixed``, ``r2_fixed`` and ``doubtful``. Only these are
+        computed. A window is ``doubtful`` if it has under ten removals or over ten cases for each,
+        or if falls and backlogs come to over a fifth of its cases or of its removals.
     periods : DataFrame, path or ChangePoints, optional
         Your own windows: ``start``, ``end``, and optionally ``name`` and key columns. They take the
         place of the default `windows`.

@@ -33,7 +33,7 @@ _MOST_SAMPLES, _MOST_REFITS = 10_000, 1000
 HEADLINE = ["wave", "midpoint", "duration_weeks", "size", "ongoing", "status"]
 CAVEAT = (
     "Waves describe the curve; they are not variants or causes. The size and midpoint of an "
-    "ongoing wave are extrapolations, not forecasts."
+    "ongoing wave are extrapolations, not forecasts, and those of a mostly_unseen one are guesses."
 )
 
 
@@ -44,8 +44,9 @@ class Waves(Displayed):
     ----------
     summary : pandas.DataFrame
         One row for each region and ``wave``: ``midpoint``, ``duration_weeks`` and ``size`` with
-        their intervals, and whether it is ``ongoing``. A region without a fit has one blank row
-        with its ``status``.
+        their intervals, and whether it is ``ongoing``. Its ``status`` is ``mostly_unseen`` if the
+        share ``seen`` is under a quarter: its figures are then guesses. A region without a fit has
+        one blank row with its ``status``.
     regions : pandas.DataFrame
         One row for each region, indexed by its key: the number of waves and the error of the fit.
     fitted : pandas.DataFrame
@@ -106,16 +107,15 @@ class _Fitter:
         )
         summary: dict[str, Any] = found["summary"]
         regions: dict[str, Any] = found["regions"]
-        regions["status"] = labelled(regions["status"], _STATUSES)
-        # Reports held over the weekend make a whole curve up to two days late, which no resampling
-        # of weeks can show. The day at the other end covers the rounding to dates.
-        summary["midpoint_lower"] -= np.timedelta64(2, "D")
-        summary["midpoint_upper"] += np.timedelta64(1, "D")
+        codes = regions["status"]
+        regions["status"] = labelled(codes, _STATUSES)
+        status = codes[summary["position"]]
+        status[summary["seen"] < _core.LEAST_SEEN] = len(_STATUSES)
         summary |= {
             "wave": pd.arrays.IntegerArray(summary["wave"], summary["wave"] == 0),
             "ongoing": summary["completed"] < _FINISHED,
             "on_bound": summary["on_bound"].astype(bool),
-            "status": regions["status"].take(summary["position"]),
+            "status": labelled(status, [*_STATUSES, "mostly_unseen"]),
         }
         return {
             "summary": scanned.frame(summary),

@@ -7,7 +7,16 @@ from sirfast._base.palette import BLUE, CYCLE, GREEN, GREY, INK, VERMILION
 from sirfast.plot._axes import Axes, Region, begin, finish
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from sirfast import Kinetics, LockdownFit, Waves
+
+_UNSEEN = {
+    "facecolor": "none",
+    "edgecolor": GREY,
+    "hatch": "///",
+    "label": "Mostly unseen: size unknown",
+}
 
 
 def kinetics(
@@ -42,8 +51,12 @@ def kinetics(
     return finish(axes)
 
 
+def _mostly_unseen(summary: "pd.DataFrame") -> list[int]:
+    return list(summary.loc[summary["status"] == "mostly_unseen", "wave"])
+
+
 def waves(result: "Waves", *, region: object = None, ax: "Axes | None" = None) -> Axes:
-    """Weekly cases, each logistic wave and their sum."""
+    """Weekly cases, each logistic wave and their sum. A mostly unseen wave is hatched."""
     own = Region(result.regions.index, region)
     fitted, curves = own.rows(result.fitted), own.rows(result.curves)
     axes = begin(ax, f"Logistic waves: {own.name}", "Week", "Cases a week")
@@ -51,19 +64,27 @@ def waves(result: "Waves", *, region: object = None, ax: "Axes | None" = None) -
         return finish(axes, note=f"No waves: {result.regions['status'].iloc[own.position]}.")
     axes.plot(fitted["week"], fitted["cases"], "o", color=GREY, markersize=3, label="Reported")
     axes.plot(fitted["week"], fitted["fitted"], color=INK, lw=1, label="Sum of the waves")
-    for (_, wave), colour in zip(curves.groupby("wave"), cycle(CYCLE), strict=False):
-        axes.fill_between(wave["week"], wave["fitted"], color=colour, alpha=0.35, lw=0)
+    unseen = _mostly_unseen(own.rows(result.summary))
+    for (number, wave), colour in zip(curves.groupby("wave"), cycle(CYCLE), strict=False):
+        style = _UNSEEN if number in unseen else {"color": colour, "alpha": 0.35}
+        axes.fill_between(wave["week"], wave["fitted"], lw=0, **style)
     axes.yaxis.set_major_formatter("{x:,.0f}")
     return finish(axes)
 
 
 def fisher_pry(result: "Waves", *, region: object = None, ax: "Axes | None" = None) -> Axes:
-    """Each wave's F/(1 − F) on a logarithmic axis, where a logistic is a straight line."""
+    """Each wave's F/(1 − F) on a logarithmic axis, where a logistic is a straight line.
+
+    A mostly unseen wave is left out, since its F rests on a guess of its size.
+    """
     own = Region(result.regions.index, region)
     rows = own.rows(result.fisher_pry)
+    unseen = _mostly_unseen(own.rows(result.summary))
+    rows = rows[~rows["wave"].isin(unseen)]
     axes = begin(ax, f"Fisher-Pry view: {own.name}", "Date", "Completed / still to come (ratio)")
     if rows.empty:
-        return finish(axes, note=f"No waves: {result.regions['status'].iloc[own.position]}.")
+        reason = "mostly_unseen" if unseen else result.regions["status"].iloc[own.position]
+        return finish(axes, note=f"No waves: {reason}.")
     for (_, wave), colour in zip(rows.groupby("wave"), cycle(CYCLE), strict=False):
         axes.plot(wave["date"], wave["fitted"], color=colour)
         axes.plot(wave["date"], wave["observed"], "o", color=colour, markersize=3)

@@ -48,12 +48,20 @@ def _log_ratio_axis(axes: Any) -> None:
     axes.yaxis.set_minor_formatter("{x:g}" if high < 3 * low else ticker.NullFormatter())
 
 
+def _is_doubtful(windows: pd.DataFrame) -> "pd.Series[bool]":
+    if "doubtful" in windows:
+        return windows["doubtful"].astype(bool)
+    rates = windows.reindex(columns=["beta", "r_eff"])
+    return (rates < 0).any(axis=1) | (rates["r_eff"] > 10)
+
+
 def heat_map(
     sweep: pd.DataFrame, *, metric: str = "r_eff", window: object = None, ax: "Axes | None" = None
 ) -> Axes:
     """A metric by region and date, for one window: by default the sweep's first.
 
-    Beyond 50 regions, only some rows are named.
+    Windows that are ``doubtful`` are grey. Without that metric, those are grey that have a negative
+    ``beta`` or an ``r_eff`` outside 0 to 10. Beyond 50 regions, only some rows are named.
     """
     sweep = local(sweep)
     index = keys_of(sweep)
@@ -66,7 +74,9 @@ def heat_map(
         raise InputError(f"The sweep has no window {window!r}. It has {windows}.")
     dates, columns = np.unique(rows["date"], return_inverse=True)
     grid = np.full((len(index), len(dates)), np.nan)
-    grid[positions_in(index, rows), columns] = rows[metric]
+    grid[positions_in(index, rows), columns] = (
+        rows[metric].astype(float).mask(_is_doubtful(rows) & (metric != "doubtful"))
+    )
 
     height = 2.2 + 0.15 * min(len(index), _MOST_NAMES)
     axes = begin(ax, f"{metric}, window {window}", "End of the window", "Region", height=height)
@@ -84,7 +94,7 @@ def heat_map(
         scale["vmin"], scale["vmax"] = np.nanpercentile(grid, [2, 98])
     edges = np.append(dates[0] - np.timedelta64(1, "D"), dates), np.arange(len(index) + 1) - 0.5
     mesh = axes.pcolormesh(*edges, grid, rasterized=True, **scale)
-    label = f"{metric} ({_UNITS.get(metric, 'ratio')}); grey is undefined"
+    label = f"{metric} ({_UNITS.get(metric, 'ratio')}); grey is undefined or doubtful"
     bar = axes.figure.colorbar(mesh, ax=axes, label=label, extend="both", ticks=ticks, format="%g")
     bar.minorticks_off()
     named = range(0, len(index), -(-len(index) // _MOST_NAMES))
