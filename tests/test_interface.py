@@ -52,6 +52,7 @@ def interface():
         "nowcast": sirfast.nowcast(reports(epidemics(1, 30, 0), [0.6, 0.4], 0)),
         "Backtest": sirfast.backtest(FRAME),
         "score": sirfast.score(sirfast.forecast(FRAME, end="2020-08-01"), FRAME),
+        "Scenarios": sirfast.scenarios(FRAME, days=2),
         "Waves": sirfast.waves(FRAME),
         "sweep": sirfast.sweep(FRAME, periods=periods),
         "reproduction_number": sirfast.reproduction_number(FRAME, serial_interval=(4, 2)),

@@ -17,6 +17,7 @@ __all__ = [
     "InputError",
     "Kinetics",
     "LockdownFit",
+    "Scenarios",
     "Trend",
     "Waves",
     "__version__",
@@ -33,6 +34,7 @@ __all__ = [
     "read",
     "reproduction_number",
     "score",
+    "scenarios",
     "show_config",
     "simulate_lockdown",
     "solve_sir",
@@ -58,6 +60,7 @@ if _TYPE_CHECKING:
     from sirfast._analyses.models import simulate_lockdown, solve_sir
     from sirfast._analyses.read import read
     from sirfast._analyses.rt import reproduction_number
+    from sirfast._analyses.scenarios import Scenarios, scenarios
     from sirfast._analyses.sweep import sweep
     from sirfast._analyses.trend import trend
     from sirfast._analyses.trend_result import Trend
@@ -73,6 +76,7 @@ else:
         "Forecast": "_analyses.forecasting.result",
         "Kinetics": "_analyses.kinetics",
         "LockdownFit": "_analyses.lockdown",
+        "Scenarios": "_analyses.scenarios",
         "Trend": "_analyses.trend_result",
         "Waves": "_analyses.waves",
         "__version__": "_base.config",
@@ -87,6 +91,7 @@ else:
         "read": "_analyses.read",
         "reproduction_number": "_analyses.rt",
         "score": "_analyses.forecasting.score",
+        "scenarios": "_analyses.scenarios",
         "show_config": "_base.config",
         "simulate_lockdown": "_analyses.models",
         "solve_sir": "_analyses.models",

@@ -1,10 +1,10 @@
-"""The ``change-points`` command."""
+"""The ``change-points`` and ``scenarios`` commands."""
 
 from argparse import Namespace
 from typing import Any
 
 import sirfast
-from sirfast.cli.arguments import add_command, count, given
+from sirfast.cli.arguments import add_command, count, given, whole
 from sirfast.cli.shared import add_shared, shared_call
 from sirfast.cli.windows import add_levels, split_levels
 
@@ -14,6 +14,24 @@ def add_commands(commands: Any) -> None:
     parser = add_command(commands, "change-points", _change_points, "cases.csv -o periods.csv")
     add = parser.add_argument
     add("--table", choices=["periods", "regions", "fitted"], default="periods")
+    add("--min-days", type=count, metavar="DAYS", help="the shortest period (default: 14)")
+    add_levels(parser)
+    add_shared(parser, level=False)
+
+    parser = add_command(
+        commands, "scenarios", _scenarios, "cases.csv --plans plans.csv -o out.csv"
+    )
+    add = parser.add_argument
+    add("--table", choices=["summary", "series"], default="summary")
+    add(
+        "--plans",
+        metavar="FILE",
+        help="a table of scenario, start, any of beta_factor, gamma_factor and vaccinated_per_day, "
+        "and optionally region",
+    )
+    add("--days", type=count, help="beyond the last row (default: 90)")
+    add("--seed", type=whole, help="of the bands (default: 0)")
+    add("--draws", type=whole, help="of the rates, for the bands (default: 200)")
     add("--min-days", type=count, metavar="DAYS", help="the shortest period (default: 14)")
     add_levels(parser)
     add_shared(parser, level=False)
@@ -29,4 +47,17 @@ def _change_points(arguments: Namespace) -> None:
     result = sirfast.change_points(data, **options, **own)
     keys = [str(name) for name in result.regions.index.names]
     headline = [*keys, *HEADLINE] if arguments.table == "periods" else ()
+    emit(getattr(result, arguments.table), arguments.output, headline=headline, note=CAVEAT)
+
+
+def _scenarios(arguments: Namespace) -> None:
+    """What would follow in every region if its rates were changed."""
+    from sirfast._analyses.scenarios import CAVEAT, HEADLINE
+    from sirfast.cli.output import emit
+
+    own = given(arguments, "plans", "days", "seed", "draws", "min_days") | split_levels(arguments)
+    data, options = shared_call(arguments)
+    result = sirfast.scenarios(data, **options, **own)
+    keys = [str(name) for name in result._regions.index.names]
+    headline = [*keys, *HEADLINE] if arguments.table == "summary" else ()
     emit(getattr(result, arguments.table), arguments.output, headline=headline, note=CAVEAT)

@@ -1,17 +1,11 @@
 """The ``kinetics`` and ``waves`` commands."""
 
-from argparse import ArgumentTypeError, Namespace
+from argparse import Namespace
 from typing import Any
 
 import sirfast
-from sirfast.cli.arguments import add_command, count, given, positive
+from sirfast.cli.arguments import add_command, count, given, positive, whole
 from sirfast.cli.shared import add_shared, number_or_path, shared_call
-
-
-def _whole(text: str) -> int:
-    if not text.isdecimal():
-        raise ArgumentTypeError(f"{text} is not a whole number of 0 or more")
-    return int(text)
 
 
 def add_commands(commands: Any) -> None:
@@ -21,7 +15,7 @@ def add_commands(commands: Any) -> None:
     add = parser.add_argument
     add("--table", choices=["summary", "phases", "weekly", "across"], default="summary")
     add("--area", type=number_or_path, help="built-up km²: one number, or a table by region")
-    add("--delay-days", type=_whole, metavar="DAYS", help="from infection to report (default: 10)")
+    add("--delay-days", type=whole, metavar="DAYS", help="from infection to report (default: 10)")
     add(
         "--phases",
         nargs="+",
@@ -37,8 +31,8 @@ def add_commands(commands: Any) -> None:
     tables = ["summary", "regions", "fitted", "curves", "fisher_pry"]
     add("--table", choices=tables, default="summary")
     add("-n", "--n", type=count, help="the number of waves (default: chosen for each region)")
-    add("--seed", type=_whole, help="of the bootstrap (default: 0)")
-    add("--bootstrap", type=_whole, metavar="SAMPLES", help="default: 200; 0 gives no intervals")
+    add("--seed", type=whole, help="of the bootstrap (default: 0)")
+    add("--bootstrap", type=whole, metavar="SAMPLES", help="default: 200; 0 gives no intervals")
     add("--refit", action="store_true", help="fit each bootstrap sample to convergence")
     add_shared(parser, removals=False)
 

@@ -1,14 +1,16 @@
-"""The figure of change points."""
+"""The figures of change points and of scenarios."""
 
+from itertools import chain, cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sirfast._base.palette import BLUE, GREY, INK, VERMILION
+from sirfast._base.errors import InputError, listed
+from sirfast._base.palette import BLUE, CYCLE, GREY, INK, VERMILION
 from sirfast.plot._axes import Axes, Region, begin, finish
 
 if TYPE_CHECKING:
-    from sirfast import ChangePoints
+    from sirfast import ChangePoints, Scenarios
 
 _SHADES = {
     "growing": (VERMILION, "Growing: r_eff above 1"),
@@ -16,6 +18,7 @@ _SHADES = {
     "unclear": (GREY, "Unclear or doubtful"),
 }
 _MOST_LABELS = 40
+_MEASURES = {"new_cases": "Cases a day", "infected": "Infected", "confirmed": "Confirmed cases"}
 
 
 def change_points(
@@ -74,3 +77,55 @@ def _kind_of(period: dict[Any, Any]) -> str:
     if period["r_eff_lower"] > 1:
         return "growing"
     return "shrinking" if period["r_eff_upper"] < 1 else "unclear"
+
+
+def scenarios(
+    result: "Scenarios",
+    *,
+    region: object = None,
+    measure: str = "new_cases",
+    ax: "Axes | None" = None,
+) -> Axes:
+    """Each scenario's course with its band.
+
+    Parameters
+    ----------
+    result : Scenarios
+        What `sirfast.scenarios` returned.
+    region : optional
+        One of its keys.
+    measure : str
+        ``new_cases``, ``infected`` or ``confirmed``.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> result = sirfast.scenarios(sirfast.datasets.simulated(regions=1))
+    >>> sirfast.plot.scenarios(result, measure="infected").get_ylabel()
+    'Infected'
+    """
+    if measure not in _MEASURES:
+        raise InputError(f"measure is {measure!r}. Choose from {listed(_MEASURES)}.")
+    own = Region(result._regions.index, region)
+    rows, status = own.rows(result.series), result._regions["status"].iloc[own.position]
+    remark = "not forecasts" if status == "ok" else "from doubtful rates"
+    axes = begin(ax, f"Scenarios, {remark}: {own.name}", "Date", _MEASURES[measure])
+    if rows.empty:
+        axes.set_title(f"Scenarios: {own.name}", parse_math=False, loc="left")
+        return finish(axes, note=f"No scenarios: {status}.")
+    courses = rows.groupby("scenario", observed=True)
+    for (name, course), colour in zip(courses, chain([INK], cycle(CYCLE)), strict=False):
+        band = course[f"{measure}_lower"], course[f"{measure}_upper"]
+        axes.fill_between(course["date"], *band, color=colour, alpha=0.15, lw=0)
+        axes.plot(
+            course["date"], course[measure], color=colour, label=str(name).replace("$", r"\$")
+        )
+    axes.set_ylim(bottom=0)
+    axes.yaxis.set_major_formatter("{x:,.10g}")
+    return finish(axes)
