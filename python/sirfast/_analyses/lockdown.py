@@ -42,8 +42,8 @@ HEADLINE = [
     "status",
 ]
 CAVEAT = (
-    "delta depends on the efficacy assumed, and quite different parameters fit about as well. Do not "
-    "quote the figures that are undetermined. Take rates and R0 from kinetics()."
+    "delta depends on the efficacy assumed, and quite different parameters fit about as well. Do "
+    "not quote the figures that are undetermined. Take rates and R0 from kinetics()."
 )
 
 

@@ -38,7 +38,7 @@ class Scenarios(Displayed):
     Attributes
     ----------
     series : pandas.DataFrame
-        One row for each region, ``scenario`` and ``date``, from the last row of data (``day`` 0) on:
+        One row for each region, ``scenario`` and ``date``, from the last row (``day`` 0) on:
         ``susceptible`` and ``removed``, and with ``_lower`` and ``_upper`` the ``infected``,
         ``new_cases`` and ``confirmed``.
     summary : pandas.DataFrame

@@ -33,6 +33,8 @@ METRICS = (
 )  # fmt: skip
 _DEFAULT_WINDOWS = (7, 14, 28)
 _DEFAULT_METRICS = ("beta", "gamma", "r_eff")
+# Counting the doubtful among more windows would hold up the refusal of a sweep that is too large.
+_MOST_COUNTED = 200_000_000
 _LONGEST = np.iinfo(np.int32).max
 
 
@@ -139,6 +141,8 @@ def start_sweep(
     job = _Sweep(windows, step, metrics, own)
     plan = open_table(data, request, job.needs)
     result = RowResult(plan, job)
+    if result.size > _MOST_COUNTED:
+        return result.warn()
     # Counting takes another pass, which a table without faults is spared unless the user asks.
     if (scanned := result.scanned) is None:
         job.doubtful = sum(survey(plan, job.count_doubtful).parts) if job.marks_doubtful else 0

@@ -168,6 +168,11 @@ class RowResult:
         self._sizes, self._doubted = inspected[:, 0], inspected[:, 1] > 0
         self.scanned = self._survey.scanned
 
+    @property
+    def size(self) -> int:
+        """The number of rows."""
+        return int(self._sizes.clip(0).sum())
+
     def warn(self) -> "RowResult":
         """Give the call's one warning."""
         findings = self._survey.findings

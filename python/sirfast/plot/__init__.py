@@ -4,9 +4,8 @@
 ``sirfast[report]`` extra.
 """
 
-from sirfast.plot._changes import change_points
-from sirfast.plot._forecasts import backtest, forecast, nowcast
 from sirfast.plot._changes import change_points, scenarios
+from sirfast.plot._forecasts import backtest, forecast, nowcast
 from sirfast.plot._sir import compartments, herd_regimes, rates, universal_rule
 from sirfast.plot._trend import trend
 from sirfast.plot._weekly import fisher_pry, kinetics, waves
