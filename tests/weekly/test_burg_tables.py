@@ -31,7 +31,7 @@ def test_the_lockdown_model_fits_as_well_as_the_papers(shared):
     assert ours["rms_log10"].median() <= 0.21
     for bounded, undetermined in ours[["on_bound", "undetermined"]].to_numpy():
         assert {*bounded.split(", ")} - {""} <= {*undetermined.split(", ")}
-    # Cases never slow in Luxembourg's second wave, so nothing shows where they would settle.
+    # In Luxembourg's fit the susceptible never run short, so nothing fixes their scale.
     assert ours.loc["Luxembourg", "undetermined"] == "susceptible, beta, sigma, steady_level"
     assert ours.loc["Switzerland", "undetermined"] == ""
 

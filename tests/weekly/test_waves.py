@@ -91,7 +91,7 @@ def test_noisy_waves_are_counted_and_covered(held_back, refit):
     assert abs(late.mean()) < 0.15
 
 
-@pytest.mark.parametrize("held_back", [0, 0.75])
+@pytest.mark.parametrize("held_back", [0, pytest.param(0.75, marks=may_warn_of("backlog"))])
 def test_weekend_delays_neither_move_a_midpoint_nor_widen_its_interval(held_back):
     daily = logistic_waves(210, [(100.3, 8, 1e7)])
     for weekday in (5, 6):
