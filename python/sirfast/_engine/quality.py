@@ -72,7 +72,7 @@ class Findings:
             return []
         listing = ", ".join(f"{name} in {counted(n, 'region')}" for name, n in counts.items())
         notes = [
-            f"Doubtful data: {listing}. For the details, see analyze(...).quality or the report."
+            f"Doubtful data: {listing}. For the details, see .quality or the report."
         ]
         if any(problem in counts for problem in RECOVERY_PROBLEMS):
             notes.append(

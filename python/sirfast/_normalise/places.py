@@ -96,6 +96,7 @@ def finest_place(place: tuple[Any, ...], candidates: list[Any], peek: Peek) -> t
 
     # A column of fractions, such as areas, names nothing.
     names = [n for n, own in values.items() if own and not any("e+" in v for v in own[:50])]
+    names = [name for name in names if name in place or rank(name)[:2] != (False, 1)]  # a lone code
     best = max(names, key=rank, default=None)
     if best is None or (len(place) > 1 and best == place[0]):
         return place
