@@ -13,6 +13,7 @@ import pandas
 with atheris.instrument_imports(include=["sirfast"]):
     import sirfast
     import sirfast._analyses.analyze
+    import sirfast._analyses.incidence
     import sirfast._analyses.read
 
 SEEDS = [
@@ -31,9 +32,17 @@ SEEDS = [
     "Region,Date,Cases,\n,,New,Total\nA,2020-03-01,1,1\nA,2020-03-02,2,3\n",
     '{"date":{"0":"2020-03-01"},"cases":{"0":1}}',
     "country,population\nChad,16 000 000\nUS,3.3e8\n",
+    "district,year,week,age,cases\nA,2020,53,0-4,3\nA,2020,53,total,<5\nA,2021,1,0-4,2\n",
+    "place,month,indicator,value\nA,2023-12,cases,5\nA,2023-12,deaths,1\nA,2024-01,cases,2\n",
+    "id,onset,report_date,status\n1,2024-06-01,2024-06-03,confirmed\n2,,2024-06-04,discarded\n",
+    "date,Cases_Mali,Cases_Chad,Deaths_Mali\n2024-03-01,5,*,1\n2024-03-04,7,2,1\n",
+    "Ort,2015-KW53,2016-KW01\nA,3,\nB,,2\n",
+    "as_of,date,new_cases\n2024-03-09,2024-03-02,4\n2024-03-16,2024-03-02,6\n",
 ]
 NAMES = ["cases.csv", "time_series_covid19_confirmed_global.csv", "01-22-2020.csv", "cases.jsonl"]
 OPTIONS = [{}, {}, {"level": "state"}, {"counts": "daily"}, {"dayfirst": True}, {"by": "date"}]
+OPTIONS += [{"counts": "records"}, {"absent": "zero"}, {"sum_over": True}, {"regions_in_columns": True}]
+ANALYSES = [sirfast.analyze, sirfast.trend, sirfast.forecast, sirfast.nowcast]
 TABLE = pandas.DataFrame({"region": ["Chad", "USA"], "date": "2020-03-01", "confirmed": 1})
 
 
@@ -46,7 +55,10 @@ def read_anything(data: bytes) -> None:
         if choice >= 224:
             sirfast.analyze(TABLE, population=path)
         elif choice >= 160:
-            sirfast.analyze(path)
+            ANALYSES[choice // 4 % len(ANALYSES)](path)
+        elif choice >= 80:
+            options = OPTIONS[choice // 4 % len(OPTIONS)]
+            sirfast.incidence(path, **{} if "level" in options else options)
         else:
             sirfast.read(path, **OPTIONS[choice // 4 % len(OPTIONS)])
     except sirfast.InputError:

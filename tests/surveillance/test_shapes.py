@@ -190,3 +190,10 @@ def test_builtin_populations_say_their_year_and_are_never_guessed(told):
     assert not any(people("AG", "BE", "ZH", "VD", "GE", "UR")[0].values())
     states = [n for code, n in builtin_populations().items() if code.startswith("US-")]
     assert sum(states) == 331_449_281  # the census's own total
+
+
+@may_warn_of("recoveries", "Doubtful")
+def test_a_repeated_row_does_not_make_an_idle_column_a_stratum():
+    frame = grid(region=["A"]).assign(sex="all", population=10**6)
+    problems = sirfast.analyze(pd.concat([frame, frame[:1]])).quality["problem"]
+    assert "duplicate_row" in problems.tolist()

@@ -99,7 +99,7 @@ def _by_the_rows(
             may_be_new = False
         elif may_be_new:
             # Tables by week or month, and those that call their count a value, are mostly of new.
-            is_usually_new = counts.period is not None or is_vague(names[part])
+            is_usually_new = (counts.period is not None and falls > 0) or is_vague(names[part])
             is_new = is_new or falls >= max(3, changes / 12) or (is_usually_new and is_short)
         decided[part] = "new" if is_new else "cumulative"
         # Counts that fall about as often as they rise are new beyond doubt.

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from sirfast._normalise.times import as_times
 from sirfast._sources.arrays import Column, Columns, concatenated, encode, length
 from sirfast._sources.encodings import take, unpacked
 from sirfast._sources.source import Source, stretches
+from sirfast._sources.streams import Streamed
 from sirfast._vocabulary.dates import DAY
 
 
@@ -82,6 +84,8 @@ def sample_of(source: Source, names: list[Any], most: int) -> Columns:
     task = partial(_stretches, list(dict.fromkeys(names)), most)
     if source.in_memory or not source.can_reread:
         return task(source.whole() if source.in_memory else source.head())
+    if isinstance(source, Streamed):  # a further pass would double the time
+        return concatenated(list(map(task, islice(source.batches(), 3))))
     found = source.collect(task)
     return concatenated(found[:: len(found) // 20 + 1])
 

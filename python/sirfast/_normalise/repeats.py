@@ -14,6 +14,7 @@ from sirfast._normalise.options import Options
 from sirfast._normalise.ordering import Sorted, sample_of
 from sirfast._normalise.peek import Peek
 from sirfast._normalise.places import lies_within
+from sirfast._sources.arrays import length
 from sirfast._vocabulary.columns import FURTHER, is_place_name
 from sirfast._vocabulary.header import is_unnamed, normalise_header
 from sirfast._vocabulary.measures import kind_named, likeness_to_cases
@@ -24,13 +25,15 @@ _SAMPLE_ROWS = 100_000
 
 
 def without_idle_splits(counts: Counts, layout: Layout) -> Layout:
-    """Strata and versions are ordinary columns in a table with one row for each region and date."""
+    """Strata and versions are ordinary columns where they tell no rows of a region and date apart."""
     if not (layout.strata or layout.version):
         return layout
     keys = [*counts.keys, *[INDICATOR] * bool(layout.labels)]
     source = counts.source
-    rows = source.whole() if source.in_memory else sample_of(source, [*keys, "date"], _SAMPLE_ROWS)
-    if cells_of(rows, keys, by_row=False).rows.max(initial=0) > 1:
+    finer = [*keys, *layout.strata, *(layout.version or ())[1:]]
+    rows = source.whole() if source.in_memory else sample_of(source, [*finer, "date"], _SAMPLE_ROWS)
+    cells = len(cells_of(rows, keys, by_row=False).rows)
+    if cells < length(rows) and cells < len(cells_of(rows, finer, by_row=False).rows):
         return layout
     return replace(layout, strata=[], version=None)
 

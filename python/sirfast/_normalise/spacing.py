@@ -49,8 +49,9 @@ def dated_by_last_days(counts: Counts, calendar: Calendar) -> Counts:
         return replace(
             counts, period=counts.period or (calendar.unit if calendar.end == "end" else "") or None
         )
-    days = as_times(sample_of(counts.source, ["date"], 2_000)["date"]).astype("M8[D]")
-    days = np.unique(days[~np.isnat(days)])
+    days = _distinct_days(counts, 2_000)
+    if len(np.unique(days.view(np.int64) % 7)) < 3 or _are_first_days(days):  # too few to trust
+        days = _distinct_days(counts, 1 << 24)
     weekdays = np.bincount(days.view(np.int64) % 7, minlength=7)
     is_weekly = len(days) > 1 and weekdays.max() >= 0.9 * len(days)
     name = calendar.columns[0]
@@ -72,6 +73,11 @@ def dated_by_last_days(counts: Counts, calendar: Calendar) -> Counts:
             )
         return counts
     return replace(counts, source=counts.source.map(partial(_last_days, period)), period=period)
+
+
+def _distinct_days(counts: Counts, rows: int) -> NDArray[np.datetime64]:
+    times = pd.unique(as_times(sample_of(counts.source, ["date"], rows)["date"]))
+    return np.unique(times[~np.isnat(times)].astype("M8[D]"))
 
 
 def _last_days(period: str, batch: Columns) -> Columns:

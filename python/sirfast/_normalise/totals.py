@@ -29,7 +29,10 @@ def marks_of_totals(
     if counts.place is None:
         return np.zeros(len(index), bool)
     names, cases = set(counts.marked), counts.column_for("confirmed")
-    is_possible = sizes is None or index.nlevels > 1 or names or _candidates(sizes)
+    places = index.get_level_values(counts.keys.index(counts.place))
+    if sizes is not None and (names or index.nlevels > 1):
+        sizes = pd.Series(sizes, places).groupby(level=0).sum().drop(list(names), errors="ignore").to_numpy()
+    is_possible = sizes is None or _candidates(sizes)
     if cases and is_possible and counts.source.can_reread:
         sums = sums_among(counts.source, counts.place, cases, names | (counts.totals or set()))
         names.update(sums)
@@ -40,7 +43,6 @@ def marks_of_totals(
             )
     if not names:
         return np.zeros(len(index), bool)
-    places = index.get_level_values(counts.keys.index(counts.place))
     return np.array([as_text(place) in names for place in places], bool)
 
 

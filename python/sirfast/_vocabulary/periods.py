@@ -23,11 +23,21 @@ _MONTHS = [
     re.compile(rf"(?P<name>[a-z]{{3,10}}) (?:de )?{_YEAR}"),
 ]
 _BARE = [re.compile(rf"{_YEAR}(?: |(?=\d\d$)){_NUMBER}"), re.compile(rf"{_NUMBER} {_YEAR}")]
-# The beginnings of the months' names in English, Spanish, Portuguese, French, German and Italian.
+# In English, Spanish, Portuguese, French, German and Italian. They may be cut short.
 _MONTH_NAMES = [
-    "jan|ene|gen", "feb|fev", "mar|mrz", "apr|abr|avr", "may|mai|mag", "jun|juin|giu",
-    "jul|juil|lug", "aug|ago|aou", "sep|set", "oct|out|okt|ott", "nov", "dec|dic|dez",
-]  # fmt: skip
+    "january enero janeiro janvier januar gennaio",
+    "february febrero fevereiro fevrier februar febbraio",
+    "march marzo marco mars marz mrz",
+    "april abril avril aprile",
+    "may mayo maio mai maggio",
+    "june junio junho juin juni giugno",
+    "july julio julho juillet juli luglio",
+    "august agosto aout",
+    "september septiembre setembro septembre settembre",
+    "october octubre outubro octobre oktober ottobre",
+    "november noviembre novembro novembre",
+    "december diciembre dezembro decembre dezember dicembre",
+]
 _WEEK_HEADER = re.compile(r"week|woche|semana|semaine|settimana|vecka|\b(se|kw|wk|ew|uke)\b|週")
 _MONTH_HEADER = re.compile(r"month|monat|\b(mes|mese|mois|maand)\b")
 _START_HEADER = re.compile(r"start|begin|commenc|\bini|first|debut|week of|\bw c\b")
@@ -62,7 +72,7 @@ def parse_label(text: str) -> Label | None:
 
 
 def _month_named(name: str) -> int:
-    return next((n for n, own in enumerate(_MONTH_NAMES, 1) if re.match(own, name)), 0)
+    return next((n for n, own in enumerate(_MONTH_NAMES, 1) if f" {name}" in f" {own}"), 0)
 
 
 def unit_named(header: object) -> str:
