@@ -41,7 +41,7 @@ Records make_records(Dice& dice, const Shape& shape, FieldSet fields) {
   const double faults[] = {-30,
                            -1e5,
                            0x1p51,
-                           -0x1p62,
+                           -0x1p54,
                            shape.integers ? 0 : kInfinity,
                            shape.integers ? -1 : kNaN,
                            shape.integers ? 9e4 : kNaN};
