@@ -74,6 +74,12 @@ def test_reports_still_to_come_do_not_make_the_whole_decline(payload):
     assert payload(summed)["overall"]["state"]["state"] == "declining"
 
 
+def test_irregular_totals_do_not_make_the_whole_sure_of_a_change(payload, shared):
+    found = payload(shared / "data/surveillance/ebola_country_timeseries.csv")
+    assert set(regions_of(found)["state"]) == {"unclear", "stale"}
+    assert found["overall"]["state"]["state"] == "unclear"
+
+
 def test_a_region_that_stopped_reporting_has_no_direction(payload):
     frame = steady(Avon=500, Bude=20 * 1.2 ** np.arange(30))[:-6]
     old = regions_of(payload(frame, population=1e6)).loc["Bude"]

@@ -46,7 +46,7 @@ def test_counties_get_the_codes_that_jhu_gives_them(shared):
 
 def test_countries_and_states_match_in_any_spelling_and_never_each_other(shared):
     world, us = shared / "data/maps/world-110m.json", shared / "data/maps/us-10m.json"
-    names = ["US", "Korea, South", "DEU", "Georgia", "Atlantis"]
+    names = ["UnitedStates", "Korea, South", "DEU", "Georgia", "Atlantis"]
     assert ids_of(world, names) == dict(zip(names, [840, 410, 276, 268], strict=False))
     states = ["Arizona", "CO", "Georgia", "Puerto Rico"]
     assert ids_of(us, states) == dict(zip(states, [4, 8, 13, 72], strict=True))

@@ -255,6 +255,7 @@ def test_a_bare_table_with_report_dates_shows_a_nowcast_and_says_what_it_lacks(v
     late = pd.DataFrame({"date": days[:-1], "report_date": days[1:], "new_cases": 40})
     page = visit(written(pd.concat([early, late]), tmp_path / "bare.html"))
     expect(page.locator("#region h2")).to_contain_text("Cases show no clear change: 660 reported")
+    expect(page.locator("#region h2")).to_contain_text("and about 40 still to come")
     assert layer(page, "cases", "Nowcast")[-1] == pytest.approx(100, abs=3)
     expect(page.locator("#rt .reason")).to_contain_text("needs a serial interval")
     expect(page.locator("footer")).to_contain_text("SIR fits are left out. The table has no pop")

@@ -13,6 +13,8 @@ from sirfast.plot._axes import Axes, Region, begin, finish, keys_of
 
 _UNITS = {"beta": "per day", "gamma": "per day", "growth_rate": "per day", "half_life": "days"}
 _MOST_NAMES = 50
+_LONGEST_NAME = 26
+_NAME_POINTS = 7
 
 
 def reproduction_number(
@@ -61,7 +63,7 @@ def heat_map(
     """A metric by region and date, for one window: by default the sweep's first.
 
     Windows that are ``doubtful`` are grey. Without that metric, those are grey that have a negative
-    ``beta`` or an ``r_eff`` outside 0 to 10. Beyond 50 regions, only some rows are named.
+    ``beta`` or an ``r_eff`` outside 0 to 10. Only as many rows are named as there is room for.
     """
     sweep = local(sweep)
     index = keys_of(sweep)
@@ -78,7 +80,7 @@ def heat_map(
         rows[metric].astype(float).mask(_is_doubtful(rows) & (metric != "doubtful"))
     )
 
-    height = 2.2 + 0.15 * min(len(index), _MOST_NAMES)
+    height = 2.6 + 0.16 * min(len(index), _MOST_NAMES)
     axes = begin(ax, f"{metric}, window {window}", "End of the window", "Region", height=height)
     if not np.isfinite(grid).any():
         return finish(axes, note=f"No window has a value of {metric}.")
@@ -94,12 +96,21 @@ def heat_map(
         scale["vmin"], scale["vmax"] = np.nanpercentile(grid, [2, 98])
     edges = np.append(dates[0] - np.timedelta64(1, "D"), dates), np.arange(len(index) + 1) - 0.5
     mesh = axes.pcolormesh(*edges, grid, rasterized=True, **scale)
-    label = f"{metric} ({_UNITS.get(metric, 'ratio')}); grey is undefined or doubtful"
+    label = f"{metric} ({_UNITS.get(metric, 'ratio')})\ngrey is undefined or doubtful"
     bar = axes.figure.colorbar(mesh, ax=axes, label=label, extend="both", ticks=ticks, format="%g")
     bar.minorticks_off()
-    named = range(0, len(index), -(-len(index) // _MOST_NAMES))
-    axes.set_yticks(named, [name_of(index[i]) for i in named], parse_math=False, fontsize="x-small")
-    axes.set_ylabel("Region" if named.step == 1 else f"Region (one in {named.step} is named)")
+    _name_rows(axes, [name_of(key) for key in index])
     axes.set_facecolor("#BFC3C9")
     axes.invert_yaxis()
     return finish(axes)
+
+
+def _name_rows(axes: Any, names: list[str]) -> None:
+    """As many names as fit one above another, with the long ones shortened."""
+    room = axes.get_position().height * axes.figure.bbox.height * 72 / axes.figure.dpi
+    most = min(_MOST_NAMES, max(1, int(room / (1.4 * _NAME_POINTS))))
+    named = range(0, len(names), -(-len(names) // most))
+    labels = [" ".join(names[row].split()) for row in named]
+    labels = [f"{n[: _LONGEST_NAME - 7]}…{n[-6:]}" if len(n) > _LONGEST_NAME else n for n in labels]
+    axes.set_yticks(named, labels, parse_math=False, fontsize=_NAME_POINTS)
+    axes.set_ylabel("Region" if named.step == 1 else f"Region (one in {named.step} is named)")

@@ -69,19 +69,20 @@ class Content:
         self.names = [name_of(key) for key in self.regions.index]
         self._series = local(self._trend.series)
         self._reports = Reports.of(counts, self._series, incomplete_rows(table.plan))
-        self.states = self._states(counts, self._trend, self._reports).assign(size=sizes)
+        latest = partial(self._reports.over_latest_week, series=self.all_regions)
+        self.states = self._states(
+            counts,
+            self._trend,
+            size=sizes,
+            is_unusual=latest(self._reports.unusual()) > 0,
+            to_come=latest(self._reports.to_come),
+        )
         self.shown = self.states.iloc[self._shown]
 
-    def _states(
-        self, counts: Periodic, found: Trend, reports: Reports | None = None
-    ) -> pd.DataFrame:
+    def _states(self, counts: Periodic, found: Trend, **more: Any) -> pd.DataFrame:
         columns = [name for name in TREND_COLUMNS if name in found.summary]
         estimates = Regions(counts.index).aligned(found.summary, *columns)
-        table = latest_counts(counts).reset_index(drop=True).join(estimates)
-        table["is_unusual"] = False
-        if reports is not None:
-            is_recent = reports.day > table["last"].to_numpy()[reports.positions] - 7
-            table["is_unusual"] = table.index.isin(reports.positions[is_recent & reports.unusual()])
+        table = latest_counts(counts).reset_index(drop=True).join(estimates).assign(**more)
         return with_states(table, self.period, self.last_day).assign(is_total=counts.is_total)
 
     def sections(self, window: int) -> dict[str, Section]:
@@ -152,10 +153,14 @@ class Content:
         if sound.empty:
             return Section("The regions are not added up, since too few report at the same time.")
         sums = sums.loc[: sound.index[-1]]
-        table = sums[["date", "new_cases"]].assign(region="all")
-        found = TrendRun(table, Request(), incomplete=overall.incomplete_sums(sums)).result()
+        fitted = overall.for_trend(sums, self._reports)
+        table = fitted[["date", "new_cases"]].assign(region="all")
+        found = TrendRun(table, Request(), incomplete=overall.incomplete_sums(fitted)).result()
         reported = sums.assign(new_cases=sums["cases"])[["date", "new_cases"]]
         own = replace(by_period(reported, Request()), period=self.period)
-        facts["state"] = self._states(own, found).iloc[0].to_dict()
+        to_come = sums["to_come"].tail(self._reports.in_a_week).sum()
+        facts["state"] = (
+            self._states(own, found, is_unusual=False, to_come=to_come).iloc[0].to_dict()
+        )
         facts["trend"] = found.series[["date", *_EXPECTED]]
         return Section(facts=facts)

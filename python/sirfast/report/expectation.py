@@ -63,6 +63,11 @@ class Reports:
         sums: NDArray[np.float64] = running[after] - running[first]
         return sums
 
+    def over_latest_week(self, values: NDArray[Any], series: int) -> NDArray[Any]:
+        """By series, the sum over the reports of its last seven days."""
+        last = self.day[np.searchsorted(self.positions, self.positions, "right") - 1]
+        return np.bincount(self.positions, values * (self.day > last - 7), series)
+
     def unusual(self) -> NDArray[np.bool_]:
         """Backlogs, large corrections and reports with most of their cases missing."""
         cases = self.cases + self.to_come

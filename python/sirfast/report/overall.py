@@ -13,6 +13,7 @@ from sirfast.report.present import DAYS_IN
 _LONGEST_WAIT = {"day": 84, "week": 84, "month": 184}
 # A period says nothing of the trend if the silent regions would have had more of its cases.
 MOST_MISSING = 0.25
+_MOST_SPREAD = 0.1  # of the recent cases, for a trend by day
 
 
 def summed(reports: Reports, is_total: NDArray[np.bool_], period: str) -> pd.DataFrame:
@@ -56,6 +57,20 @@ def summed(reports: Reports, is_total: NDArray[np.bool_], period: str) -> pd.Dat
             "doubt": doubt,
         }
     )
+
+
+def for_trend(sums: pd.DataFrame, reports: Reports) -> pd.DataFrame:
+    """The rows of `summed` to fit: by week, if many recent cases were spread over several days.
+
+    Days that share one report look far steadier than they are, which would make the trend too sure.
+    """
+    recent = np.abs(reports.cases) * (reports.day > reports.day.max() - _LONGEST_WAIT["day"])
+    if reports.in_a_week == 1 or recent[reports.days > 1].sum() <= _MOST_SPREAD * recent.sum():
+        return sums
+    weeks = sums.groupby((np.arange(len(sums)) - len(sums)) // 7)
+    added = weeks[["new_cases", "to_come", "doubt"]].sum(min_count=7)
+    whole = added.assign(date=weeks["date"].last()).dropna()
+    return whole if len(whole) > 1 else sums
 
 
 def incomplete_sums(sums: pd.DataFrame) -> pd.DataFrame:

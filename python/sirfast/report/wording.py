@@ -100,4 +100,6 @@ def sentence(row: Mapping[Any, Any], period: str) -> str:
     if row["count"] < 0:
         return f"{state}: the total was corrected down by {-row['count']:,.0f} {when}."
     doubt = ", which is far from the trend" * bool(row["is_unusual"])
+    if row["to_come"] > max(0.05 * row["count"], 5):
+        doubt = f", and about {float(format(row['to_come'], '.2g')):,.0f} still to come"
     return f"{state}: {row['count']:,.0f} reported {when}{doubt}."

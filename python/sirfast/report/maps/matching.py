@@ -18,6 +18,7 @@ _Keys: TypeAlias = Sequence[str | None]
 # Codes are compared only with fields that say what they are: as numbers, Arizona is Afghanistan.
 _ISO_FIELDS = re.compile(r"countries/|.*/(iso_?n3.*|iso_?num.*|m49)", re.IGNORECASE)
 _FIPS_FIELDS = re.compile(r"(states|counties)/|.*/(.*fips|geoid\d*|statefp\d*)", re.IGNORECASE)
+_WORD_STARTS = re.compile("(?<=[a-z])(?=[A-Z])")  # in SierraLeone
 _COUNTY_KINDS = re.compile(
     r" (county|parish|city and borough|borough|census area|municipality|municipio|city)$",
     re.IGNORECASE,
@@ -45,7 +46,8 @@ def best_match(layers: Layers, names: Sequence[str]) -> Match:
 
 def _matches(layers: Layers, names: Sequence[str]) -> Iterator[Match]:
     kind = kind_of(votes(names))
-    plain, known = [_plain(name) for name in names], [identity(name, kind) for name in names]
+    plain = [_plain(name) for name in names]
+    known = [identity(n, kind) or identity(_WORD_STARTS.sub(" ", n), kind) for n in names]
     for layer, shapes in layers.items():
         for field in dict.fromkeys(name for shape in shapes for name in shape.labels):
             labels = [str(shape.labels.get(field, "")) for shape in shapes]

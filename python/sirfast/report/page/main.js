@@ -66,4 +66,11 @@ addEventListener("resize", (event) => {
   if (innerWidth !== drawnWidth) showOrFail(event);
   drawnWidth = innerWidth;
 });
+// Paper cannot be clicked open.
+addEventListener("beforeprint", () => {
+  const closed = document.querySelectorAll("details:not([open])");
+  const setOpen = (open) => closed.forEach((details) => (details.open = open));
+  setOpen(true);
+  addEventListener("afterprint", () => setOpen(false), { once: true });
+});
 showOrFail();
