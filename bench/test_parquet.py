@@ -1,4 +1,4 @@
-"""Tables larger than memory. This writes about 1.5 GB to the temporary folder."""
+"""Tables larger than memory. This writes about 7 GB to the temporary folder."""
 
 import os
 from functools import partial
@@ -10,6 +10,7 @@ import pytest
 
 import sirfast
 from memory import resident_bytes
+from workloads import ORDERS, workload
 
 REGIONS = 20_000
 DAYS_IN_A_GROUP = 50
@@ -39,7 +40,7 @@ def write(path, rows):
     os.sync()  # or the disk would still be busy during the timing
 
 
-@pytest.mark.parametrize("millions", [20, 200])
+@pytest.mark.parametrize("millions", [20, 200, 1000])
 def test_parquet(race, measure, millions, tmp_path):
     path = tmp_path / "cases.parquet"
     write(path, millions * 10**6)
@@ -50,3 +51,16 @@ def test_parquet(race, measure, millions, tmp_path):
     measure(
         f"peak memory of the process, {millions} million rows of Parquet", f"{peak / 1e6:.0f} MB"
     )
+
+
+@pytest.mark.parametrize("contender", ["read_table", "sirfast"])
+@pytest.mark.parametrize("order", ORDERS)
+def test_against_reading_the_file(race, order, contender, tmp_path_factory):
+    path = tmp_path_factory.getbasetemp() / f"{order}.parquet"
+    if not path.exists():
+        workload(order).to_parquet(path)
+    function = {
+        "read_table": partial(pq.read_table, path, read_dictionary=["region"]),
+        "sirfast": lambda: sirfast.analyze(path).summary,
+    }[contender]
+    assert len(race(f"the workload's Parquet file, {order}", contender, function)) >= 3300

@@ -51,6 +51,15 @@ def test_three_windows(race, order, contender):
     assert_agrees(result, sirfast.sweep, ["window", "beta", "gamma", "r_eff"])
 
 
+@pytest.mark.parametrize("contender", ["numpy.full", "sirfast"])
+@pytest.mark.parametrize("order", ORDERS)
+def test_three_windows_against_filling_memory(race, order, contender):
+    sweep = partial(sirfast.sweep, workload(order), windows=WINDOWS)
+    fill = partial(np.full, sweep().memory_usage().sum() // 8, 1.0)
+    work = f"new memory of a sweep's size, {order}"
+    assert len(race(work, contender, sweep if contender == "sirfast" else fill)) > 1e7
+
+
 @pytest.mark.parametrize("window", [7, 365])
 @pytest.mark.parametrize("kind", ["rates", "fits"])
 def test_window_length(race, kind, window):

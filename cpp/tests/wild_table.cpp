@@ -6,9 +6,11 @@
 #include <numeric>
 #include <string>
 
+#include "core/changes/scenarios.hpp"
 #include "core/scan/findings.hpp"
 #include "core/sir/series.hpp"
 #include "core/table/arrow.hpp"
+#include "core/trend/trend.hpp"
 #include "core/windows/rt.hpp"
 #include "core/windows/sweep.hpp"
 
@@ -245,6 +247,19 @@ void write_everything(const Panel& panel, const Workers& workers, Maker& make) {
   Output rt(survey_rt(panel, settings.window, workers).sizes);
   write_rt(panel, settings, rt.shares(), workers,
            {rt.column(), rt.column(), {rt.column(), rt.column(), rt.column()}, rt.column<bool>()});
+
+  const std::vector<Index> sizes = trend_sizes(panel);
+  Output curves(sizes);
+  std::vector<RegionReview> reviews(panel.size());
+  TrendColumns trend{
+      curves.column(), curves.column(), {}, curves.column<std::int8_t>(), reviews.data()};
+  for (double*& values : trend.figures) values = curves.column();
+  const TrendSettings with_rt{1.96, {{0, 0, 0}, {0.5F, 0, 0}, {0.5F, 0, 0}}, make.pick(2) == 0, {}};
+  write_trend(panel, with_rt, sizes, curves.shares(), workers, trend);
+
+  const Draw draws[] = {{-1, 1}, {0, 0}, {1, -1}};
+  const ScenarioSettings future{{1 + days(20) / kDay, 1.96, kNaN}, 5, 0.05, draws};
+  panel.for_each(workers, [&](const Series& series) { run_scenarios(series, {}, future); });
 }
 
 }  // namespace

@@ -87,8 +87,18 @@ def test_a_fault_on_a_worker_is_an_input_error_here(client):
         sirfast.analyze(dd.from_pandas(table([1, 2, 3], days=[0, 1, 0]), npartitions=3))
 
 
-@may_warn_of("missing_value")
-def test_a_worker_killed_midway_changes_nothing(client, tmp_path):
+@pytest.mark.filterwarnings("ignore::sirfast.DataQualityWarning")
+@pytest.mark.parametrize(
+    "result_of",
+    [
+        lambda data: sirfast.analyze(data).summary,
+        lambda data: sirfast.trend(data).summary,
+        lambda data: sirfast.change_points(data).periods,
+        lambda data: sirfast.backtest(data).scores,
+    ],
+    ids=["analyze", "trend", "change_points", "backtest"],
+)
+def test_a_worker_killed_midway_changes_nothing(result_of, client, tmp_path):
     marker = tmp_path / "killed"
 
     def die_once(partition, partition_info=None):
@@ -98,9 +108,10 @@ def test_a_worker_killed_midway_changes_nothing(client, tmp_path):
         return partition
 
     lazy = dd.from_pandas(shuffled(FRAME), npartitions=8)
-    analysis = sirfast.analyze(lazy.map_partitions(die_once, meta=lazy._meta))
+    result = result_of(lazy.map_partitions(die_once, meta=lazy._meta))
     assert int(marker.read_text()) not in client.run(os.getpid).values()
-    assert_same(analysis, sirfast.analyze(FRAME))
+    assert result.select_dtypes(float).notna().mean().max() > 0.5
+    assert_columns_match(result, result_of(FRAME), rtol=1e-12)
 
 
 @may_warn_of("missing_value", "no recoveries")
