@@ -247,6 +247,11 @@ def analyze(data: Data, **shared: Unpack[Shared]) -> Analysis:
     dayfirst, decimal, encoding, sheet
         As for `read`.
 
+    Returns
+    -------
+    Analysis
+        With ``summary``, ``series``, ``pooled`` and ``quality``.
+
     Raises
     ------
     InputError
@@ -268,6 +273,14 @@ def analyze(data: Data, **shared: Unpack[Shared]) -> Analysis:
     ----------
     Kuriyan, "Universal Rule for Covid 19 and Herd Immunity in the US", medRxiv (2021),
     doi:10.1101/2021.03.05.21251577.
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=3, days=400)
+    >>> result = sirfast.analyze(table)
+    >>> result.summary[["beta", "gamma", "herd_index"]].shape
+    (3, 3)
     """
     done = survey(open_table(data, Request.of(shared), _NEEDS), _summarise)
     result = Analysis(done, Path(data).name if isinstance(data, str | os.PathLike) else "")

@@ -46,6 +46,11 @@ def kinetics(
     **shared
         As for `analyze`. Only reports from ``start`` on are used, and removals play no part.
 
+    Returns
+    -------
+    Kinetics
+        With ``summary``, ``weekly``, ``phases``, ``across`` and ``quality``.
+
     Notes
     -----
     The rates are those of confirmed cases, so the first rise mostly shows testing being set up. R0
@@ -57,6 +62,13 @@ def kinetics(
     References
     ----------
     Burg and Ausubel, "Trajectories of COVID-19", PLOS ONE (2023), doi:10.1371/journal.pone.0281224.
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=3, days=400)
+    >>> sirfast.kinetics(table).summary[["decay_rate", "rebound_rate", "r0"]].shape
+    (3, 3)
     """
     request = Request.of(shared)
     if clearance is not None:

@@ -152,6 +152,11 @@ def fit_lockdown(
         As for `analyze`. Only reports from ``start`` on are used; population and removals play no
         part.
 
+    Returns
+    -------
+    LockdownFit
+        With ``summary`` by region, ``fitted`` by week, and ``quality``.
+
     Notes
     -----
     The efficacy cannot be fitted together with δ, because a weak lockdown with quick removal looks
@@ -160,6 +165,13 @@ def fit_lockdown(
     References
     ----------
     Burg and Ausubel, "Trajectories of COVID-19", PLOS ONE (2023), doi:10.1371/journal.pone.0281224.
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=3, days=400)
+    >>> len(sirfast.fit_lockdown(table, efficacy=0.7).summary)
+    3
     """
     request = Request.of(shared)
     lockdowns = lockdowns_of(phases, request.options, stringency_threshold)

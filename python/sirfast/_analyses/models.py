@@ -47,6 +47,13 @@ def solve_sir(
     ----------
     Kuriyan, "Universal Rule for Covid 19 and Herd Immunity in the US", medRxiv (2021),
     doi:10.1101/2021.03.05.21251577.
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> course = sirfast.solve_sir(1_000_000, beta=0.2, gamma=0.1, infected=1, days=365)
+    >>> round(course.attrs["final_size"] / 1_000_000, 3)
+    0.797
     """
     for name, value in {"population": population, "gamma": gamma, "infected": infected}.items():
         check_positive(name, value)
@@ -116,6 +123,16 @@ def simulate_lockdown(
     References
     ----------
     Burg and Ausubel, "Trajectories of COVID-19", PLOS ONE (2023), doi:10.1371/journal.pone.0281224.
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> course = sirfast.simulate_lockdown(
+    ...     10, sigma=0, beta=1e-6, delta=0.5, susceptible=1e6, infected=10,
+    ...     interventions=[(4, 10, 0.8)],
+    ... )
+    >>> int(course["infected"].idxmax())
+    4
     """
     check_not_negative(sigma=sigma, beta=beta, delta=delta, susceptible=susceptible)
     check_positive("infected", infected)

@@ -191,6 +191,13 @@ def sweep(
     ----------
     Kuriyan, "Universal Rule for Covid 19 and Herd Immunity in the US", medRxiv (2021),
     doi:10.1101/2021.03.05.21251577.
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=3, days=400)
+    >>> list(sirfast.sweep(table, windows=[7, 28], metrics="r_eff"))
+    ['region', 'date', 'window', 'r_eff']
     """
     request = Request.of(shared)
     result: pd.DataFrame = start_sweep(

@@ -159,6 +159,12 @@ def waves(
         As for `analyze`. Only reports from ``start`` on are used; population and removals play no
         part.
 
+    Returns
+    -------
+    Waves
+        With ``summary`` by wave, ``regions``, ``fitted``, ``curves``, ``fisher_pry`` and
+        ``quality``.
+
     Notes
     -----
     The intervals assume that the number of waves and their logistic shape are right. The size and
@@ -167,6 +173,13 @@ def waves(
     References
     ----------
     Burg and Ausubel, "Trajectories of COVID-19", PLOS ONE (2023), doi:10.1371/journal.pone.0281224.
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=1, days=400)
+    >>> sirfast.waves(table, n=2).summary[["midpoint", "duration_weeks", "size"]].shape
+    (2, 3)
     """
     request = Request.of(shared)
     if n is not None:

@@ -27,6 +27,16 @@ def show_config() -> None:
 
     Set the environment variable ``SIRFAST_SIMD`` to one of the available instruction sets before
     the first analysis to force it.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> sirfast.show_config()
+    sirfast...
     """
     print(f"sirfast: {__version__}")
     print(f"compiler: {_core.COMPILER}")

@@ -31,6 +31,11 @@ def jhu_2020(
     url : str, optional
         A mirror of the same files. By default ``SIRFAST_DATA_URL``, or else GitHub.
 
+    Returns
+    -------
+    pandas.DataFrame
+        The tidy table, with populations.
+
     Raises
     ------
     InputError
@@ -39,6 +44,12 @@ def jhu_2020(
     References
     ----------
     JHU CSSE, CC BY 4.0 (Dong, Du and Gardner 2020), as copied by ``datasets/covid-19`` on GitHub.
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> "Italy" in set(sirfast.datasets.jhu_2020()["region"])
+    True
     """
     from sirfast._analyses.read import read
 

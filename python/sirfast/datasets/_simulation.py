@@ -29,6 +29,12 @@ def simulated(*, regions: int = 12, days: int = 540, seed: int = 0) -> pd.DataFr
     pandas.DataFrame
         ``region``, ``date``, ``confirmed``, ``deaths``, ``recovered`` and ``population``, ordered
         by region and date.
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> sirfast.datasets.simulated(regions=2, days=30).shape
+    (60, 6)
     """
     check_count("regions", regions)
     check_count("days", days)

@@ -39,7 +39,29 @@ def forecast(
     history: int | None = None,
     ax: "Axes | None" = None,
 ) -> Axes:
-    """The fan of a forecast or a nowcast, after so many periods of `history`."""
+    """The fan of a forecast or a nowcast, after so many periods of `history`.
+
+    Parameters
+    ----------
+    result : Forecast
+        From `sirfast.forecast`.
+    region : key, optional
+        It may be left out if there is only one.
+    history : int, optional
+        The periods of reports to show.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=1, days=400)
+    >>> axes = sirfast.plot.forecast(sirfast.forecast(table))
+    """
     if history is not None:
         check_count("history", history)
     own = Region(result._tasks.index, region)
@@ -71,14 +93,62 @@ def nowcast(
     history: int | None = None,
     ax: "Axes | None" = None,
 ) -> Axes:
-    """The counts reported so far, and the fan of what they will become."""
+    """The counts reported so far, and the fan of what they will become.
+
+    Parameters
+    ----------
+    result : Forecast
+        From `sirfast.nowcast`.
+    region : key, optional
+        It may be left out if there is only one.
+    history : int, optional
+        The periods of reports to show.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> import pandas as pd
+    >>> days = pd.date_range("2024-01-01", periods=60)
+    >>> early = pd.DataFrame({"date": days, "report_date": days, "new_cases": 60})
+    >>> late = pd.DataFrame({"date": days[:-2], "report_date": days[2:], "new_cases": 40})
+    >>> reports = pd.concat([early, late])
+    >>> axes = sirfast.plot.nowcast(sirfast.nowcast(reports))
+    """
     return forecast(result, region=region, history=history, ax=ax)
 
 
 def backtest(
     result: "Backtest", *, region: object = None, horizon: int = 1, ax: "Axes | None" = None
 ) -> Axes:
-    """What was observed, against the fan of what had been forecast `horizon` periods before."""
+    """What was observed, against the fan of what had been forecast `horizon` periods before.
+
+    Parameters
+    ----------
+    result : Backtest
+        From `sirfast.backtest`.
+    region : key, optional
+        It may be left out if there is only one.
+    horizon : int
+        How far ahead the forecasts were made.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=1, days=400)
+    >>> axes = sirfast.plot.backtest(sirfast.backtest(table), horizon=2)
+    """
     check_whole("horizon", horizon, 1, len(result.summary))
     own = Region(result._tasks.index, region)
     rows = result._fan(own.position, int(horizon))

@@ -22,6 +22,27 @@ def universal_rule(
     """β/γ against I/R with both fits, for all regions or for one.
 
     With `log`, the axes are logarithmic and x is 1 + I/R, which spreads out the later points.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        From `sirfast.analyze`.
+    region : key, optional
+        By default, all regions.
+    log : bool
+        Logarithmic axes.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=1, days=400)
+    >>> axes = sirfast.plot.universal_rule(sirfast.analyze(table), log=True)
     """
     fit: Any
     if region is None:
@@ -50,7 +71,27 @@ def universal_rule(
 
 
 def compartments(analysis: "Analysis", *, region: object = None, ax: "Axes | None" = None) -> Axes:
-    """S, I and R over time, on a logarithmic axis."""
+    """S, I and R over time, on a logarithmic axis.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        From `sirfast.analyze`.
+    region : key, optional
+        It may be left out if there is only one.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=1, days=400)
+    >>> axes = sirfast.plot.compartments(sirfast.analyze(table))
+    """
     own = Region(analysis.summary.index, region)
     rows = own.rows(analysis.series)
     axes = begin(ax, f"Compartments: {own.name}", "Date", "People")
@@ -71,7 +112,29 @@ def rates(
     sweep: pd.DataFrame | None = None,
     ax: "Axes | None" = None,
 ) -> Axes:
-    """The whole-history β and γ over time, and those of a `sweep`'s first window if it is given."""
+    """The whole-history β and γ over time, and those of a `sweep`'s first window if it is given.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        From `sirfast.analyze`.
+    region : key, optional
+        It may be left out if there is only one.
+    sweep : DataFrame, optional
+        From `sirfast.sweep`, with ``beta`` and ``gamma``.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=1, days=400)
+    >>> axes = sirfast.plot.rates(sirfast.analyze(table), sweep=sirfast.sweep(table))
+    """
     own = Region(analysis.summary.index, region)
     axes = begin(ax, f"Rates: {own.name}", "Date", "Rate (per day)")
     tables = [(own.rows(analysis.series), "whole history", {"lw": 2, "ls": "-"})]
@@ -95,6 +158,25 @@ def herd_regimes(analysis: "Analysis", *, region: object = None, ax: "Axes | Non
 
     The path is that of confirmed cases, without the vaccinated. Where it keeps to the corner, an
     inset enlarges it.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        From `sirfast.analyze`.
+    region : key, optional
+        It may be left out if there is only one.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=1, days=400)
+    >>> axes = sirfast.plot.herd_regimes(sirfast.analyze(table))
     """
     own = Region(analysis.summary.index, region)
     summary = analysis.summary.iloc[own.position]

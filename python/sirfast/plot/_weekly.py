@@ -26,7 +26,29 @@ def kinetics(
     model: "LockdownFit | None" = None,
     ax: "Axes | None" = None,
 ) -> Axes:
-    """Weekly levels on a logarithmic axis, each leg's line, and the lockdown `model` if given."""
+    """Weekly levels on a logarithmic axis, each leg's line, and the lockdown `model` if given.
+
+    Parameters
+    ----------
+    result : Kinetics
+        From `sirfast.kinetics`.
+    region : key, optional
+        It may be left out if there is only one.
+    model : LockdownFit, optional
+        From `sirfast.fit_lockdown`.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=1, days=400)
+    >>> axes = sirfast.plot.kinetics(sirfast.kinetics(table))
+    """
     own = Region(result.summary.index, region)
     weekly = own.rows(result.weekly).dropna(subset="level")
     y = "Cases a day\n(per km² if an area was given)"
@@ -56,7 +78,27 @@ def _mostly_unseen(summary: "pd.DataFrame") -> list[int]:
 
 
 def waves(result: "Waves", *, region: object = None, ax: "Axes | None" = None) -> Axes:
-    """Weekly cases, each logistic wave and their sum. A mostly unseen wave is hatched."""
+    """Weekly cases, each logistic wave and their sum. A mostly unseen wave is hatched.
+
+    Parameters
+    ----------
+    result : Waves
+        From `sirfast.waves`.
+    region : key, optional
+        It may be left out if there is only one.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=1, days=400)
+    >>> axes = sirfast.plot.waves(sirfast.waves(table))
+    """
     own = Region(result.regions.index, region)
     fitted, curves = own.rows(result.fitted), own.rows(result.curves)
     axes = begin(ax, f"Logistic waves: {own.name}", "Week", "Cases a week")
@@ -76,6 +118,25 @@ def fisher_pry(result: "Waves", *, region: object = None, ax: "Axes | None" = No
     """Each wave's F/(1 − F) on a logarithmic axis, where a logistic is a straight line.
 
     A mostly unseen wave is left out, since its F rests on a guess of its size.
+
+    Parameters
+    ----------
+    result : Waves
+        From `sirfast.waves`.
+    region : key, optional
+        It may be left out if there is only one.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=1, days=400)
+    >>> axes = sirfast.plot.fisher_pry(sirfast.waves(table))
     """
     own = Region(result.regions.index, region)
     rows = own.rows(result.fisher_pry)

@@ -20,7 +20,28 @@ _NAME_POINTS = 7
 def reproduction_number(
     rt: pd.DataFrame, *, region: object = None, ax: "Axes | None" = None
 ) -> Axes:
-    """Rt with its band. Estimates from too few cases are left out."""
+    """Rt with its band. Estimates from too few cases are left out.
+
+    Parameters
+    ----------
+    rt : DataFrame
+        From `sirfast.reproduction_number`.
+    region : key, optional
+        It may be left out if there is only one.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=1, days=400)
+    >>> rt = sirfast.reproduction_number(table, serial_interval=(12, 11))
+    >>> axes = sirfast.plot.reproduction_number(rt)
+    """
     rt = local(rt)
     own = Region(keys_of(rt), region)
     rows = own.rows(rt)
@@ -64,6 +85,27 @@ def heat_map(
 
     Windows that are ``doubtful`` are grey. Without that metric, those are grey that have a negative
     ``beta`` or an ``r_eff`` outside 0 to 10. Only as many rows are named as there is room for.
+
+    Parameters
+    ----------
+    sweep : DataFrame
+        From `sirfast.sweep`.
+    metric : str
+        One of the sweep's columns.
+    window : int or str, optional
+        One of the sweep's windows.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=3, days=400)
+    >>> axes = sirfast.plot.heat_map(sirfast.sweep(table), window=14)
     """
     sweep = local(sweep)
     index = keys_of(sweep)
