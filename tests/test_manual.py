@@ -8,13 +8,14 @@ import matplotlib
 import pytest
 from matplotlib import pyplot
 
+import sirfast
 from sirfast.cli import main
 from support import may_warn_of
 
 matplotlib.use("agg")
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):
@@ -32,6 +33,7 @@ WARNED_OF = {
     "lockdown.md": ["count_decreased"],
     "publishers.md": ["Left out .*'World'", "no recoveries"],
     "reading.md": ["no place", "no recoveries"],
+    "trend.md": ["outlier"],
     "tutorial.md": ["recovered_stopped in 1 region"],
     "waves.md": ["negative counts", "count_decreased"],
 }
@@ -69,3 +71,8 @@ def test_the_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: sirfast\.(\w+)", (ROOT / "docs/reference/api.md").read_text(), re.M)
+    assert sorted([*listed, "__version__"]) == sorted(sirfast.__all__)

@@ -1,4 +1,4 @@
-// Each region's smooth curve of cases, with its growth rate and Rt. See docs/trend.md.
+// Each region's smooth curve of cases, with its growth rate and Rt. See docs/methods/trend.md.
 #pragma once
 
 #include "core/scan/shares.hpp"

@@ -244,7 +244,7 @@ def analyze(data: Data, **shared: Unpack[Shared]) -> Analysis:
         By default, the cores that this process may use. Results do not depend on it.
     totals : bool
         Keep regions such as ``World`` that are sums of the others.
-    dayfirst, decimal, encoding, sheet
+    dayfirst, decimal, encoding, sheet : optional
         As for `read`.
 
     Returns
