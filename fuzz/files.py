@@ -41,7 +41,12 @@ SEEDS = [
 ]
 NAMES = ["cases.csv", "time_series_covid19_confirmed_global.csv", "01-22-2020.csv", "cases.jsonl"]
 OPTIONS = [{}, {}, {"level": "state"}, {"counts": "daily"}, {"dayfirst": True}, {"by": "date"}]
-OPTIONS += [{"counts": "records"}, {"absent": "zero"}, {"sum_over": True}, {"regions_in_columns": True}]
+OPTIONS += [
+    {"counts": "records"},
+    {"absent": "zero"},
+    {"sum_over": True},
+    {"regions_in_columns": True},
+]
 ANALYSES = [sirfast.analyze, sirfast.trend, sirfast.forecast, sirfast.nowcast]
 TABLE = pandas.DataFrame({"region": ["Chad", "USA"], "date": "2020-03-01", "confirmed": 1})
 

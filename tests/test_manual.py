@@ -29,6 +29,7 @@ def commands(page):
 
 # The pages whose examples use real or faulty data, and what they are warned of.
 WARNED_OF = {
+    "historical-sweep.md": ["windows are doubtful"],
     "kinetics.md": ["count_decreased"],
     "lockdown.md": ["count_decreased"],
     "publishers.md": ["Left out .*'World'", "no recoveries"],

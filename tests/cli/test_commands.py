@@ -89,7 +89,21 @@ def test_bad_usage_is_status_2(arguments):
 
 
 @pytest.mark.parametrize(
-    "command", ["demo", "analyze", "sweep", "rt", "trend", "kinetics", "waves", "report"]
+    "command",
+    [
+        "demo",
+        "analyze",
+        "sweep",
+        "rt",
+        "trend",
+        "kinetics",
+        "waves",
+        "report",
+        "incidence",
+        "forecast",
+        "backtest",
+        "change-points",
+    ],
 )
 def test_the_example_in_each_help_runs(command, cases, capsys, monkeypatch):
     with pytest.raises(SystemExit):

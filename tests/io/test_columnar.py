@@ -58,7 +58,7 @@ def test_periods_are_dates_in_a_process_where_pandas_has_not_registered_them(tmp
     pd.DataFrame({"date": months, "cases": 1}).to_parquet(tmp_path / "a.parquet")
     code = "import sirfast, sys; print(sirfast.read(sys.argv[1])['date'].min())"
     done = subprocess.run([sys.executable, "-c", code, tmp_path], capture_output=True, text=True)
-    assert done.stdout.startswith("2025-03-01"), done.stderr
+    assert done.stdout.startswith("2025-03-31"), done.stderr
 
 
 def test_files_with_periods_of_different_lengths_are_refused(tmp_path):

@@ -4,6 +4,7 @@ import pyarrow as pa
 import pytest
 
 import sirfast
+from support import may_warn_of
 from weekly_data import exponential_legs, from_daily
 
 LOCKDOWNS = [("2020-04-13", "2020-06-07"), ("2020-08-31", "2020-10-11")]
@@ -52,7 +53,10 @@ def test_dates_without_a_region_serve_all(phases):
         {"Aland": LOCKDOWNS},
         PERIODS.assign(Country="Aland"),
         stringency().reset_index().assign(region="Aland"),
-        oxford(("Aland", None, None), ("Aland", "North", None), ("Aland", None, "Port")),
+        pytest.param(
+            oxford(("Aland", None, None), ("Aland", "North", None), ("Aland", None, "Port")),
+            marks=may_warn_of("table lacks: 'North'"),
+        ),
         oxford(("Far", "Aland", None), ("Borduria", None, None), ("Far", "Borduria", None)),
     ],
     ids=["mapping", "table", "stringency", "oxford country", "oxford region and ambiguous name"],
@@ -88,7 +92,11 @@ def test_a_lockdown_in_which_cases_rose_is_no_decay():
         ([LOCKDOWNS[0], ("2020-05-01", "2020-07-01")], "out of order at 2020-05-01"),
         (("2020-05-01", None), "blank date"),
         (("2020-05-01", "soon"), "'soon'"),
-        ({"Nowhere": LOCKDOWNS}, "no lockdown for any"),
+        pytest.param(
+            {"Nowhere": LOCKDOWNS},
+            "no lockdown for any",
+            marks=may_warn_of("table lacks: 'Nowhere'"),
+        ),
         (pd.DataFrame({"region": ["Aland"], "from": [1]}), "'start' and 'end'"),
         (pd.concat([stringency().reset_index()] * 2), "several values"),
         (stringency().reset_index().assign(stringency="high"), "not a number"),

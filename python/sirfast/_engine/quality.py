@@ -71,9 +71,7 @@ class Findings:
         if not counts:
             return []
         listing = ", ".join(f"{name} in {counted(n, 'region')}" for name, n in counts.items())
-        notes = [
-            f"Doubtful data: {listing}. For the details, see .quality or the report."
-        ]
+        notes = [f"Doubtful data: {listing}. For the details, see .quality or the report."]
         if any(problem in counts for problem in RECOVERY_PROBLEMS):
             notes.append(
                 "Where recoveries stop, are missing or are too slow, a fixed lag was used instead."

@@ -25,7 +25,7 @@ _SAMPLE_ROWS = 100_000
 
 
 def without_idle_splits(counts: Counts, layout: Layout) -> Layout:
-    """Strata and versions are ordinary columns where they tell no rows of a region and date apart."""
+    """Strata and versions are ordinary columns if they tell no rows of a region and date apart."""
     if not (layout.strata or layout.version):
         return layout
     keys = [*counts.keys, *[INDICATOR] * bool(layout.labels)]

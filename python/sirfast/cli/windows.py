@@ -91,7 +91,7 @@ def add_commands(commands: Any) -> None:
     add_levels(rt)
     add_shared(rt, removals=False, level=False)
 
-    trend = add_command(commands, "trend", _trend, "cases.csv --serial-interval 4.7 2.9")
+    trend = add_command(commands, "trend", _trend, "cases.csv --serial-interval 4.7 2.9 -o out.csv")
     add_serial_interval(trend, required=False)
     trend.add_argument(
         "--serial-interval-error",
