@@ -12,7 +12,7 @@ import sirfast
 
 MILESTONES = """
     window.seen = {};
-    const marks = {table: "#table tbody tr", "first chart": ".main-svg", all: "[aria-busy=false]"};
+    const marks = {table: "#regions tbody tr", "first chart": "#curve svg", all: "[aria-busy=false]"};
     new MutationObserver(() => {
         for (const [name, selector] of Object.entries(marks)) {
             if (document.querySelector(selector)) seen[name] ??= performance.now() / 1000;
@@ -45,7 +45,7 @@ def test_report(race, measure, jhu, level, tmp_path):
     path = tmp_path / "report.html"
 
     def build():
-        sirfast.analyze(sirfast.read(jhu, level=level)).to_html(path, serial_interval=(4.7, 2.9))
+        sirfast.write_report(sirfast.read(jhu, level=level), path, serial_interval=(4.7, 2.9))
 
     race("building the JHU report", level, build, rounds=1)
     with playwright.sync_playwright() as driver:
@@ -55,8 +55,8 @@ def test_report(race, measure, jhu, level, tmp_path):
         page.wait_for_selector("[aria-busy=false]")
         times = page.evaluate("seen")
         start = page.evaluate("performance.now()")
-        page.select_option("#choice", index=40)
-        page.wait_for_selector("[aria-busy=false]")
+        page.evaluate("document.querySelectorAll('#regions tbody a')[20].click()")
+        page.wait_for_function("document.querySelector('#cases svg')")
         times["another region"] = (page.evaluate("performance.now()") - start) / 1000
-    listing = ", ".join(f"{name} {seconds:.1f} s" for name, seconds in times.items())
+    listing = ", ".join(f"{name} {seconds:.2f} s" for name, seconds in times.items())
     measure(f"report by {level}", f"{path.stat().st_size / 1e6:.1f} MB; {listing}")

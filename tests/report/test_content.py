@@ -74,6 +74,15 @@ def test_reports_still_to_come_do_not_make_the_whole_decline(payload):
     assert payload(summed)["overall"]["state"]["state"] == "declining"
 
 
+def test_the_groups_of_a_list_of_cases_are_added_up_but_not_its_snapshots(payload):
+    cases = pd.DataFrame({"date": WEEKS.repeat(30), "hospital": ["Port", "Fen", "Fen"] * 300})
+    overall = payload(cases, counts="records", by="hospital")["overall"]
+    assert sum(overall["reports"]["cases"]) == 900
+    twice = pd.concat(cases.assign(as_of=day) for day in WEEKS[-1] + pd.to_timedelta([1, 2], "D"))
+    overall = payload(twice, counts="records", by=["as_of", "hospital"])["overall"]
+    assert "differ in as_of" in overall["reason"]
+
+
 def test_irregular_totals_do_not_make_the_whole_sure_of_a_change(payload, shared):
     found = payload(shared / "data/surveillance/ebola_country_timeseries.csv")
     assert set(regions_of(found)["state"]) == {"unclear", "stale"}

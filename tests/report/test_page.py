@@ -221,6 +221,8 @@ def test_the_fits_the_kinetics_and_the_waves_keep_the_chosen_region(visit, repor
     assert_shows(page, "real", "A region on this date", then["beta_over_gamma"])
     page.fill("#sir-table input", "No recoveries reported")
     expect(page.locator("#heatmap .plot text").first).to_have_text("Simulated region 07")
+    # With deaths for its only removals, all that region's windows are doubtful.
+    expect(page.locator("#heatmap .plot path:not([d=''])")).to_have_count(0)
 
     page.get_by_role("link", name="Kinetics").click()
     kinetics, waves = sirfast.kinetics(own), sirfast.waves(own)
@@ -291,3 +293,15 @@ def test_to_html_states_its_thinning_and_keeps_the_last_date(visit, tmp_path, mo
     page.get_by_role("link", name=f"1 / {largest}").click()
     expected = own_rows(TREND.series, largest)["expected"]
     assert_shows(drawn(page), "cases", "Trend", expected[::-3][::-1])
+
+
+def test_a_forecast_that_goes_against_the_trend_says_so(visit, tmp_path):
+    weeks = pd.date_range("2023-01-01", periods=62, freq="7D")
+    counts = np.round(2000 * 8 ** np.sin(np.arange(62) / 2.2))
+    waves = pd.DataFrame({"date": weeks, "new_cases": counts})
+    page = visit(written(waves[:-3], tmp_path / "late.html"))
+    expect(page.locator("#region h2")).to_contain_text("growing")
+    expect(page.locator("#coming p")).to_contain_text("expects the growth to end")
+    page = visit(written(waves[:-7], tmp_path / "early.html"))
+    expect(page.locator("#region h2")).to_contain_text("growing")
+    expect(page.locator("#coming p")).to_be_empty()

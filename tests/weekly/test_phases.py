@@ -55,7 +55,7 @@ def test_dates_without_a_region_serve_all(phases):
         stringency().reset_index().assign(region="Aland"),
         pytest.param(
             oxford(("Aland", None, None), ("Aland", "North", None), ("Aland", None, "Port")),
-            marks=may_warn_of("table lacks: 'North'"),
+            marks=may_warn_of("table lacks. 'North'"),
         ),
         oxford(("Far", "Aland", None), ("Borduria", None, None), ("Far", "Borduria", None)),
     ],
@@ -95,7 +95,7 @@ def test_a_lockdown_in_which_cases_rose_is_no_decay():
         pytest.param(
             {"Nowhere": LOCKDOWNS},
             "no lockdown for any",
-            marks=may_warn_of("table lacks: 'Nowhere'"),
+            marks=may_warn_of("table lacks. 'Nowhere'"),
         ),
         (pd.DataFrame({"region": ["Aland"], "from": [1]}), "'start' and 'end'"),
         (pd.concat([stringency().reset_index()] * 2), "several values"),

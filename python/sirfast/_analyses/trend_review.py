@@ -42,7 +42,7 @@ def review_notes(reviews: pd.DataFrame) -> list[str]:
             where = " in most regions" * (len(reviews) > 1)
             notes.append(
                 f"The last reports look incomplete: they fall suddenly{where}, to about "
-                f"{ratio:.0%} of what was due. That pulls the latest trend down. Leave them out "
-                "with end=."
+                f"{ratio:.0%} of what was due. Unless the fall is real, the latest trend is too "
+                "low: leave them out with end=."
             )
     return notes

@@ -32,7 +32,7 @@ def marks_of_totals(
     places = index.get_level_values(counts.keys.index(counts.place))
     if sizes is not None and (names or index.nlevels > 1):
         by_place = pd.Series(sizes, places).groupby(level=0).sum()
-        sizes = by_place.drop(list(names), errors="ignore").to_numpy(np.float64)
+        sizes = np.asarray(by_place.drop(list(names), errors="ignore"), np.float64)
     is_possible = sizes is None or _candidates(sizes)
     if cases and is_possible and counts.source.can_reread:
         sums = sums_among(counts.source, counts.place, cases, names | (counts.totals or set()))

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from sirfast._analyses.analyze import Analysis, analyze
 from sirfast._analyses.forecasting.completeness import incomplete_rows
+from sirfast._analyses.forecasting.pools import is_snapshot_level
 from sirfast._analyses.trend import TrendRun, trend
 from sirfast._analyses.trend_result import Trend
 from sirfast._base.errors import InputError, unwarned
@@ -142,8 +143,11 @@ class Content:
         parts = np.isfinite(counts.cases) & ~counts.is_total[counts.positions]
         if self.all_regions == 1 or not parts.any():
             return Section("There are no regions to add up.")
-        if others := [str(key) for key in counts.index.names if not is_place_name(key)]:
-            return Section(f"The series are not added up, since they differ in {others[0]}.")
+        # A list has each case once, however it is divided, unless it comes in snapshots.
+        is_list = self.table.plan.request.options.counts == "records"
+        for level, key in enumerate(counts.index.names):
+            if is_snapshot_level(counts.index, level) if is_list else not is_place_name(key):
+                return Section(f"The series are not added up, since they differ in {key}.")
         sums = overall.summed(self._reports, counts.is_total, self.period)
         facts: dict[str, Any] = {
             "reports": sums[["date", "days", "cases", "missing", "to_come"]],

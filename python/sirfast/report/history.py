@@ -51,8 +51,9 @@ def sir_section(analysis: Analysis, regions: Regions, window: int) -> Section:
     frames, thinning = regions.frames(series["date"], MOST_POINTS)
     counts = dict.fromkeys(["date", "infected", "removed"], WHOLE)
     rates = dict.fromkeys(["beta", "gamma", "herd_index", "excess"], ROUGH)
+    metrics = {"beta": ROUGH, "gamma": ROUGH, "r_eff": ROUGH, "doubtful": WHOLE}
     windows = regions.rows(
-        sweep(plan, windows=window), date=WHOLE, beta=ROUGH, gamma=ROUGH, r_eff=ROUGH
+        sweep(plan, windows=window, metrics=list(metrics)), date=WHOLE, **metrics
     )
     words = {
         name: (

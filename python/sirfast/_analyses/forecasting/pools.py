@@ -13,15 +13,20 @@ from sirfast._vocabulary.header import normalise_header
 _SNAPSHOT_WORDS = ("asof", "vintage", "snapshot", "version", "release", "issue", "reportdate")
 
 
+def is_snapshot_level(index: "pd.Index[Any]", level: int) -> bool:
+    """Whether a key tells editions of the same counts apart, going by its name and its type."""
+    word = normalise_header(index.names[level]).replace("_", "")
+    is_time = index.unique(level).inferred_type in ("date", "datetime", "datetime64")
+    return is_time or any(mark in word for mark in _SNAPSHOT_WORDS)
+
+
 def place_level(index: "pd.Index[Any]") -> int | None:
     """The key that names places: the one so named, or else the one with most values."""
-    ranked = []
-    for level, name in enumerate(index.names):
-        values = index.unique(level)
-        word = normalise_header(name).replace("_", "")
-        is_time = values.inferred_type in ("date", "datetime", "datetime64")
-        if not is_time and not any(mark in word for mark in _SNAPSHOT_WORDS):
-            ranked.append((normalise_header(name) in REGION_NAMES, len(values), level))
+    ranked = [
+        (normalise_header(name) in REGION_NAMES, len(index.unique(level)), level)
+        for level, name in enumerate(index.names)
+        if not is_snapshot_level(index, level)
+    ]
     return max(ranked)[-1] if ranked else None
 
 

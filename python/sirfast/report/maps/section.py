@@ -34,7 +34,7 @@ def map_section(layers: Layers | None, content: Content) -> Section:
     }
     if unplaced:
         facts["notes"] = [
-            f"The map has no shape for {counted(len(unplaced), 'region')}, which it lists: "
-            f"{listed((names[own] for own in unplaced), 3)}."
+            f"The map has no shape for {counted(len(unplaced), 'region')} "
+            f"({listed((names[own] for own in unplaced), 3)}), which it lists."
         ]
     return Section(facts=facts)

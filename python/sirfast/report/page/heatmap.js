@@ -23,7 +23,7 @@ async function drawHeatMap(rows) {
   sweeps.forEach((sweep, place) => sweep[metric].forEach((value, i) => {
     const from = x(sweep.date[i - 1] ?? sweep.date[i] - step);
     const cell = `M${from} ${place * HEAT_ROW}H${x(sweep.date[i])}v${HEAT_ROW - 1}H${from}z`;
-    if (Number.isFinite(value)) paths[limits.filter((limit) => value >= limit).length].push(cell);
+    if (Number.isFinite(value) && !sweep.doubtful[i]) paths[limits.filter((limit) => value >= limit).length].push(cell);
   }));
   const short = (name) => (name.length > longest ? `${name.slice(0, longest - 6)}…${name.slice(-5)}` : name);
   plot.replaceChildren(svg(
@@ -34,6 +34,6 @@ async function drawHeatMap(rows) {
     ...rows.map(({ name }, place) => svg("text", { x: left - 6, y: place * HEAT_ROW + 12, "text-anchor": "end" }, short(name))),
     ...across.ticks.map(([date, label]) => svg("text", { x: Math.min(x(date), width - 28), y: height + 15, "text-anchor": "middle" }, label)),
   ));
-  const entries = [...classLabels(limits).map((name, i) => ({ name, colour: fills[i] })), { name: "None, or 0", colour: REPORTED }];
+  const entries = [...classLabels(limits).map((name, i) => ({ name, colour: fills[i] })), { name: "None, 0 or doubtful", colour: REPORTED }];
   byId("heatmap").querySelector(".legend").replaceChildren(...entries.map(legendEntry));
 }

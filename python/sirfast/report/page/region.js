@@ -69,6 +69,18 @@ function drawCases() {
   draw("rt", { layers: curves, range: [range[0], last + 0.5], log: true, level: 1, reason });
 }
 
+// Says so where the forecast goes against the trend, which would otherwise look like a mistake.
+function contrast(region, coming) {
+  const change = coming.at(-1).median - coming[0].median;
+  if (region.state.endsWith("growing") && change <= 0) {
+    return "This forecast expects the growth to end. If the growth goes on, counts will be in the upper part of the intervals, or above them.";
+  }
+  if (region.state.endsWith("declining") && change >= 0) {
+    return "This forecast expects the decline to end. If it goes on, counts will be in the lower part of the intervals, or below them.";
+  }
+  return "";
+}
+
 function fillForecast(region, rowsOf) {
   const { period, reason } = report.forecast;
   const coming = region.is_current && !reason ? records(rowsOf("forecast")) : [];
@@ -76,7 +88,7 @@ function fillForecast(region, rowsOf) {
   const rows = coming.map((own) => [day(own.date), roughly(own.median), between(own.lower_50, own.upper_50, roughly), between(own.lower_90, own.upper_90, roughly)]);
   const doubt = region.is_unusual ? "The latest count is far from the trend. If it is a backlog or a partial report, do not rely on this forecast." : "";
   const none = reason || "There is no forecast, since this region has too few recent reports.";
-  fillTable("coming", [`${period === "month" ? "Month" : "Week"} to`, "Cases", "50% interval", "90% interval"], rows, rows.length ? doubt : none);
+  fillTable("coming", [`${period === "month" ? "Month" : "Week"} to`, "Cases", "50% interval", "90% interval"], rows, rows.length ? doubt || contrast(region, coming) : none);
 
   const record = report.record.reason ? [] : records(rowsOf("record"));
   const cells = (own) => [counted(own.horizon, period), whole(own.tasks), percent(own.error), percent(own.coverage_50), percent(own.coverage_90), hundredths(own.relative_wis)];
