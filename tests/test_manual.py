@@ -59,9 +59,22 @@ def test_the_examples_run(page, request, tmp_path, monkeypatch):
     monkeypatch.setenv("SIRFAST_CACHE", str(tmp_path))
     monkeypatch.setenv("SIRFAST_DATA_URL", tmp_path.as_uri())  # nothing is downloaded
     monkeypatch.chdir(tmp_path)
+    for table in blocks(page, "csv"):
+        Path("weekly.csv").write_text(table)
     exec(compile(script, page.name, "exec"), {})
     assert [main(words) for words in commands(page)] == [0] * len(commands(page))
     pyplot.close("all")
+
+
+def test_the_readme_gives_the_results_of_its_table(tmp_path):
+    (table,) = blocks(PAGES[0], "csv")
+    (tmp_path / "weekly.csv").write_text(table)
+    now = sirfast.trend(tmp_path / "weekly.csv").summary.iloc[0]
+    coming = sirfast.forecast(tmp_path / "weekly.csv", horizon=1, quantiles=[0.05, 0.5, 0.95])
+    lower, median, upper = coming.quantiles["value"]
+    example = blocks(PAGES[0], "python")[0]
+    assert f"{now.name}: {now.direction}, and doubling every {now.doubling_days:.0f} d" in example
+    assert f"{median:.0f} next week; 90% interval {lower:.0f} to {upper:.0f}" in example
 
 
 @named(PAGES)
