@@ -1,4 +1,4 @@
-"""CovsirPhy on one region, and the report. Neither is a like-for-like race."""
+"""CovsirPhy on one region, the workbook and the report. None is a like-for-like race."""
 
 import os
 import shutil
@@ -35,6 +35,17 @@ def test_covsirphy(race, record, tmp_path):
     record(work, "CovsirPhy's optimiser", optimiser)
     record(work, "CovsirPhy's quantile shortcut", shortcut)
     assert gamma == pytest.approx(ours.summary["gamma"].iloc[0], rel=0.2)
+
+
+@pytest.mark.parametrize("contender", ["sirfast", "pandas"])
+def test_workbook(race, contender, tmp_path):
+    result, path = sirfast.analyze(sirfast.datasets.simulated(40, 1000)), tmp_path / "out.xlsx"
+    function = {
+        "sirfast": partial(result.to_excel, path),
+        "pandas": partial(result.series.to_excel, path, engine="xlsxwriter", index=False),
+    }[contender]
+    race("a workbook of 40,000 rows", contender, function, rounds=3)
+    assert path.stat().st_size > 2e6
 
 
 @pytest.mark.parametrize("level", ["country", "county"])

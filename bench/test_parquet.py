@@ -1,6 +1,7 @@
 """Tables larger than memory. This writes about 7 GB to the temporary folder."""
 
 import os
+import time
 from functools import partial
 
 import numpy as np
@@ -40,17 +41,34 @@ def write(path, rows):
     os.sync()  # or the disk would still be busy during the timing
 
 
-@pytest.mark.parametrize("millions", [20, 200, 1000])
-def test_parquet(race, measure, millions, tmp_path):
-    path = tmp_path / "cases.parquet"
-    write(path, millions * 10**6)
+@pytest.fixture(scope="module", params=[20, 200, 1000])
+def large(request, tmp_path_factory):
+    """A file, and its millions of rows."""
+    path = tmp_path_factory.mktemp("large") / "cases.parquet"
+    write(path, request.param * 10**6)
+    yield path, request.param
+    path.unlink()
+
+
+def test_parquet(race, measure, large):
+    path, millions = large
     result = race("Parquet", f"{millions} million rows", partial(sirfast.analyze, path), rounds=1)
     _, peak = resident_bytes("import sirfast", f"sirfast.analyze({str(path)!r})")
-    path.unlink()
     assert result.pooled["n_points"] > 0.99 * millions * 10**6
     measure(
         f"peak memory of the process, {millions} million rows of Parquet", f"{peak / 1e6:.0f} MB"
     )
+
+
+def test_a_sweep_written_to_parquet(measure, large, tmp_path):
+    path, millions = large
+    output = tmp_path / "sweep.parquet"
+    command = ["sweep", str(path), "--windows", "28", "--step", "28", "-o", str(output)]
+    began = time.perf_counter()
+    _, peak = resident_bytes("from sirfast.cli import main", f"main({command!r})")
+    seconds = time.perf_counter() - began
+    assert pq.read_metadata(output).num_rows == REGIONS * ((millions * 10**6 // REGIONS - 1) // 28)
+    measure(f"a sweep of {millions} million rows", f"{seconds:.1f} s, peak {peak / 1e6:.0f} MB")
 
 
 @pytest.mark.parametrize("contender", ["read_table", "sirfast"])

@@ -131,6 +131,19 @@ def test_a_huge_unsigned_key_may_stand_beside_a_blank():
     assert index.get_level_values("code").tolist() == [2**64 - 1, pd.NA]
 
 
+@may_warn_of("too_few_points", "late_start")
+@pytest.mark.parametrize("kind", [pa.string(), pa.large_string(), pa.string_view()])
+def test_shuffled_keys_that_differ_by_one_letter_or_in_length_stay_apart(kind):
+    keys = ["a" * length for length in range(1, 41)]
+    keys += [key[:at] + "b" + key[at + 1 :] for key in keys for at in range(len(key))]
+    numbers = np.arange(len(keys)).repeat(4)
+    frame = table(numbers + 1, days=np.tile(range(4), len(keys)), region=np.take(keys, numbers))
+    rows = pa.table(shuffled(frame))
+    rows = rows.set_column(0, "region", rows["region"].cast(kind))
+    confirmed = sirfast.analyze(rows, recovery="lag").summary["confirmed"]
+    assert confirmed.to_dict() == {key: number + 1 for number, key in enumerate(keys)}
+
+
 FORMS = {
     "arrow periods": lambda f: pa.table(f.assign(date=f["date"].dt.to_period("D"))),
     "sparse dates": lambda f: f.assign(date=pd.arrays.SparseArray(f["date"].to_numpy())),

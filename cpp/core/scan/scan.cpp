@@ -67,7 +67,13 @@ void Scan::feed(const Layout& layout, std::span<const double> populations, const
   layout.visit(bundles, workers, kRowsPerTask, [&](const Bundle& bundle, int worker) {
     Worker& state = states[worker];
     if (bundle.width >= kMinStripWidth) return feed_wide(layout, bundle, state);
-    state.reader.read(layout.pieces(bundle.first), bundle.width,
+    const Pieces pieces = layout.pieces(bundle.first);
+    // Scattered rows are slow to read, and a tile of them would be wasted if they need sorting.
+    if (pieces[0].picks != nullptr && state.reader.starts_out_of_order(pieces, rules_.end)) {
+      halts_[layout.region(bundle.first)] = Halt::out_of_order;
+      return;
+    }
+    state.reader.read(pieces, bundle.width,
                       [&](int lane, Tile& tile, Index rows) {
                         const RegionId region = layout.region(bundle.first + lane);
                         take(state, region, tile, rows);

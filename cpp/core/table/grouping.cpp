@@ -1,6 +1,7 @@
 #include "core/table/grouping.hpp"
 
 #include "core/table/hash_index.hpp"
+#include "core/table/short_keys.hpp"
 
 namespace sirfast {
 namespace {
@@ -77,10 +78,12 @@ class Grouper {
       }
     }
     // In shuffled rows prediction never works, so after many misses it is only tried now and then.
-    constexpr std::int32_t kPatience = 32;
+    constexpr std::int32_t kPatience = 256;
     std::int32_t misses = 0;
+    ShortKeys short_keys(keys_);
     while (row < slice_.count) {
-      const std::int32_t group = look_up(row);
+      const std::int32_t group =
+          short_keys.group_of(slice_.first + row, [&] { return look_up(row); });
       std::int32_t length = 1;
       if (group == std::ssize(latest)) {
         latest.push_back(row);

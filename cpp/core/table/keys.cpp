@@ -7,20 +7,11 @@
 namespace sirfast {
 namespace {
 
-std::uint64_t mix(std::uint64_t hash, std::uint64_t word) {
-  hash = (hash ^ word) * 0x9E3779B97F4A7C15ULL;
-  return hash ^ (hash >> 32);
-}
-
 std::uint64_t mix_text(std::uint64_t hash, std::string_view text) {
-  if (text.size() < 8) {
-    std::uint64_t word = 0;
-    for (const char letter : text) word = word << 8 | static_cast<unsigned char>(letter);
-    return mix(hash, word);
-  }
+  if (text.size() < 8) return mix_word(hash, word_of_short(text));
   const std::size_t last = text.size() - 8;
-  for (std::size_t at = 0; at < last; at += 8) hash = mix(hash, read_at<std::uint64_t>(&text[at]));
-  return mix(hash + last, read_at<std::uint64_t>(&text[last]));
+  for (std::size_t at = 0; at < last; at += 8) hash = mix_word(hash, read_at<std::uint64_t>(&text[at]));
+  return mix_word(hash + last, read_at<std::uint64_t>(&text[last]));
 }
 
 // The functions below compare memory, to find how many of `count` rows surely repeat those from
@@ -101,10 +92,10 @@ std::uint32_t hash_key(Keys keys, Index row) {
   std::uint64_t hash = 0;
   for (const KeyColumn& column : keys) {
     const KeyCell cell = key_cell(column, row);
-    hash = cell.text.empty() ? mix(hash, static_cast<std::uint64_t>(cell.integer))
+    hash = cell.text.empty() ? mix_word(hash, static_cast<std::uint64_t>(cell.integer))
                              : mix_text(hash, cell.text);
   }
-  return static_cast<std::uint32_t>(mix(hash, 0));
+  return static_cast<std::uint32_t>(mix_word(hash, 0));
 }
 
 Index repeat_length(Keys keys, Index row, Index source, Index limit) {

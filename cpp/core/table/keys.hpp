@@ -44,6 +44,18 @@ inline bool same_key(Keys keys, Index row, Index other) {
   return true;
 }
 
+// The characters of a text that has fewer than eight.
+inline std::uint64_t word_of_short(std::string_view text) {
+  std::uint64_t word = 0;
+  for (const char letter : text) word = word << 8 | static_cast<unsigned char>(letter);
+  return word;
+}
+
+inline std::uint64_t mix_word(std::uint64_t hash, std::uint64_t word) {
+  hash = (hash ^ word) * 0x9E3779B97F4A7C15ULL;
+  return hash ^ (hash >> 32);
+}
+
 std::uint32_t hash_key(Keys keys, Index row);
 
 // For how many rows, at most `limit`, the keys from `row` on repeat those from an earlier `source`

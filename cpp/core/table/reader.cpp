@@ -90,6 +90,18 @@ void Reader::read_times(const Rows& rows, double* out) {
   saw_time_of_day_ |= kernels().load_times(table_[rows.chunk].dates, rows, whole_days_, {out, 1});
 }
 
+bool Reader::starts_out_of_order(Pieces pieces, double end) {
+  constexpr Index kRowsTried = 8;
+  if (tiles_.empty()) tiles_.resize(1);
+  const Rows rows = Cursor(pieces).next(kRowsTried);
+  load(rows, 1, 0);
+  const double* time = column(tiles_[0], kTime);
+  const auto goes_back = [end](double earlier, double later) {
+    return later < earlier && earlier <= end;
+  };
+  return std::adjacent_find(time, time + rows.count, goes_back) != time + rows.count;
+}
+
 void Reader::gather(Pieces pieces) {
   for (std::vector<double>& values : gathered_) values.clear();
   read(pieces, 1, [this](int, const Tile& tile, Index rows) {

@@ -33,6 +33,9 @@ class Reader {
   // Only the times of rows that have no nulls. `out` needs a tile's margin after them.
   void read_times(const Rows& rows, double* out);
 
+  // Whether the first few rows of a region go back in time, leaving out those after `end`.
+  bool starts_out_of_order(Pieces pieces, double end);
+
   // Copies one region's rows and orders them by time, with those that have none first.
   void gather(Pieces pieces);
 
