@@ -83,24 +83,30 @@ py::array_t<Index> rows_of(const Scan& scan, const Array<RegionId>& regions) {
   return rows;
 }
 
-// For each row of the batch, whether it belongs to one of the regions.
-py::array_t<bool> mark_rows(const Batch& batch, const Array<RegionId>& regions) {
+// The numbers of these regions' rows in the batch, region after region, and how many each has.
+py::tuple rows_by_region(const Batch& batch, const Array<RegionId>& regions) {
   const Layout& layout = *batch.layout;
   std::vector<Index> chunk_starts{0};
   for (const Chunk& chunk : layout.table())
     chunk_starts.push_back(chunk_starts.back() + chunk.rows);
-  py::array_t<bool> result(chunk_starts.back());
-  bool* marks = result.mutable_data();
-  std::fill_n(marks, result.size(), false);
+  std::vector<Pieces> pieces_of;
   for (Index entry = 0; entry < layout.size(); ++entry) {
-    if (!std::binary_search(regions.data(), regions.data() + regions.size(), layout.region(entry)))
-      continue;
-    for (const Rows& rows : layout.pieces(entry)) {
+    const RegionId region = layout.region(entry);
+    if (region >= std::ssize(pieces_of)) pieces_of.resize(region + 1);
+    pieces_of[region] = layout.pieces(entry);
+  }
+  std::vector<Index> numbers, counts;
+  numbers.reserve(chunk_starts.back());
+  for (const RegionId region : to_span(regions)) {
+    const bool is_here = region >= 0 && region < std::ssize(pieces_of);
+    const Pieces pieces = is_here ? pieces_of[region] : Pieces{};
+    counts.push_back(count_rows(pieces));
+    for (const Rows& rows : pieces) {
       for (Index k = 0; k < rows.count; ++k)
-        marks[chunk_starts[rows.chunk] + row_of(rows, k)] = true;
+        numbers.push_back(chunk_starts[rows.chunk] + row_of(rows, k));
     }
   }
-  return result;
+  return py::make_tuple(to_array(numbers), to_array(counts));
 }
 
 py::dict findings(const Scan& scan) {
@@ -129,7 +135,7 @@ void bind_scan(py::module_& module) {
   module.def("running_totals", running_totals, "groups"_a, "times"_a, "new"_a);
 
   py::class_<Batch>(module, "Batch", py::is_final())
-      .def("mark_rows", mark_rows, "sorted_regions"_a);
+      .def("rows_by_region", rows_by_region, "regions"_a);
 
   py::class_<Scan>(module, "Scan", py::is_final())
       .def(py::init([](std::size_t key_columns, const std::string& recovery, double start,

@@ -1,6 +1,8 @@
 """Tables that are read a batch at a time. The limits are lowered so that small tables are."""
 
 import pickle
+import tempfile
+from collections import Counter
 
 import duckdb
 import pandas as pd
@@ -98,6 +100,40 @@ def test_a_column_that_only_later_files_have_is_read(tmp_path):
     frame[:30].drop(columns="recovered").to_parquet(tmp_path / "1.parquet")
     frame[30:].astype({"deaths": float}).to_parquet(tmp_path / "2.parquet", index=False)
     assert_columns_match(sirfast.analyze(tmp_path).summary, sirfast.analyze(frame).summary, 1e-12)
+
+
+@may_warn_of("missing_value")
+def test_more_runs_of_regions_take_no_more_passes(tmp_path, monkeypatch):
+    path, passes = as_file(by_date(FRAME), tmp_path), Counter()
+    batches = streams.Streamed.batches
+    monkeypatch.setattr(streams.Streamed, "batches", lambda s: passes.update([held]) or batches(s))
+    for held in (len(FRAME), 300):
+        monkeypatch.setattr(scanning, "_ROWS_HELD", held)
+        pd.testing.assert_frame_equal(sirfast.sweep(path, step=7), sirfast.sweep(FRAME, step=7))
+    assert passes[300] == passes[len(FRAME)] == 2
+
+
+@may_warn_of("backlog")
+@pytest.mark.parametrize("held", [1500, 10**6])
+def test_batches_may_differ_in_how_they_write_dates_and_in_the_size_of_counts(
+    held, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(scanning, "_ROWS_HELD", held)
+    frame = by_date(sirfast.datasets.simulated(regions=30, days=100))
+    late = frame.index >= 2000
+    frame["confirmed"] += late * 2**33
+    frame["population"] = 2**40
+    frame["code"] = (frame.index % 30 - 15).astype("Int64").where(frame.index % 30 > 0)
+    texts = frame["date"].astype(str)
+    path = as_file(frame.assign(date=texts.mask(late, texts.str.replace("-", "/")))[::-1], tmp_path)
+    options = {"by": ["code", "region"], "recovery": "lag"}
+    pd.testing.assert_frame_equal(sirfast.sweep(path, **options), sirfast.sweep(frame, **options))
+
+
+def test_a_temporary_folder_without_room_is_explained(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
+    with pytest.raises(OSError, match=r"cannot be kept in the temporary folder.*TMPDIR"):
+        sirfast.sweep(as_file(FRAME, tmp_path))
 
 
 def test_a_damaged_file_is_named(tmp_path):

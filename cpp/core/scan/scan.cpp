@@ -73,12 +73,11 @@ void Scan::feed(const Layout& layout, std::span<const double> populations, const
       halts_[layout.region(bundle.first)] = Halt::out_of_order;
       return;
     }
-    state.reader.read(pieces, bundle.width,
-                      [&](int lane, Tile& tile, Index rows) {
-                        const RegionId region = layout.region(bundle.first + lane);
-                        take(state, region, tile, rows);
-                        return bundle.width > 1 || halt(region) == Halt::none;
-                      });
+    state.reader.read(pieces, bundle.width, [&](int lane, Tile& tile, Index rows) {
+      const RegionId region = layout.region(bundle.first + lane);
+      take(state, region, tile, rows);
+      return bundle.width > 1 || halt(region) == Halt::none;
+    });
   });
   feed_long(layout, long_entries, workers, states);
   retire(states);

@@ -10,7 +10,8 @@ namespace {
 std::uint64_t mix_text(std::uint64_t hash, std::string_view text) {
   if (text.size() < 8) return mix_word(hash, word_of_short(text));
   const std::size_t last = text.size() - 8;
-  for (std::size_t at = 0; at < last; at += 8) hash = mix_word(hash, read_at<std::uint64_t>(&text[at]));
+  for (std::size_t at = 0; at < last; at += 8)
+    hash = mix_word(hash, read_at<std::uint64_t>(&text[at]));
   return mix_word(hash + last, read_at<std::uint64_t>(&text[last]));
 }
 

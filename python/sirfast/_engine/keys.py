@@ -44,14 +44,21 @@ class KeyCodec:
         chunks = chunks_of(as_arrow(column, self.name))
         return [self._convert(chunk) for chunk in chunks]
 
+    def stored(self, scan: _core.Scan, column: int, regions: NDArray[np.int32]) -> pa.Array:
+        """The keys of some regions, as the core has them."""
+        blank, integers, offsets, text = scan.key_values(column, regions)
+        if self._kind is not None and self._kind != _TEXT:
+            return pa.array(integers, mask=blank)
+        valid = pa.py_buffer(np.packbits(~blank, bitorder="little")) if blank.any() else None
+        buffers = [valid, pa.py_buffer(offsets), pa.py_buffer(text)]
+        return pa.Array.from_buffers(_TEXT, len(blank), buffers)
+
     def restore(self, scan: _core.Scan, column: int, regions: NDArray[np.int32]) -> "pd.Index[Any]":
         """The keys of some regions, in the column's own type."""
-        blank, integers, offsets, text = scan.key_values(column, regions)
         kind = self._kind
         if kind is None or kind == _TEXT:
-            valid = pa.py_buffer(np.packbits(~blank, bitorder="little")) if blank.any() else None
-            buffers = [valid, pa.py_buffer(offsets), pa.py_buffer(text)]
-            return _text_index(pa.Array.from_buffers(_TEXT, len(blank), buffers), self.name)
+            return _text_index(self.stored(scan, column, regions), self.name)
+        blank, integers, _, _ = scan.key_values(column, regions)
         if pa.types.is_floating(kind):
             array = pa.array(_flip_negatives(integers).view(np.float64), mask=blank)
         elif kind == pa.uint64():

@@ -10,24 +10,24 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sirfast import _core
-from sirfast._base.errors import InputError, counted
+from sirfast._base.errors import TABLE_CHANGED, InputError, counted
 from sirfast._base.progress import Progress
 from sirfast._engine.keys import KeyCodec, beside_keys, key_columns, key_index
 from sirfast._engine.plan import Plan
 from sirfast._engine.quality import Findings
+from sirfast._engine.spill import PLACE, Spill
 from sirfast._normalise.numbers import number_parts
 from sirfast._normalise.populations import with_latest_populations
 from sirfast._normalise.regions import names_to_settle, settle_regions
-from sirfast._normalise.times import date_parts, date_ticks
-from sirfast._sources.arrays import Columns, concatenated, length
-from sirfast._sources.encodings import take
+from sirfast._normalise.times import as_times, date_parts, date_ticks
+from sirfast._sources.arrays import Columns, length
 from sirfast._vocabulary.dates import DAY
 
 _CORE_FIELDS = ("confirmed", "deaths", "recovered", "vaccinated", "population")
 
 
 # The most rows of a streamed table that are in memory at once, unless one region has more.
-_ROWS_HELD = 1 << 23
+_ROWS_HELD = 1 << 22
 
 
 def runs_of(sizes: NDArray[np.int64], most: int) -> Iterator[tuple[int, int]]:
@@ -64,6 +64,7 @@ class _Pass:
             new_counts=[f for f, part in plan.core_parts.items() if plan.parts[part] != part],
         )
         self.rows = 0
+        self._spilled: tuple[NDArray[np.int32], Spill] | None = None  # with its regions
         with Progress("Reading", plan.source.rows) as progress:
             is_one_batch = self._is_one_batch()
             for columns in [plan.source.whole()] if is_one_batch else plan.source.batches():
@@ -73,6 +74,7 @@ class _Pass:
                 progress(self.rows)
         for _, _, batch in self.batches_containing(self.scan.halted("out_of_order")):
             self.scan.feed_sorted(batch, self.threads)
+        self._spilled = None
 
     def settled(self) -> "_Pass":
         """With one spelling for each region and no totals: this pass, or seldom another."""
@@ -109,22 +111,37 @@ class _Pass:
     ) -> Iterator[tuple[int, int, _core.Batch]]:
         """Batches that each hold every row of ``regions[first:last]``, with those two bounds.
 
-        A table that is not in memory is read once for each, so that memory stays bounded.
+        Of a table that is not in memory, each holds a bounded number of rows.
         """
-        source = self.plan.source
-        if not source.in_memory:
-            for first, last in runs_of(self.scan.rows_of(regions), _ROWS_HELD):
-                yield first, last, self._only(np.sort(regions[first:last]))
-        elif len(regions):
+        if not len(regions):
+            return
+        if self.plan.source.in_memory:
             yield 0, len(regions), self.whole
+            return
+        if self._spilled is None or self._spilled[0] is not regions:
+            self._spilled = regions, self._spill(regions)
+        spill = self._spilled[1]
+        for run, (first, last) in enumerate(spill.runs):
+            yield first, last, self._batch_of_spilled(spill.read(run), regions[first:last])
 
-    def _only(self, regions: NDArray[np.int32]) -> _core.Batch:
-        kept, done = [], 0
+    def _spill(self, regions: NDArray[np.int32]) -> Spill:
+        spill, done = Spill(list(runs_of(self.scan.rows_of(regions), _ROWS_HELD))), 0
         with Progress("Reading again", self.rows) as progress:
             for columns in self.plan.source.batches():
-                kept.append(take(columns, self._batch(columns).mark_rows(regions)))
+                kept = {name: columns[name] for name in self._number_names() if name}
+                kept["date"] = as_times(columns["date"])  # batches may differ in their unit
+                spill.add(kept, *self._batch(columns).rows_by_region(regions))
                 progress(done := done + length(columns))
-        return self._batch(concatenated(kept))
+        return spill
+
+    def _batch_of_spilled(self, pieces: list[Columns], regions: NDArray[np.int32]) -> _core.Batch:
+        if not pieces:
+            raise InputError(TABLE_CHANGED)
+        places = [chunk.to_numpy() for piece in pieces for chunk in piece[PLACE].chunks]
+        stored = [codec.stored(self.scan, n, regions) for n, codec in enumerate(self.codecs)]
+        return self._batch_with(
+            [[(codes, values) for codes in places] for values in stored], pieces
+        )
 
     def keys(self, regions: NDArray[np.int32]) -> "pd.Index[Any]":
         return key_index(self.codecs, self.scan, regions)
@@ -145,14 +162,25 @@ class _Pass:
             populations = self.plan.populations.at(self.keys(new))
         self.scan.feed(batch, populations, self.threads)
 
-    def _batch(self, columns: Columns) -> _core.Batch:
+    def _number_names(self) -> list[str | None]:
+        """The column of each of the core's fields, and then that of new cases."""
         parts = {field: self.plan.parts[part] for field, part in self.plan.core_parts.items()}
-        keys = [codec.parts(columns[codec.name]) for codec in self.codecs]
-        numbers = [number_parts(columns[parts[f]]) if f in parts else [] for f in _CORE_FIELDS]
         # Beside cumulative cases, they show whether the first row's are all its own.
         has_both = parts["confirmed"] == "confirmed" and "new_cases" in self.plan.counts.numbers
-        new_cases = number_parts(columns["new_cases"]) if has_both else []
-        return self.scan.batch(keys, *date_parts(columns["date"]), numbers, self.threads, new_cases)
+        return [*map(parts.get, _CORE_FIELDS), "new_cases" if has_both else None]
+
+    def _batch(self, columns: Columns) -> _core.Batch:
+        keys = [codec.parts(columns[codec.name]) for codec in self.codecs]
+        return self._batch_with(keys, [columns])
+
+    def _batch_with(self, keys: list[Any], pieces: list[Columns]) -> _core.Batch:
+        dates = [date_parts(piece["date"]) for piece in pieces]
+        *numbers, new_cases = (
+            [part for piece in pieces for part in number_parts(piece[name])] if name else []
+            for name in self._number_names()
+        )
+        ticks = [part for parts, _ in dates for part in parts]
+        return self.scan.batch(keys, ticks, dates[0][1], numbers, self.threads, new_cases)
 
     def refuse(self, why: str, fault: str, remedy: str) -> None:
         """Raise if any region halted for this reason."""
