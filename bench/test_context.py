@@ -12,7 +12,8 @@ import sirfast
 
 MILESTONES = """
     window.seen = {};
-    const marks = {table: "#regions tbody tr", "first chart": "#curve svg", all: "[aria-busy=false]"};
+    const marks = {
+        table: "#regions tbody tr", "first chart": "#curve svg", all: "[aria-busy=false]"};
     new MutationObserver(() => {
         for (const [name, selector] of Object.entries(marks)) {
             if (document.querySelector(selector)) seen[name] ??= performance.now() / 1000;

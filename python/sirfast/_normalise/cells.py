@@ -21,7 +21,7 @@ from sirfast._normalise.peek import rows_where
 from sirfast._normalise.times import Dates, as_times, encode_dates, is_temporal, read_dates
 from sirfast._sources.arrays import Column, Columns, holds_text
 from sirfast._sources.encodings import take, unpacked
-from sirfast._sources.labels import Labels, joined
+from sirfast._sources.labels import Labels, if_clean, joined
 from sirfast._sources.source import Batch, Source
 from sirfast._vocabulary.header import normalise_header
 from sirfast._vocabulary.totals import is_grand_total
@@ -139,6 +139,8 @@ class _Reader:
                 return self._other(names[0], column, is_key=True)
             if not (self.is_file and holds_text(column)):
                 return column
+            if (plain := if_clean(column)) is not None:
+                return plain
         labels = joined([_without_na(Labels.of(batch[name], name)) for name in names])
         return (labels.mapped(rename) if rename else labels).as_text()
 

@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sirfast._sources.arrays import Column, encode
+from sirfast._sources.arrays import Column, encode, is_text
 from sirfast._sources.encodings import unpacked
 from sirfast._vocabulary.text import clean
 from sirfast.io.sheets import cell_text
 
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?(e[+-]\d+)?", re.ASCII)
+_CLEAN = "^[!-~]+( [!-~]+)*$"  # words of printable ASCII, with one space between them
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,27 @@ class Labels:
 def as_text(value: Any) -> str:
     """A cell of any type as text that can be read in only one way."""
     return value if isinstance(value, str) else "" if pd.isna(value) else cell_text(value)
+
+
+def if_clean(column: Column) -> pa.ChunkedArray | None:
+    """A dictionary of text in the type of `Labels.as_text`, if no value is ``NA`` or unclean.
+
+    This spares each batch of a large file a Python call for each of its names.
+    """
+    if not isinstance(column, pa.ChunkedArray) or not pa.types.is_dictionary(column.type):
+        return None
+    if not is_text(column.type.value_type):
+        return None
+    chunks, values, known = [], None, None
+    for chunk in column.chunks:
+        if known is None or not chunk.dictionary.equals(known):
+            known, values = chunk.dictionary, chunk.dictionary.cast(pa.large_string())
+            is_clean = pc.and_(pc.match_substring_regex(values, _CLEAN), pc.not_equal(values, "NA"))
+            if not pc.all(is_clean, skip_nulls=False).as_py():
+                return None
+        codes = chunk.indices.cast(pa.int32())
+        chunks.append(pa.DictionaryArray.from_arrays(codes, values, safe=False))
+    return pa.chunked_array(chunks, pa.dictionary(pa.int32(), pa.large_string()))
 
 
 def combinations(columns: Sequence[Labels]) -> tuple[NDArray[Any], list[tuple[str, ...]]]:
