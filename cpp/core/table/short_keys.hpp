@@ -46,9 +46,11 @@ class ShortKeys {
       return differs == 0;
     }
     std::uint32_t hash() const {
-      std::uint64_t hash = length;
-      for (const std::uint64_t word : words) hash = mix_word(hash, word);
-      return static_cast<std::uint32_t>(hash);
+      // The products do not wait for each other, as they would in a chain of mixes.
+      const std::uint64_t sum = words[0] * 0x9E3779B97F4A7C15ULL +
+                                words[1] * 0xC2B2AE3D27D4EB4FULL +
+                                words[2] * 0x165667B19E3779F9ULL + words[3] * 0xD6E8FEB86659FD93ULL;
+      return static_cast<std::uint32_t>(mix_word(sum >> 32, sum + length));
     }
   };
 

@@ -83,7 +83,9 @@ class Analysis(Displayed):
         columns["is_total"] = marks_of_totals(
             done.plan.counts, done.findings.index, columns["confirmed"]
         )
-        self._moments = columns["moments"][~columns["is_total"]]
+        self._moments = columns["moments"]
+        if columns["is_total"].any():
+            self._moments = self._moments[~columns["is_total"]]
         self.summary = frame_of(_labelled(columns, _SUMMARY), _SUMMARY_NAMES, done.findings.index)
 
     @cached_property
