@@ -1,7 +1,9 @@
 // The scan, its batches and the panel: what every analysis stands on.
 #include <algorithm>
+#include <cstring>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "bindings/views.hpp"
 #include "core/scan/findings.hpp"
@@ -62,18 +64,22 @@ py::tuple key_values(const Scan& scan, std::size_t column, const Array<RegionId>
   py::array_t<bool> blank(count);
   py::array_t<std::int64_t> integers(count);
   py::array_t<std::int64_t> offsets(count + 1);
-  std::vector<std::uint8_t> text;
   offsets.mutable_data()[0] = 0;
   for (Index i = 0; i < count; ++i) {
     const RegionId region = regions.data()[i];
     if (region < 0 || region >= scan.regions().size()) throw py::index_error("no such region");
     const KeyCell cell = scan.regions().cell(column, region);
-    text.insert(text.end(), cell.text.begin(), cell.text.end());
     blank.mutable_data()[i] = cell.blank;
     integers.mutable_data()[i] = cell.integer;
-    offsets.mutable_data()[i + 1] = std::ssize(text);
+    offsets.mutable_data()[i + 1] = offsets.data()[i] + std::ssize(cell.text);
   }
-  return py::make_tuple(blank, integers, offsets, to_array(text));
+  py::array_t<std::uint8_t> text(offsets.data()[count]);
+  std::uint8_t* out = text.mutable_data();
+  for (const RegionId region : to_span(regions)) {
+    const std::string_view own = scan.regions().cell(column, region).text;
+    if (!own.empty()) std::memcpy(std::exchange(out, out + own.size()), own.data(), own.size());
+  }
+  return py::make_tuple(blank, integers, offsets, text);
 }
 
 py::array_t<Index> rows_of(const Scan& scan, const Array<RegionId>& regions) {

@@ -22,6 +22,8 @@ StateOutputs add_state(py::dict& columns, Index rows) {
 py::dict summary(const Scan& scan, int threads) {
   const Index rows = std::ssize(scan.order());
   py::dict columns;
+  py::array_t<double> moments({rows, Index{sizeof(Moments) / sizeof(double)}});
+  columns["moments"] = moments;
   SummaryColumns out{
       .population = add_column<double>(columns, "population", rows),
       .first_date = add_dates(columns, "first_date", rows),
@@ -36,21 +38,13 @@ py::dict summary(const Scan& scan, int threads) {
       .lasting_onset = add_dates(columns, "lasting_onset", rows),
       .lagged = add_column<std::int8_t>(columns, "recovery", rows),
       .checksum = add_column<std::uint64_t>(columns, "checksum", rows),
+      .moments = reinterpret_cast<Moments*>(moments.mutable_data()),
       .state = add_state(columns, rows),
   };
   for (int i = 0; i < kFitFigures; ++i)
     out.fit[i] = add_column<double>(columns, kFitNames[i], rows);
   run_released(threads, [&](const Workers& workers) { summarise(scan, workers, out); });
   return columns;
-}
-
-// A row for each region, holding its Moments.
-py::array_t<double> moments(const Scan& scan) {
-  py::array_t<double> result(
-      {std::ssize(scan.order()), py::ssize_t{sizeof(Moments) / sizeof(double)}});
-  auto* out = reinterpret_cast<Moments*>(result.mutable_data());
-  for (const RegionId region : scan.order()) *out++ = scan.chosen(region).history.moments;
-  return result;
 }
 
 py::dict pool(const Array<double>& regions) {
@@ -83,7 +77,6 @@ py::dict series(const Panel& panel, const Array<Index>& sizes, int threads, py::
 
 void bind_sir(py::module_& module) {
   module.def("summary", summary, "scan"_a, "threads"_a);
-  module.def("moments", moments, "scan"_a);
   module.def("pool", pool, "moments"_a);
   module.def(
       "series_sizes", [](const Panel& panel) { return to_array(series_sizes(panel)); }, "panel"_a);

@@ -23,7 +23,7 @@ Track Scan::fresh_track(RegionId region, int way) const {
   return {Cleaner(populations_[region], way == 1 || recovery_ == Recovery::lag), {}};
 }
 
-void Scan::add_regions(std::span<const double> populations) {
+void Scan::add_regions(std::span<const double> populations, const Workers& workers) {
   const auto known = static_cast<RegionId>(populations_.size());
   if (!populations.empty() && std::ssize(populations) != regions_.size() - known) {
     throw std::invalid_argument("each new region needs one population");
@@ -34,9 +34,8 @@ void Scan::add_regions(std::span<const double> populations) {
   rows_.resize(regions_.size());
   sorted_.resize(regions_.size());
   for (int way = 0; way < ways(); ++way) {
-    for (RegionId region = known; region < regions_.size(); ++region) {
-      tracks_[way].push_back(fresh_track(region, way));
-    }
+    tracks_[way].grow(regions_.size(), workers,
+                      [&](RegionId region) { return fresh_track(region, way); });
   }
 }
 
@@ -48,7 +47,7 @@ void Scan::take(Worker& worker, RegionId region, Tile& tile, Index rows) {
 }
 
 void Scan::feed(const Layout& layout, std::span<const double> populations, const Workers& workers) {
-  add_regions(populations);
+  add_regions(populations, workers);
   std::vector<Index> long_entries;
   const auto is_short = [&](Index entry) {
     const RegionId region = layout.region(entry);

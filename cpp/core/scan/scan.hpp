@@ -1,12 +1,11 @@
 // The one pass over a table, batch by batch, in memory that grows with its regions.
 #pragma once
 
-#include <deque>
 #include <span>
 #include <stdexcept>
 #include <vector>
 
-#include "core/scan/history.hpp"
+#include "core/scan/tracks.hpp"
 #include "core/table/reader.hpp"
 
 namespace sirfast {
@@ -63,7 +62,7 @@ class Scan {
   Track fresh_track(RegionId region, int way) const;
   Halt halt(RegionId region) const { return halts_[region]; }
   void note_halt(RegionId region);
-  void add_regions(std::span<const double> populations);
+  void add_regions(std::span<const double> populations, const Workers& workers);
 
   struct Worker;
   std::vector<Worker> make_workers(const Layout& layout, const Workers& workers) const;
@@ -77,7 +76,7 @@ class Scan {
   Rules rules_;
   Recovery recovery_;
   std::vector<double> populations_;  // as given by the caller
-  std::deque<Track> tracks_[2];      // grows without moving what it holds
+  Tracks tracks_[2];
   std::vector<Halt> halts_;  // apart from the tracks, so that a look at all of them is quick
   std::vector<Index> rows_;
   std::vector<std::uint8_t> sorted_;

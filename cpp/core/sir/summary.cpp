@@ -36,6 +36,7 @@ void summarise(const Scan& scan, const Workers& workers, const SummaryColumns& o
       out.lasting_onset[at] = to_microseconds(history.lasting_onset);
       out.checksum[at] =
           history.checksum ^ std::bit_cast<std::uint64_t>(std::fmax(cleaner.population(), 0.0));
+      out.moments[at] = history.moments;
       out.lagged[at] = cleaner.lagged() ? 1 : 0;
     }
     const StateInputs inputs{out.confirmed + first,

@@ -20,6 +20,7 @@ struct SummaryColumns {
   std::int64_t* lasting_onset;
   std::int8_t* lagged;
   std::uint64_t* checksum;
+  Moments* moments;
   StateOutputs state;
 };
 

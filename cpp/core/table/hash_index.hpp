@@ -1,6 +1,7 @@
 // Numbers distinct keys in the order that they are first seen. The caller keeps the keys.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <limits>
 #include <stdexcept>
@@ -12,6 +13,11 @@ class HashIndex {
  public:
   std::int32_t size() const { return size_; }
 
+  // Makes room for this many keys in all.
+  void reserve(std::size_t keys) {
+    if (2 * keys > slots_.size()) resize(std::bit_ceil(2 * keys));
+  }
+
   // The number of the key for which `is_key(number)` holds; a new key gets the old size().
   template <class IsKey>
   std::int32_t find_or_add(std::uint32_t hash, const IsKey& is_key) {
@@ -22,7 +28,7 @@ class HashIndex {
     }
     if (size_ == std::numeric_limits<std::int32_t>::max()) throw std::length_error("too many keys");
     slots_[at] = {hash, size_++};
-    if (static_cast<std::size_t>(size_) * 2 > slots_.size()) grow();
+    if (static_cast<std::size_t>(size_) * 2 > slots_.size()) resize(slots_.size() * 4);
     return size_ - 1;
   }
 
@@ -32,8 +38,8 @@ class HashIndex {
     std::int32_t number = -1;
   };
 
-  void grow() {
-    std::vector<Slot> larger(slots_.size() * 4);
+  void resize(std::size_t slots) {
+    std::vector<Slot> larger(slots);
     const std::size_t mask = larger.size() - 1;
     for (const Slot& slot : slots_) {
       if (slot.number < 0) continue;

@@ -29,27 +29,34 @@ bool reduce(std::string_view name, std::string& letters) {
 
 bool are_plain_names(const Strings& names, Index count, const std::vector<std::string>& watched,
                      const std::vector<std::string>& beginnings) {
-  HashIndex index;
   std::vector<std::size_t> hashes;
+  hashes.reserve(watched.size() + count);
   std::string letters;
-  // Two names with one hash only cost a careful look.
-  const auto is_new = [&] {
-    const std::size_t hash = std::hash<std::string>{}(letters);
-    const auto is_same = [&](std::int32_t known) { return hashes[known] == hash; };
-    if (index.find_or_add(static_cast<std::uint32_t>(hash), is_same) < std::ssize(hashes))
-      return false;
-    hashes.push_back(hash);
-    return true;
-  };
   for (const std::string& word : watched) {
-    if (reduce(word, letters)) is_new();
+    if (reduce(word, letters)) hashes.push_back(std::hash<std::string>{}(letters));
   }
+  const std::size_t first_name = hashes.size();
   const auto begins = [&](const std::string& beginning) { return letters.starts_with(beginning); };
   for (Index row = 0; row < count; ++row) {
     if (is_null(names.validity, row)) continue;
-    if (!reduce(string_at(names, row), letters) || !is_new() ||
-        std::ranges::any_of(beginnings, begins))
+    if (!reduce(string_at(names, row), letters) || std::ranges::any_of(beginnings, begins))
       return false;
+    hashes.push_back(std::hash<std::string>{}(letters));
+  }
+
+  // In a loop of their own, look-ups wait for memory side by side. Two names with one hash only
+  // cost a careful look.
+  HashIndex index;
+  index.reserve(hashes.size());
+  std::vector<std::size_t> distinct;
+  distinct.reserve(hashes.size());
+  for (std::size_t i = 0; i < hashes.size(); ++i) {
+    const auto is_same = [&](std::int32_t known) { return distinct[known] == hashes[i]; };
+    if (index.find_or_add(static_cast<std::uint32_t>(hashes[i]), is_same) == std::ssize(distinct)) {
+      distinct.push_back(hashes[i]);
+    } else if (i >= first_name) {
+      return false;
+    }
   }
   return true;
 }

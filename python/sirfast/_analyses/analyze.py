@@ -190,7 +190,7 @@ class _Series(RowJob):
 
 
 def _summarise(scanned: Scanned) -> _Columns:
-    return _core.summary(scanned.scan, scanned.threads) | {"moments": _core.moments(scanned.scan)}
+    return _core.summary(scanned.scan, scanned.threads)
 
 
 def _labelled(columns: _Columns, names: Sequence[str]) -> dict[str, Any]:
