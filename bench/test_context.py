@@ -40,7 +40,8 @@ def test_covsirphy(race, record, tmp_path):
 
 @pytest.mark.parametrize("contender", ["sirfast", "pandas"])
 def test_workbook(race, contender, tmp_path):
-    result, path = sirfast.analyze(sirfast.datasets.simulated(40, 1000)), tmp_path / "out.xlsx"
+    result = sirfast.analyze(sirfast.datasets.simulated(regions=40, days=1000))
+    path = tmp_path / "out.xlsx"
     function = {
         "sirfast": partial(result.to_excel, path),
         "pandas": partial(result.series.to_excel, path, engine="xlsxwriter", index=False),
