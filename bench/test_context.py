@@ -69,7 +69,7 @@ def test_report(race, measure, jhu, level, tmp_path):
         times = page.evaluate("seen")
         start = page.evaluate("performance.now()")
         page.evaluate("document.querySelectorAll('#regions tbody a')[20].click()")
-        page.wait_for_function("document.querySelector('#cases svg')")
+        page.wait_for_selector("#cases svg")
         times["another region"] = (page.evaluate("performance.now()") - start) / 1000
     listing = ", ".join(f"{name} {seconds:.2f} s" for name, seconds in times.items())
     measure(f"report by {level}", f"{path.stat().st_size / 1e6:.1f} MB; {listing}")

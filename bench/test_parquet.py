@@ -1,4 +1,4 @@
-"""Tables larger than memory. This writes about 7 GB to the temporary folder."""
+"""Tables larger than memory. This needs about 45 GB in the temporary folder."""
 
 import os
 import time
