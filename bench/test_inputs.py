@@ -81,14 +81,14 @@ FORMS = {
 }
 
 
-@pytest.mark.parametrize("contender", ["sirfast", "Numba", "Polars"])
+@pytest.mark.parametrize("contender", ["sirfast", "Numba", "Polars", "the ideal frame"])
 @pytest.mark.parametrize("form", FORMS)
 def test_awkward_input(race, form, contender):
     make, numba, polars = FORMS[form]
-    data = frame = make()
+    data = frame = workload() if contender == "the ideal frame" else make()
     if contender == "Polars" and form != "object strings":
         data = pl.from_pandas(frame)
-    function = {"sirfast": summarise, "Numba": numba, "Polars": polars}[contender]
+    function = {"Numba": numba, "Polars": polars}.get(contender, summarise)
     assert_agrees(race(form, contender, partial(function, data)), frame)
 
 
