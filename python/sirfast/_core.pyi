@@ -123,7 +123,7 @@ def sweep(
 ) -> _Columns: ...
 
 @final
-class TrendSettings:
+class TrendSettings(metaclass=_Meta):
     def __init__(
         self,
         normal_quantile: float,
