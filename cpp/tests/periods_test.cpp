@@ -11,7 +11,7 @@ namespace sirfast::tests {
 namespace {
 
 TEST(cells_are_those_of_a_map_however_thinly_the_days_are_spread) {
-  std::mt19937_64 random(1);
+  std::mt19937_64 random(1);  // NOLINT(bugprone-random-generator-seed): the test must repeat
   for (const Index spread : {Index{1000}, Index{1} << 40, std::numeric_limits<Index>::max()}) {
     std::vector<std::int32_t> codes(500), cell_of_row(500);
     std::vector<std::int64_t> ticks(500);
@@ -35,7 +35,7 @@ TEST(cells_are_those_of_a_map_however_thinly_the_days_are_spread) {
 
 TEST(periods_keep_every_new_count) {
   using periods::Period;
-  std::mt19937 random(2);
+  std::mt19937 random(2);  // NOLINT(bugprone-random-generator-seed): the test must repeat
   for (const Period own : {Period::day, Period::week, Period::month}) {
     for (const Period period : {own, Period::month}) {
       std::vector<std::int64_t> seconds{-86'400'000};

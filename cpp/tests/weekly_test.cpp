@@ -84,7 +84,7 @@ TEST(wild_series_give_tables_of_the_right_shape) {
       const LockdownFit fit = fit_lockdown(kinetics.weeks, lockdowns, {&efficacy, 1});
       CHECK(fit.weeks.empty() == (fit.summary.status != 0));
     }
-    const Waves waves = fit_waves(kinetics.weeks, rows % 4, {3, 0, rows % 2 == 0});
+    const Waves waves = fit_waves(series, rows % 4, {3, 0, rows % 2 == 0});
     CHECK(static_cast<double>(waves.waves.size()) == std::max(waves.outline.waves, 1.0));
   }
 }

@@ -236,7 +236,8 @@ void write_everything(const Panel& panel, const Workers& workers, Maker& make) {
   std::iota(windows.period_starts.begin(), windows.period_starts.end(), 0);
   windows.periods.assign(panel.size(), {-days(60), days(60), 2});
   Output spans(sweep_sizes(panel, windows, workers));
-  SweepColumns sweep{spans.column<std::int32_t>(), spans.column<std::int64_t>(), {}, {}};
+  SweepColumns sweep{
+      spans.column<std::int32_t>(), spans.column<std::int64_t>(), {}, {}, spans.column<bool>()};
   for (double*& values : sweep.rates) values = make.pick(2) == 0 ? spans.column() : nullptr;
   for (double*& values : sweep.fit) values = make.pick(2) == 0 ? spans.column() : nullptr;
   write_sweep(panel, windows, spans.shares(), workers, sweep);
@@ -259,7 +260,7 @@ void write_everything(const Panel& panel, const Workers& workers, Maker& make) {
 
   const Draw draws[] = {{-1, 1}, {0, 0}, {1, -1}};
   const ScenarioSettings future{{1 + days(20) / kDay, 1.96, kNaN}, 5, 0.05, draws};
-  panel.for_each(workers, [&](const Series& series) { run_scenarios(series, {}, future); });
+  panel.for_each(workers, [&](const Series& own) { run_scenarios(own, {}, future); });
 }
 
 }  // namespace
