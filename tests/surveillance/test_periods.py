@@ -146,6 +146,14 @@ def test_periods_in_columns_take_their_year_from_the_row(names, last):
     assert (frame["new_cases"].tolist(), dates(frame)[-1]) == ([9, 2, 1], last)
 
 
+@pytest.mark.parametrize("name", ["cases", "Cases"])
+def test_a_yearly_sum_beside_periods_in_columns_is_left_out_and_named(name, told, tmp_path):
+    (tmp_path / "a.csv").write_text(f"district,year,{name},Jan,Feb,Mar\nA,2023,12,9,2,1\n")
+    frame, warning = told(incidence, tmp_path / "a.csv", counts="new")
+    assert frame["new_cases"].tolist() == [9, 2, 1]
+    assert f"Left out {name!r}" in warning
+
+
 def test_totals_that_start_again_each_year_are_carried_on(told):
     rows = pd.DataFrame({"year": [2022] * 3 + [2023] * 2, "week": [50, 51, 52, 1, 2]})
     frame, warning = told(

@@ -153,7 +153,7 @@ def _agreement(columns: tuple[Any, ...], others: list[Any], peek: Peek) -> tuple
         for dayfirst in (True, False):
             days = try_dates(found[name].tolist(), where=str, dayfirst=dayfirst)[0].astype("M8[D]")
             for side, expected in (("end", ends), ("start", ends - 6)):
-                if np.mean(days == expected) > 0.8 and len(np.unique(days)) > 1:
+                if len(np.unique(days)) > 1 and np.mean(days == expected) > 0.8:
                     return system, side
     return None, ""
 

@@ -110,6 +110,13 @@ def _melted(
     source: Source, kept: list[Any], columns: dict[Any, tuple[str, str]], key: str, options: Options
 ) -> Source:
     """`columns` has each one's count and its label under `key`. The first of `kept` dates a row."""
+    made = {key, *(measure.casefold() for measure, _ in columns.values())}
+    if taken := [name for name in kept[1:] if normalise_header(name) in made]:
+        kept = [name for name in kept if name not in taken]
+        options.notes.append(
+            f"Left out {listed(taken)}, since the counts and the {key}s were read from columns "
+            f"such as {next(iter(columns))!r}."
+        )
     batch = source.load(kept, list(columns))
     numbers = read_numbers(batch, list(columns), options, blank=options.blank)
     is_data = ~np.isnan(numbers.matrix()).all(axis=1) | Labels.of(batch[kept[0]], "").where(
