@@ -11,7 +11,15 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._base.errors import InputError
-from sirfast._sources.arrays import Column, as_arrow, chunks_of, encode, holds_objects, is_text
+from sirfast._sources.arrays import (
+    Column,
+    as_arrow,
+    chunks_of,
+    encode,
+    exportable,
+    holds_objects,
+    is_text,
+)
 from sirfast._sources.encodings import unpacked
 
 ONLY_REGION = "all"  # the name of the region in a table with no key
@@ -82,7 +90,7 @@ class KeyCodec:
         """Strings, or integers in the same order as the values."""
         kind = array.type
         if pa.types.is_dictionary(kind):
-            values = self._convert(array.dictionary)
+            values = self._convert(exportable(array.dictionary))
             return pa.DictionaryArray.from_arrays(array.indices, values, safe=False)
         if kind == pa.null():
             return self._convert(array.cast(self._kind or _TEXT))

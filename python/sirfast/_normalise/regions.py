@@ -52,7 +52,7 @@ def settle_regions(counts: Counts, names: list[str] | None = None) -> Counts:
 
 def names_to_settle(counts: Counts, distinct: "pd.Index[Any]") -> list[str]:
     """The places' names, or none if the core can see that there is nothing to settle."""
-    names = pa.array(distinct.array, from_pandas=True)
+    names = pa.array(distinct.array, pa.large_string(), from_pandas=True)
     names = names.combine_chunks() if isinstance(names, pa.ChunkedArray) else names
     if _core.names_are_plain(names, [*WATCHED_NAMES, *counts.overlapping], WATCHED_BEGINNINGS):
         return []

@@ -80,9 +80,16 @@ def decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return pa.chunked_array([c.dictionary.cast(kind).take(c.indices) for c in column.chunks], kind)
 
 
+def exportable(array: pa.Array) -> pa.Array:
+    """Short texts cast to views lack a buffer, and pyarrow up to at least 23 crashes on export."""
+    if array.type == pa.string_view() and any(buffer is None for buffer in array.buffers()[2:]):
+        return array.cast(pa.large_string())
+    return array
+
+
 def chunks_of(column: pa.ChunkedArray) -> list[pa.Array]:
     """The chunks, with their nulls counted: the core must otherwise assume that there are some."""
-    chunks: list[pa.Array] = column.chunks
+    chunks = [exportable(chunk) for chunk in column.chunks]
     for chunk in chunks:
         _ = chunk.null_count
     return chunks
