@@ -127,7 +127,8 @@ def test_batches_may_differ_in_how_they_write_dates_and_in_the_size_of_counts(
     texts = frame["date"].astype(str)
     path = as_file(frame.assign(date=texts.mask(late, texts.str.replace("-", "/")))[::-1], tmp_path)
     options = {"by": ["code", "region"], "recovery": "lag"}
-    pd.testing.assert_frame_equal(sirfast.sweep(path, **options), sirfast.sweep(frame, **options))
+    data = ds.dataset(path)  # whose text is plain, so that ISO days become Arrow dates
+    pd.testing.assert_frame_equal(sirfast.sweep(data, **options), sirfast.sweep(frame, **options))
 
 
 def test_a_temporary_folder_without_room_is_explained(tmp_path, monkeypatch):
