@@ -137,8 +137,11 @@ def concatenated(batches: list[Columns]) -> Columns:
     """Batches of the same columns, one below another. Arrow's chunks are not copied."""
 
     def whole(parts: list[Column]) -> Column:
-        if isinstance(parts[0], pa.ChunkedArray):
+        in_arrow = [isinstance(part, pa.ChunkedArray) for part in parts]
+        if all(in_arrow):
             return pa.chunked_array([c for part in parts for c in part.chunks], parts[0].type)
+        if any(in_arrow):  # as when only some batches' dates were all written as ISO days
+            return np.concatenate([np.asarray(part) for part in parts])
         series = [pd.Series(part, dtype=part.dtype, copy=False) for part in parts]
         return column_of(pd.concat(series, ignore_index=True))
 
