@@ -1,9 +1,7 @@
 // The scan, its batches and the panel: what every analysis stands on.
 #include <algorithm>
-#include <cstring>
 #include <memory>
 #include <string>
-#include <utility>
 
 #include "bindings/views.hpp"
 #include "core/scan/findings.hpp"
@@ -74,11 +72,9 @@ py::tuple key_values(const Scan& scan, std::size_t column, const Array<RegionId>
     offsets.mutable_data()[i + 1] = offsets.data()[i] + std::ssize(cell.text);
   }
   py::array_t<std::uint8_t> text(offsets.data()[count]);
-  std::uint8_t* out = text.mutable_data();
-  for (const RegionId region : to_span(regions)) {
-    const std::string_view own = scan.regions().cell(column, region).text;
-    if (!own.empty()) std::memcpy(std::exchange(out, out + own.size()), own.data(), own.size());
-  }
+  auto* out = reinterpret_cast<char*>(text.mutable_data());
+  for (const RegionId region : to_span(regions))
+    out = std::ranges::copy(scan.regions().cell(column, region).text, out).out;
   return py::make_tuple(blank, integers, offsets, text);
 }
 

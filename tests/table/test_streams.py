@@ -104,13 +104,14 @@ def test_a_column_that_only_later_files_have_is_read(tmp_path):
 
 @may_warn_of("missing_value")
 def test_more_runs_of_regions_take_no_more_passes(tmp_path, monkeypatch):
-    path, passes = as_file(by_date(FRAME), tmp_path), Counter()
+    path, passes = tmp_path / "a.parquet", Counter()
+    by_date(FRAME).to_parquet(path, row_group_size=700)
     batches = streams.Streamed.batches
     monkeypatch.setattr(streams.Streamed, "batches", lambda s: passes.update([held]) or batches(s))
     for held in (len(FRAME), 300):
         monkeypatch.setattr(scanning, "_ROWS_HELD", held)
         pd.testing.assert_frame_equal(sirfast.sweep(path, step=7), sirfast.sweep(FRAME, step=7))
-    assert passes[300] == passes[len(FRAME)] > 0
+    assert passes[300] == passes[len(FRAME)] == 2
 
 
 @may_warn_of("backlog")

@@ -27,6 +27,13 @@ class DataQualityWarning(UserWarning):
     __module__ = "sirfast"
 
 
+def reworded(error: OSError, message: str) -> OSError:
+    """An error of the same class and number, with our own message."""
+    failure = type(error)(message)
+    failure.errno = error.errno
+    return failure
+
+
 def empty_table(label: str = "The table") -> InputError:
     """The error for a table with no data."""
     return InputError(f"{label} is empty. Give it a header, and a row for each region and date.")

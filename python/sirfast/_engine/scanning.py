@@ -21,6 +21,7 @@ from sirfast._normalise.populations import with_latest_populations
 from sirfast._normalise.regions import names_to_settle, settle_regions
 from sirfast._normalise.times import as_times, date_parts, date_ticks
 from sirfast._sources.arrays import Columns, length
+from sirfast._sources.encodings import take
 from sirfast._vocabulary.dates import DAY
 
 _CORE_FIELDS = ("confirmed", "deaths", "recovered", "vaccinated", "population")
@@ -64,7 +65,6 @@ class _Pass:
             new_counts=[f for f, part in plan.core_parts.items() if plan.parts[part] != part],
         )
         self.rows = 0
-        self._spilled: tuple[NDArray[np.int32], Spill] | None = None  # with its regions
         with Progress("Reading", plan.source.rows) as progress:
             is_one_batch = self._is_one_batch()
             for columns in [plan.source.whole()] if is_one_batch else plan.source.batches():
@@ -72,9 +72,9 @@ class _Pass:
                 self._feed(self.whole if is_one_batch else self._batch(columns), known)
                 self.rows += length(columns)
                 progress(self.rows)
-        for _, _, batch in self.batches_containing(self.scan.halted("out_of_order")):
+        unsorted = self.scan.halted("out_of_order")
+        for _, _, batch in self.batches_containing(unsorted, self.spill(unsorted)):
             self.scan.feed_sorted(batch, self.threads)
-        self._spilled = None
 
     def settled(self) -> "_Pass":
         """With one spelling for each region and no totals: this pass, or seldom another."""
@@ -107,30 +107,30 @@ class _Pass:
         return self._batch(self.plan.source.whole())
 
     def batches_containing(
-        self, regions: NDArray[np.int32]
+        self, regions: NDArray[np.int32], spill: Spill | None
     ) -> Iterator[tuple[int, int, _core.Batch]]:
         """Batches that each hold every row of ``regions[first:last]``, with those two bounds.
 
-        Of a table that is not in memory, each holds a bounded number of rows.
+        `spill` is what `spill` gave for these regions.
         """
-        if not len(regions):
-            return
-        if self.plan.source.in_memory:
+        if spill is not None:
+            for run, (first, last) in enumerate(spill.runs):
+                yield first, last, self._batch_of_spilled(spill.read(run), regions[first:last])
+        elif len(regions):
             yield 0, len(regions), self.whole
-            return
-        if self._spilled is None or self._spilled[0] is not regions:
-            self._spilled = regions, self._spill(regions)
-        spill = self._spilled[1]
-        for run, (first, last) in enumerate(spill.runs):
-            yield first, last, self._batch_of_spilled(spill.read(run), regions[first:last])
 
-    def _spill(self, regions: NDArray[np.int32]) -> Spill:
+    def spill(self, regions: NDArray[np.int32]) -> Spill | None:
+        """These regions' rows in runs of bounded size, or None if no rows need reading again."""
+        if self.plan.source.in_memory or not len(regions):
+            return None
         spill, done = Spill(list(runs_of(self.scan.rows_of(regions), _ROWS_HELD))), 0
+        names = [*filter(None, self._number_names()), "date"]
         with Progress("Reading again", self.rows) as progress:
             for columns in self.plan.source.batches():
-                kept = {name: columns[name] for name in self._number_names() if name}
-                kept["date"] = as_times(columns["date"])  # batches may differ in their unit
-                spill.add(kept, *self._batch(columns).rows_by_region(regions))
+                rows, counts = self._batch(columns).rows_by_region(regions)
+                kept = take({name: columns[name] for name in names}, rows)
+                kept["date"] = as_times(kept["date"])  # batches may differ in their unit
+                spill.add(kept, counts)
                 progress(done := done + length(columns))
         return spill
 
@@ -234,7 +234,11 @@ class Scanned:
 
     def batches_containing(self) -> Iterator[tuple[int, int, _core.Batch]]:
         """Batches that each hold the regions from one position up to another."""
-        return self._pass.batches_containing(self._order)
+        return self._pass.batches_containing(self._order, self._spill)
+
+    @cached_property
+    def _spill(self) -> Spill | None:
+        return self._pass.spill(self._order)
 
     def frame(self, columns: dict[str, Any]) -> pd.DataFrame:
         """A result with key columns in place of the core's ``position`` column. Copies nothing."""

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from sirfast._base.errors import reworded
 from sirfast._sources.arrays import Columns, as_arrow
 from sirfast._sources.streams import columns_of
 
@@ -29,10 +30,9 @@ class Spill:
             self._file = io.BytesIO() if len(runs) == 1 else tempfile.TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, self._file.close)
 
-    def add(self, columns: Columns, rows: NDArray[np.int64], counts: NDArray[np.int64]) -> None:
-        """Keep some `rows` of a batch. They are in order of their regions, `counts` of each."""
+    def add(self, columns: Columns, counts: NDArray[np.int64]) -> None:
+        """Keep rows that are in order of their regions, `counts` of each."""
         table = pa.table({name: _narrowed(as_arrow(c, name)) for name, c in columns.items()})
-        table = table.take(rows)
         starts = np.append(0, counts.cumsum())
         for pieces, (first, last) in zip(self._pieces, self.runs, strict=True):
             if starts[first] == starts[last]:
@@ -71,10 +71,9 @@ def _explaining() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        failure = type(error)(
+        message = (
             f"The table is too large for memory, and its rows cannot be kept in the temporary "
             f"folder: {error.strerror}. Set TMPDIR to a folder with about 25 bytes free for each "
             "row, or give a Dask DataFrame."
         )
-        failure.errno = error.errno
-        raise failure from error
+        raise reworded(error, message) from error

@@ -18,6 +18,7 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from sirfast._base.display import short
+from sirfast._base.errors import reworded
 from sirfast._base.regions import name_of
 from sirfast.io.excel_writing import new_workbook
 
@@ -51,9 +52,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         reason = error.strerror
         if isinstance(error, PermissionError) and sys.platform == "win32":
             reason = f"{reason}. If the file is open in another program, such as Excel, close it."
-        failure = type(error)(f"Cannot write {path}: {reason}")
-        failure.errno = error.errno
-        raise failure from error
+        raise reworded(error, f"Cannot write {path}: {reason}") from error
     finally:
         partial.unlink(missing_ok=True)
 
