@@ -12,9 +12,9 @@ import pandas
 
 with atheris.instrument_imports(include=["sirfast"]):
     import sirfast
-    import sirfast._analyses.analyze
     import sirfast._analyses.incidence
     import sirfast._analyses.read
+    import sirfast._analyze
 
 SEEDS = [
     "region,date,cases,deaths,population\nA,2020-03-01,1,0,90\nA,2020-03-02,3,,\n",

@@ -46,7 +46,6 @@ __all__ = [
 
 if _TYPE_CHECKING:
     from sirfast import datasets, plot
-    from sirfast._analyses.analyze import Analysis, analyze
     from sirfast._analyses.change_points import ChangePoints, change_points
     from sirfast._analyses.forecasting.backtest import backtest
     from sirfast._analyses.forecasting.backtest_result import Backtest
@@ -65,12 +64,13 @@ if _TYPE_CHECKING:
     from sirfast._analyses.trend import trend
     from sirfast._analyses.trend_result import Trend
     from sirfast._analyses.waves import Waves, waves
+    from sirfast._analyze import Analysis, analyze
     from sirfast._base.config import __version__, show_config
     from sirfast.report.html import write_report
 else:
     # Loaded on first use, so that the import and `sirfast --help` do not wait for pandas.
     _HOMES = {
-        "Analysis": "_analyses.analyze",
+        "Analysis": "_analyze",
         "Backtest": "_analyses.forecasting.backtest_result",
         "ChangePoints": "_analyses.change_points",
         "Forecast": "_analyses.forecasting.result",
@@ -80,7 +80,7 @@ else:
         "Trend": "_analyses.trend_result",
         "Waves": "_analyses.waves",
         "__version__": "_base.config",
-        "analyze": "_analyses.analyze",
+        "analyze": "_analyze",
         "backtest": "_analyses.forecasting.backtest",
         "change_points": "_analyses.change_points",
         "fit_lockdown": "_analyses.lockdown",

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from sirfast import _core
+from sirfast._analyses.result import Result
 from sirfast._analyses.weekly import labelled, status_line
 from sirfast._base.checks import check_whole
-from sirfast._base.display import Displayed
 from sirfast._base.errors import InputError, counted
 from sirfast._engine import Data, Needs, Request, Scanned, Shared, Tables, per_region, takes_shared
 
@@ -27,7 +27,7 @@ CAVEAT = (
 )
 
 
-class ChangePoints(Displayed):
+class ChangePoints(Result):
     """The result of `change_points`.
 
     Attributes
@@ -36,8 +36,8 @@ class ChangePoints(Displayed):
         One row for each region and ``period``: its ``start`` and ``end``; ``beta``, ``gamma`` and
         ``r_eff``, each with ``_lower`` and ``_upper``; its ``cases``; ``beta_change``, the share by
         which β differs from the period before; and whether it is ``doubtful``.
-    regions : pandas.DataFrame
-        One row for each region, indexed by its key: ``n_periods`` and ``status``.
+    summary, regions : pandas.DataFrame
+        One row for each region, indexed by its key: ``n_periods``, ``status`` and ``is_total``.
     fitted : pandas.DataFrame
         New ``cases`` a day by region and ``date``, and those ``fitted`` by the period's β.
     quality : pandas.DataFrame
@@ -45,12 +45,16 @@ class ChangePoints(Displayed):
     """
 
     __module__ = "sirfast"
+    _FIGURE, _TABLES = "change_points", ("periods", "fitted")
 
     def __init__(self, tables: Tables) -> None:
         self.periods = tables["periods"]
-        self.regions = tables["regions"]
+        self.summary = self.regions = tables["regions"]
         self.fitted = tables["fitted"]
         self.quality = tables["quality"]
+
+    def _first_region(self) -> object:
+        return self.regions.index[0]
 
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         return (

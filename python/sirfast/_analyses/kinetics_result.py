@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from sirfast._analyses.result import Result
 from sirfast._analyses.weekly import status_line, t_quantiles
 from sirfast._base.checks import check_positive
-from sirfast._base.display import Displayed
 from sirfast._base.errors import InputError, counted
 from sirfast._base.regions import positions_in
 from sirfast._engine import Population, Tables
@@ -31,7 +31,7 @@ _ACROSS = [
 ]  # fmt: skip
 
 
-class Kinetics(Displayed):
+class Kinetics(Result):
     """The result of `kinetics`.
 
     Attributes
@@ -48,6 +48,7 @@ class Kinetics(Displayed):
     """
 
     __module__ = "sirfast"
+    _FIGURE, _TABLES = "kinetics", ("phases", "weekly", "across")
 
     def __init__(self, tables: Tables) -> None:
         self.summary = tables["summary"]
@@ -57,8 +58,8 @@ class Kinetics(Displayed):
 
     @cached_property
     def across(self) -> pd.DataFrame:
-        """For each figure: the regions that have it, its mean and SD, and the mean's interval."""
-        figures = self.summary.filter(_ACROSS)
+        """By figure, without totals: the regions that have it, its mean, SD and interval."""
+        figures = self.summary[~self.summary["is_total"]].filter(_ACROSS)
         n, mean, sd = figures.count(), figures.mean(), figures.std()
         half = t_quantiles(n.to_numpy() - 1) * sd / np.sqrt(n)
         columns = {"n": n, "mean": mean, "sd": sd, "lower": mean - half, "upper": mean + half}
@@ -103,7 +104,9 @@ class Kinetics(Displayed):
             name: table[positions_in(summary.index, table) >= 0].reset_index(drop=True)
             for name, table in rest.items()
         }
-        return Kinetics({"summary": summary, **tables})
+        result = Kinetics({"summary": summary, **tables})
+        result._inputs = self._inputs
+        return result
 
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         return (

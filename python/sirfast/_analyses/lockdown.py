@@ -10,8 +10,8 @@ import pandas as pd
 from sirfast import _core
 from sirfast._analyses.efficacy import Efficacy, efficacies_of
 from sirfast._analyses.phases import Phases, lockdowns_of, require_some_lockdown
+from sirfast._analyses.result import Result
 from sirfast._analyses.weekly import areas_of, check_delay, labelled, status_line
-from sirfast._base.display import Displayed
 from sirfast._base.errors import counted
 from sirfast._engine import (
     Data,
@@ -47,7 +47,7 @@ CAVEAT = (
 )
 
 
-class LockdownFit(Displayed):
+class LockdownFit(Result):
     """The result of `fit_lockdown`.
 
     Attributes
@@ -63,6 +63,7 @@ class LockdownFit(Displayed):
     """
 
     __module__ = "sirfast"
+    _FIGURE, _TABLES = "lockdown", ("fitted",)
 
     def __init__(self, tables: Tables) -> None:
         self.summary = tables["summary"]

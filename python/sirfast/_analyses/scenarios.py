@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from sirfast import _core
 from sirfast._analyses import change_points
 from sirfast._analyses.plans import Plans
+from sirfast._analyses.result import Result
 from sirfast._analyses.weekly import labelled, status_line
 from sirfast._base.checks import check_whole
-from sirfast._base.display import Displayed
 from sirfast._base.errors import InputError, counted
 from sirfast._base.memory import require_memory
 from sirfast._base.regions import name_of
@@ -32,7 +32,7 @@ CAVEAT = (
 )
 
 
-class Scenarios(Displayed):
+class Scenarios(Result):
     """The result of `scenarios`.
 
     Attributes
@@ -50,12 +50,16 @@ class Scenarios(Displayed):
     """
 
     __module__ = "sirfast"
+    _FIGURE, _TABLES = "scenarios", ("series",)
 
     def __init__(self, tables: Tables) -> None:
         self.series = tables["series"]
         self.summary = tables["summary"]
         self.quality = tables["quality"]
         self._regions = tables["regions"]
+
+    def _first_region(self) -> object:
+        return self._regions.index[0]
 
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         names = counted(len(self.summary["scenario"].cat.categories), "scenario")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sirfast._base.display import Displayed
+from sirfast._analyses.result import Result
 from sirfast._base.errors import counted
 
 STATUSES = ("ok", "few_cases", "stale")  # as the core numbers them
@@ -55,7 +55,7 @@ def headline(summary: pd.DataFrame) -> pd.DataFrame:
     return table.round(digits | dict.fromkeys(["rt", "rt_lower", "rt_upper"], 2))
 
 
-class Trend(Displayed):
+class Trend(Result):
     """The result of `trend`.
 
     Attributes
@@ -70,6 +70,7 @@ class Trend(Displayed):
     """
 
     __module__ = "sirfast"
+    _FIGURE, _TABLES = "trend", ("series",)
 
     def __init__(
         self, summary: pd.DataFrame, quality: pd.DataFrame, level: float, series: Callable[[], Any]

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from sirfast import _core
+from sirfast._analyses.result import Result
 from sirfast._analyses.weekly import labelled, status_line
 from sirfast._base.checks import check_whole
-from sirfast._base.display import Displayed
 from sirfast._base.errors import counted
 from sirfast._engine import (
     Data,
@@ -37,7 +37,7 @@ CAVEAT = (
 )
 
 
-class Waves(Displayed):
+class Waves(Result):
     """The result of `waves`.
 
     Attributes
@@ -58,6 +58,7 @@ class Waves(Displayed):
     """
 
     __module__ = "sirfast"
+    _FIGURE, _TABLES = "waves", ("regions", "fitted", "curves", "fisher_pry")
 
     def __init__(self, tables: Tables) -> None:
         self.summary = tables["summary"]
@@ -80,6 +81,9 @@ class Waves(Displayed):
             observed=observed / (1 - observed),
             fitted=rows["completed"] / (1 - rows["completed"]),
         )
+
+    def _first_region(self) -> object:
+        return self.regions.index[0]
 
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         found = counted(int(self.regions["n_waves"].sum()), "logistic wave")

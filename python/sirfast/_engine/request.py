@@ -6,7 +6,8 @@ import math
 import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
+from functools import wraps
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ import pandas as pd
 from sirfast._base.checks import check_count, check_positive
 from sirfast._base.config import usable_cores
 from sirfast._base.errors import InputError
+from sirfast._base.inputs import KeepsInputs, guarding_inputs
 from sirfast._normalise.options import Options
 from sirfast._vocabulary.dates import DAY, parse_dates
 
@@ -122,7 +124,17 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def takes_shared(function: _Function) -> _Function:
-    """Spell out an analysis's ``**shared`` in its signature, for help and completion."""
+    """Spell out an analysis's ``**shared`` in its signature, and guard the files that it reads."""
+
+    @wraps(function)
+    def guarded(*args: Any, **kwargs: Any) -> Any:
+        earlier = (own._inputs for own in (*args, *kwargs.values()) if isinstance(own, KeepsInputs))
+        with guarding_inputs(frozenset().union(*earlier)) as inputs:
+            result = function(*args, **kwargs)
+        if inputs and isinstance(result, KeepsInputs):
+            result._inputs = frozenset(inputs)
+        return result
+
     signature = inspect.signature(function)
     defaults = {own.name: own.default for kind in (Options, Request) for own in fields(kind)}
     shared = (
@@ -130,8 +142,8 @@ def takes_shared(function: _Function) -> _Function:
         for name in Shared.__annotations__
     )
     own = list(signature.parameters.values())[:-1]
-    vars(function)["__signature__"] = signature.replace(parameters=[*own, *shared])
-    return function
+    vars(guarded)["__signature__"] = signature.replace(parameters=[*own, *shared])
+    return cast(_Function, guarded)
 
 
 def midnight(name: str, value: object) -> float:

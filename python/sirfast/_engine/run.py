@@ -46,6 +46,13 @@ class Survey(Generic[T]):
         """Which regions are sums of others. Ask before `notes`, to which it may add."""
         return marks_of_totals(self.plan.counts, self.findings.index)
 
+    def totals_in(self, table: pd.DataFrame) -> NDArray[np.bool_]:
+        """Which rows are of totals, in a table that has a row for each region or key columns."""
+        index = self.findings.index
+        if table.index.names == index.names:
+            return self.totals
+        return self.totals[positions_in(index, table)]
+
     def notes(self) -> list[str]:
         """Sentences for the call's one warning."""
         plan, findings = self.plan, self.findings
@@ -97,6 +104,8 @@ def per_region(
     tables = done.parts[0]
     if done.order is not None:
         tables = {name: _joined([part[name] for part in done.parts], done) for name in tables}
+    for name in tables.keys() & {"summary", "regions"}:
+        tables[name]["is_total"] = done.totals_in(tables[name])
     warn([*done.notes(), *review(done.findings.index)])
     return {**tables, "quality": done.findings.table()}
 

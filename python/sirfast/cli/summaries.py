@@ -63,7 +63,7 @@ def _report(arguments: Namespace) -> None:
 
 
 def _write(analysis: "Analysis", output: Any, **page: Any) -> None:
-    from sirfast._analyses.analyze import CAVEAT, HEADLINE
+    from sirfast._analyses.sir import CAVEAT, HEADLINE
     from sirfast.cli.output import emit
 
     ending = output and output.suffix.lower()

@@ -22,6 +22,7 @@ import pyarrow as pa
 
 from sirfast._base.display import printable
 from sirfast._base.errors import InputError, counted, listed
+from sirfast._base.inputs import note_input, refuse_to_replace
 from sirfast.io import limits
 
 
@@ -96,12 +97,16 @@ def never_reading(output: Path | None) -> Iterator[None]:
         _OUTPUT.reset(token)
 
 
+def _admit(path: Path) -> None:
+    note_input(path)
+    if output := _OUTPUT.get():
+        refuse_to_replace(output, [path])
+
+
 def on_disk(path: Path, data: Bytes | None = None) -> File:
     """One file, which may be compressed. A pipe gives its `data` only once."""
     label, whole, head = printable(str(path)), str(path.absolute()), b""
-    with suppress(OSError):
-        if (output := _OUTPUT.get()) and path.samefile(output):
-            raise InputError(f"The output would replace the input {label}. Give it another name.")
+    _admit(path)
     if path.is_file() and whole.isprintable():
         with suppress(OSError), path.open("rb") as file:
             head = file.read(8)
@@ -210,6 +215,7 @@ def _tables(
 
 
 def _contents(path: Path) -> Bytes:
+    _admit(path)
     try:
         with path.open("rb") as file:
             if path.stat().st_size < limits.FREE_BYTES:

@@ -19,8 +19,11 @@ import pyarrow.parquet
 
 from sirfast._base.display import short
 from sirfast._base.errors import reworded
+from sirfast._base.inputs import refuse_to_replace
 from sirfast._base.regions import name_of
 from sirfast.io.excel_writing import new_workbook
+
+TABLE_ENDINGS = (".csv", ".parquet", ".json", ".xlsx", ".html")
 
 # A spreadsheet would run text that starts like this as a formula.
 _FORMULA = r"^([\t\r]|\s*[=+\-@])"
@@ -36,6 +39,7 @@ th{position:sticky;top:0;background:#eef1f5}</style><table>
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` if the block ends well, and otherwise vanishes."""
     target = Path(path).expanduser().resolve()
+    refuse_to_replace(target)
     partial = target.with_name(f".sirfast-{secrets.token_hex(6)}.partial")
     try:
         with partial.open("xb") as file:

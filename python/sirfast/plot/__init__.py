@@ -8,7 +8,7 @@ from sirfast.plot._changes import change_points, scenarios
 from sirfast.plot._forecasts import backtest, forecast, nowcast
 from sirfast.plot._sir import compartments, herd_regimes, rates, universal_rule
 from sirfast.plot._trend import trend
-from sirfast.plot._weekly import fisher_pry, kinetics, waves
+from sirfast.plot._weekly import fisher_pry, kinetics, lockdown, waves
 from sirfast.plot._windows import heat_map, reproduction_number
 
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "heat_map",
     "herd_regimes",
     "kinetics",
+    "lockdown",
     "nowcast",
     "rates",
     "reproduction_number",

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from sirfast import Kinetics, LockdownFit, Waves
 
+_LEVEL_AXES = ("Week, less the reporting delay", "Cases a day\n(per km² if an area was given)")
 _UNSEEN = {
     "facecolor": "none",
     "edgecolor": GREY,
@@ -51,8 +52,7 @@ def kinetics(
     """
     own = Region(result.summary.index, region)
     weekly = own.rows(result.weekly).dropna(subset="level")
-    y = "Cases a day\n(per km² if an area was given)"
-    axes = begin(ax, f"Weekly kinetics: {own.name}", "Week, less the reporting delay", y)
+    axes = begin(ax, f"Weekly kinetics: {own.name}", *_LEVEL_AXES)
     if weekly.empty:
         return finish(axes, note="There is no full week with cases.")
     axes.plot(weekly["week"], weekly["level"], "o", color=GREY, markersize=3, label="Weekly level")
@@ -69,6 +69,41 @@ def kinetics(
             label = "_again"
     if model is not None and len(fitted := own.rows(model.fitted)):
         axes.plot(fitted["week"], fitted["fitted"], "--", color=GREEN, label="Lockdown model")
+    axes.set_yscale("log")
+    return finish(axes)
+
+
+def lockdown(result: "LockdownFit", *, region: object = None, ax: "Axes | None" = None) -> Axes:
+    """Weekly levels and the lockdown model's fit on a logarithmic axis, with lockdowns shaded.
+
+    Parameters
+    ----------
+    result : LockdownFit
+        From `sirfast.fit_lockdown`.
+    region : key, optional
+        It may be left out if there is only one.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sirfast
+    >>> table = sirfast.datasets.simulated(regions=1, days=400)
+    >>> axes = sirfast.plot.lockdown(sirfast.fit_lockdown(table, efficacy=0.7))
+    """
+    own = Region(result.summary.index, region)
+    rows = own.rows(result.fitted)
+    axes = begin(ax, f"Lockdown model: {own.name}", *_LEVEL_AXES)
+    if not rows["fitted"].notna().any():
+        return finish(axes, note=f"No fit: {result.summary['status'].iloc[own.position]}.")
+    axes.plot(rows["week"], rows["level"], "o", color=GREY, markersize=3, label="Weekly level")
+    axes.plot(rows["week"], rows["fitted"], color=GREEN, label="Lockdown model")
+    shade = {"transform": axes.get_xaxis_transform(), "color": BLUE, "alpha": 0.12, "lw": 0}
+    axes.fill_between(rows["week"], 0, 1, rows["efficacy"] > 0, label="Lockdown", **shade)
     axes.set_yscale("log")
     return finish(axes)
 

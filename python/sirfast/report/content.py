@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sirfast._analyses.analyze import Analysis, analyze
 from sirfast._analyses.forecasting.completeness import incomplete_rows
 from sirfast._analyses.forecasting.pools import is_snapshot_level
+from sirfast._analyses.sir import SirResult
 from sirfast._analyses.trend import TrendRun, trend
 from sirfast._analyses.trend_result import Trend
 from sirfast._base.errors import InputError, unwarned
@@ -43,7 +43,7 @@ class Table:
 
     plan: Plan
     origin: str  # the file's name, if there is one
-    analysis: Analysis | None = None
+    analysis: SirResult | None = None
 
 
 class Content:
@@ -97,7 +97,7 @@ class Content:
             "record": partial(outlook.record_section, plan, regions),
             "changes": partial(history.changes_section, plan, regions, period),
             "sir": lambda: history.sir_section(
-                self.table.analysis or analyze(plan), regions, window
+                self.table.analysis or SirResult(plan, plan.request), regions, window
             ),
             "kinetics": partial(history.kinetics_section, plan, regions, period),
             "waves": partial(history.waves_section, plan, regions, period),

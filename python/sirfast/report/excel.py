@@ -1,20 +1,18 @@
 """The workbook of an analysis."""
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from sirfast._analyses.sir import SirResult
 from sirfast._base.palette import BLUE, INK
 from sirfast.io.excel_writing import SHEET_ROWS, new_workbook, write_text
 from sirfast.io.writing import replacing
 from sirfast.report.wording import LIMITS
 
-if TYPE_CHECKING:
-    from sirfast import Analysis
 
-
-def write_workbook(analysis: "Analysis", path: str | os.PathLike[str], title: str) -> None:
+def write_workbook(analysis: SirResult, path: str | os.PathLike[str], title: str) -> None:
     """Write the sheets ``summary``, ``onsets``, ``quality``, ``series`` and ``about``."""
     summary = analysis.summary.reset_index()
     removed = summary["removed"].where(summary["removed"] > 0)

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from sirfast._analyses.analyze import Analysis
 from sirfast._analyses.change_points import change_points
 from sirfast._analyses.kinetics import kinetics
+from sirfast._analyses.sir import SirResult
 from sirfast._analyses.sweep import sweep
 from sirfast._analyses.waves import waves
 from sirfast._base.regions import local
@@ -37,7 +37,7 @@ def problems(quality: pd.DataFrame, regions: Regions, words: dict[str, Any]) -> 
     return {"rows": own[(own["region"] >= 0) & own["problem"].isin(words)], "words": words}
 
 
-def sir_section(analysis: Analysis, regions: Regions, window: int) -> Section:
+def sir_section(analysis: SirResult, regions: Regions, window: int) -> Section:
     """Rates, fits and the herd index."""
     plan, summary = analysis._plan, analysis.summary
     if summary["population"].isna().all():

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from numpy.typing import ArrayLike
 
 import sirfast
-from sirfast._analyses.analyze import Analysis
+from sirfast._analyses.sir import SirResult
 from sirfast._base import palette
 from sirfast._base.checks import check_count
 from sirfast._base.errors import counted, warn
@@ -88,7 +88,8 @@ def write_report(
 
 
 def write_analysis(
-    analysis: Analysis,
+    analysis: SirResult,
+    origin: str,
     path: str | os.PathLike[str],
     title: str,
     window: int,
@@ -96,7 +97,7 @@ def write_analysis(
 ) -> None:
     """See `Analysis.to_html`. The analysis has warned of its table, and the page shows the rest."""
     analysis.series  # noqa: B018  # refuses a table that has changed since
-    table = Table(analysis._plan, analysis._origin, analysis=analysis)
+    table = Table(analysis._plan, origin, analysis=analysis)
     _write(Content(table, serial_interval), path, title, window, None)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sirfast._analyses.forecasting.history import Floats
 from sirfast._analyses.forecasting.score import COVERAGES, PARTS, ratio
 from sirfast._analyses.forecasting.tasks import Tasks
-from sirfast._base.display import Displayed
+from sirfast._analyses.result import Result
 from sirfast._base.errors import counted
 
 # In the order of the core's ``BacktestScore``.
@@ -47,7 +47,7 @@ class Replayed:
         return Replayed(replace(tasks[0], **arrays), join(parts, "observed"), join(parts, "scores"))
 
 
-class Backtest(Displayed):
+class Backtest(Result):
     """The result of `backtest`.
 
     Attributes
@@ -66,6 +66,7 @@ class Backtest(Displayed):
     """
 
     __module__ = "sirfast"
+    _FIGURE, _TABLES = "backtest", ("scores",)
 
     def __init__(self, replayed: Replayed, levels: Floats, period: str, target: str) -> None:
         self._replayed, self._tasks, self._levels = replayed, replayed.tasks, levels
@@ -114,6 +115,9 @@ class Backtest(Displayed):
         tasks = (series * shape[1] + np.arange(shape[1])) * shape[2] + horizon - 1
         observed = self._replayed.observed.ravel()[tasks]
         return self._tasks.frame(tasks, self._tasks.intervals(tasks) | {"observed": observed})
+
+    def _first_region(self) -> object:
+        return self._tasks.index[0]
 
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         series, origins, _ = self._tasks.statuses.shape

@@ -10,14 +10,15 @@ import pandas as pd
 from sirfast._analyses.forecasting.history import Floats, History, as_dates
 from sirfast._analyses.forecasting.hubverse import write_hubverse
 from sirfast._analyses.forecasting.tasks import STATUSES, Tasks
+from sirfast._analyses.result import Result
 from sirfast._analyses.weekly import labelled, status_line
-from sirfast._base.display import Displayed
 from sirfast._base.errors import counted
+from sirfast._base.inputs import guarding_inputs
 from sirfast._engine import DateLike
 from sirfast._engine.keys import beside_keys, key_columns
 
 
-class Forecast(Displayed):
+class Forecast(Result):
     """The result of `forecast` or `nowcast`.
 
     Attributes
@@ -41,6 +42,7 @@ class Forecast(Displayed):
     """
 
     __module__ = "sirfast"
+    _FIGURE, _TABLES = "forecast", ("quantiles", "reported", "delays")
 
     def __init__(
         self,
@@ -63,7 +65,7 @@ class Forecast(Displayed):
         return self._tasks.quantiles(self._levels)
 
     @cached_property
-    def summary(self) -> pd.DataFrame:
+    def summary(self) -> pd.DataFrame:  # type: ignore[override]
         statuses = self._tasks.statuses.ravel()
         every = np.arange(len(statuses))
         columns = self._tasks.intervals(every)
@@ -97,7 +99,11 @@ class Forecast(Displayed):
             after the origin.
         """
         parts = self._tasks.quantiles_in_parts(self._levels)
-        write_hubverse(parts, self._tasks.index, self.period, path, target, reference_date)
+        with guarding_inputs(self._inputs):
+            write_hubverse(parts, self._tasks.index, self.period, path, target, reference_date)
+
+    def _first_region(self) -> object:
+        return self._tasks.index[0]
 
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         kind = "Nowcast" if self._is_nowcast else "Forecast"

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, listed
+from sirfast._base.inputs import note_input
 from sirfast.io.downloading import pinned_files
 
 _URL = (
@@ -57,6 +58,7 @@ def open_shapes(shapes: str | os.PathLike[str]) -> Layers:
 
 def _read(path: Path) -> Layers:
     try:
+        note_input(path)
         document = json.loads(path.read_bytes())
         layers = _topology(document) if document["type"] == "Topology" else _features(document)
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
