@@ -34,7 +34,7 @@ Flow::Flow(Kind kind, std::span<const double> days, std::span<const double> tota
       total_(total),
       least_error_(kLeastErrors[kind]),
       tau_(days.size()),
-      weekdays_(days.size(), 7) {
+      weekdays_(days.size(), WeekdayFactors::kNoWeekday) {
   const Index last = std::ssize(days) - 1;
   reports_.reserve(last);
   Index first = 0, daily_steps = 0;
@@ -85,21 +85,17 @@ void Flow::apply_weekdays() {
 // A report of several days is shared among them as the present factors have it.
 void Flow::fit_weekdays() {
   if (!has_weekdays_) return;
-  // Each weekday begins with a little evidence for the factor that it has.
-  std::array<double, 8> seen{1, 1, 1, 1, 1, 1, 1, 1}, expected = seen;
   for (const FlowReport& report : reports_) {
     const double mean = report.mean();
     if (!report.is_usable() || !(mean > 0)) continue;
     const double count = std::min(report.count, kLargestWeekdayRatio * (mean + 1));
     const double weight = 1 / (noise_.at(mean) * report.exposure);
     for (Index row = report.first + 1; row <= report.last; ++row) {
-      seen[weekdays_[row]] += weight * step_exposure(row) * count;
-      expected[weekdays_[row]] += weight * step_exposure(row) * mean;
+      const double share = weight * step_exposure(row);
+      weekday_factors_.add(weekdays_[row], share * count, share * mean);
     }
   }
-  double week = 0;
-  for (int day = 0; day < 7; ++day) week += weekday_factors_[day] *= seen[day] / expected[day];
-  for (int day = 0; day < 7; ++day) weekday_factors_[day] *= 7 / week;
+  weekday_factors_.update();
   apply_weekdays();
 }
 
@@ -217,12 +213,8 @@ double Flow::cost_of_exposure() const {
 }
 
 double Flow::weekday_delay() const {
-  double waiting = 0, least = 0, sum = 0;
-  for (int day = 0; day < 7; ++day) {
-    sum += waiting += 1 - weekday_factors_[day];
-    least = std::min(least, waiting);
-  }
-  return sum / 7 - least;
+  const auto waiting = weekday_factors_.days_unreported();
+  return std::accumulate(waiting.begin(), waiting.end(), 0.0) / 7;
 }
 
 std::vector<Totals> Flow::totals() const {

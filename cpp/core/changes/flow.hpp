@@ -1,12 +1,12 @@
 // A region's new cases, or its removals, as reports with weekday factors and a variance.
 #pragma once
 
-#include <array>
 #include <span>
 #include <vector>
 
 #include "core/changes/noise.hpp"
 #include "core/changes/partition.hpp"
+#include "core/fitting/weekdays.hpp"
 
 namespace sirfast {
 
@@ -85,8 +85,8 @@ class Flow {
   double least_error_;  // the search for changes takes no report to be more precise than this share
   std::vector<FlowReport> reports_;
   std::vector<double> tau_;             // of the step that ends at each row
-  std::vector<std::uint8_t> weekdays_;  // of that step: 7 unless it is one day long
-  std::array<double, 8> weekday_factors_{1, 1, 1, 1, 1, 1, 1, 1};
+  std::vector<std::uint8_t> weekdays_;  // of that step, if it is one day long
+  WeekdayFactors weekday_factors_;
   Dispersion noise_{1, 0.05};
   Index reach_ = 1;
   double freedom_ = 1;

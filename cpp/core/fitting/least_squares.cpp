@@ -41,42 +41,9 @@ double predicted_gain(const Vector& normal, const Vector& gradient, const Vector
 
 }  // namespace
 
-double dot(const double* a, const double* b, Index count) {
-  // Four sums in a fixed order: the compiler may vectorise them without changing a bit.
-  double sums[4] = {};
-  Index i = 0;
-  for (; i + 4 <= count; i += 4) {
-    for (int lane = 0; lane < 4; ++lane) sums[lane] += a[i + lane] * b[i + lane];
-  }
-  for (; i < count; ++i) sums[0] += a[i] * b[i];
-  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
-}
-
 void Bounds::clamp(Vector& parameters) const {
   for (std::size_t i = 0; i < parameters.size(); ++i)
     parameters[i] = std::max(lower[i], std::min(parameters[i], upper[i]));
-}
-
-bool factorise(Vector& matrix, Index size) {
-  for (Index i = 0; i < size; ++i) {
-    double* row = &matrix[i * size];
-    for (Index j = 0; j < i; ++j)
-      row[j] = (row[j] - dot(row, &matrix[j * size], j)) / matrix[j * size + j];
-    const double pivot = row[i] - dot(row, row, i);
-    if (!(pivot > 0 && pivot < kInfinity)) return false;
-    row[i] = std::sqrt(pivot);
-  }
-  return true;
-}
-
-void solve(const Vector& factor, Vector& values) {
-  const Index size = std::ssize(values);
-  for (Index i = 0; i < size; ++i)
-    values[i] = (values[i] - dot(&factor[i * size], values.data(), i)) / factor[i * size + i];
-  for (Index i = size - 1; i >= 0; --i) {
-    const double value = values[i] /= factor[i * size + i];
-    for (Index j = 0; j < i; ++j) values[j] -= factor[i * size + j] * value;
-  }
 }
 
 double minimise(SumOfSquares& sum, const Bounds& bounds, Effort effort, Vector& parameters) {

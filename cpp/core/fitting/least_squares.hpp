@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "core/basics.hpp"
+#include "core/fitting/cholesky.hpp"
 
 namespace sirfast {
 
@@ -35,12 +35,5 @@ struct Effort {
 
 // Moves `parameters` to a local minimum, and returns the sum there: infinity if it has none.
 double minimise(SumOfSquares& sum, const Bounds& bounds, Effort effort, Vector& parameters);
-
-// Replaces a lower triangle by its Cholesky factor. False if it is not positive definite.
-bool factorise(Vector& matrix, Index size);
-// Solves the factorised system in place.
-void solve(const Vector& factor, Vector& values);
-
-double dot(const double* a, const double* b, Index count);
 
 }  // namespace sirfast

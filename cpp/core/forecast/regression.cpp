@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/fitting/cholesky.hpp"
 #include "core/forecast/level.hpp"
 
 namespace sirfast {
@@ -76,31 +77,22 @@ void Regression::learn(const Evidence& evidence, double weight) {
   error_size_ = (errors_ + kPriorErrors) / (rows_ + kPriorErrors);
 }
 
-// Solves the normal equations by Cholesky's method. The prior keeps them well conditioned.
+// Solves the normal equations, which the prior keeps well conditioned.
 void Regression::fit() {
-  std::array<Vector, term::kCount> root;  // with the reciprocals of its diagonal
+  const Index size = width_ - 1;  // every term but the first, which is predicted
+  std::array<double, std::size_t{term::kCount} * term::kCount> normal;
   Vector solved{};
   for (int i = 1; i < width_; ++i) {
     const double precision = i == term::kHeight ? kHeightPrecision : kPriorPrecision;
-    double right = products_[i][term::kChange] + precision * prior_[i];
-    double diagonal = products_[i][i] + precision;
-    for (int j = 1; j < i; ++j) {
-      double rest = products_[i][j];
-      for (int k = 1; k < j; ++k) rest -= root[i][k] * root[j][k];
-      root[i][j] = rest * root[j][j];
-      diagonal -= root[i][j] * root[i][j];
-      right -= root[i][j] * solved[j];
-    }
-    // Only rounding can take the diagonal below the prior's own precision.
-    root[i][i] = 1 / std::sqrt(std::max(diagonal, precision));
-    solved[i] = right * root[i][i];
+    double* row = &normal[(i - 1) * size];
+    std::copy_n(&products_[i][1], i, row);
+    row[i - 1] += precision;
+    solved[i] = products_[i][term::kChange] + precision * prior_[i];
   }
+  if (!factorise(normal, size, kPriorPrecision)) return;
+  solve(normal, std::span(solved).subspan(1, size));
   const double prior_share = with_lead_ ? 0 : kPriorShare;
-  for (int i = width_ - 1; i > 0; --i) {
-    solved[i] *= root[i][i];
-    for (int j = 1; j < i; ++j) solved[j] -= root[i][j] * solved[i];
-    slopes_[i] = solved[i] + prior_share * (prior_[i] - solved[i]);
-  }
+  for (int i = 1; i < width_; ++i) slopes_[i] = solved[i] + prior_share * (prior_[i] - solved[i]);
 }
 
 double Regression::predict(const Terms& row) const {

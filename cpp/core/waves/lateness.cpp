@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/fitting/weekdays.hpp"
+
 namespace sirfast {
 
 double days_late(Index wave, const Logistics& fit, const std::vector<WeekOfDays>& days) {
   const Vector& total = fit.total();
-  WeekOfDays shortfalls{};
-  double cases = 0;
+  WeekdayFactors factors;
   for (Index week = 0; week < fit.weeks(); ++week) {
     const double own = fit.cases_of(wave, week);
     if (!(own > 0)) continue;
@@ -21,11 +22,10 @@ double days_late(Index wave, const Logistics& fit, const std::vector<WeekOfDays>
     const double share = own / total[week];
     const double mean = std::accumulate(days[week].begin(), days[week].end(), 0.0) / kWeekDays;
     for (int day = 0; day < 7; ++day)
-      shortfalls[day] += share * (mean * (1 + growth * (day - kMidweek)) - days[week][day]);
-    cases += share * mean;
+      factors.add(day, share * days[week][day], share * mean * (1 + growth * (day - kMidweek)));
   }
-  std::partial_sum(shortfalls.begin(), shortfalls.end(), shortfalls.begin());
-  return cases > 0 ? (shortfalls.back() - std::ranges::min(shortfalls)) / cases : 0;
+  factors.update();
+  return factors.days_unreported().back();
 }
 
 }  // namespace sirfast
