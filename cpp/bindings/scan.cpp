@@ -5,6 +5,7 @@
 
 #include "bindings/views.hpp"
 #include "core/scan/findings.hpp"
+#include "core/scan/measures.hpp"
 #include "core/scan/panel.hpp"
 
 namespace sirfast::bindings {
@@ -18,9 +19,9 @@ struct Batch {
 };
 
 Batch make_batch(Scan& scan, const py::list& keys, const py::list& dates, Index ticks_per_day,
-                 const py::list& numbers, int threads, const py::list& new_cases) {
+                 const py::list& numbers, int threads, const py::dict& measures) {
   Batch batch;
-  Table table = view_table(keys, dates, ticks_per_day, numbers, new_cases, batch.owners);
+  Table table = view_table(keys, dates, ticks_per_day, numbers, measures, batch.owners);
   run_released(threads, [&](const Workers& workers) {
     batch.layout = std::make_unique<Layout>(std::move(table), scan.regions(), workers);
   });
@@ -127,6 +128,8 @@ void bind_scan(py::module_& module) {
     } catch (const TableChanged&) {
       const py::module_ errors = py::module_::import("sirfast._base.errors");
       py::set_error(errors.attr("InputError"), errors.attr("TABLE_CHANGED"));
+    } catch (const ConflictingMeasure& error) {
+      py::set_error(py::module_::import("sirfast._base.errors").attr("InputError"), error.what());
     }
   });
   py::list problems;
@@ -158,7 +161,7 @@ void bind_scan(py::module_& module) {
            "whole_days"_a, "fits"_a, "has_population"_a, "has_vaccinated"_a,
            "new_counts"_a = py::list())
       .def("batch", make_batch, "keys"_a, "dates"_a, "ticks_per_day"_a, "numbers"_a, "threads"_a,
-           "new_cases"_a = py::list())
+           "measures"_a = py::dict())
       .def(
           "feed",
           [](Scan& scan, const Batch& batch, const Array<double>& populations, int threads) {

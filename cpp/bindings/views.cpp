@@ -71,7 +71,7 @@ Part<KeyColumn> key_part(py::handle part, py::list& owners) {
 }  // namespace
 
 Table view_table(const py::list& keys, const py::list& dates, Index ticks_per_day,
-                 const py::list& numbers, const py::list& new_cases, py::list& owners) {
+                 const py::list& numbers, const py::dict& measures, py::list& owners) {
   std::vector<Chunked<KeyColumn>> key_columns;
   for (const py::handle key : keys) {
     key_columns.emplace_back();
@@ -91,9 +91,12 @@ Table view_table(const py::list& keys, const py::list& dates, Index ticks_per_da
       number_columns[field].push_back(numbers_part(part, owners));
     }
   }
-  Chunked<Numbers> new_column;
-  for (const py::handle part : new_cases) new_column.push_back(numbers_part(part, owners));
-  return align(key_columns, date_column, number_columns, new_column);
+  std::vector<NamedColumn<Chunked<Numbers>>> named;
+  for (const auto [name, parts] : measures) {
+    named.push_back({py::str(name), {}});
+    for (const py::handle part : parts) named.back().cells.push_back(numbers_part(part, owners));
+  }
+  return align(key_columns, date_column, number_columns, named);
 }
 
 py::object iso_days(const py::list& parts, int threads) {

@@ -8,10 +8,10 @@ namespace sirfast::bindings {
 
 // Each column is a list of parts, and a part is a NumPy or an Arrow array. A key's part may also be
 // a pair: NumPy codes and the Arrow array that they index. `numbers` has a column for each input
-// field, with no parts where it is absent, as `new_cases` may be. What the views need alive is
-// appended to `owners`.
+// field, with no parts where it is absent, and `measures` has columns by name. What the views need
+// alive is appended to `owners`.
 Table view_table(const py::list& keys, const py::list& dates, Index ticks_per_day,
-                 const py::list& numbers, const py::list& new_cases, py::list& owners);
+                 const py::list& numbers, const py::dict& measures, py::list& owners);
 
 // Arrow strings such as 2020-12-31 as days since 1970, or None if any is something else.
 py::object iso_days(const py::list& parts, int threads);

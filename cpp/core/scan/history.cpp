@@ -31,15 +31,25 @@ void add_lasting(double& onset, double later_onset, double later_start) {
   if (later_onset != later_start || std::isnan(onset)) onset = later_onset;
 }
 
+// The mean length of so many months, for a step that could be a whole number of them.
+double in_mean_months(double length) {
+  constexpr double kMonth = 365.25 / 12 * kDay;
+  if (length < 28 * kDay) return length;
+  const double whole = std::round(length / kMonth) * kMonth;
+  return std::abs(length - whole) < 3 * kDay ? whole : length;
+}
+
 }  // namespace
 
 void Spacing::add(double length, const Tally& steps) {
-  if (length < shortest_) {
+  if (steps.rows > 0) longest_ = std::max(longest_, length);
+  const double own = in_mean_months(length), shortest = in_mean_months(shortest_);
+  shortest_ = std::min(shortest_, length);
+  if (own < shortest) {
     longer_ = {longer_.rows + at_shortest_.rows, std::fmin(longer_.first, at_shortest_.first)};
     at_shortest_ = {};
-    shortest_ = length;
   }
-  Tally& tally = length == shortest_ ? at_shortest_ : longer_;
+  Tally& tally = own <= shortest ? at_shortest_ : longer_;
   tally.add(steps);
 }
 
@@ -53,6 +63,7 @@ void Spacing::add(const double* time, Index first, Index end) {
 
 void Spacing::add(const Spacing& later) {
   add(later.shortest_, later.at_shortest_);
+  longest_ = std::max(longest_, later.longest_);
   longer_ = {longer_.rows + later.longer_.rows, std::fmin(longer_.first, later.longer_.first)};
 }
 

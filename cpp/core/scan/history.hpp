@@ -6,7 +6,8 @@
 
 namespace sirfast {
 
-// Finds the steps that are longer than the shortest, before the shortest is known.
+// Finds the steps that are longer than the shortest, before the shortest is known. Calendar months
+// count as equally long, and so do quarters and years.
 class Spacing {
  public:
   // Adds steps of one length; the tally's time is where the first of them ends.
@@ -15,10 +16,13 @@ class Spacing {
   void add(const double* time, Index first, Index end);
   void add(const Spacing& later);
   double shortest() const { return shortest_; }
+  // Whether all steps are of exactly one length.
+  bool is_even() const { return longest_ <= shortest_; }
   const Tally& gaps() const { return longer_; }
 
  private:
   double shortest_ = kInfinity;
+  double longest_ = 0;
   Tally at_shortest_;
   Tally longer_;
 };

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
+#include "core/scan/measures.hpp"
 #include "core/table/cells.hpp"
 
 namespace sirfast {
@@ -79,8 +81,32 @@ double number_at(const Numbers& column, Index row) {
 
 struct alignas(64) Worker {
   Reader reader;
-  std::array<Collector, kMaxBundleWidth> lanes;
+  MeasureReader measures;
+  std::array<Collector, kMaxBundleWidth> lanes = {};
+  std::vector<double> imported = {};
 };
+
+// The measure that has the table's imported cases, if there is one.
+std::vector<std::string> imported_measure(const Table& table) {
+  for (const char* name : {"imported", "new_imported"}) {
+    if (!table.empty() && table.front().measure(name) != nullptr) return {name};
+  }
+  return {};
+}
+
+// The imported cases of each of the `usable` times. A blank or impossible cell adds none.
+void own_imported(const MeasuredRows& rows, bool are_totals, std::span<const double> usable,
+                  std::vector<double>& own) {
+  own.assign(usable.size(), 0);
+  double total = 0;
+  for (std::size_t row = 0, at = 0; row < rows.time.size() && at < usable.size(); ++row) {
+    if (rows.time[row] != usable[at]) continue;
+    const double cell = rows.cells[0][row];
+    if (std::isfinite(cell) && (cell >= 0 || !are_totals))
+      own[at] = are_totals ? cell - std::exchange(total, cell) : cell;
+    ++at;
+  }
+}
 
 }  // namespace
 
@@ -119,7 +145,7 @@ bool Panel::starts_from_zero(Index position) const {
   const bool counts_are_new = contains(rules().new_fields, kConfirmed);
   // Only an impossible row can add cases and yet not be used.
   if (counts_are_new && history.repairs.impossible.rows == 0) return true;
-  if (!counts_are_new && layout_.table().front().new_cases.data == nullptr) return false;
+  if (!counts_are_new && layout_.table().front().measure("new_cases") == nullptr) return false;
 
   const bool in_order = !scan_.was_sorted(order_[position]);
   double time[kTileRows + kTileMargin];
@@ -127,7 +153,7 @@ bool Panel::starts_from_zero(Index position) const {
   for (Index most = 2; !cursor.at_end(); most = std::min(2 * most, kTileRows)) {
     const Rows rows = cursor.next(most);
     const Chunk& chunk = layout_.table()[rows.chunk];
-    const Numbers& cases = counts_are_new ? chunk.numbers[kConfirmed] : chunk.new_cases;
+    const Numbers& cases = counts_are_new ? chunk.numbers[kConfirmed] : *chunk.measure("new_cases");
     kernels().load_times(chunk.dates, rows, rules().whole_days, {time, 1});
     for (Index k = 0; k < rows.count; ++k) {
       const Index row = row_of(rows, k);
@@ -166,19 +192,62 @@ void Panel::for_each_timeline(const Workers& workers,
   });
 }
 
+bool Panel::is_faultless(Index position) const {
+  return sirfast::is_faultless(scan_, order_[position]);
+}
+
+void Panel::for_each_measured(std::span<const std::string> names, bool as_reported,
+                              const std::function<bool(Index)>& wanted, const Workers& workers,
+                              const std::function<void(const Measured&)>& analyse) const {
+  const char* scanned = contains(rules().new_fields, kConfirmed) ? "new_cases" : "confirmed";
+  const Index cases = std::ranges::find(names, scanned) - names.begin();
+  const auto has_skipped_rows = [&](Index position) {
+    return !as_reported && cases < std::ssize(names) && wanted(position) &&
+           track(position).history.repairs.impossible.rows > 0;
+  };
+  std::vector<std::vector<double>> usable_times(size());
+  const auto keep_times = [&](const Series& series) {
+    usable_times[series.position].assign(series.time.begin(), series.time.end());
+  };
+  read(has_skipped_rows, workers, keep_times, kRowsPerTask);
+
+  std::vector<MeasureReader> readers(workers.threads, MeasureReader(scan_, layout_, names));
+  layout_.visit(bundles_of(wanted), workers, kRowsPerTask, [&](const Bundle& bundle, int worker) {
+    readers[worker].read(bundle);
+    std::vector<std::span<const double>> cells;
+    for (int lane = 0; lane < bundle.width; ++lane) {
+      const Index position = position_[layout_.region(bundle.first + lane)];
+      MeasuredRows& rows = readers[worker].rows(lane);
+      if (has_skipped_rows(position)) {
+        for (std::size_t row = 0; row < rows.time.size(); ++row) {
+          if (!std::ranges::binary_search(usable_times[position], rows.time[row]))
+            rows.cells[cases][row] = kNaN;
+        }
+      }
+      cells.assign(rows.cells.begin(), rows.cells.end());
+      analyse({position, worker, rows.time, cells});
+    }
+  });
+}
+
+std::vector<Bundle> Panel::bundles_of(const std::function<bool(Index)>& wanted) const {
+  return layout_.bundles([&](Index entry) {
+    const Index position = position_[layout_.region(entry)];
+    return position >= 0 && wanted(position);
+  });
+}
+
 void Panel::read(const std::function<bool(Index)>& wanted, const Workers& workers,
                  const std::function<void(const Series&)>& analyse, Index rows_per_task) const {
   std::vector<Worker> states;
   states.reserve(workers.threads);
+  const std::vector<std::string> imported = imported_measure(layout_.table());
   for (int i = 0; i < workers.threads; ++i) {
-    states.push_back({Reader(layout_.table(), rules().whole_days), {}});
+    states.push_back(
+        {Reader(layout_.table(), rules().whole_days), MeasureReader(scan_, layout_, imported)});
   }
-  const std::vector<Bundle> bundles = layout_.bundles([&](Index entry) {
-    const Index position = position_[layout_.region(entry)];
-    return position >= 0 && wanted(position);
-  });
 
-  layout_.visit(bundles, workers, rows_per_task, [&](const Bundle& bundle, int worker) {
+  layout_.visit(bundles_of(wanted), workers, rows_per_task, [&](const Bundle& bundle, int worker) {
     Worker& state = states[worker];
     const auto region = [&](int lane) { return layout_.region(bundle.first + lane); };
     bool any_in_order = false;
@@ -194,6 +263,7 @@ void Panel::read(const std::function<bool(Index)>& wanted, const Workers& worker
                           return true;
                         });
     }
+    if (!imported.empty()) state.measures.read(bundle);
     for (int lane = 0; lane < bundle.width; ++lane) {
       Collector& collector = state.lanes[lane];
       if (scan_.was_sorted(region(lane))) {
@@ -205,8 +275,14 @@ void Panel::read(const std::function<bool(Index)>& wanted, const Workers& worker
       }
       checkpoint();
       const Index position = position_[region(lane)];
-      analyse(
-          collector.series(position, worker, track(position), rules(), starts_from_zero(position)));
+      Series series =
+          collector.series(position, worker, track(position), rules(), starts_from_zero(position));
+      if (!imported.empty()) {
+        own_imported(state.measures.rows(lane), imported[0] == "imported", series.time,
+                     state.imported);
+        series.imported = state.imported;
+      }
+      analyse(series);
     }
   });
 }

@@ -6,6 +6,7 @@
 
 #include <functional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "core/scan/scan.hpp"
@@ -26,7 +27,8 @@ struct Series {
   std::span<const double> reported_new = {};
   // Whether the first row's confirmed cases are all its own, so that the count before it is 0.
   bool starts_from_zero = false;
-  double start = -kInfinity;  // the caller's, which `first_shown` follows from
+  double start = -kInfinity;              // the caller's, which `first_shown` follows from
+  std::span<const double> imported = {};  // each row's own; empty where the table has none
 
   Index size() const { return std::ssize(time); }
   // If so, the cases of a blank, skipped or absent row are unknown. If not, the next row has them.
@@ -37,6 +39,7 @@ struct Series {
     if (row > 0) return confirmed[row] - confirmed[row - 1];
     return starts_from_zero ? confirmed[0] : kNaN;
   }
+  double new_imported(Index row) const { return imported.empty() ? 0 : imported[row]; }
   // Twice the τ of the step that ends at `row`, in person-seconds.
   double area_before(Index row) const {
     const double infected =
@@ -45,6 +48,14 @@ struct Series {
   }
   // Writes τ at every row.
   void integrate(double* tau) const;
+};
+
+// Every dated row up to the end, once and in order of time, with the cells of some measures.
+struct Measured {
+  Index position = 0;
+  int worker = 0;
+  std::span<const double> time;
+  std::span<const std::span<const double>> cells;  // by measure, with NaN for a blank
 };
 
 class Panel {
@@ -59,9 +70,9 @@ class Panel {
   const Rules& rules() const { return scan_.rules(); }
   // What the scan found: the number of rows, the first and last times, and so on.
   const Track& track(Index position) const { return scan_.chosen(order_[position]); }
-  bool is_evenly_spaced(Index position) const {
-    return track(position).history.spacing.gaps().rows == 0;
-  }
+  bool is_evenly_spaced(Index position) const { return track(position).history.spacing.is_even(); }
+  // Whether the table has the region's rows in order, and all of them are usable.
+  bool is_faultless(Index position) const;
 
   // Whether the table gives the region's first usable row as many new cases as it has in all.
   bool starts_from_zero(Index position) const;
@@ -76,7 +87,14 @@ class Panel {
   void for_each_timeline(const Workers& workers,
                          const std::function<void(const Series&)>& analyse) const;
 
+  // Calls `analyse` for each region that is `wanted`, with the measures of these names. The cases
+  // of a row that the scan found impossible are blank, unless they are asked for `as_reported`.
+  void for_each_measured(std::span<const std::string> names, bool as_reported,
+                         const std::function<bool(Index)>& wanted, const Workers& workers,
+                         const std::function<void(const Measured&)>& analyse) const;
+
  private:
+  std::vector<Bundle> bundles_of(const std::function<bool(Index)>& wanted) const;
   void read(const std::function<bool(Index)>& wanted, const Workers& workers,
             const std::function<void(const Series&)>& analyse, Index rows_per_task) const;
 

@@ -33,16 +33,21 @@ void share_out(const Chunked<View>& column, Table& table, const Place& place) {
 
 }  // namespace
 
+const Numbers* Chunk::measure(std::string_view name) const {
+  const auto found = std::ranges::find(measures, name, &NamedColumn<Numbers>::name);
+  return found == measures.end() ? nullptr : &found->cells;
+}
+
 Table align(const std::vector<Chunked<KeyColumn>>& keys, const Chunked<Dates>& dates,
             const std::array<Chunked<Numbers>, kInputFields>& numbers,
-            const Chunked<Numbers>& new_cases) {
+            const std::vector<NamedColumn<Chunked<Numbers>>>& measures) {
   std::vector<Index> cuts;
   const Index rows = add_cuts(dates, cuts);
   bool same_length = true;
   for (const auto& column : keys) same_length &= add_cuts(column, cuts) == rows;
   for (const auto& column : numbers)
     same_length &= column.empty() || add_cuts(column, cuts) == rows;
-  same_length &= new_cases.empty() || add_cuts(new_cases, cuts) == rows;
+  for (const auto& measure : measures) same_length &= add_cuts(measure.cells, cuts) == rows;
   if (!same_length) throw std::invalid_argument("the columns differ in length");
   std::sort(cuts.begin(), cuts.end());
   cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
@@ -58,7 +63,11 @@ Table align(const std::vector<Chunked<KeyColumn>>& keys, const Chunked<Dates>& d
     share_out(numbers[field], table,
               [field](Chunk& chunk, const Numbers& view) { chunk.numbers[field] = view; });
   }
-  share_out(new_cases, table, [](Chunk& chunk, const Numbers& view) { chunk.new_cases = view; });
+  for (const auto& measure : measures) {
+    share_out(measure.cells, table, [&](Chunk& chunk, const Numbers& view) {
+      chunk.measures.push_back({measure.name, view});
+    });
+  }
   return table;
 }
 

@@ -202,8 +202,7 @@ void list_reports(const Series& series, const Calendar& calendar, bool has_impor
     }
     Report& report = reports[count - 1];
     report.cases += series.new_cases(row);
-    if (has_imported)
-      report.imported += series.removed[row] - (row > 0 ? series.removed[row - 1] : 0);
+    if (has_imported) report.imported += series.new_imported(row);
     while (pending != incomplete.end() && pending->time < series.time[row]) ++pending;
     if (pending != incomplete.end() && pending->time == series.time[row]) {
       report.completeness = static_cast<float>(pending->completeness);

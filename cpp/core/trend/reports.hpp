@@ -38,8 +38,8 @@ struct Calendar {
   void assign(const Series& series);
 };
 
-// One report for each day that has rows with a known count. With `has_imported`, the series'
-// removals are its imported cases. `incomplete` has the region's own rows, in order of time.
+// One report for each day that has rows with a known count. `incomplete` has the region's own rows,
+// in order of time.
 void list_reports(const Series& series, const Calendar& calendar, bool has_imported,
                   std::span<const IncompleteRow> incomplete, std::vector<Report>& reports);
 

@@ -12,8 +12,8 @@ enum TrendStatus : std::int8_t { kTrendOk, kFewCases, kStale };
 
 struct TrendSettings {
   double normal_quantile;
-  std::vector<SerialDay> serial;          // empty for no Rt
-  bool has_imported;                      // in place of the series' removals
+  std::vector<SerialDay> serial;  // empty for no Rt
+  bool has_imported;
   std::vector<IncompleteRow> incomplete;  // in order of region and time
 };
 

@@ -73,8 +73,7 @@ class Days {
       cases[row] = std::max(0.0, series.new_cases(row));
     if (!series.starts_from_zero) cases[0] = 0;
     for (Index row = 0; row < std::ssize(imported); ++row) {
-      const double own = series.removed[row] - (row > 0 ? series.removed[row - 1] : 0);
-      imported[row] = std::clamp(own, 0.0, cases[row]);
+      imported[row] = std::clamp(series.new_imported(row), 0.0, cases[row]);
     }
     if (has_gaps) fill_gaps(series, longest_gap);
   }

@@ -18,7 +18,7 @@ struct RtSettings {
   // function of 1/√a on [0, 1]. These are its polynomials, by piece of that interval, by falling
   // power of the place within the piece, and by quantile.
   std::vector<double> quantiles;
-  bool has_imported = false;  // in place of the series' removals
+  bool has_imported = false;
 };
 
 struct RtColumns {

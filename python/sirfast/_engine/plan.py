@@ -41,17 +41,12 @@ class Plan:
     @property
     def has_imported(self) -> bool:
         """Whether the core is given imported cases."""
-        return "imported" in self.parts and not self.needs.removals
+        return "imported" in self.parts
 
     @property
-    def core_parts(self) -> dict[str, str]:
-        """The part in each of the core's fields.
-
-        Imported cases are, like removals, some of the confirmed ones. So they take the field of
-        deaths, and reach an analysis as its series' removals.
-        """
-        fields = {part: part for part in self.parts if part != "imported"}
-        return fields | ({"deaths": "imported"} if self.has_imported else {})
+    def measures(self) -> list[str]:
+        """The columns that the core is given by name. It reads one only if a kernel asks for it."""
+        return self.counts.numbers
 
     def narrowed(self, needs: Needs) -> "Plan":
         """The plan of another analysis of the same table, which needs no more than this one."""

@@ -62,7 +62,7 @@ class _Pass:
             fits=plan.needs.fits,
             has_population="population" in plan.parts,
             has_vaccinated="vaccinated" in plan.parts,
-            new_counts=[f for f, part in plan.core_parts.items() if plan.parts[part] != part],
+            new_counts=[field for field in _CORE_FIELDS if plan.parts.get(field, field) != field],
         )
         self.rows = 0
         with Progress("Reading", plan.source.rows) as progress:
@@ -124,7 +124,7 @@ class _Pass:
         if self.plan.source.in_memory or not len(regions):
             return None
         spill, done = Spill(list(runs_of(self.scan.rows_of(regions), _ROWS_HELD))), 0
-        names = [*filter(None, self._number_names()), "date"]
+        names = [*self.plan.measures, "date"]
         with Progress("Reading again", self.rows) as progress:
             for columns in self.plan.source.batches():
                 rows, counts = self._batch(columns).rows_by_region(regions)
@@ -162,25 +162,19 @@ class _Pass:
             populations = self.plan.populations.at(self.keys(new))
         self.scan.feed(batch, populations, self.threads)
 
-    def _number_names(self) -> list[str | None]:
-        """The column of each of the core's fields, and then that of new cases."""
-        parts = {field: self.plan.parts[part] for field, part in self.plan.core_parts.items()}
-        # Beside cumulative cases, they show whether the first row's are all its own.
-        has_both = parts["confirmed"] == "confirmed" and "new_cases" in self.plan.counts.numbers
-        return [*map(parts.get, _CORE_FIELDS), "new_cases" if has_both else None]
-
     def _batch(self, columns: Columns) -> _core.Batch:
         keys = [codec.parts(columns[codec.name]) for codec in self.codecs]
         return self._batch_with(keys, [columns])
 
     def _batch_with(self, keys: list[Any], pieces: list[Columns]) -> _core.Batch:
         dates = [date_parts(piece["date"]) for piece in pieces]
-        *numbers, new_cases = (
-            [part for piece in pieces for part in number_parts(piece[name])] if name else []
-            for name in self._number_names()
-        )
+        measures = {
+            name: [part for piece in pieces for part in number_parts(piece[name])]
+            for name in self.plan.measures
+        }
+        numbers = [measures.get(self.plan.parts.get(field, ""), []) for field in _CORE_FIELDS]
         ticks = [part for parts, _ in dates for part in parts]
-        return self.scan.batch(keys, ticks, dates[0][1], numbers, self.threads, new_cases)
+        return self.scan.batch(keys, ticks, dates[0][1], numbers, self.threads, measures)
 
     def refuse(self, why: str, fault: str, remedy: str) -> None:
         """Raise if any region halted for this reason."""
