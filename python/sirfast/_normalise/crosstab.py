@@ -15,7 +15,7 @@ from sirfast._sources.labels import Labels, as_text
 from sirfast._sources.source import Memory, Source
 from sirfast._vocabulary.columns import FURTHER, NEW, SYNONYMS, Finder, is_place_name
 from sirfast._vocabulary.header import is_unnamed, normalise_header
-from sirfast._vocabulary.measures import is_label_number, kind_named, not_a_count, part_named
+from sirfast._vocabulary.measures import is_label_number, part_named, speaks_of_counts
 from sirfast._vocabulary.numerals import is_number, is_withheld
 from sirfast._vocabulary.periods import parse_label
 from sirfast._vocabulary.places import is_known_place
@@ -31,10 +31,6 @@ _MEASURES = frozenset(
     for name in (*SYNONYMS.get(part, ()), *FURTHER.get(part, ()))
 )
 _GAP = re.compile(r"[\s_.:/-]+")
-_NO_PLACE = re.compile(
-    r"\d|\b(suspect\w*|probable|male|female|tests?|imported|local|"
-    r"today|change|est|min|max|lower|upper|lab|pcr|antigen|severe|mild|child\w*|adults?)\b"
-)
 
 
 def measures_by_place(source: Source, options: Options) -> dict[Any, tuple[str, str]]:
@@ -58,8 +54,7 @@ def _split(name: str) -> tuple[str, str] | None:
     halves = [(name[: gap.start()], name[gap.end() :]) for gap in _GAP.finditer(name)]
     for measure, place in [*halves[::-1], *((second, first) for first, second in halves)]:
         if normalise_header(measure) in _MEASURES:
-            is_word = part_named(place) or kind_named(place) or not_a_count(place)
-            return None if is_word or _NO_PLACE.search(words_of(place)) else (measure, place)
+            return None if speaks_of_counts(place) else (measure, place)
     return None
 
 

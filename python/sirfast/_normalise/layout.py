@@ -7,6 +7,7 @@ from typing import Any
 from sirfast._base.errors import InputError, listed
 from sirfast._normalise import measures
 from sirfast._normalise.calendar import Calendar, find_calendar
+from sirfast._normalise.candidates import cases_by_their_cells
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
 from sirfast._normalise.places import LARGER, find_keys, found
@@ -84,31 +85,30 @@ def find_layout(
     is_usual = "date" in finder.given or normalise_header(calendar.columns[0]) in _DATE_NAMES
     if cases is None and publisher is None and not is_records:
         lacking = [part for part in parts if numbers.keys().isdisjoint([part, NEW.get(part)])]
-        numbers = measures.further_numbers(source, finder, options, lacking) | numbers
+        numbers = measures.further_numbers(source, finder, options, peek, lacking) | numbers
     has_usual_place = source.find(*SYNONYMS["region"]) is not None
     finest = finest or (not has_usual_place if is_records else not (is_usual and cases))
     keys, level = find_keys(source, finder, publisher, options, peek, finest=finest)
     cases = next((part for part in ("confirmed", "new_cases") if part in numbers), None)
     if cases is None and not is_records and not (publisher and wanted.others):
-        cases, own = (
-            "confirmed",
-            measures.cases_by_their_cells(
-                finder,
-                options,
-                peek,
-                has_place=bool(keys) or any(map(is_stratum, source.names)),
-                has_counts=bool(numbers.keys() - {"population"}),
-            ),
+        cases, free = "confirmed", [name for name in peek.names if name not in finder.taken]
+        own = cases_by_their_cells(
+            free,
+            options,
+            peek,
+            has_place=bool(keys) or any(map(is_stratum, source.names)),
+            has_counts=bool(numbers.keys() - {"population"}),
         )
-        numbers = own | numbers
-        finder.taken.update(own.values())
+        numbers = {cases: own} | numbers
+        finder.taken.add(own)
     if clashes := keys.keys() & {"date", *numbers}:
         raise InputError(f"The key {clashes.pop()!r} has the name of a count. Rename it.")
     layout = Layout(keys, calendar, numbers, level=level, where=peek.where, strata=summed)
     if publisher is None:
         layout = _with_splits(layout, source, finder, options, peek)
         if cases is not None:
-            measures.check_cases(numbers[cases], cases, options, peek)
+            unused = [] if layout.labels else layout.unused
+            measures.check_cases(numbers[cases], cases, unused, options, peek)
     return _with_others(layout, source, finder, publisher, wanted, is_records)
 
 

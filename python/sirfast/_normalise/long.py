@@ -8,11 +8,11 @@ import numpy as np
 
 from sirfast._base.errors import InputError, listed
 from sirfast._normalise import repeats, sums
+from sirfast._normalise.candidates import cases_only
 from sirfast._normalise.cells import read_cells
 from sirfast._normalise.counts import Counts, Rereading
 from sirfast._normalise.kinds import is_promised_cumulative, rises_with_version, with_kinds
 from sirfast._normalise.layout import INDICATOR, Layout, Wanted, find_layout
-from sirfast._normalise.measures import cases_only
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek

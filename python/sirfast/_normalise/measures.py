@@ -1,28 +1,27 @@
 """Decides which columns hold a table's counts, and refuses numbers that are no counts."""
 
-import math
+from collections import Counter
 from typing import Any
 
 from sirfast._base.errors import InputError, listed
+from sirfast._normalise.candidates import SAMPLE_ROWS, columns_of_numbers, no_counts
 from sirfast._normalise.doubts import UnclearError
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
 from sirfast._sources.source import Source
-from sirfast._vocabulary.columns import FURTHER, NEW, Finder, is_place_name
-from sirfast._vocabulary.header import is_unnamed, normalise_header
+from sirfast._vocabulary.columns import FURTHER, NEW, Finder
+from sirfast._vocabulary.header import normalise_header
 from sirfast._vocabulary.measures import (
-    is_label_number,
     kind_named,
     likeness_to_cases,
     not_a_count,
+    other_count,
     part_named,
 )
-from sirfast._vocabulary.numerals import is_number, is_withheld
-from sirfast._vocabulary.places import is_known_place
-from sirfast._vocabulary.totals import is_grand_total
+from sirfast._vocabulary.numerals import are_whole, is_number
+from sirfast._vocabulary.text import normalise_label, normalise_labels
 
 _VAGUE = frozenset(map(normalise_header, [*FURTHER["value"], "incidence"]))
-_NOT_CASES = ("discard", "suspect", "not a case", "negative", "excluded", "descart", "ruled out")
 
 
 def usual_numbers(finder: Finder, options: Options, parts: list[str]) -> dict[str, Any]:
@@ -33,14 +32,20 @@ def usual_numbers(finder: Finder, options: Options, parts: list[str]) -> dict[st
         if kinds[0] not in finder.given and (kinds[-1] in finder.given or options.are_new):
             kinds.reverse()
         for kind in kinds:
-            if (name := finder.part(kind)) is not None:
+            # Beside ``cumulative_cases``, plain ``cases`` are the new ones.
+            fitting = [
+                name
+                for name in finder.matches(kind)
+                if (kind_named(name) == "cumulative") != options.are_new
+            ]
+            if (name := finder.part(kind, fitting)) is not None:
                 numbers[kind] = name
                 break
     return numbers
 
 
 def further_numbers(
-    source: Source, finder: Finder, options: Options, parts: list[str]
+    source: Source, finder: Finder, options: Options, peek: Peek, parts: list[str]
 ) -> dict[str, Any]:
     """Counts under other languages' names, or a name such as ``value``."""
     numbers = {}
@@ -48,11 +53,26 @@ def further_numbers(
         kinds = [part, NEW[part]][:: -1 if options.are_new else 1] if part in NEW else [part]
         for kind in [*kinds, f"any_{part}", *["value"] * (part == "confirmed")]:
             name = source.find(*FURTHER.get(kind, ()))
-            if name is not None and name not in finder.taken:
-                numbers[kind if kind in kinds else part] = name
-                finder.taken.add(name)
-                break
+            if name is None or name in finder.taken or _is_something_else(name, finder, peek):
+                continue
+            numbers[kind if kind in kinds else part] = name
+            finder.taken.add(name)
+            break
     return numbers
+
+
+def _is_something_else(name: Any, finder: Finder, peek: Peek) -> bool:
+    """Whether ``n`` or ``case`` numbers the rows, or ``n`` is the size of a sample."""
+    if normalise_header(name) not in ("n", "number", "case"):
+        return False
+    numbers = columns_of_numbers(peek, [own for own in peek.names if own not in finder.taken])
+    return numbers.pop(name, None) is None or (is_vague(name) and bool(_rivals(numbers)))
+
+
+def _rivals(numbers: dict[Any, list[str]]) -> list[Any]:
+    """The columns that might be the table's subject as well as a vaguely named one."""
+    outcomes = ("deaths", "recovered")
+    return [n for n in numbers if not (not_a_count(n) or part_named(n) in outcomes)]
 
 
 def is_vague(name: object) -> bool:
@@ -60,106 +80,30 @@ def is_vague(name: object) -> bool:
     return normalise_header(name) in _VAGUE
 
 
-def check_cases(name: Any, part: str, options: Options, peek: Peek) -> None:
-    """Refuse cases that are a rate or a prevalence, unless the caller insists."""
+def check_cases(name: Any, part: str, unused: list[Any], options: Options, peek: Peek) -> None:
+    """Refuse cases that are a rate or a prevalence, unless the caller insists.
+
+    A vague name is pointed out if one of the `unused` columns might have been meant instead.
+    """
+    is_given = name in options.named.values()
+    if is_vague(name) and not is_given and (rivals := _rivals(columns_of_numbers(peek, unused))):
+        options.notes.append(
+            f"{name!r} was taken for the cases, and not {listed(rivals, 5)}; columns= names "
+            "another."
+        )
     if options.counts is not None:
         return
     what = not_a_count(name) if part in options.named else None
-    if what is None and is_vague(name) and not _is_whole(_numerals(peek, [name]).get(name, [])):
+    if (
+        what is None
+        and is_vague(name)
+        and not are_whole(columns_of_numbers(peek, [name]).get(name, []))
+    ):
         what = "fractions, and so a rate or an average"
     if what and part == "confirmed" and part in options.named:
         options.notes.append(f"{name!r} seems to hold {what}, and not counts of cases.")
     elif what:
-        raise _no_counts([name], what)
-
-
-def _no_counts(names: list[Any], what: str) -> InputError:
-    return InputError(
-        f"{listed(names, 5)} seems to hold {what}, from which new counts cannot be had. Use a "
-        "table of cases or admissions. If these are counts after all, name the column with "
-        "columns={'new_cases': ...} and pass counts='new'."
-    )
-
-
-def cases_by_their_cells(
-    finder: Finder, options: Options, peek: Peek, *, has_place: bool, has_counts: bool
-) -> dict[str, Any]:
-    """The cases of a table whose names are all unfamiliar, or a refusal that says what to try."""
-    free = [n for n in peek.names if n not in finder.taken and not is_unnamed(n)]
-    numerals = _numerals(peek, [name for name in free if not is_label_number(name)])
-    counts = [name for name, own in numerals.items() if not not_a_count(name) and _is_whole(own)]
-    cases = [name for name in counts if part_named(name) == "confirmed"]
-    if len(cases) == 1 and not _is_line_list(peek, free):
-        options.notes.append(f"{cases[0]!r} was taken for the cases; columns= names another.")
-        return {"confirmed": cases[0]}
-    start = "The table has no 'confirmed' column, nor 'new_cases'."
-    start += f" Its columns are {listed(peek.names, 15)}."
-    unnamed = InputError(f"{start} Say which to use with columns={{'confirmed': 'their name'}}.")
-    if has_counts and not numerals:
-        raise unnamed
-    if _is_line_list(peek, free) or not numerals:
-        raise UnclearError(
-            f"{start} It seems to have a row for each case.",
-            counts="records",
-            **cases_only(peek, options),
-        )
-    if not counts:
-        names = [name for name in numerals if not_a_count(name)] or list(numerals)
-        raise _no_counts(names[:1], not_a_count(names[0]) or "fractions, and so a rate")
-    are_places = any(is_grand_total(str(n)) or is_known_place(str(n)) for n in counts[:60])
-    is_plain = all(likeness_to_cases(name) == 0 for name in counts)
-    if len(counts) > 1 and not has_place and not cases and (are_places or is_plain):
-        raise UnclearError(f"{start} Each column may be a place.", regions_in_columns=True)
-    best = max(counts, key=likeness_to_cases)
-    if part_named(best) in ("deaths", "recovered"):
-        raise unnamed
-    part = "new_cases" if kind_named(best) == "new" else "cases"
-    raise UnclearError(f"{start} Name the one that counts cases.", columns={part: best})
-
-
-def cases_only(peek: Peek, options: Options) -> dict[str, Any]:
-    """The ``where`` that leaves a line list's discarded and suspected rows out, if it has any."""
-    statuses = set(map(normalise_header, FURTHER["status"]))
-    for name in (n for n in peek.names if normalise_header(n) in statuses and n not in peek.where):
-        values = peek.values(name)
-        kept = [
-            value for value in values if not any(word in value.casefold() for word in _NOT_CASES)
-        ]
-        if 0 < len(kept) < len(values):
-            return {"where": {name: kept[0] if len(kept) == 1 else kept}}
-    return {}
-
-
-def _is_line_list(peek: Peek, names: list[Any]) -> bool:
-    ids = set(map(normalise_header, FURTHER["id"]))
-    columns = peek.labels([name for name in names if normalise_header(name) in ids], 2_000)
-    is_personal = any(
-        normalise_header(name) in ("sex", "gender", "outcome", "status") for name in names
-    )
-    return is_personal and any(len(c.present()) > 0.9 * len(c.codes) for c in columns.values())
-
-
-def _numerals(peek: Peek, names: list[Any]) -> dict[Any, list[str]]:
-    """The columns of numbers, with some of their values."""
-    found = {}
-    for name, labels in peek.labels(names[:2000], 1_000).items():
-        values = [value for value in labels.present() if not is_withheld(value) and value != "NA"]
-        numerals = list(filter(is_number, values))
-        if len(numerals) > 0.8 * len(values) and not is_place_name(name):
-            found[name] = numerals
-    return found
-
-
-def _is_whole(numerals: list[str]) -> bool:
-    """Mostly. A mark before three digits may group thousands."""
-
-    def is_whole(text: str) -> bool:
-        head, _, tail = text.replace(",", ".").rpartition(".")
-        if "e" in tail:
-            return math.isinf(number := float(text.replace(",", "."))) or number.is_integer()
-        return not head or len(tail) == 3 or not tail.strip("0")
-
-    return 2 * sum(map(is_whole, numerals)) >= len(numerals)
+        raise no_counts(name, what)
 
 
 def find_indicator(
@@ -174,12 +118,13 @@ def find_indicator(
             continue
         if len(labels) == 1:
             if (what := not_a_count(labels[0])) and options.counts is None:
-                raise _no_counts(labels, what)
-            if parts[labels[0]] in ("deaths", "recovered") and name not in peek.where:
+                raise no_counts(labels[0], what)
+            is_other = parts[labels[0]] in ("deaths", "recovered") or other_count(labels[0])
+            if is_other and name not in peek.where:
                 options.notes.append(f"The counts of {labels[0]!r} stand in the place of cases.")
             if parts[labels[0]] or kind_named(labels[0]):
                 return name, {"confirmed": labels[0]}
-        elif len(cases) == 1:
+        elif len(cases) == 1 and likeness_to_cases(cases[0]):
             uses = list(parts.values())
             found = {part: label for label, part in parts.items() if part and uses.count(part) == 1}
             if others := [label for label in labels if label not in found.values()]:
@@ -188,12 +133,27 @@ def find_indicator(
                     "left out; where= chooses another."
                 )
             return name, found
-        elif len(labels) > 1 and any(likeness_to_cases(label) for label in labels):
-            best = max(
-                labels, key=lambda label: likeness_to_cases(label) - 9 * bool(not_a_count(label))
-            )
-            raise UnclearError(
-                f"{name!r} holds several things: {listed(labels, 8)}. Choose one.",
-                where={name: best},
-            )
+        elif any(map(likeness_to_cases, labels)) or any(map(not_a_count, labels)):
+            fault = f"{name!r} holds several things: {listed(labels, 8)}. Choose one"
+            if (best := likeliest_label(name, value, peek)) is None:
+                raise InputError(f"{fault} with where={ {name: 'its name'}!r}.")
+            raise UnclearError(f"{fault}.", where={name: best})
+    return None
+
+
+def likeliest_label(name: Any, value: Any, peek: Peek) -> str | None:
+    """Of the things in a column, the one to suggest as cases, or None if none will do.
+
+    Its rows must hold whole numbers in `value`, and ``where`` must be able to pick them alone.
+    """
+    labels, columns = peek.values(name), peek.labels([name, value], 100 * SAMPLE_ROWS)
+    spellings = Counter(normalise_labels(labels))
+    others = [own for own in labels if not_a_count(own) or other_count(own) or part_named(own)]
+    for label in sorted(labels, key=likeness_to_cases, reverse=True)[:20]:
+        values = columns[value].take(columns[name].where(label.__eq__)).present()[:SAMPLE_ROWS]
+        # Where the labels name kinds of figures, and not diseases, one must name the cases.
+        is_cases = likeness_to_cases(label) or not others
+        is_alone = spellings[normalise_label(label)] == 1
+        if is_cases and is_alone and are_whole(list(filter(is_number, values))):
+            return label
     return None

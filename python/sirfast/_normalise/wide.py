@@ -19,6 +19,7 @@ from sirfast._sources.source import Memory, Source
 from sirfast._vocabulary.columns import NEW, SYNONYMS, is_place_name
 from sirfast._vocabulary.dates import not_a_date, try_dates
 from sirfast._vocabulary.header import is_unnamed, normalise_header
+from sirfast._vocabulary.measures import not_a_count, other_count
 from sirfast._vocabulary.numerals import is_number
 from sirfast._vocabulary.strata import is_stratum
 
@@ -122,13 +123,7 @@ def melted(label: str, sources: list[Source], options: Options) -> Source:
         ) is not None:
             parts = labels.pop(kinds).mapped(lambda text: _MEASURES.get(normalise_header(text), ""))
         else:
-            part = measure_of(source.name) or "confirmed"
-            if len(sources) == 1 and part != "confirmed":
-                options.notes.append(
-                    f"The counts in {source.label} were read as confirmed cases, though its name "
-                    f"suggests {part}. Put it in a folder with the cases, and read the folder."
-                )
-                part = "confirmed"
+            part = _part_of(source, wide, options, is_alone=len(sources) == 1)
             parts = Labels(np.zeros(len(wide.values), np.int32), [part])
         keys = keys or [n for n, own in labels.items() if not all(map(is_number, own.present()))]
         keys = keys or list(labels)[:1]
@@ -153,6 +148,38 @@ def melted(label: str, sources: list[Source], options: Options) -> Source:
     if wide.period:
         table[f"{wide.period} end"] = table.pop("date")
     return Memory.untyped(table, label)
+
+
+def _part_of(source: Source, wide: Wide, options: Options, *, is_alone: bool) -> str:
+    """What a whole table counts, by its name. Nothing else may pass for the cases unseen."""
+    part = measure_of(source.name)
+    if part not in (None, "confirmed") and not is_alone:
+        return str(part)
+    # A column that says the same in every row may name the figures, as the file's name may.
+    titles = [source.name]
+    titles += [own.values[0] for n, own in wide.labels.items() if _is_title(n, own)]
+    others = (not_a_count(title) or other_count(title) for title in titles)
+    known = wide.values[np.isfinite(wide.values) & (wide.values != 0)]
+    if part is None and options.counts is None and 2 * np.count_nonzero(known % 1) > known.size:
+        raise InputError(
+            f"{source.label} holds fractions, and so a rate or an index, and not counts. If they "
+            "are counts after all, pass counts='new' or counts='cumulative'."
+        )
+    start = f"The counts in {source.label} were read as confirmed cases, though"
+    if part not in (None, "confirmed"):
+        options.notes.append(
+            f"{start} its name suggests {part}. Put it in a folder with the cases, and read the "
+            "folder."
+        )
+    elif what := next(filter(None, others), None):
+        options.notes.append(f"{start} they seem to be {what}.")
+    elif part is None and not is_alone:
+        options.notes.append(f"{start} its name does not say so. Put 'cases' in it if they are.")
+    return "confirmed"
+
+
+def _is_title(name: Any, column: Labels) -> bool:
+    return len(column.values) == 1 and len(column.codes) > 1 and not is_place_name(name)
 
 
 def _names_counts(column: Labels) -> bool:

@@ -83,9 +83,9 @@ _FURTHER = {
     "any_recovered": "recuperados genesen guariti gueris",
     "population": "poblacion populacao popolazione bevölkerung einwohner",
     "value": "value count counts n number obs_value metric_value observation valor valeur valore "
-    "wert anzahl aantal cantidad nombre",
+    "wert anzahl aantal cantidad nombre measure_values",
     "indicator": "indicator metric measure variable series outcome_type case_type type status "
-    "statistic category indicador indicateur",
+    "statistic category indicador indicateur target measure_names",
     "disease": "pathogen disease virus condition illness topic target enfermedad evento doenca "
     "maladie krankheit erreger",
     "status": "status case_status classification case_classification case_def case_definition",
@@ -145,23 +145,26 @@ class Finder:
             )
         return matches[0]
 
-    def part(self, part: str) -> Any:
+    def matches(self, part: str) -> list[Any]:
+        """The free columns with any of a part's usual names, from left to right."""
+        alike = (name for key in _SPELLINGS[part] for name in self._header.spellings.get(key, ()))
+        return sorted((n for n in alike if n not in self.taken), key=self._header.names.index)
+
+    def part(self, part: str, among: list[Any] | None = None) -> Any:
         """The column for a part, or None. No other part can have it afterwards."""
         if part in self.given:
             return self.given[part]
-        for spellings in (_SPELLINGS[part][:1], _SPELLINGS[part]):
-            alike = (name for key in spellings for name in self._header.spellings.get(key, ()))
-            matches = sorted(
-                (n for n in alike if n not in self.taken), key=self._header.names.index
+        matches = among or self.matches(part)
+        matches = [n for n in matches if normalise_header(n) == _SPELLINGS[part][0]] or matches
+        if len(matches) == 1 or part in matches or self._header.repeated.keys() & matches:
+            found = self.named(part if part in matches else matches[0], "columns=")
+            self.taken.add(found)
+            return found
+        if matches:
+            # Under "cases", the rows decide whether the counts are cumulative.
+            key = "cases" if part == "confirmed" else part
+            raise InputError(
+                f"The columns {listed(matches)} could each be {part!r}. Choose one with "
+                f"columns={{{key!r}: {matches[0]!r}}}."
             )
-            if len(matches) == 1 or part in matches or self._header.repeated.keys() & matches:
-                found = self.named(part if part in matches else matches[0], "columns=")
-                self.taken.add(found)
-                return found
-            if matches:
-                together = f", or use them together with by={matches!r}" * (part == "region")
-                raise InputError(
-                    f"The columns {listed(matches)} could each be {part!r}. Choose one with "
-                    f"columns={{{part!r}: {matches[0]!r}}}{together}."
-                )
         return None

@@ -5,8 +5,9 @@ import re
 from sirfast._vocabulary.text import words_of
 
 _RATE = re.compile(
-    r"\b(rates?|per (\d|million|capita|thousand|hundred)|pct|perc|share|proportion|ratio|mean|avg|"
-    r"average|smoothed|rolling|positivity|taux|tasa|taxa|inz|rt|index)\b|percent|permille|"
+    r"\b(rates?|per (\d|million|capita|thousand|hundred)|pct|perc|share|prop|proportion|anteil|"
+    r"ratio|mean|avg|average|smoothed|rolling|positivity|taux|tasa|taxa|inz|rt|index)\b|"
+    r"percent|permille|"
     r"inzidenz|incidencia|100 ?(k|000)|\b(7|14|seven) ?(d|days?|tage)\b"
 )
 _PREVALENCE = re.compile(
@@ -23,14 +24,33 @@ _CASES = re.compile(
     r"case|confirm|\b(casos?|casi|cas|positives?|positivos|gevallen)\b|falle|fallzahl|infection|"
     r"notifica|detection"
 )
-_ADMISSIONS = re.compile(r"admission|admitted|hospitali[sz]ation")
+_ADMISSIONS = re.compile(r"admission|admitted|hospitali[sz]ation|\binc\b.*\bhosp")
+# A name made of an illness and nothing but words for counting, such as ``measles_total``.
+_ILLNESS = re.compile(
+    r"((total|totals|all|new|daily|weekly|n|num|number|of|count|today|fever|\d+) ?)*"
+    r"(ili|ari|sari|ill|illness|sick|flu|influenza|rsv|covid|sars cov|measles|rubella|mumps|"
+    r"pertussis|dengue|zika|chikungunya|malaria|cholera|ebola|mpox|tuberculosis)"
+    r"( ?(total|totals|all|new|daily|weekly|n|num|number|count|today|fever|\d+))*"
+)
+_SOME_CASES = re.compile(r"suspect|probable|import|\b(icu|min|max|est|male|female|severe)")
+_OTHER_COUNTS = {
+    "tests": r"\b(tests|tested|testing|specimens?|samples?|swabs?|tamponi|pruebas|testes)\b",
+    "vaccinations": r"vaccin|vacun|impf|\bdoses?\b",
+    "sites that report": r"\b(sites|providers|facilities|hospitals|labs|laboratories)\b",
+    "people who are no cases": r"discard|negativ|\bcontacts\b|quarantin",
+}
+_NO_PLACE = re.compile(
+    r"\d|\b(suspect\w*|probable|male|female|tests?|imported|local|hospital\w*|icu|patients|"
+    r"today|change|est|min|max|lower|upper|lab|pcr|antigen|severe|mild|child\w*|adults?)\b"
+)
 _CUMULATIVE = re.compile(r"cum|kumul|to date")
 _NEW = re.compile(
     r"^(new|daily)|\b(new|daily|weekly|monthly|nuev[oa]s|novos|nuovi|nouveaux|neue?)\b"
 )
+_CODE = re.compile(r"\b(id|uid|code|fips|zip)\b|^case ?(id|no|number)$|\bdays (since|to|from)\b")
 _NO_COUNT = re.compile(
-    r"\b(id|code|fips|zip|age|lat|lon|long|latitude|longitude|pop|population|version|row)\b|"
-    r"^((iso|mmwr|epi) )?(year|week|month|day)( n\w+)?$"
+    r"\b(age|lat|lon|long|latitude|longitude|pop|population|version|row|horizon|date)\b|"
+    r"\b(epi)?(year|week|month|day)( n\w+)?$"
 )
 
 
@@ -56,16 +76,31 @@ def kind_named(name: object) -> str | None:
     return "cumulative" if _CUMULATIVE.search(words) else "new" if _NEW.search(words) else None
 
 
+def other_count(name: object) -> str | None:
+    """What a name counts that is neither cases nor their outcomes, for a message."""
+    words = words_of(name)
+    found = (what for what, pattern in _OTHER_COUNTS.items() if re.search(pattern, words))
+    return None if re.search(r"positiv|confirm", words) else next(found, None)
+
+
 def is_label_number(name: object) -> bool:
     """Whether a column's numbers name or place a row, as codes and years do."""
-    return bool(_NO_COUNT.search(words_of(name))) and part_named(name) is None
+    words = words_of(name)
+    is_count = part_named(name) or likeness_to_cases(name) or re.search(r"current|to date", words)
+    return bool(_CODE.search(words) or (_NO_COUNT.search(words) and not is_count))
 
 
 def likeness_to_cases(name: object) -> int:
-    """Higher for a name that is likelier to be the count that an analyst wants."""
+    """0 unless a name speaks of cases; higher if it is likelier to count all of them."""
     words, part = words_of(name), part_named(name)
-    is_lesser = re.search(
-        r"suspect|probable|discard|test|spec|patients|\bicu|\b(min|max|est)\b", words
-    )
-    score = 3 * (part == "confirmed" and "lab" not in words) + 2 * bool(_ADMISSIONS.search(words))
-    return score + ("total" in words) - 4 * bool(is_lesser or part in ("deaths", "recovered"))
+    if not_a_count(name) or other_count(name) or part in ("deaths", "recovered"):
+        return 0
+    if not (part or _ADMISSIONS.search(words) or _ILLNESS.fullmatch(words)):
+        return 0
+    return 1 if _SOME_CASES.search(words) else 2 + bool(part) + 2 * ("total" in words)
+
+
+def speaks_of_counts(name: object) -> bool:
+    """Whether a name has a word for what is counted, or how, and so is no place's."""
+    is_word = part_named(name) or kind_named(name) or not_a_count(name) or other_count(name)
+    return bool(is_word or likeness_to_cases(name) or _NO_PLACE.search(words_of(name)))

@@ -69,3 +69,15 @@ def decimal_mark(numerals: Iterable[str], *, are_whole: bool) -> tuple[str, str 
     is_padded = is_padded and not any(map(str.isdigit, texts))
     mark = used if is_padded and used == "." else other
     return mark, example if used == "." or is_padded else None
+
+
+def are_whole(numerals: list[str]) -> bool:
+    """Whether most are whole numbers. A mark before three digits may group thousands."""
+
+    def is_whole(text: str) -> bool:
+        head, _, tail = text.replace(",", ".").rpartition(".")
+        if "e" in tail:
+            return math.isinf(number := float(text.replace(",", "."))) or number.is_integer()
+        return not head or (len(tail) == 3 and head != "0") or not tail.strip("0")
+
+    return 2 * sum(map(is_whole, numerals)) >= len(numerals)
