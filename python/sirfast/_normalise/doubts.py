@@ -65,10 +65,13 @@ def call_with(arguments: Mapping[str, Any]) -> str:
 
 def _public_frame() -> FrameType:
     """The call into the package that led here."""
-    frame = sys._getframe()
+    found = frame = sys._getframe()
     while frame.f_back and frame.f_back.f_globals.get("__name__", "").startswith("sirfast."):
         frame = frame.f_back
-    return frame
+        # A decorator's wrapper has neither the function's name nor its arguments.
+        if "<locals>" not in frame.f_code.co_qualname:
+            found = frame
+    return found
 
 
 def _written(name: str, value: object) -> str:
