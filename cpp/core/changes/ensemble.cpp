@@ -20,11 +20,11 @@ void Ensemble::add(double beta, double gamma) {
 void Ensemble::advance_a_day(const Policy& policy) {
   const double pace = highest_beta_ * policy.beta_factor + highest_gamma_ * policy.gamma_factor;
   const int steps = std::max(static_cast<int>(std::ceil(pace / longest_step_)), 1);
-  if (steps > 100) checkpoint();
   const double days = 1.0 / steps, doses = policy.vaccinated_per_day * days;
   const double per_beta = policy.beta_factor * days / population_;
   const double per_gamma = policy.gamma_factor * days;
   for (int step = 0; step < steps; ++step) {
+    if (step % 64 == 0) checkpoint();
     for (std::size_t k = 0; k < beta_.size(); ++k) {
       const double contact = beta_[k] * per_beta, removal = gamma_[k] * per_gamma;
       const double s = susceptible_[k], i = infected_[k], immune = std::min(doses, s);

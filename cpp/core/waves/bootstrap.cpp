@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/workers.hpp"
+
 namespace sirfast {
 namespace {
 
@@ -78,6 +80,7 @@ Bounds bootstrap(const Shares& shares, const Vector& parameters, const Resamplin
   Signs random(resampling.seed);
   Vector signs(weeks), sample, cases = shares.weekly, draws(size * samples);
   for (Index draw = 0; draw < samples; ++draw) {
+    if (resampling.refit || draw % 64 == 0) checkpoint();
     random.fill(signs);
     sample = parameters;
     if (resampling.refit) {
