@@ -83,7 +83,8 @@ endif()
 # The kernels' sources, compiled once for an instruction set with the flags that follow its name.
 function(add_kernels name)
   string(TOUPPER ${name} macro)
-  add_library(kernels_${name} OBJECT cpp/simd/kernels.cpp cpp/simd/trend/fit.cpp)
+  add_library(kernels_${name} OBJECT cpp/simd/kernels.cpp cpp/simd/series/kernels.cpp
+                                     cpp/simd/trend/fit.cpp)
   target_include_directories(kernels_${name} PRIVATE cpp)
   target_link_libraries(kernels_${name} PRIVATE xsimd)
   target_compile_options(kernels_${name} PRIVATE ${ARGN} ${SIRFAST_KERNEL_OPTIONS})

@@ -13,7 +13,12 @@ inline RowShares add_shares(py::dict& columns, const Panel& panel, const Array<I
   std::vector<Index> starts{0};
   for (Index i = 0; i < sizes.size(); ++i)
     starts.push_back(starts.back() + std::max<Index>(sizes.data()[i], 0));
-  auto* positions = add_column<std::int32_t>(columns, "position", starts.back());
+  // Positions become the codes of a categorical key, and pandas copies codes that are too wide.
+  using Positions = RowShares::Positions;
+  const Positions positions =
+      panel.size() < std::numeric_limits<std::int16_t>::max()
+          ? Positions(add_column<std::int16_t>(columns, "position", starts.back()))
+          : Positions(add_column<std::int32_t>(columns, "position", starts.back()));
   auto* dates = add_dates(columns, "date", starts.back());
   return {std::move(starts), positions, dates};
 }

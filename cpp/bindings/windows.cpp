@@ -51,12 +51,17 @@ py::dict sweep(const Panel& panel, const Windows& windows, const py::list& wante
   return columns;
 }
 
-py::tuple rt_survey(const Panel& panel, Index window, int threads) {
-  const RtSurvey survey = run_released(
-      threads, [&](const Workers& workers) { return survey_rt(panel, window, workers); });
-  return py::make_tuple(to_array(survey.sizes), to_array(survey.overdispersed));
+py::array_t<Index> count_rt(const Panel& panel, Index window, int threads) {
+  return to_array(run_released(
+      threads, [&](const Workers& workers) { return rt_sizes(panel, window, workers); }));
 }
 
+py::array_t<std::uint8_t> overdispersed(const Panel& panel, int threads) {
+  return to_array(run_released(
+      threads, [&](const Workers& workers) { return find_overdispersed(panel, workers); }));
+}
+
+// Besides the columns, `doubted` has a place for each region.
 py::dict rt(const Panel& panel, Index window, const Array<double>& weights,
             const Array<double>& quantiles, bool has_imported, const Array<Index>& sizes,
             int threads, py::handle progress) {
@@ -65,13 +70,12 @@ py::dict rt(const Panel& panel, Index window, const Array<double>& weights,
   const auto add = [&](const char* name) {
     return add_column<double>(columns, name, shares.rows());
   };
-  const RtColumns out{add("mean"),
-                      add("sd"),
-                      {add("lower"), add("median"), add("upper")},
+  const RtColumns out{{add("mean"), add("sd"), add("lower"), add("median"), add("upper")},
                       add_column<bool>(columns, "few_cases", shares.rows())};
   const RtSettings settings{window, to_vector(weights), to_vector(quantiles), has_imported};
-  run_released(threads, progress,
-               [&](const Workers& workers) { write_rt(panel, settings, shares, workers, out); });
+  columns["doubted"] = to_array(run_released(threads, progress, [&](const Workers& workers) {
+    return write_rt(panel, settings, shares, workers, out);
+  }));
   return columns;
 }
 
@@ -88,7 +92,8 @@ void bind_windows(py::module_& module) {
 
   module.attr("QUANTILE_PIECES") = kQuantilePieces;
   module.attr("QUANTILE_TERMS") = kQuantileTerms;
-  module.def("rt_survey", rt_survey, "panel"_a, "window"_a, "threads"_a);
+  module.def("rt_sizes", count_rt, "panel"_a, "window"_a, "threads"_a);
+  module.def("overdispersed", overdispersed, "panel"_a, "threads"_a);
   module.def("rt", rt, "panel"_a, "window"_a, "weights"_a, "quantiles"_a, "has_imported"_a,
              "sizes"_a, "threads"_a, "progress"_a);
 }

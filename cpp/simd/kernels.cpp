@@ -8,14 +8,14 @@
 #include "simd/steps.hpp"
 #include "simd/strips.hpp"
 #include "simd/totals.hpp"
-#include "simd/windows.hpp"
 
 #define SIRFAST_QUOTE(word) #word
 #define SIRFAST_NAME(word) SIRFAST_QUOTE(word)
 
 namespace sirfast::SIRFAST_TARGET {
 
-void fit_trend(const TrendBatch& batch);  // in trend/fit.cpp
+extern const SeriesKernels kSeriesKernels;  // in series/kernels.cpp
+void fit_trend(const TrendBatch& batch);    // in trend/fit.cpp
 
 extern const Kernels kKernels;
 const Kernels kKernels{
@@ -30,9 +30,7 @@ const Kernels kKernels{
     .sum_fit = sum_fit,
     .digest_strip = digest_strip,
     .derive_state = derive_state,
-    .find_points = find_points,
-    .window_rates = window_rates,
-    .convolve = convolve,
+    .series = &kSeriesKernels,
     .fit_trend = fit_trend,
 };
 

@@ -45,24 +45,7 @@ struct StateOutputs {
   std::int8_t* regime;
 };
 
-// What changed over each of some windows, and the confirmed count at its end.
-struct WindowInputs {
-  const double* confirmed;
-  const double* new_cases;
-  const double* new_removals;
-  const double* tau;
-  double population;
-};
-
-enum RateColumn : std::uint8_t {
-  kWindowBeta,
-  kWindowGamma,
-  kEffectiveR,
-  kGrowthRate,
-  kHalfLife,
-  kRateColumns
-};
-
+struct SeriesKernels;
 struct TrendBatch;
 
 struct Kernels {
@@ -93,14 +76,7 @@ struct Kernels {
   bool (*digest_strip)(const Strip&, const StripRules&, Lane* lanes, StripSpace&);
 
   void (*derive_state)(const StateInputs&, Index rows, const StateOutputs&);
-  // Writes the x and d of each row, which are not numbers where R = 0.
-  void (*find_points)(const double* confirmed, const double* removed, double population, Index rows,
-                      double* x, double* d);
-  // Columns that are null are not computed.
-  void (*window_rates)(const WindowInputs&, Index rows, double* const (&columns)[kRateColumns]);
-  // out[t] = Σ weights[k]·values[t − k]. The values reach back `count` − 1 places before the first.
-  void (*convolve)(const double* values, Index rows, const double* weights, Index count,
-                   double* out);
+  const SeriesKernels* series;
   void (*fit_trend)(const TrendBatch&);
 };
 

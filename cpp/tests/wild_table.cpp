@@ -245,9 +245,9 @@ void write_everything(const Panel& panel, const Workers& workers, Maker& make) {
   const RtSettings settings{
       1 + make.pick(9), std::vector<double>(make.pick(60), 0.1),
       std::vector<double>(kQuantilePieces * kQuantileTerms * kQuantiles, 0.1)};
-  Output rt(survey_rt(panel, settings.window, workers).sizes);
+  Output rt(rt_sizes(panel, settings.window, workers));
   write_rt(panel, settings, rt.shares(), workers,
-           {rt.column(), rt.column(), {rt.column(), rt.column(), rt.column()}, rt.column<bool>()});
+           {{rt.column(), rt.column(), rt.column(), rt.column(), rt.column()}, rt.column<bool>()});
 
   const std::vector<Index> sizes = trend_sizes(panel);
   Output curves(sizes);

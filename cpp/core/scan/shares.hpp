@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <variant>
 
 #include "core/scan/panel.hpp"
 
@@ -9,11 +10,15 @@ namespace sirfast {
 
 class RowShares {
  public:
+  using Positions = std::variant<std::int16_t*, std::int32_t*>;
+
   // `starts` has each region's first row, and then the number of rows.
-  RowShares(std::vector<Index> starts, std::int32_t* positions, std::int64_t* dates)
+  RowShares(std::vector<Index> starts, Positions positions, std::int64_t* dates)
       : starts_(std::move(starts)), positions_(positions), dates_(dates) {}
 
   Index rows() const { return starts_.back(); }
+  // Whether the result is too large for the cache.
+  bool is_large() const { return rows() >= Index{1} << 19; }
   std::int64_t* dates() const { return dates_; }
 
   // Labels the region's rows and returns the first. Throws unless it was given just so many.
@@ -25,15 +30,18 @@ class RowShares {
     constexpr Index kBetweenChecks = Index{1} << 20;  // one region may have a great many
     for (Index done = 0; done < rows; done += kBetweenChecks) {
       checkpoint();
-      std::fill_n(positions_ + first + done, std::min(kBetweenChecks, rows - done),
-                  static_cast<std::int32_t>(series.position));
+      const auto label = [&]<class T>(T* positions) {
+        std::fill_n(positions + first + done, std::min(kBetweenChecks, rows - done),
+                    static_cast<T>(series.position));
+      };
+      std::visit(label, positions_);
     }
     return first;
   }
 
  private:
   std::vector<Index> starts_;
-  std::int32_t* positions_;
+  Positions positions_;
   std::int64_t* dates_;
 };
 

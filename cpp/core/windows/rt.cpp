@@ -20,9 +20,9 @@ constexpr double kMostGuessed = 1.0 / 3;
 
 // The first row that ends a window. The first day with a known incidence has nothing to be caused
 // by, so it is in no window.
-Index first_window_row(const Series& series, Index window) {
+Index first_window_row(const Series& series, bool starts_from_zero, Index window) {
   if (series.size() == 0) return 0;
-  const auto days = static_cast<double>(window + (series.starts_from_zero ? 0 : 1));
+  const auto days = static_cast<double>(window + (starts_from_zero ? 0 : 1));
   const auto row = std::ranges::lower_bound(series.time, series.time[0] + days * kDay);
   return std::max<Index>(row - series.time.begin(), series.first_shown);
 }
@@ -36,28 +36,29 @@ bool is_daily(const Series& series, const Spacing& spacing) {
 
 // Whether a region's counts vary far more than Poisson counts would. Each day's change from a week
 // before is free of weekday patterns, and is set against its two neighbours' to be free of growth.
-bool is_overdispersed(std::span<const double> cases) {
-  constexpr double kFewestCases = 5;  // on a day and the one a week before
-  struct Change {
-    double size = kNaN;  // relative to the sum of the two counts
-    double variance = kNaN;
-  };
-  Change first, middle;
-  double judged = 0;
-  double far = 0;
-  for (std::size_t day = 7; day < cases.size(); ++day) {
-    const double both = cases[day] + cases[day - 7];
-    if (both < kFewestCases) continue;
-    const double inverse = 1 / both;
-    const Change last{(cases[day] - cases[day - 7]) * inverse, inverse};
-    const double bend = first.size - 2 * middle.size + last.size;
-    judged += 1;
-    far += bend * bend > 4 * (first.variance + 4 * middle.variance + last.variance) ? 1 : 0;
-    first = std::exchange(middle, last);
+class NoiseTest {
+ public:
+  bool is_overdispersed(std::span<const double> cases) {
+    constexpr double kFewestCases = 5;  // on a day and the one a week before
+    sums_.resize(cases.size());
+    differences_.resize(cases.size());
+    Index pairs = 0;
+    for (std::size_t day = 7; day < cases.size(); ++day) {
+      const double both = cases[day] + cases[day - 7];
+      differences_[pairs] = cases[day] - cases[day - 7];
+      sums_[pairs] = both;
+      pairs += both < kFewestCases ? 0 : 1;
+    }
+    const auto judged = static_cast<double>(pairs);
+    const auto far = static_cast<double>(
+        kernels().series->count_sharp_bends(sums_.data(), differences_.data(), pairs));
+    // Poisson counts are over 2 SDs off one time in twenty; at twice their variance, three times.
+    return far > 0.15 * judged && far > 0.05 * judged + 1.5 * std::sqrt(judged) + 1;
   }
-  // Poisson counts are over 2 SDs off one time in twenty; at twice their variance, three times.
-  return far > 0.15 * judged && far > 0.05 * judged + 1.5 * std::sqrt(judged) + 1;
-}
+
+ private:
+  std::vector<double> sums_, differences_;
+};
 
 // One region's cases on every day from its first row to its last.
 class Days {
@@ -69,9 +70,9 @@ class Days {
     guessed.clear();
     day_of_row_.clear();
     if (series.size() == 0) return;
-    for (Index row = 0; row < series.size(); ++row)
+    cases[0] = series.starts_from_zero ? std::max(0.0, series.new_cases(0)) : 0;
+    for (Index row = 1; row < series.size(); ++row)
       cases[row] = std::max(0.0, series.new_cases(row));
-    if (!series.starts_from_zero) cases[0] = 0;
     for (Index row = 0; row < std::ssize(imported); ++row) {
       imported[row] = std::clamp(series.new_imported(row), 0.0, cases[row]);
     }
@@ -117,119 +118,176 @@ class WindowSums {
   void assign(const std::vector<double>& values, Index window, Index reach) {
     const Index days = std::ssize(values);
     running_.assign(days + 1, [&](Index term) { return values[term - 1]; });
+    days_ = days;
     reach_ = reach;
-    sums_.assign(reach + days, 0.0);
-    for (Index day = 0; day < days; ++day)
-      sums_[reach + day] = running_.between(std::max<Index>(0, day + 1 - window), day + 1);
+    sums_.resize(reach + days + 2 * kConvolutionMargin);
+    double* sums = &sums_[reach + kConvolutionMargin];
+    std::fill(sums_.data(), sums, 0.0);
+    std::fill_n(sums + days, kConvolutionMargin, 0.0);
+    for (Index day = 0; day < std::min(window, days); ++day)
+      sums[day] = running_.between(0, day + 1);
+    for (Index day = window; day < days; ++day)
+      sums[day] = running_.between(day + 1 - window, day + 1);
   }
 
-  double operator[](Index day) const { return sums_[reach_ + day]; }
+  const double* data() const { return &sums_[reach_ + kConvolutionMargin]; }
+  double operator[](Index day) const { return data()[day]; }
 
   // The sum of Λ over a window is the convolution of the windows' sums.
   void convolve(const std::vector<double>& weights, std::vector<double>& out) const {
     constexpr Index kBlock = 1536;
-    const Index days = std::ssize(sums_) - reach_;
-    out.resize(days);
-    for (Index first = 0; first < days; first += kBlock) {
-      checkpoint();
-      kernels().convolve(&sums_[reach_ + first], std::min(kBlock, days - first), weights.data(),
-                         reach_, &out[first]);
+    out.resize(days_ + kConvolutionMargin);
+    for (Index first = 0; first < days_; first += kBlock) {
+      if (first > 0) checkpoint();
+      kernels().series->convolve(data() + first, std::min(kBlock, days_ - first), weights.data(),
+                                 reach_, &out[first]);
     }
   }
 
  private:
   RunningSum running_;
   std::vector<double> sums_;
-  Index reach_ = 0;
+  Index days_ = 0, reach_ = 0;
 };
 
-struct alignas(64) Scratch {
-  Days days;
-  WindowSums cases, imported, guessed;
-  std::vector<double> infectors, guessed_weight;
-};
-
-void write_posterior(double cases, double infectors, const RtSettings& settings,
-                     const RtColumns& out, Index at) {
-  const double shape = kPriorShape + cases;
-  const double mean = shape / (kPriorRate + infectors);
-  const double spread = 1 / std::sqrt(shape);
-  out.mean[at] = mean;
-  out.sd[at] = mean * spread;
-  out.few_cases[at] = cases < kEnoughCases || infectors < kEnoughInfectors;
-
-  const double place = spread * kQuantilePieces;
-  const Index piece = place < kQuantilePieces ? static_cast<Index>(place) : kQuantilePieces - 1;
-  const double within = place - static_cast<double>(piece);
-  const double* terms = &settings.quantiles[piece * kQuantileTerms * kQuantiles];
-  double roots[kQuantiles] = {};
-  for (Index term = 0; term < kQuantileTerms; ++term) {
-    for (int q = 0; q < kQuantiles; ++q)
-      roots[q] = roots[q] * within + terms[term * kQuantiles + q];
+// Each region's Rt, on one thread.
+class alignas(64) RtWriter {
+ public:
+  RtWriter(const RtSettings& settings, const RowShares& shares, const RtColumns& out)
+      : settings_(settings), shares_(shares), out_(out), weights_(settings.weights) {
+    weights_.resize(weights_.size() + kConvolutionMargin);
   }
-  for (int q = 0; q < kQuantiles; ++q) out.quantiles[q][at] = mean * roots[q] * roots[q] * roots[q];
-}
 
-void write_blank(const RtColumns& out, Index at) {
-  out.mean[at] = out.sd[at] = kNaN;
-  for (double* quantile : out.quantiles) quantile[at] = kNaN;
-  out.few_cases[at] = true;
-}
+  // Writes the windows that end on the rows from `first` on, to the result's rows from `at` on.
+  void write(const Series& series, bool has_gaps, Index first, Index at) {
+    const Index window = settings_.window, rows = series.size() - first;
+    days_.assign(series, has_gaps, settings_.has_imported, std::ssize(settings_.weights));
+    const Index reach = std::min(std::ssize(settings_.weights), std::ssize(days_.cases));
+    cases_.assign(days_.cases, window, reach);
+    cases_.convolve(weights_, infectors_);
+
+    const double* local = cases_.data() + first;
+    if (has_gaps || settings_.has_imported) {
+      if (settings_.has_imported) imported_.assign(days_.imported, window, 0);
+      local_.resize(rows);
+      for (Index row = first; row < series.size(); ++row) {
+        const Index day = days_.day_of(row);
+        local_[row - first] =
+            std::max(cases_[day] - (settings_.has_imported ? imported_[day] : 0), 0.0);
+        infectors_[row] = infectors_[day];
+      }
+      local = local_.data();
+    }
+    // Blanks are written over the estimates, which must then go through the cache.
+    write_estimates(series.time.subspan(first), local, &infectors_[first], at,
+                    shares_.is_large() && !has_gaps);
+    if (!has_gaps) return;
+
+    guessed_.assign(days_.guessed, window, reach);
+    guessed_.convolve(weights_, guessed_weight_);
+    const double most_guessed = kMostGuessed * static_cast<double>(window);
+    for (Index row = first; row < series.size(); ++row, ++at) {
+      const Index day = days_.day_of(row);
+      if (guessed_[day] > 0 || guessed_weight_[day] > most_guessed) {
+        for (double* column : out_.posterior) column[at] = kNaN;
+        out_.few_cases[at] = true;
+      }
+    }
+  }
+
+  // Of the region written last, which must have had no gaps.
+  std::span<const double> daily_cases() const { return days_.cases; }
+
+ private:
+  void write_estimates(std::span<const double> time, const double* cases, const double* infectors,
+                       Index at, bool is_large) {
+    const Index rows = std::ssize(time);
+    dates_.resize(rows);
+    std::ranges::transform(time, dates_.begin(), to_microseconds);
+    kernels().series->copy_dates(dates_.data(), rows, shares_.dates() + at, is_large);
+    double* columns[kPosteriorColumns];
+    for (int i = 0; i < kPosteriorColumns; ++i) columns[i] = out_.posterior[i] + at;
+    kernels().series->posteriors(
+        {cases, infectors, kPriorShape, kPriorRate, settings_.quantiles.data()}, rows, columns,
+        is_large);
+    bool* few_cases = out_.few_cases + at;
+    for (Index k = 0; k < rows; ++k)
+      few_cases[k] = cases[k] < kEnoughCases || infectors[k] < kEnoughInfectors;
+  }
+
+  const RtSettings& settings_;
+  const RowShares& shares_;
+  const RtColumns& out_;
+  std::vector<double> weights_;  // with a margin of zeros
+  Days days_;
+  WindowSums cases_, imported_, guessed_;
+  std::vector<double> local_, infectors_, guessed_weight_;
+  std::vector<std::int64_t> dates_;
+};
+
+struct alignas(64) NoiseScratch {
+  Days days;
+  NoiseTest test;
+
+  bool is_overdispersed(const Series& series, bool has_gaps) {
+    days.assign(series, has_gaps, false, 7);
+    return test.is_overdispersed(days.cases);
+  }
+};
 
 }  // namespace
 
-RtSurvey survey_rt(const Panel& panel, Index window, const Workers& workers) {
-  RtSurvey survey{std::vector<Index>(panel.size()), std::vector<std::uint8_t>(panel.size())};
-  std::vector<Scratch> scratches(workers.threads);
-  panel.for_each(workers, [&](const Series& series) {
-    if (!is_daily(series, panel.track(series.position).history.spacing)) {
-      survey.sizes[series.position] = -1;
-      return;
-    }
-    survey.sizes[series.position] = series.size() - first_window_row(series, window);
-    Days& days = scratches[series.worker].days;
-    days.assign(series, !panel.is_evenly_spaced(series.position), false, 7);
-    survey.overdispersed[series.position] = is_overdispersed(days.cases) ? 1 : 0;
+std::vector<Index> rt_sizes(const Panel& panel, Index window, const Workers& workers) {
+  std::vector<Index> sizes(panel.size(), -1);
+  panel.for_each_timeline(workers, [&](const Series& series) {
+    if (!is_daily(series, panel.track(series.position).history.spacing)) return;
+    const bool starts_from_zero = panel.starts_from_zero(series.position);
+    sizes[series.position] = series.size() - first_window_row(series, starts_from_zero, window);
   });
-  return survey;
+  return sizes;
 }
 
-void write_rt(const Panel& panel, const RtSettings& settings, const RowShares& shares,
-              const Workers& workers, const RtColumns& out) {
+std::vector<std::uint8_t> find_overdispersed(const Panel& panel, const Workers& workers) {
+  std::vector<std::uint8_t> overdispersed(panel.size());
+  std::vector<NoiseScratch> scratches(workers.threads);
+  panel.for_each(workers, [&](const Series& series) {
+    if (!is_daily(series, panel.track(series.position).history.spacing)) return;
+    const bool has_gaps = !panel.is_evenly_spaced(series.position);
+    overdispersed[series.position] =
+        scratches[series.worker].is_overdispersed(series, has_gaps) ? 1 : 0;
+  });
+  return overdispersed;
+}
+
+std::vector<std::uint8_t> write_rt(const Panel& panel, const RtSettings& settings,
+                                   const RowShares& shares, const Workers& workers,
+                                   const RtColumns& out) {
   if (settings.window < 1 ||
       std::ssize(settings.quantiles) != kQuantilePieces * kQuantileTerms * kQuantiles) {
     throw std::invalid_argument("bad settings for Rt");
   }
-  std::vector<Scratch> scratches(workers.threads);
+  std::vector<std::uint8_t> overdispersed(panel.size());
+  std::vector<RtWriter> writers(workers.threads, RtWriter(settings, shares, out));
+  std::vector<NoiseScratch> scratches(workers.threads);
   panel.for_each(workers, [&](const Series& series) {
     const bool is_refused = !is_daily(series, panel.track(series.position).history.spacing);
-    const Index first = is_refused ? series.size() : first_window_row(series, settings.window);
-    Index at = shares.claim(series, series.size() - first);
-    if (first == series.size()) return;
+    const Index first = is_refused
+                            ? series.size()
+                            : first_window_row(series, series.starts_from_zero, settings.window);
+    const Index at = shares.claim(series, series.size() - first);
+    if (is_refused) return;
 
-    auto& [days, cases, imported, guessed, infectors, guessed_weight] = scratches[series.worker];
+    RtWriter& writer = writers[series.worker];
+    NoiseScratch& noise = scratches[series.worker];
     const bool has_gaps = !panel.is_evenly_spaced(series.position);
-    days.assign(series, has_gaps, settings.has_imported, std::ssize(settings.weights));
-    const Index reach = std::min(std::ssize(settings.weights), std::ssize(days.cases));
-    cases.assign(days.cases, settings.window, reach);
-    cases.convolve(settings.weights, infectors);
-    if (settings.has_imported) imported.assign(days.imported, settings.window, 0);
-    if (has_gaps) {
-      guessed.assign(days.guessed, settings.window, reach);
-      guessed.convolve(settings.weights, guessed_weight);
-    }
-    const double most_guessed = kMostGuessed * static_cast<double>(settings.window);
-    for (Index row = first; row < series.size(); ++row, ++at) {
-      const Index day = days.day_of(row);
-      shares.dates()[at] = to_microseconds(series.time[row]);
-      if (has_gaps && (guessed[day] > 0 || guessed_weight[day] > most_guessed)) {
-        write_blank(out, at);
-      } else {
-        const double local = cases[day] - (settings.has_imported ? imported[day] : 0);
-        write_posterior(std::max(local, 0.0), infectors[day], settings, out, at);
-      }
-    }
+    const bool has_windows = first < series.size();
+    if (has_windows) writer.write(series, has_gaps, first, at);
+    const bool is_noisy = has_windows && !has_gaps
+                              ? noise.test.is_overdispersed(writer.daily_cases())
+                              : noise.is_overdispersed(series, has_gaps);
+    overdispersed[series.position] = is_noisy ? 1 : 0;
   });
+  return overdispersed;
 }
 
 }  // namespace sirfast

@@ -4,12 +4,9 @@
 #include <vector>
 
 #include "core/scan/shares.hpp"
+#include "simd/series/kernels.hpp"
 
 namespace sirfast {
-
-inline constexpr int kQuantiles = 3;
-inline constexpr Index kQuantilePieces = 32;
-inline constexpr Index kQuantileTerms = 8;
 
 struct RtSettings {
   Index window;
@@ -22,21 +19,19 @@ struct RtSettings {
 };
 
 struct RtColumns {
-  double* mean;
-  double* sd;
-  double* quantiles[kQuantiles];
+  double* posterior[kPosteriorColumns];
   bool* few_cases;
 };
 
-// By region.
-struct RtSurvey {
-  std::vector<Index> sizes;  // the number of windows, or -1 where the rows are not daily
-  std::vector<std::uint8_t> overdispersed;  // too noisy for the interval to hold
-};
+// The number of windows of each region, or -1 where its rows are not daily.
+std::vector<Index> rt_sizes(const Panel& panel, Index window, const Workers& workers);
 
-RtSurvey survey_rt(const Panel& panel, Index window, const Workers& workers);
+// By region, whether its counts are too noisy for the interval to hold.
+std::vector<std::uint8_t> find_overdispersed(const Panel& panel, const Workers& workers);
 
-void write_rt(const Panel& panel, const RtSettings& settings, const RowShares& shares,
-              const Workers& workers, const RtColumns& out);
+// Returns the same, which then costs no reading of its own.
+std::vector<std::uint8_t> write_rt(const Panel& panel, const RtSettings& settings,
+                                   const RowShares& shares, const Workers& workers,
+                                   const RtColumns& out);
 
 }  // namespace sirfast

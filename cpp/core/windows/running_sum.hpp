@@ -30,6 +30,10 @@ class RunningSum {
     }
   }
 
+  // A sum up to a row is that of its high and its low part.
+  const double* highs() const { return highs_.data(); }
+  const double* lows() const { return lows_.data(); }
+
   double between(Index a, Index b) const { return (highs_[b] - highs_[a]) + (lows_[b] - lows_[a]); }
 
  private:

@@ -10,6 +10,7 @@
 
 #include "core/scan/panel.hpp"
 #include "core/sir/moments.hpp"
+#include "simd/series/kernels.hpp"
 
 namespace sirfast {
 
@@ -20,8 +21,8 @@ class SlidingFit {
     x_.resize(series.size());
     d_.resize(series.size());
     suffixes_.resize(series.size());
-    kernels().find_points(series.confirmed.data(), removed_.data(), series.population,
-                          series.size(), x_.data(), d_.data());
+    kernels().series->find_points(series.confirmed.data(), removed_.data(), series.population,
+                                  series.size(), x_.data(), d_.data());
   }
 
   // Call this before the window moves back.

@@ -1,7 +1,6 @@
 #include "core/windows/sweep.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "core/windows/doubtful.hpp"
 #include "core/windows/running_sum.hpp"
@@ -21,16 +20,18 @@ class Schedule {
  public:
   void assign(const Series& series, const Windows& windows) {
     time_ = series.time;
-    // Counted back from the last row, so that the latest window is always there.
-    ends_.clear();
     if (windows.step == 0) {
-      ends_.resize(series.size() - series.first_shown);
-      std::iota(ends_.begin(), ends_.end(), series.first_shown);
+      while (std::ssize(every_row_) < series.size()) every_row_.push_back(std::ssize(every_row_));
+      ends_ = std::span(every_row_).first(series.size()).subspan(series.first_shown);
     } else {
+      // Counted back from the last row, so that the latest window is always there.
+      stepped_.clear();
       for (Index row = series.size() - 1; row >= series.first_shown; --row) {
-        if (ends_.empty() || time_[row] <= time_[ends_.back()] - windows.step) ends_.push_back(row);
+        if (stepped_.empty() || time_[row] <= time_[stepped_.back()] - windows.step)
+          stepped_.push_back(row);
       }
-      std::reverse(ends_.begin(), ends_.end());
+      std::ranges::reverse(stepped_);
+      ends_ = stepped_;
     }
 
     periods_.clear();
@@ -72,7 +73,8 @@ class Schedule {
   }
 
   std::span<const double> time_;
-  std::vector<Index> ends_;
+  std::span<const Index> ends_;  // in one of the next two
+  std::vector<Index> every_row_, stepped_;
   std::vector<std::pair<Span, std::int32_t>> periods_;
 };
 
@@ -105,63 +107,82 @@ class alignas(64) Sweeper {
       const bool slides =
           evenly_spaced && windows_.step == 0 && length < kInfinity && !ends.empty();
       const Index reach = slides ? ends[0] - span_to(ends[0]).a : 0;
-      for (Index done = 0; done < std::ssize(ends); done += kBlock) {
-        const Index count = std::min<Index>(kBlock, std::ssize(ends) - done);
+      const Index block = slides ? kSlidingBlock : kBlock;
+      for (Index done = 0; done < std::ssize(ends); done += block) {
+        const Index count = std::min(block, std::ssize(ends) - done);
         if (slides) {
-          const Index b = ends[done];
-          write(series, count, windows_.labels[window],
-                [=](Index k) { return Span{b - reach + k, b + k}; });
+          write_sliding(series, {ends[done] - reach, ends[done]}, count, windows_.labels[window]);
         } else {
           for (Index k = 0; k < count; ++k) spans_[k] = span_to(ends[done + k]);
-          write(series, count, windows_.labels[window], [this](Index k) { return spans_[k]; });
+          write_spans(series, count, windows_.labels[window]);
         }
       }
     }
     for (const auto& [span, label] : schedule_.periods()) {
       fit_.restart();
-      write(series, 1, label, [only = span](Index) { return only; });
+      spans_[0] = span;
+      write_spans(series, 1, label);
     }
   }
 
  private:
-  static constexpr Index kBlock = 256;
+  static constexpr Index kBlock = 256, kSlidingBlock = 2048;
 
-  template <class SpanAt>
-  void write(const Series& series, Index count, std::int32_t label, const SpanAt& span_at) {
-    if (++blocks_ % 64 == 0) checkpoint();
-    double confirmed[kBlock], cases[kBlock], removals[kBlock], tau[kBlock];
-    constexpr double kAreaToTau = 1 / (2 * kDay);
-    // The two loops are kept free of branches, so that they vectorise for windows that slide.
-    if (span_at(0).a < 0) {
-      for (Index k = 0; k < count; ++k) {
-        const Index b = span_at(k).b;
-        cases[k] = confirmed[k] = series.confirmed[b];
-        removals[k] = series.removed[b];
-        tau[k] = area_.between(0, b) * kAreaToTau;
-      }
-    } else {
-      for (Index k = 0; k < count; ++k) {
-        const auto [a, b] = span_at(k);
-        confirmed[k] = series.confirmed[b];
-        cases[k] = series.confirmed[b] - series.confirmed[a];
-        removals[k] = series.removed[b] - series.removed[a];
-        tau[k] = area_.between(a, b) * kAreaToTau;
-      }
+  // Copies of what the series has at one end of each of a block of windows.
+  struct Copies {
+    double confirmed[kBlock], removed[kBlock], area_high[kBlock], area_low[kBlock];
+
+    WindowEnds ends() const { return {confirmed, removed, area_high, area_low}; }
+  };
+
+  // Windows that each lie a row after the one before are read in place.
+  void write_sliding(const Series& series, Span first, Index count, std::int32_t label) {
+    const auto from = [&](Index row) {
+      return WindowEnds{&series.confirmed[row], &series.removed[row], area_.highs() + row,
+                        area_.lows() + row};
+    };
+    kernels().series->copy_dates(&dates_[first.b], count, shares_.dates() + at_,
+                                 shares_.is_large());
+    write(series, {from(first.a), from(first.b), series.population}, count, label,
+          [first](Index k) { return Span{first.a + k, first.b + k}; });
+  }
+
+  // The first `count` of `spans_`.
+  void write_spans(const Series& series, Index count, std::int32_t label) {
+    Copies first, last;
+    const auto copy = [&](Index row, Copies& to, Index k) {
+      to.confirmed[k] = row < 0 ? 0 : series.confirmed[row];
+      to.removed[k] = row < 0 ? 0 : series.removed[row];
+      to.area_high[k] = row < 0 ? 0 : area_.highs()[row];
+      to.area_low[k] = row < 0 ? 0 : area_.lows()[row];
+    };
+    for (Index k = 0; k < count; ++k) {
+      copy(spans_[k].a, first, k);
+      copy(spans_[k].b, last, k);
+      shares_.dates()[at_ + k] = dates_[spans_[k].b];
     }
-    std::int64_t* dates = shares_.dates() + at_;
-    const std::int64_t* own_dates = dates_.data();
-    for (Index k = 0; k < count; ++k) dates[k] = own_dates[span_at(k).b];
+    write(series, {first.ends(), last.ends(), series.population}, count, label,
+          [this](Index k) { return spans_[k]; });
+  }
+
+  // All columns but the date.
+  template <class SpanAt>
+  void write(const Series& series, const WindowInputs& inputs, Index count, std::int32_t label,
+             const SpanAt& span_at) {
+    if (++blocks_ % 64 == 0) checkpoint();
     double* rates[kRateColumns];
     for (int i = 0; i < kRateColumns; ++i)
       rates[i] = out_.rates[i] != nullptr ? out_.rates[i] + at_ : nullptr;
-    kernels().window_rates({confirmed, cases, removals, tau, series.population}, count, rates);
+    kernels().series->window_rates(inputs, count, rates, shares_.is_large());
     std::fill_n(out_.window + at_, count, label);
 
     for (Index k = 0; out_.start != nullptr && k < count; ++k) {
       out_.start[at_ + k] = dates_[std::max<Index>(span_at(k).a, 0)];
     }
-    for (Index k = 0; out_.doubtful != nullptr && k < count; ++k)
-      out_.doubtful[at_ + k] = doubts_.holds(span_at(k).a, span_at(k).b, tau[k]);
+    for (Index k = 0; out_.doubtful != nullptr && k < count; ++k) {
+      const auto [a, b] = span_at(k);
+      out_.doubtful[at_ + k] = doubts_.holds(a, b, area_.between(std::max<Index>(a, 0), b));
+    }
     for (Index k = 0; wants_fit_ && k < count; ++k) {
       const auto [a, b] = span_at(k);
       const Fit fit = fit_.over(a < 0 ? series.first_shown - 1 : a, b);

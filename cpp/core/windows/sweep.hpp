@@ -5,6 +5,7 @@
 
 #include "core/scan/shares.hpp"
 #include "core/sir/moments.hpp"
+#include "simd/series/kernels.hpp"
 
 namespace sirfast {
 

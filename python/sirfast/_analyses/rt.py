@@ -14,8 +14,9 @@ from sirfast._analyses.serial_interval import serial_weights
 from sirfast._base.checks import check_count, check_level
 from sirfast._base.errors import InputError, counted, listed
 from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
+from sirfast._engine.plan import Plan
 from sirfast._engine.quality import Findings
-from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice
+from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice, whole_result
 
 
 @lru_cache(maxsize=16)
@@ -47,11 +48,16 @@ class _Rt(RowJob):
         self._window = min(int(window), 1 << 40)
         self._quantiles = _quantile_polynomials(float(level))
 
-    def sizes(self, regions: Slice) -> Sizes:
-        return self.inspect(regions)[0]
+    def open(self, data: Data, request: Request) -> Plan:
+        plan = open_table(data, request, Needs(imported=True))
+        self.has_imported = plan.has_imported
+        return plan
 
-    def inspect(self, regions: Slice) -> tuple[Sizes, NDArray[Any]]:
-        return _core.rt_survey(regions.panel, self._window, regions.threads)
+    def sizes(self, regions: Slice) -> Sizes:
+        return _core.rt_sizes(regions.panel, self._window, regions.threads)
+
+    def doubted(self, regions: Slice) -> NDArray[Any]:
+        return _core.overdispersed(regions.panel, regions.threads)
 
     def doubts(self, regions: "pd.Index[Any]") -> Sequence[str]:
         return [
@@ -96,9 +102,7 @@ def start_rt(
 ) -> RowResult:
     """Check the arguments and the table of `reproduction_number`, and warn of what is doubtful."""
     job = _Rt(serial_interval, window, level)
-    plan = open_table(data, request, Needs(imported=True))
-    job.has_imported = plan.has_imported
-    return RowResult(plan, job).warn()
+    return RowResult(job.open(data, request), job).warn()
 
 
 def latest_rows(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -161,8 +165,6 @@ def reproduction_number(
     >>> rt[["lower", "mean", "upper"]].iloc[-1].round(2).tolist()
     [0.93, 1.0, 1.08]
     """
-    request = Request.of(shared)
-    result: pd.DataFrame = start_rt(
-        data, request, serial_interval=serial_interval, window=window, level=level
-    ).whole()
+    job = _Rt(serial_interval, window, level)
+    result: pd.DataFrame = whole_result(job.open(data, Request.of(shared)), job)
     return result

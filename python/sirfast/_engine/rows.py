@@ -21,6 +21,7 @@ from sirfast._engine.scanning import Scanned, runs_of
 from sirfast._sources.frames import DaskFrame
 
 Sizes: TypeAlias = NDArray[np.int64]
+Marks: TypeAlias = NDArray[np.bool_]
 
 _PART_ROWS = 1 << 20
 _KEY_BYTES = 12  # the date, and the position that stands for the key
@@ -46,19 +47,21 @@ class RowJob:
         """The number of rows of each region, or -1 for one that is refused."""
         raise NotImplementedError
 
-    def inspect(self, regions: Slice) -> tuple[Sizes, NDArray[Any]]:
-        """The sizes, and for each region whether the job doubts its own result."""
-        sizes = self.sizes(regions)
-        return sizes, np.zeros(len(sizes), bool)
+    def doubted(self, regions: Slice) -> NDArray[Any]:
+        """For each region, whether the job doubts its own result."""
+        return np.zeros(len(regions.index), bool)
 
     def doubts(self, regions: "pd.Index[Any]") -> Sequence[str]:
-        """Sentences for the call's warning, on the regions that `inspect` doubted."""
+        """Sentences for the call's warning, on the regions that are `doubted`."""
         return ()
 
     def columns(
         self, regions: Slice, sizes: Sizes, progress: Callable[[float], None] | None
     ) -> dict[str, Any]:
-        """The result's columns, with ``position`` for the keys."""
+        """The result's columns, with ``position`` for the keys.
+
+        A job that has doubts adds what `doubted` would return, under that name.
+        """
         raise NotImplementedError
 
     def review(self, findings: Findings, sizes: Sizes) -> Sequence[str]:
@@ -83,12 +86,17 @@ def measure(job: RowJob, scanned: Scanned) -> Sizes:
 
 def _inspect(job: RowJob, scanned: Scanned) -> Sizes:
     """Two columns, by region: its size, and whether it is doubted."""
-    parts = [np.column_stack(job.inspect(regions)) for regions in slices(scanned)]
+    parts = [np.column_stack([job.sizes(part), job.doubted(part)]) for part in slices(scanned)]
     return np.concatenate([np.empty((0, 2), np.int64), *parts])
 
 
-def _frames(job: RowJob, scanned: Scanned, sizes: Sizes, most: int) -> Iterator[pd.DataFrame]:
-    """The result in parts of whole regions, of at most `most` rows where regions allow."""
+def _frames(
+    job: RowJob, scanned: Scanned, sizes: Sizes, most: int, doubted: Marks | None = None
+) -> Iterator[pd.DataFrame]:
+    """The result in parts of whole regions, of at most `most` rows where regions allow.
+
+    The regions that the job doubts are marked in `doubted`.
+    """
     rows = sizes.clip(0)
     with Progress(job.label, int(rows.sum())) as progress:
         done = 0
@@ -101,8 +109,11 @@ def _frames(job: RowJob, scanned: Scanned, sizes: Sizes, most: int) -> Iterator[
                     sizes[first:last],
                     partial(_report, progress, done, count),
                 )
+                marks = columns.pop("doubted", False)
+                if doubted is not None:
+                    doubted[first:last] = marks
                 if first:
-                    columns["position"] += first
+                    columns["position"] = np.add(columns["position"], first, dtype=np.int32)
                 yield scanned.frame(columns)
                 progress(done := done + count)
 
@@ -116,12 +127,14 @@ def _report(progress: Progress, done: int, count: int, share: float) -> None:
     progress(done + int(share * count))
 
 
-def in_memory(job: RowJob, scanned: Scanned, sizes: Sizes) -> pd.DataFrame:
+def in_memory(
+    job: RowJob, scanned: Scanned, sizes: Sizes, doubted: Marks | None = None
+) -> pd.DataFrame:
     """The whole result."""
     rows = int(sizes.clip(0).sum())
     if not scanned.in_memory:
         _require_room(job, scanned, rows, copies=2)  # it comes in parts, which are then joined
-    frames = list(_frames(job, scanned, sizes, rows))
+    frames = list(_frames(job, scanned, sizes, rows, doubted))
     return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
 
 
@@ -141,8 +154,14 @@ def _preview(job: RowJob, scanned: Scanned) -> tuple[Sizes, pd.DataFrame | None]
     """The inspection, and the result without its rows."""
     for _, _, batch in scanned.batches_containing():
         columns = job.columns(_slice(scanned, batch, 0, 0), np.empty(0, np.int64), None)
+        columns.pop("doubted", None)
         return _inspect(job, scanned), _plain_keys(scanned.frame(columns), scanned)
     return _inspect(job, scanned), None
+
+
+def _warn(job: RowJob, done: Survey[Any], notes: Sequence[str], doubted: Marks) -> None:
+    doubts = job.doubts(done.findings.index[doubted]) if doubted.any() else ()
+    warn([*notes, *doubts, *done.notes()])
 
 
 class RowResult:
@@ -175,11 +194,8 @@ class RowResult:
 
     def warn(self) -> "RowResult":
         """Give the call's one warning."""
-        findings = self._survey.findings
-        notes = [*self._job.review(findings, self._sizes)]
-        if self._doubted.any():
-            notes += self._job.doubts(findings.index[self._doubted])
-        warn([*notes, *self._survey.notes()])
+        notes = self._job.review(self._survey.findings, self._sizes)
+        _warn(self._job, self._survey, notes, self._doubted)
         return self
 
     def whole(self) -> Any:
@@ -193,3 +209,16 @@ class RowResult:
         if self.scanned is None:
             return (part.compute() for part in self._lazy.persist().partitions)
         return _frames(self._job, self.scanned, self._sizes, _PART_ROWS)
+
+
+def whole_result(plan: Plan, job: RowJob) -> Any:
+    """As ``RowResult(plan, job).warn().whole()``, but finds the doubts while it writes the rows."""
+    if isinstance(plan.source, DaskFrame):
+        return RowResult(plan, job).warn().whole()
+    done = survey(plan, lambda scanned: (scanned, measure(job, scanned)))
+    scanned, sizes = done.parts[0]
+    notes = job.review(done.findings, sizes)
+    doubted = np.zeros(len(sizes), bool)
+    frame = in_memory(job, scanned, sizes, doubted)
+    _warn(job, done, notes, doubted)
+    return frame

@@ -1,0 +1,20 @@
+// The table of series kernels. The build compiles it once for each instruction set.
+#include "simd/series/kernels.hpp"
+
+#include "simd/series/output.hpp"
+#include "simd/series/rt.hpp"
+#include "simd/series/windows.hpp"
+
+namespace sirfast::SIRFAST_TARGET {
+
+extern const SeriesKernels kSeriesKernels;
+const SeriesKernels kSeriesKernels{
+    .copy_dates = copy_dates,
+    .find_points = find_points,
+    .window_rates = window_rates,
+    .convolve = convolve,
+    .posteriors = posteriors,
+    .count_sharp_bends = count_sharp_bends,
+};
+
+}  // namespace sirfast::SIRFAST_TARGET
