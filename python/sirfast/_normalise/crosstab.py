@@ -46,6 +46,7 @@ def measures_by_place(source: Source, options: Options) -> dict[Any, tuple[str, 
     ):
         return {}
     found = {name: split for name in source.names if (split := _split(str(name)))}
+    found = {name: split for name, split in found.items() if not is_label_number(name)}
     places = {place for measure, place in found.values() if part_named(measure) == "confirmed"}
     return found if len(places) > 1 else {}
 

@@ -10,7 +10,7 @@ from sirfast._normalise.calendar import Calendar, find_calendar
 from sirfast._normalise.candidates import cases_by_their_cells
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
-from sirfast._normalise.places import LARGER, find_keys, found
+from sirfast._normalise.places import LARGER, find_keys, found, renamed_places
 from sirfast._normalise.publishers.catalogue import Publisher
 from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import FURTHER, NEW, SYNONYMS, Finder, is_place_name
@@ -88,7 +88,9 @@ def find_layout(
         numbers = measures.further_numbers(source, finder, options, peek, lacking) | numbers
     has_usual_place = source.find(*SYNONYMS["region"]) is not None
     finest = finest or (not has_usual_place if is_records else not (is_usual and cases))
-    keys, level = find_keys(source, finder, publisher, options, peek, finest=finest)
+    keys, level = find_keys(
+        source, finder, publisher, options, peek, finest=finest, dates=calendar.columns
+    )
     cases = next((part for part in ("confirmed", "new_cases") if part in numbers), None)
     if cases is None and not is_records and not (publisher and wanted.others):
         cases, free = "confirmed", [name for name in peek.names if name not in finder.taken]
@@ -106,6 +108,8 @@ def find_layout(
     layout = Layout(keys, calendar, numbers, level=level, where=peek.where, strata=summed)
     if publisher is None:
         layout = _with_splits(layout, source, finder, options, peek)
+        if len(place := keys.get("region", ())) == 1 and not is_records:
+            options.notes.extend(renamed_places(place[0], layout.unused, peek, calendar.columns))
         if cases is not None:
             unused = [] if layout.labels else layout.unused
             measures.check_cases(numbers[cases], cases, unused, options, peek)

@@ -1,12 +1,14 @@
 """Decides which columns name a table's places."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from sirfast._base.errors import InputError, listed
+from sirfast._normalise.grouping import Cells, combined, groups_of
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
 from sirfast._normalise.publishers.catalogue import Publisher
@@ -15,7 +17,8 @@ from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import REGION_NAMES, Finder, is_place_name
 from sirfast._vocabulary.header import normalise_header
 from sirfast._vocabulary.numerals import is_number
-from sirfast._vocabulary.text import words_of
+from sirfast._vocabulary.places import is_part_of_world, normalise_place
+from sirfast._vocabulary.text import spelling_keys, words_of
 
 LARGER = "(larger place)"  # the key that the regions are to be summed into
 
@@ -26,6 +29,8 @@ _PLACES = {
     "country": ("country", "country_region"),
 }
 _CODE = re.compile(r"\b(id|code|cod|codigo|fips|iso)\b")
+_PLACE_CODE = re.compile(r"code\b|\b(id|cod|codigo|fips|iso ?\d?)\b")
+_MOST_ROWS = 100_000
 
 
 def find_keys(
@@ -36,6 +41,7 @@ def find_keys(
     peek: Peek,
     *,
     finest: bool,
+    dates: Sequence[Any],
 ) -> tuple[dict[Any, tuple[Any, ...]], str | None]:
     """The columns of each key, and the size of the regions.
 
@@ -64,7 +70,7 @@ def find_keys(
             and (finest or (len(place) > 1 and not level))
         ):
             candidates = [name for name in free if name in place or is_place_name(name)]
-            smallest = finest_place(place if level else place[:1], candidates, peek)
+            smallest = finest_place(place if level else place[:1], candidates, peek, dates)
             level, place = level if smallest == place else None, smallest
     if not place and options.by is not None and "region" in names:
         finder.named("region", "by=")
@@ -80,10 +86,13 @@ def find_keys(
     return keys | ({} if larger == place else {LARGER: larger}), options.level
 
 
-def finest_place(place: tuple[Any, ...], candidates: list[Any], peek: Peek) -> tuple[Any, ...]:
+def finest_place(
+    place: tuple[Any, ...], candidates: list[Any], peek: Peek, dates: Sequence[Any] = ()
+) -> tuple[Any, ...]:
     """The column with the most places, by name rather than by code.
 
     Where its names repeat or are blank within larger places, each is named with the larger one.
+    `dates` are the columns that date a row.
     """
     if not set(candidates) - set(place):
         return place
@@ -97,12 +106,64 @@ def finest_place(place: tuple[Any, ...], candidates: list[Any], peek: Peek) -> t
     # A column of fractions, such as areas, names nothing.
     names = [n for n, own in values.items() if own and not any("e+" in v for v in own[:50])]
     names = [name for name in names if name in place or rank(name)[:2] != (False, 1)]  # a lone code
-    best = max(names, key=rank, default=None)
-    if best is None or (len(place) > 1 and best == place[0]):
+    countries = [name for name in names if not all(map(is_part_of_world, values[name]))]
+    if countries and rank(best := max(countries, key=rank))[0]:  # continents add nothing to them
+        names = [n for n in names if n in countries or len(values[n]) > len(values[best]) > 1]
+    # Of two columns that say the same, the fuller is kept, and then the one with fewer spellings.
+    kept: list[Any] = []
+    for name in sorted(names, key=lambda n: (-columns[n].where(bool).sum(), len(values[n]))):
+        if not any(_repeats(columns[name], columns[own], peek, dates) for own in kept):
+            kept.append(name)
+    names = sorted((name for name in names if name in kept), key=rank, reverse=True)
+    if not names or (len(place) > 1 and names[0] == place[0]):
         return place
-    larger = (n for n in sorted(names, key=rank, reverse=True) if n != best and rank(n)[0])
+    best, larger = names[0], (name for name in names[1:] if rank(name)[0])
     around = next((n for n in larger if not lies_within(columns[best], columns[n])), None)
     return (best,) if around is None else (best, around)
+
+
+def _repeats(copy: Labels, names: Labels, peek: Peek, dates: Sequence[Any]) -> bool:
+    """Whether a column mostly has another's names, and tells no more rows of a date apart."""
+    _, pairs = combinations([copy, names])
+    alike = [normalise_place(own) == normalise_place(name) for own, name in pairs if own]
+    if not dates or 2 * sum(alike) <= len(alike):
+        return False
+    days = peek.labels(dates).values()
+    return len(_groups([copy, names, *days]).rows) == len(_groups([names, *days]).rows)
+
+
+def _groups(columns: list[Labels]) -> Cells:
+    return groups_of(combined((column.codes for column in columns), len(columns[0].codes)))
+
+
+def renamed_places(place: Any, unused: list[Any], peek: Peek, dates: Sequence[Any]) -> list[str]:
+    """Sentences on names that follow each other under one code, and so may be one place's."""
+    codes = [name for name in unused if _PLACE_CODE.search(words_of(name))]
+    columns = peek.labels([place, *codes, *dates], _MOST_ROWS) if codes else {}
+    if not {place, *dates} <= columns.keys() or len(columns[place].codes) >= _MOST_ROWS:
+        return []
+    days = _groups([columns[name] for name in dates])
+    for name in filter(columns.__contains__, codes):
+        code, renamed = columns[name], []
+        if len(code.values) >= len(columns[place].values) or not lies_within(columns[place], code):
+            continue
+        names = defaultdict(list)
+        for own, its_code in combinations([columns[place], code])[1]:
+            names[its_code].append(own)
+        for its_code in (key for key, own in names.items() if key and len(own) == 2):
+            rows = code.where(its_code.__eq__)
+            covered = len(np.unique(days.of_row[rows]))
+            reports = len(groups_of(columns[place].codes[rows], days.of_row[rows]).rows)
+            is_one_series = reports == covered > 0.8 * len(days.rows)
+            if is_one_series and len(set(spelling_keys(names[its_code]))) > 1:
+                renamed.append(" = ".join(names[its_code]))
+        if renamed:
+            return [
+                f"These names share a {name!r} and no date, but were kept apart: "
+                f"{listed(renamed, 5)}. If a place was renamed, columns={ {'region': name}!r} "
+                "joins its rows."
+            ]
+    return []
 
 
 def lies_within(small: Labels, large: Labels) -> bool:

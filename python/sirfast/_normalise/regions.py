@@ -17,7 +17,7 @@ from sirfast._normalise.ordering import Sorted
 from sirfast._sources.arrays import Columns, concatenated, encode, holds_text
 from sirfast._sources.encodings import take, unpacked
 from sirfast._sources.labels import Labels
-from sirfast._vocabulary.text import normalise_label, normalise_labels
+from sirfast._vocabulary.text import normalise_labels, spelling_keys
 from sirfast._vocabulary.totals import WATCHED_BEGINNINGS, WATCHED_NAMES, marked_among, totals_among
 
 _TYPED = "(as typed)"
@@ -33,11 +33,10 @@ def settle_regions(counts: Counts, names: list[str] | None = None) -> Counts:
         return counts
     if names is None:
         names = list(dict.fromkeys(chain(*counts.source.collect(partial(_names, counts.place)))))
-    alike = normalise_labels(names)
-    if len(distinct := set(alike)) < len(names):
-        uses = Counter(alike)
+    keys, distinct = spelling_keys(names), set(normalise_labels(names))
+    if len(uses := Counter(keys)) < len(names):
         counts = _with_one_spelling(
-            counts, {n for n, a in zip(names, alike, strict=True) if uses[a] > 1}
+            counts, {name for name, key in zip(names, keys, strict=True) if uses[key] > 1}
         )
     totals = totals_among(names, counts.overlapping, distinct)
     marked = frozenset([*totals, *marked_among(names, distinct)])
@@ -93,7 +92,7 @@ def _with_one_spelling(counts: Counts, names: set[str]) -> Counts:
     uses = Counter(Labels.of(rows[place], place, cleaned=False).tolist())
     spellings: dict[str, list[str]] = {}
     for name in sorted(uses, key=lambda name: (-uses[name], name.isupper(), len(name), name)):
-        spellings.setdefault(normalise_label(name), []).append(name)
+        spellings.setdefault(spelling_keys([name])[0], []).append(name)
     usual = {name: own[0] for own in spellings.values() for name in own}
     merged = Sorted.of(_respelt(place, usual, rows) | {_TYPED: rows[place]}, counts.keys)
     typed = Labels.of(merged.columns[_TYPED], place, cleaned=False)

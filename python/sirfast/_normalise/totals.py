@@ -16,10 +16,16 @@ from sirfast._sources.arrays import Columns
 from sirfast._sources.labels import Labels, as_text
 from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import NEW
+from sirfast._vocabulary.totals import may_be_the_whole
 
 _MOST_TOTALS = 3
 _LEAST_CASES = 30
 _MOST_MISFIT = 0.05  # the share of a total's cases that may fall on other days than its parts'
+_MOST_SUBTOTAL_MISFIT = 0.005
+# How many times their total the regions must add up to, for a search for subtotals and a warning.
+_LEAST_EXCESS, _CLEAR_EXCESS = 1.02, 1.25
+_MOST_SERIES, _MOST_PARTS = 20_000, 200  # beyond these, the sum and the search cost too much
+_SO = "and so marked is_total and kept out of their sums and pooled figures"
 
 
 def marks_of_totals(
@@ -30,18 +36,21 @@ def marks_of_totals(
         return np.zeros(len(index), bool)
     names, cases = set(counts.marked), counts.column_for("confirmed")
     places = index.get_level_values(counts.keys.index(counts.place))
+    whole = next(filter(may_be_the_whole, sorted(names)), None)
     if sizes is not None and (names or index.nlevels > 1):
         by_place = pd.Series(sizes, places).groupby(level=0).sum()
         sizes = np.asarray(by_place.drop(list(names), errors="ignore"), np.float64)
-    is_possible = sizes is None or _candidates(sizes)
-    if cases and is_possible and counts.source.can_reread:
-        sums = sums_among(counts.source, counts.place, cases, names | (counts.totals or set()))
-        names.update(sums)
-        if sums:
-            counts.notes.append(
-                f"Taken for the total of the other regions, and so marked is_total and kept out of "
-                f"their sums and pooled figures: {listed(sums)}."
-            )
+        if whole in by_place.index and sizes.sum() <= _LEAST_EXCESS * by_place[whole]:
+            whole = None
+    if cases and counts.source.can_reread:
+        names |= counts.totals or set()
+        is_possible = sizes is None or _candidates(sizes)
+        if sums := sums_among(counts.source, counts.place, cases, names) if is_possible else []:
+            names.update(sums)
+            counts.notes.append(f"Taken for the total of the other regions, {_SO}: {listed(sums)}.")
+        if (whole := whole or next(iter(sums), None)) and len(index) <= _MOST_SERIES:
+            parts = [name for name in map(as_text, places.unique()) if name not in names]
+            names.update(_subtotals(counts, cases, whole, parts))
     if not names:
         return np.zeros(len(index), bool)
     return np.array([as_text(place) in names for place in places], bool)
@@ -55,8 +64,7 @@ def sums_among(source: Source, key: Any, cases: str, ignored: set[str] | None = 
     names = [name for name, _ in found.most_common() if name not in (ignored or ())]
     for number in _candidates(np.array([found[name] for name in names])):
         tops = names[: number + 1]
-        parts = source.collect(partial(_by_day, key, cases, tops, set(names[number + 1 :])))
-        days = pd.concat(parts).groupby(level=0).sum().to_numpy()
+        days = _by_day(source, key, cases, [*([top] for top in tops), names[number + 1 :]])
         days = np.diff(days, axis=0) if cases in NEW else days
         rest = days[:, -2:].sum(axis=1)
         if len(days) < 3 or rest.sum() < _LEAST_CASES:
@@ -66,6 +74,40 @@ def sums_among(source: Source, key: Any, cases: str, ignored: set[str] | None = 
         if largest_part > 0.01 and max(misfits) < min(_MOST_MISFIT, largest_part / 3):
             return tops[:-1]
     return []
+
+
+def _subtotals(counts: Counts, cases: str, whole: str, parts: list[str]) -> list[str]:
+    """Where the parts add up to more than the whole, those that are sums of smaller ones."""
+    is_few = len(parts) <= _MOST_PARTS
+    groups = [[whole], *([[name] for name in parts] if is_few else [parts])]
+    days = _by_day(counts.source, counts.place, cases, groups)
+    days = days[days[:, 0] > 0]
+    total, days = days[:, 0].sum(), days[:, 1:]
+    sizes = days.sum(axis=0)
+    if total < _LEAST_CASES or sizes.sum() <= _LEAST_EXCESS * total:
+        return []
+    if is_few and sizes.max() >= total:  # then it is not their total
+        return []
+    plain: list[int] = []
+    sums: list[int] = []
+    for number in np.argsort(sizes, kind="stable").tolist():
+        own, smaller = days[:, number], days[:, plain]
+        is_within = np.linalg.lstsq(smaller, own, rcond=None)[0] > 0.5
+        misfit = np.abs(own - smaller @ is_within).sum()
+        is_sum = is_within.sum() > 1 and misfit < _MOST_SUBTOTAL_MISFIT * sizes[number]
+        (sums if is_sum else plain).append(number)
+    excess = sizes[plain].sum() / total
+    if excess < 1 / _LEAST_EXCESS**2:  # they were parts after all
+        sums, excess = [], sizes.sum() / total
+    if sums:
+        names = listed(sorted(parts[number] for number in sums), 12)
+        counts.notes.append(f"Taken for subtotals of other regions, {_SO}: {names}.")
+    if excess > _CLEAR_EXCESS:
+        counts.notes.append(
+            f"The regions add up to {excess:.1f} times {whole!r}, so some may be subtotals, whose "
+            "cases count twice in sums and pooled figures; where= chooses the regions to read."
+        )
+    return [parts[number] for number in sums]
 
 
 def _candidates(sizes: NDArray[np.float64]) -> list[int]:
@@ -97,9 +139,20 @@ def _sizes(key: Any, cases: str, batch: Columns) -> dict[str, Any]:
     return dict(zip(labels.values, sizes.tolist(), strict=True))
 
 
-def _by_day(key: Any, cases: str, tops: list[str], rest: set[str], batch: Columns) -> pd.DataFrame:
-    """A column for each of the `tops`, and one for the `rest` together."""
-    labels, values = Labels.of(batch[key], key, cleaned=False), _known(cases, batch)
-    masks = [*(labels.where(top.__eq__) for top in tops), labels.where(rest.__contains__)]
-    columns = pd.DataFrame(np.column_stack([values * mask for mask in masks]))
-    return columns.groupby(as_times(batch["date"]).astype("M8[D]").astype("M8[s]")).sum()
+def _by_day(source: Source, key: Any, cases: str, groups: list[list[str]]) -> NDArray[np.float64]:
+    """A row for each date, and a column with the sum of each group of labels."""
+    numbers = {name: number for number, group in enumerate(groups) for name in group}
+    parts = source.collect(partial(_sums_by_day, key, cases, numbers, len(groups)))
+    return np.asarray(pd.concat(parts).groupby(level=0).sum(), np.float64)
+
+
+def _sums_by_day(
+    key: Any, cases: str, numbers: dict[str, int], width: int, batch: Columns
+) -> pd.DataFrame:
+    labels = Labels.of(batch[key], key, cleaned=False)
+    columns = np.array([numbers.get(name, width) for name in labels.values], np.intp)
+    rows, days = pd.factorize(as_times(batch["date"]).astype("M8[D]").astype("M8[s]"))
+    # The first row and the last column gather what has no date, or is in no group.
+    cells = (rows + 1) * (width + 1) + columns[labels.codes]
+    sums = np.bincount(cells, _known(cases, batch), (len(days) + 1) * (width + 1))
+    return pd.DataFrame(sums.reshape(-1, width + 1)[1:, :-1], days)

@@ -107,6 +107,7 @@ KNOWN_NAMES = frozenset(
 _PLACE = re.compile(
     r"countr(y|ies)|region|provinc|count(y|ies)\b|district|municip|prefect|[ck]anton|jurisdiction|"
     r"territor|depart[ae]ment|bundesland|kreis|comm?un[ae]\b|gemeente|gemeinde|borough|parish|"
+    r"governorate|oblast|woreda|voivod|"
     r"geograph|location|localidad|都道府県|地区|\b(state|statename|area|areaname|place|city|town|"
     r"village|zone|nation|geo|pais|pays|land|ort|estado|uf|ccaa|ciudad|cidade|ville|stadt|entidad|"
     r"lga|admin ?\d|adm ?\d|health board|local authority)\b"

@@ -13,7 +13,8 @@ _SPELLINGS = {
     "BRN": "Brunei", "CIV": "Ivory Coast", "CPV": "Cape Verde", "CHN": "Mainland China",
     "COD": "Congo (Kinshasa)|Democratic Republic of Congo|DR Congo|DRC|Congo, Dem. Rep.",
     "COG": "Congo (Brazzaville)|Congo, Rep.", "EGY": "Egypt, Arab Rep.",
-    "FLK": "Falkland Islands", "FRO": "Faeroe Islands", "FSM": "Micronesia|Micronesia (country)",
+    "FLK": "Falkland Islands", "FRO": "Faeroe Islands",
+    "FSM": "Micronesia|Micronesia (country)|Micronesia, Fed. Sts.",
     "GBR": "UK|Great Britain", "HKG": "Hong Kong SAR, China|Hong Kong SAR|Hong Kong, China",
     "IRL": "Republic of Ireland", "IRN": "Iran, Islamic Rep.", "KOR": "Korea, Rep.",
     "LAO": "Lao PDR", "MAC": "Macau|Macao SAR, China|Macao SAR|Macau, China",
@@ -24,10 +25,15 @@ _SPELLINGS = {
     "TLS": "East Timor|Timor", "TUR": "Turkey", "TWN": "Taiwan, China",
     "VAT": "Holy See|Vatican|Vatican City", "VEN": "Venezuela, RB",
     "VIR": "Virgin Islands|United States Virgin Islands", "XKX": "Kosovo|XK|XKX",
-    "YEM": "Yemen, Rep.",
+    "YEM": "Yemen, Rep.", "PRK": "Korea, Dem. People's Rep.|Korea, Dem. Rep.|DPRK|DPR Korea",
+    "SOM": "Somalia, Fed. Rep.", "PRI": "Puerto Rico (US)",
 }  # fmt: skip
 _SMALL_WORDS = {"the", "of", "and"}
 _CLEAR_MAJORITY = 0.8
+_PART_OF_WORLD = re.compile(
+    r"\b(african?|americas?|europe(an)?|asian?|pacific|mediterranean|oceania|caribbean|"
+    r"middle east|hemisphere|(af|am|em|eu|sea|wp)ro?|paho)\b"
+)
 
 
 def normalise_place(name: object) -> str:
@@ -83,6 +89,11 @@ def is_known_place(name: str) -> bool:
     return len(name) > 3 and (
         _words(name) in _registers()["country"] or _words(name) in _subdivisions()
     )
+
+
+def is_part_of_world(name: str) -> bool:
+    """Whether a name is that of a continent, or of a like group of countries."""
+    return bool(_PART_OF_WORLD.search(name.casefold())) and not is_known_place(name)
 
 
 def votes(names: Sequence[str]) -> Counter[str]:

@@ -7,6 +7,10 @@ from functools import lru_cache
 
 _TYPESET = str.maketrans({"’": "'", "‘": "'", "‐": "-", "‑": "-", "–": "-", "—": "-"})
 _INVISIBLE = re.compile("[\0\ufeff\u200b]|\x1b\\[[0-9;]*m")
+# Between digits a mark has meaning, as it has at the end: 1-11 is not 11-1, nor is A- A.
+_SPELLING = re.compile(
+    r"(?<=[a-z])[\u0300-\u036f]+|(?<=[^\d\n])[-_'.,/ ]+(?=\w)|(?<=\d)[-_'.,/ ]+(?=[^\W\d])"
+)
 _UNTIDY = ("\t", "\r", "  ", "\n ", " \n", ".\n", ":\n")
 
 
@@ -33,6 +37,12 @@ def normalise_labels(names: list[str]) -> list[str]:
         tidied = (unicodedata.normalize("NFKC", clean(name)).rstrip(".:") for name in names)
         text = "\n".join(tidied)
     return text.casefold().split("\n") if names else []
+
+
+def spelling_keys(names: list[str]) -> list[str]:
+    """As `normalise_labels`, and without accents, or the gaps and marks that part letters."""
+    text = unicodedata.normalize("NFD", "\n".join(normalise_labels(names)))
+    return _SPELLING.sub("", text).split("\n") if names else []
 
 
 @lru_cache(maxsize=4096, typed=True)

@@ -28,18 +28,31 @@ _MARKED = frozenset({
     "全国", "合計",
 })  # fmt: skip
 _UNITED_STATES = frozenset({"us", "usa", "united states", "u.s"})
+# The groups of states in the CDC's tables.
+_GROUPS_OF_STATES = frozenset({
+    "new england", "middle atlantic", "mid. atlantic", "east north central", "e.n. central",
+    "west north central", "w.n. central", "south atlantic", "s. atlantic", "east south central",
+    "e.s. central", "west south central", "w.s. central", "mountain", "pacific", "us residents",
+    "u.s. residents", "us territories", "u.s. territories",
+    *(f"{word}region {number}" for word in ("", "hhs ") for number in range(1, 11)),
+})  # fmt: skip
 _SOME_STATES = frozenset(
     {"texas", "ohio", "florida", "california", "alabama", "tx", "oh", "fl", "ny"}
 )
 _BEGINNINGS = ("world excl.", "asia excl.", "total, ")
 # Every name that may be a total, and their beginnings as letters alone.
-WATCHED_NAMES = [*_TOTALS, *_MARKED, *_UNITED_STATES]
+WATCHED_NAMES = [*_TOTALS, *_MARKED, *_UNITED_STATES, *_GROUPS_OF_STATES]
 WATCHED_BEGINNINGS = ["".join(filter(str.isalpha, beginning)) for beginning in _BEGINNINGS]
 
 
 def is_grand_total(name: str) -> bool:
     """Whether a name stands for all the other regions together."""
     return normalise_label(name) in _GRAND
+
+
+def may_be_the_whole(name: str) -> bool:
+    """Whether a name that is known to be a total is that of all other regions."""
+    return normalise_label(name) in _GRAND | _MARKED | _UNITED_STATES
 
 
 def totals_among(names: list[str], overlapping: Collection[str], alike: set[str]) -> list[str]:
@@ -65,7 +78,8 @@ def totals_among(names: list[str], overlapping: Collection[str], alike: set[str]
 
 def marked_among(names: list[str], alike: set[str]) -> list[str]:
     """Further totals, by their names: ``National``, or ``US`` among its states."""
-    wanted = _MARKED | (_UNITED_STATES if len(alike & _SOME_STATES) > 1 else frozenset())
+    has_states = len(alike & _SOME_STATES) > 1
+    wanted = _MARKED | _UNITED_STATES | _GROUPS_OF_STATES if has_states else _MARKED
     if alike.isdisjoint(wanted) or alike <= wanted:
         return []
     return [name for name in names if normalise_label(name) in wanted]

@@ -171,9 +171,8 @@ def _likeliest_header(rows: Sequence[Sequence[str]], options: FileOptions) -> tu
         if len(cells) <= best_score:
             continue
         dates = len(date_names(cells))
-        # The rows of a list of cases have several dates too, but so do their neighbours.
-        around = (filled[own] for own in (number - 1, number + 1) if 0 <= own < len(filled))
-        dates *= not (dates and any(len(date_names(row)) >= max(2, dates / 2) for row in around))
+        if dates and _is_among_dates(rows, number):
+            continue
         score = sum(normalise_header(cell) in known for cell in cells if not cell.isdigit())
         score += dates if 2 * dates > widest or score > 1 else 0
         if score > best_score:
@@ -191,6 +190,18 @@ def _likeliest_header(rows: Sequence[Sequence[str]], options: FileOptions) -> tu
     full = [n for n, cells in enumerate(filled) if cells and len(cells) + (not rows[n][0]) >= usual]
     worded = [n for n in full if not any(cell[0].isdigit() for cell in filled[n])]
     return [*(n for n in worded if known & set(map(normalise_header, filled[n]))), *full, 0][0], 0
+
+
+def _is_among_dates(rows: Sequence[Sequence[str]], number: int) -> bool:
+    """Whether a row is data: one of its dates stands in a column of other dates."""
+    own = [cell.strip() for cell in rows[number][:_HEAD_COLUMNS]]
+    for date in date_names(own)[:3]:
+        column = own.index(date)
+        near = rows[max(number - 5, 0) : number + 6]
+        cells = [row[column].strip() for row in near if column < len(row) and row[column].strip()]
+        if 2 * (len(date_names(cells)) - 1) >= max(len(cells) - 1, 1):
+            return True
+    return False
 
 
 def cell_text(value: object) -> str:
