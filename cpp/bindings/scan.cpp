@@ -19,11 +19,14 @@ struct Batch {
 };
 
 Batch make_batch(Scan& scan, const py::list& keys, const py::list& dates, Index ticks_per_day,
-                 const py::list& numbers, int threads, const py::dict& measures) {
+                 const py::list& numbers, int threads, const py::dict& measures,
+                 bool has_whole_regions) {
   Batch batch;
   Table table = view_table(keys, dates, ticks_per_day, numbers, measures, batch.owners);
   run_released(threads, [&](const Workers& workers) {
-    batch.layout = std::make_unique<Layout>(std::move(table), scan.regions(), workers);
+    batch.layout = std::make_unique<Layout>(
+        std::move(table), scan.regions(), workers,
+        has_whole_regions ? Layout::Shuffled::copied_in_order : Layout::Shuffled::left_in_place);
   });
   return batch;
 }
@@ -161,7 +164,7 @@ void bind_scan(py::module_& module) {
            "whole_days"_a, "fits"_a, "has_population"_a, "has_vaccinated"_a,
            "new_counts"_a = py::list())
       .def("batch", make_batch, "keys"_a, "dates"_a, "ticks_per_day"_a, "numbers"_a, "threads"_a,
-           "measures"_a = py::dict())
+           "measures"_a = py::dict(), "has_whole_regions"_a = false)
       .def(
           "feed",
           [](Scan& scan, const Batch& batch, const Array<double>& populations, int threads) {

@@ -9,18 +9,18 @@ namespace {
 // Rows are counted from the start of the slice.
 class Grouper {
  public:
-  Grouper(Keys keys, const Rows& slice) : keys_(keys), slice_(slice) {}
+  Grouper(Keys keys, const Rows& slice) : keys_(keys), slice_(slice) { result_.slice = slice; }
 
   Grouping run() {
     const std::int32_t row = follow_progressions();
-    if (row < slice_.count) list_rows(label_rows(row));
+    if (row < slice_.count) label_from(row);
     return std::move(result_);
   }
 
  private:
   // The row's group. A new one has no rows yet.
   std::int32_t look_up(std::int32_t row) {
-    std::vector<Group>& groups = result_.groups;
+    LargeVector<Group>& groups = result_.groups;
     const Index at = slice_.first + row;
     const std::uint32_t hash = hash_key(keys_, at);
     const std::int32_t group = index_.find_or_add(
@@ -38,11 +38,13 @@ class Grouper {
 
   // Goes on for as long as the slice is made of new keys, each batch of them then repeated in turn.
   std::int32_t follow_progressions() {
-    std::vector<Group>& groups = result_.groups;
+    LargeVector<Group>& groups = result_.groups;
     std::int32_t row = 0;
     std::int32_t fresh = 0;  // the new keys just before `row`
     while (row < slice_.count) {
-      const std::int32_t group = look_up(row);
+      const bool is_run =
+          fresh == 1 && same_key(keys_, slice_.first + row, groups.back().rows.first);
+      const std::int32_t group = is_run ? index_.size() - 1 : look_up(row);
       if (groups[group].rows.count == 0) {
         groups[group].rows.count = 1;
         ++fresh;
@@ -62,55 +64,52 @@ class Grouper {
     return row;
   }
 
-  // The group of every row, given progressions for those before `row`.
-  std::vector<std::int32_t> label_rows(std::int32_t row) {
-    std::vector<Group>& groups = result_.groups;
-    std::vector<std::int32_t> labels(slice_.count);
-    std::vector<std::int32_t> latest(groups.size());
-    const auto label = [&](std::int32_t at, std::int32_t group) {
-      labels[at] = group;
-      latest[group] = at;
+  // Labels every row, given progressions for those before `row`.
+  void label_from(std::int32_t row) {
+    result_.label_rows();
+    LargeVector<Group>& groups = result_.groups;
+    std::uint32_t* labels = result_.labels.data();
+    // A count of its own for each group, since these fill far less of the cache than the groups.
+    struct Seen {
+      std::int32_t count, latest;
     };
-    for (std::int32_t group = 0; group < index_.size(); ++group) {
-      const Rows& rows = groups[group].rows;
-      for (Index k = 0; k < rows.count; ++k) {
-        label(static_cast<std::int32_t>(row_of(rows, k) - slice_.first), group);
-      }
+    std::vector<Seen> seen;
+    for (const auto& [rows, hash] : groups) {
+      const Index last = row_of(rows, rows.count - 1) - slice_.first;
+      seen.push_back({rows.count, static_cast<std::int32_t>(last)});
     }
+    const auto count_up_to = [&](std::int32_t end) {
+      seen.resize(groups.size());
+      for (; row < end; ++row) seen[labels[row]] = {seen[labels[row]].count + 1, row};
+    };
+
     // In shuffled rows prediction never works, so after many misses it is only tried now and then.
     constexpr std::int32_t kPatience = 256;
     std::int32_t misses = 0;
     ShortKeys short_keys(keys_);
+    const auto label = [&](std::int32_t count) {
+      short_keys.label(slice_.first + row, {labels + row, labels + row + count}, [&](Index at) {
+        return look_up(static_cast<std::int32_t>(at - slice_.first));
+      });
+    };
     while (row < slice_.count) {
-      const std::int32_t group =
-          short_keys.group_of(slice_.first + row, [&] { return look_up(row); });
+      label(1);
       std::int32_t length = 1;
-      if (group == std::ssize(latest)) {
-        latest.push_back(row);
-      } else if (misses < kPatience || misses % kPatience == 0) {
-        length = repeats(row, latest[group]);
+      if (labels[row] < seen.size()) {
+        const std::int32_t source = seen[labels[row]].latest;
+        length = repeats(row, source);
+        for (std::int32_t k = 1; k < length; ++k) labels[row + k] = labels[source + k];
       }
       misses = length > 1 ? 0 : misses + 1;
-      const std::int32_t source = latest[group];
-      label(row, group);
-      for (std::int32_t k = 1; k < length; ++k) label(row + k, labels[source + k]);
-      row += length;
+      count_up_to(row + length);
+      if (misses >= kPatience) {
+        const std::int32_t count = std::min(misses, slice_.count - row);
+        label(count);
+        count_up_to(row + count);
+      }
     }
-    return labels;
-  }
-
-  void list_rows(const std::vector<std::int32_t>& labels) {
-    std::vector<std::int32_t> next(result_.groups.size());
-    for (const std::int32_t group : labels) ++next[group];
-    result_.picks.resize(labels.size());
-    std::int32_t start = 0;
-    for (std::size_t group = 0; group < next.size(); ++group) {
-      const std::int32_t count = next[group];
-      result_.groups[group].rows = {slice_.first, &result_.picks[start], 1, count, slice_.chunk};
-      next[group] = start;
-      start += count;
-    }
-    for (std::int32_t row = 0; row < slice_.count; ++row) result_.picks[next[labels[row]]++] = row;
+    for (std::size_t group = 0; group < seen.size(); ++group)
+      groups[group].rows.count = seen[group].count;
   }
 
   Keys keys_;
@@ -120,6 +119,30 @@ class Grouper {
 };
 
 }  // namespace
+
+void Grouping::label_rows() {
+  if (!labels.empty()) return;
+  labels.resize(slice.count);
+  for (std::uint32_t group = 0; group < groups.size(); ++group) {
+    const Rows& rows = groups[group].rows;
+    for (Index k = 0; k < rows.count; ++k) labels[row_of(rows, k) - slice.first] = group;
+  }
+}
+
+void Grouping::list_rows() {
+  if (labels.empty()) return;
+  picks.resize(labels.size());
+  std::vector<std::int32_t> next;
+  next.reserve(groups.size());
+  std::int32_t start = 0;
+  for (auto& [rows, hash] : groups) {
+    rows = {slice.first, &picks[start], 1, rows.count, slice.chunk};
+    next.push_back(start);
+    start += rows.count;
+  }
+  for (std::int32_t row = 0; row < slice.count; ++row) picks[next[labels[row]]++] = row;
+  labels = LargeVector<std::uint32_t>();
+}
 
 Grouping group_rows(Keys keys, const Rows& slice) { return Grouper(keys, slice).run(); }
 

@@ -8,6 +8,7 @@
 
 #include <vector>
 
+#include "core/large_vector.hpp"
 #include "core/table/keys.hpp"
 
 namespace sirfast {
@@ -17,9 +18,17 @@ struct Group {
   std::uint32_t hash = 0;
 };
 
+// Where the rows are irregular they have `labels`, and a group tells only its first row and count.
 struct Grouping {
-  std::vector<Group> groups;         // in order of first appearance
-  std::vector<std::uint32_t> picks;  // what the groups' rows point into, where they are irregular
+  Rows slice;
+  LargeVector<Group> groups;          // in order of first appearance
+  LargeVector<std::uint32_t> labels;  // each row's group
+  LargeVector<std::uint32_t> picks;
+
+  // Gives regular rows their labels too.
+  void label_rows();
+  // Turns any labels into `picks`, which the groups' rows then point into.
+  void list_rows();
 };
 
 // `slice` is a run of consecutive rows.

@@ -5,7 +5,8 @@
 #include <cstdint>
 #include <limits>
 #include <stdexcept>
-#include <vector>
+
+#include "core/large_vector.hpp"
 
 namespace sirfast {
 
@@ -16,6 +17,20 @@ class HashIndex {
   // Makes room for this many keys in all.
   void reserve(std::size_t keys) {
     if (2 * keys > slots_.size()) resize(std::bit_ceil(2 * keys));
+  }
+
+  // Starts to fetch what a look-up of this hash will need.
+  void prefetch([[maybe_unused]] std::uint32_t hash) const {
+#ifdef __GNUC__
+    __builtin_prefetch(&slots_[hash & (slots_.size() - 1)]);
+#endif
+  }
+
+  // Nearly always the number of a known key with this hash; otherwise another, or -1. It takes no
+  // branch.
+  std::int32_t guess(std::uint32_t hash) const {
+    const std::size_t mask = slots_.size() - 1;
+    return slots_[(hash + (slots_[hash & mask].hash != hash ? 1 : 0)) & mask].number;
   }
 
   // The number of the key for which `is_key(number)` holds; a new key gets the old size().
@@ -39,7 +54,7 @@ class HashIndex {
   };
 
   void resize(std::size_t slots) {
-    std::vector<Slot> larger(slots);
+    LargeVector<Slot> larger(slots);
     const std::size_t mask = larger.size() - 1;
     for (const Slot& slot : slots_) {
       if (slot.number < 0) continue;
@@ -50,7 +65,7 @@ class HashIndex {
     slots_.swap(larger);
   }
 
-  std::vector<Slot> slots_ = std::vector<Slot>(256);
+  LargeVector<Slot> slots_ = LargeVector<Slot>(256);
   std::int32_t size_ = 0;
 };
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/table/grouping.hpp"
+#include "core/table/shuffled.hpp"
 
 namespace sirfast {
 namespace {
@@ -50,42 +50,99 @@ std::vector<Rows> Cursor::take(Index rows) {
   return taken;
 }
 
-Layout::Layout(Table table, Regions& regions, const Workers& workers) : table_(std::move(table)) {
-  if (!table_.empty() && table_[0].keys.size() != regions.key_columns()) {
+Layout::Layout(Table table, Regions& regions, const Workers& workers, Shuffled shuffled)
+    : storage_(std::make_shared<Storage>(Storage{std::move(table)})) {
+  const Table& chunks = storage_->table;
+  if (!chunks.empty() && chunks[0].keys.size() != regions.key_columns()) {
     throw std::invalid_argument("the number of key columns has changed");
   }
-  const std::vector<Rows> slices = cut_into_slices(table_, workers.threads);
+  const std::vector<Rows> slices = cut_into_slices(chunks, workers.threads);
+  const bool may_copy = shuffled == Shuffled::copied_in_order && has_mixed_dates(chunks) &&
+                        count_rows(slices) <= std::numeric_limits<std::int32_t>::max();
   std::vector<Grouping> groupings(slices.size());
   workers.run(std::ssize(slices), [&](Index slice, int) {
-    groupings[slice] = group_rows(table_[slices[slice].chunk].keys, slices[slice]);
+    groupings[slice] = group_rows(chunks[slices[slice].chunk].keys, slices[slice]);
+    if (!may_copy) groupings[slice].list_rows();
   });
 
-  std::vector<std::int32_t> entry_of_region(regions.size(), -1);
-  std::vector<std::int32_t> entry_of_group;
-  starts_.push_back(0);
+  const LargeVector<std::int32_t> entries = find_entries(groupings, regions, workers);
+  if (std::ranges::all_of(groupings, [](const Grouping& own) { return own.labels.empty(); })) {
+    collect_pieces(groupings, entries);
+  } else {
+    copy_rows(groupings, entries, workers);
+  }
+}
+
+Layout::Layout(const Layout& whole, std::span<const std::int32_t> entries)
+    : storage_(whole.storage_), regions_(entries.size()), starts_{0} {
+  std::iota(regions_.begin(), regions_.end(), 0);
+  starts_.reserve(entries.size() + 1);
+  pieces_.reserve(entries.size());
+  for (const std::int32_t entry : entries) {
+    for (const Rows& piece : whole.pieces(entry)) pieces_.push_back(piece);
+    starts_.push_back(std::ssize(pieces_));
+  }
+}
+
+LargeVector<std::int32_t> Layout::find_entries(std::span<const Grouping> groupings,
+                                               Regions& regions, const Workers& workers) {
+  constexpr std::size_t kAhead = 16;
+  std::size_t all_groups = 0;
+  for (const Grouping& grouping : groupings) all_groups += grouping.groups.size();
+  LargeVector<std::int32_t> entries, entry_of_region(regions.size(), -1);
+  entries.reserve(all_groups);
   for (const Grouping& grouping : groupings) {
     if (workers.poll) workers.poll(kNaN);
-    for (const auto& [rows, hash] : grouping.groups) {
-      const RegionId region = regions.find_or_add(table_[rows.chunk].keys, row_of(rows, 0), hash);
+    const LargeVector<Group>& groups = grouping.groups;
+    const Keys keys = table()[grouping.slice.chunk].keys;
+    regions.reserve(groups.size());
+    for (std::size_t i = 0; i < groups.size(); ++i) {
+      if (i + kAhead < groups.size()) regions.prefetch(groups[i + kAhead].hash);
+      const RegionId region = regions.find_or_add(keys, row_of(groups[i].rows, 0), groups[i].hash);
       if (region == std::ssize(entry_of_region)) entry_of_region.push_back(-1);
       std::int32_t& entry = entry_of_region[region];
       if (entry < 0) {
         entry = static_cast<std::int32_t>(size());
         regions_.push_back(region);
-        starts_.push_back(0);
       }
-      ++starts_[entry + 1];
-      entry_of_group.push_back(entry);
+      entries.push_back(entry);
     }
   }
+  return entries;
+}
 
+void Layout::collect_pieces(std::span<Grouping> groupings, std::span<const std::int32_t> entries) {
+  // Each start is first the end of the entry's pieces, and moves back as they are put in.
+  starts_.assign(size() + 1, 0);
+  for (const std::int32_t entry : entries) ++starts_[entry];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  std::vector<Index> next = starts_;
-  pieces_.resize(entry_of_group.size());
-  auto entry = entry_of_group.begin();
+  pieces_.resize(entries.size());
+  auto entry = entries.rbegin();
+  for (auto grouping = groupings.rbegin(); grouping != groupings.rend(); ++grouping) {
+    for (auto group = grouping->groups.rbegin(); group != grouping->groups.rend(); ++group)
+      pieces_[--starts_[*entry++]] = group->rows;
+    storage_->picks.push_back(std::move(grouping->picks));
+  }
+}
+
+void Layout::copy_rows(std::span<Grouping> groupings, std::span<const std::int32_t> entries,
+                       const Workers& workers) {
+  std::vector<Index> first_rows(size() + 1);
+  auto entry = entries.begin();
   for (Grouping& grouping : groupings) {
-    for (const Group& group : grouping.groups) pieces_[next[*entry++]++] = group.rows;
-    picks_.push_back(std::move(grouping.picks));
+    grouping.label_rows();
+    for (const Group& group : grouping.groups) first_rows[*entry++ + 1] += group.rows.count;
+  }
+  std::partial_sum(first_rows.begin(), first_rows.end(), first_rows.begin());
+  OrderedCopy copy = copy_in_order(table(), groupings, entries, first_rows, workers);
+  storage_->table = {std::move(copy.chunk)};
+  for (CompactColumn& column : copy.columns) storage_->columns.push_back(column.release());
+
+  starts_.resize(first_rows.size());
+  std::iota(starts_.begin(), starts_.end(), 0);
+  for (Index i = 0; i < size(); ++i) {
+    const auto count = static_cast<std::int32_t>(first_rows[i + 1] - first_rows[i]);
+    pieces_.push_back({.first = first_rows[i], .count = count});
   }
 }
 

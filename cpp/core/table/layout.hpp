@@ -1,9 +1,11 @@
 // Where each region's rows lie in a batch.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
+#include "core/table/grouping.hpp"
 #include "core/table/regions.hpp"
 #include "core/table/table.hpp"
 #include "core/workers.hpp"
@@ -42,10 +44,17 @@ inline constexpr int kMaxBundleWidth = 32;  // of those that are read into tiles
 // rows are cut into pieces, so no result may depend on that.
 class Layout {
  public:
-  // Adds the batch's new keys to `regions`.
-  Layout(Table table, Regions& regions, const Workers& workers);
+  // Shuffled rows may be replaced by a copy without keys, in order of region and time. That repays
+  // its cost only if the batch has all rows of its regions.
+  enum class Shuffled : std::uint8_t { left_in_place, copied_in_order };
 
-  const Table& table() const { return table_; }
+  // Adds the batch's new keys to `regions`.
+  Layout(Table table, Regions& regions, const Workers& workers,
+         Shuffled shuffled = Shuffled::left_in_place);
+  // Some entries of another layout. Their regions are numbered from 0.
+  Layout(const Layout& whole, std::span<const std::int32_t> entries);
+
+  const Table& table() const { return storage_->table; }
   Index size() const { return std::ssize(regions_); }
   RegionId region(Index entry) const { return regions_[entry]; }
   Pieces pieces(Index entry) const {
@@ -76,11 +85,24 @@ class Layout {
   // Whether each of the entry's rows comes right after one of the previous entry's.
   bool follows_previous(Index entry) const;
 
-  Table table_;
-  std::vector<RegionId> regions_;
-  std::vector<Index> starts_;
-  std::vector<Rows> pieces_;
-  std::vector<std::vector<std::uint32_t>> picks_;
+  // The entry of each group, slice after slice.
+  LargeVector<std::int32_t> find_entries(std::span<const Grouping> groupings, Regions& regions,
+                                         const Workers& workers);
+  void collect_pieces(std::span<Grouping> groupings, std::span<const std::int32_t> entries);
+  void copy_rows(std::span<Grouping> groupings, std::span<const std::int32_t> entries,
+                 const Workers& workers);
+
+  // The table, and whatever it and the pieces point into that is not the caller's.
+  struct Storage {
+    Table table;
+    std::vector<LargeVector<std::uint32_t>> picks = {};
+    std::vector<LargeVector<std::byte>> columns = {};
+  };
+
+  std::shared_ptr<Storage> storage_;
+  LargeVector<RegionId> regions_;
+  LargeVector<Index> starts_;
+  LargeVector<Rows> pieces_;
 };
 
 }  // namespace sirfast

@@ -4,6 +4,12 @@
 
 namespace sirfast {
 
+Regions Regions::numbered(RegionId count) {
+  Regions regions(0);
+  regions.size_ = count;
+  return regions;
+}
+
 RegionId Regions::find_or_add(Keys keys, Index row, std::uint32_t hash) {
   const RegionId known = size();
   const RegionId region = index_.find_or_add(hash, [&](RegionId candidate) {
@@ -14,6 +20,7 @@ RegionId Regions::find_or_add(Keys keys, Index row, std::uint32_t hash) {
   });
   if (region < known) return region;
 
+  ++size_;
   bool all_blank = !keys.empty();
   for (std::size_t c = 0; c < keys.size(); ++c) {
     const KeyCell part = key_cell(keys[c], row);
@@ -21,9 +28,10 @@ RegionId Regions::find_or_add(Keys keys, Index row, std::uint32_t hash) {
     const bool is_text = keys[c].strings.form != Strings::Form::none;
     if (known > 0 && is_text != values.is_text) throw std::invalid_argument("a key changes type");
     values.is_text = is_text;
-    values.text += part.text;
+    values.text.resize(values.text.size() + part.text.size());
+    std::ranges::copy(part.text, values.text.end() - std::ssize(part.text));
     values.numbers.push_back(is_text ? std::ssize(values.text) : part.integer);
-    values.blank.push_back(part.blank);
+    values.blank.push_back(part.blank ? 1 : 0);
     all_blank &= part.blank;
   }
   if (all_blank) unnamed_ = region;
@@ -32,7 +40,7 @@ RegionId Regions::find_or_add(Keys keys, Index row, std::uint32_t hash) {
 
 KeyCell Regions::cell(std::size_t column, RegionId region) const {
   const Values& values = columns_[column];
-  if (!values.is_text) return {{}, values.numbers[region], values.blank[region]};
+  if (!values.is_text) return {{}, values.numbers[region], values.blank[region] != 0};
   const auto begin = static_cast<std::size_t>(region > 0 ? values.numbers[region - 1] : 0);
   const auto end = static_cast<std::size_t>(values.numbers[region]);
   return {{values.text.data() + begin, end - begin}, 0, begin == end};

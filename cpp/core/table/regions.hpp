@@ -1,7 +1,6 @@
 // The distinct keys of a table. They are copied, so batches can come and go.
 #pragma once
 
-#include <string>
 #include <vector>
 
 #include "core/table/hash_index.hpp"
@@ -13,9 +12,15 @@ class Regions {
  public:
   explicit Regions(std::size_t key_columns) : columns_(key_columns) {}
 
-  RegionId size() const { return index_.size(); }
+  // Regions that are known only by their numbers, which are also their order.
+  static Regions numbered(RegionId count);
+
+  RegionId size() const { return size_; }
   std::size_t key_columns() const { return columns_.size(); }
 
+  // Makes room for this many regions in all.
+  void reserve(std::size_t regions) { index_.reserve(regions); }
+  void prefetch(std::uint32_t hash) const { index_.prefetch(hash); }
   RegionId find_or_add(Keys keys, Index row, std::uint32_t hash);
   KeyCell cell(std::size_t column, RegionId region) const;
 
@@ -28,13 +33,14 @@ class Regions {
  private:
   struct Values {
     bool is_text = false;
-    std::string text;
-    std::vector<std::int64_t> numbers;  // the integers, or where each string ends in `text`
-    std::vector<bool> blank;
+    LargeVector<char> text;
+    LargeVector<std::int64_t> numbers;  // the integers, or where each string ends in `text`
+    std::vector<std::uint8_t> blank;
   };
 
   HashIndex index_;
   std::vector<Values> columns_;
+  RegionId size_ = 0;
   RegionId unnamed_ = -1;
 };
 

@@ -17,22 +17,27 @@ class ShortKeys {
  public:
   explicit ShortKeys(Keys keys) : column_(keys.size() == 1 ? keys.data() : nullptr) {}
 
-  // What `look_up()` gave for an earlier row with this key, or else what it gives now.
+  // Labels the rows from `first` on with what look_up(row) gave for the first row with their key.
   template <class LookUp>
-  std::int32_t group_of(Index row, const LookUp& look_up) {
-    Stamp stamp{};
-    if (column_ == nullptr || !read(row, stamp)) return look_up();
-    const std::int32_t number = index_.find_or_add(
-        stamp.hash(), [&](std::int32_t known) { return stamps_[known].equals(stamp); });
-    if (number == std::ssize(stamps_)) {
-      stamp.group = look_up();
-      stamps_.push_back(stamp);
+  void label(Index first, std::span<std::uint32_t> labels, const LookUp& look_up) {
+    if (column_ == nullptr) {
+      label_by(first, labels, look_up, [](Index, Stamp&) { return false; });
+    } else if (column_->codes.data != nullptr || column_->strings.form == Strings::Form::none) {
+      const Numbers numbers = column_->codes.data != nullptr ? column_->codes : column_->integers;
+      label_by(first, labels, look_up, [numbers](Index row, Stamp& stamp) {
+        stamp.words[0] = static_cast<std::uint64_t>(integer_at(numbers, row));
+        return !is_null(numbers.validity, row);
+      });
+    } else {
+      label_by(first, labels, look_up, [strings = column_->strings](Index row, Stamp& stamp) {
+        return !is_null(strings.validity, row) && stamp.read(string_at(strings, row));
+      });
     }
-    return stamps_[number].group;
   }
 
  private:
   static constexpr std::size_t kWords = 4;
+  static constexpr std::uint32_t kNoStamp = 8 * kWords + 1;  // as a length
 
   // Rows with equal stamps have equal keys.
   struct Stamp {
@@ -40,6 +45,19 @@ class ShortKeys {
     std::uint32_t length;
     std::int32_t group;
 
+    // Returns false for a long text.
+    bool read(std::string_view text) {
+      if (text.size() > 8 * kWords) return false;
+      length = static_cast<std::uint32_t>(text.size());
+      if (text.size() < 8) {
+        words[0] = word_of_short(text);
+        return true;
+      }
+      // Words overlap where the text is shorter than all of them.
+      for (std::size_t i = 0; i < kWords; ++i)
+        words[i] = read_at<std::uint64_t>(&text[std::min(8 * i, text.size() - 8)]);
+      return true;
+    }
     bool equals(const Stamp& other) const {
       std::uint64_t differs = length ^ other.length;
       for (std::size_t i = 0; i < kWords; ++i) differs |= words[i] ^ other.words[i];
@@ -54,25 +72,40 @@ class ShortKeys {
     }
   };
 
-  // Returns false for a null or a long key.
-  bool read(Index row, Stamp& stamp) const {
-    const Numbers& numbers = column_->codes.data != nullptr ? column_->codes : column_->integers;
-    if (column_->codes.data != nullptr || column_->strings.form == Strings::Form::none) {
-      stamp.words[0] = static_cast<std::uint64_t>(integer_at(numbers, row));
-      return !is_null(numbers.validity, row);
+  // read(row, stamp) returns false for a key that has no stamp. Each step of a look-up has a loop
+  // of its own, so that many rows wait for the cache together.
+  template <class LookUp, class Read>
+  void label_by(Index first, std::span<std::uint32_t> labels, const LookUp& look_up, Read read) {
+    constexpr Index kBlock = 64;
+    std::array<Stamp, kBlock> block;
+    std::array<std::uint32_t, kBlock> hashes;
+    std::array<std::int32_t, kBlock> guesses;
+    for (Index done = 0; done < std::ssize(labels); done += kBlock) {
+      const Index count = std::min(kBlock, std::ssize(labels) - done);
+      for (Index k = 0; k < count; ++k) {
+        block[k] = {};
+        if (!read(first + done + k, block[k])) block[k].length = kNoStamp;
+        hashes[k] = block[k].hash();
+      }
+      for (Index k = 0; k < count; ++k) guesses[k] = index_.guess(hashes[k]);
+      for (Index k = 0; k < count; ++k) {
+        const bool is_right = guesses[k] >= 0 && stamps_[guesses[k]].equals(block[k]);
+        labels[done + k] = is_right ? stamps_[guesses[k]].group
+                                    : group_of(block[k], [&] { return look_up(first + done + k); });
+      }
     }
-    if (is_null(column_->strings.validity, row)) return false;
-    const std::string_view text = string_at(column_->strings, row);
-    if (text.size() > 8 * kWords) return false;
-    stamp.length = static_cast<std::uint32_t>(text.size());
-    if (text.size() < 8) {
-      stamp.words[0] = word_of_short(text);
-      return true;
+  }
+
+  template <class LookUp>
+  std::int32_t group_of(Stamp stamp, const LookUp& look_up) {
+    if (stamp.length == kNoStamp) return look_up();
+    const std::int32_t number = index_.find_or_add(
+        stamp.hash(), [&](std::int32_t known) { return stamps_[known].equals(stamp); });
+    if (number == std::ssize(stamps_)) {
+      stamp.group = look_up();
+      stamps_.push_back(stamp);
     }
-    // Words overlap where the text is shorter than all of them.
-    for (std::size_t i = 0; i < kWords; ++i)
-      stamp.words[i] = read_at<std::uint64_t>(&text[std::min(8 * i, text.size() - 8)]);
-    return true;
+    return stamps_[number].group;
   }
 
   const KeyColumn* column_;  // null unless there is just one

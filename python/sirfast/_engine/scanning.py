@@ -104,7 +104,7 @@ class _Pass:
     @cached_property
     def whole(self) -> _core.Batch:
         """The table as one batch."""
-        return self._batch(self.plan.source.whole())
+        return self._batch(self.plan.source.whole(), has_whole_regions=True)
 
     def batches_containing(
         self, regions: NDArray[np.int32], spill: Spill | None
@@ -140,7 +140,7 @@ class _Pass:
         places = [chunk.to_numpy() for piece in pieces for chunk in piece[PLACE].chunks]
         stored = [codec.stored(self.scan, n, regions) for n, codec in enumerate(self.codecs)]
         return self._batch_with(
-            [[(codes, values) for codes in places] for values in stored], pieces
+            [[(codes, values) for codes in places] for values in stored], pieces, True
         )
 
     def keys(self, regions: NDArray[np.int32]) -> "pd.Index[Any]":
@@ -162,11 +162,13 @@ class _Pass:
             populations = self.plan.populations.at(self.keys(new))
         self.scan.feed(batch, populations, self.threads)
 
-    def _batch(self, columns: Columns) -> _core.Batch:
+    def _batch(self, columns: Columns, *, has_whole_regions: bool = False) -> _core.Batch:
         keys = [codec.parts(columns[codec.name]) for codec in self.codecs]
-        return self._batch_with(keys, [columns])
+        return self._batch_with(keys, [columns], has_whole_regions)
 
-    def _batch_with(self, keys: list[Any], pieces: list[Columns]) -> _core.Batch:
+    def _batch_with(
+        self, keys: list[Any], pieces: list[Columns], has_whole_regions: bool
+    ) -> _core.Batch:
         dates = [date_parts(piece["date"]) for piece in pieces]
         measures = {
             name: [part for piece in pieces for part in number_parts(piece[name])]
@@ -174,7 +176,9 @@ class _Pass:
         }
         numbers = [measures.get(self.plan.parts.get(field, ""), []) for field in _CORE_FIELDS]
         ticks = [part for parts, _ in dates for part in parts]
-        return self.scan.batch(keys, ticks, dates[0][1], numbers, self.threads, measures)
+        return self.scan.batch(
+            keys, ticks, dates[0][1], numbers, self.threads, measures, has_whole_regions
+        )
 
     def refuse(self, why: str, fault: str, remedy: str) -> None:
         """Raise if any region halted for this reason."""
