@@ -18,6 +18,7 @@ __all__ = [
     "Kinetics",
     "LockdownFit",
     "Scenarios",
+    "Table",
     "Trend",
     "Waves",
     "__version__",
@@ -61,6 +62,7 @@ if _TYPE_CHECKING:
     from sirfast._analyses.rt import reproduction_number
     from sirfast._analyses.scenarios import Scenarios, scenarios
     from sirfast._analyses.sweep import sweep
+    from sirfast._analyses.table import Table
     from sirfast._analyses.trend import trend
     from sirfast._analyses.trend_result import Trend
     from sirfast._analyses.waves import Waves, waves
@@ -77,6 +79,7 @@ else:
         "Kinetics": "_analyses.kinetics",
         "LockdownFit": "_analyses.lockdown",
         "Scenarios": "_analyses.scenarios",
+        "Table": "_analyses.table",
         "Trend": "_analyses.trend_result",
         "Waves": "_analyses.waves",
         "__version__": "_base.config",

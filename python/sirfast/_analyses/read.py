@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._base.errors import warn
-from sirfast._engine import Data, Population
+from sirfast._engine import Data, DateLike, Population
+from sirfast._engine.held import HoldsTable
 from sirfast._engine.keys import joined_levels
 from sirfast._normalise.by_region import ByRegion
-from sirfast._normalise.counts import KEEPS_TOTALS, Counts
+from sirfast._normalise.counts import KEEPS_TOTALS, SPACING, Counts
 from sirfast._normalise.layout import NUMBERS, Wanted
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.options import Options
@@ -29,7 +30,7 @@ def read(
     *,
     level: Literal["country", "province", "state", "county"] | None = None,
     population: "Population | None" = None,
-    columns: Mapping[str, Hashable] | None = None,
+    columns: Mapping[str, Hashable | list[Hashable]] | None = None,
     counts: Literal["cumulative", "new", "daily", "records"] | None = None,
     where: Mapping[Any, Any] | None = None,
     week: Literal["iso", "mmwr"] | None = None,
@@ -42,6 +43,9 @@ def read(
     encoding: str | None = None,
     sheet: str | None = None,
     totals: bool = False,
+    guess: bool = True,
+    spacing: Literal["day", "week", "month"] | None = None,
+    as_of: DateLike | None = None,
 ) -> pd.DataFrame:
     """Read a publisher's download, or anyone's table of counts, as the tidy table.
 
@@ -57,6 +61,8 @@ def read(
     population, columns, counts, by, where, week, absent, sum_over, regions_in_columns, totals
         As for `analyze`. Strata and snapshots stay apart unless `sum_over` or ``absent="zero"`` is
         given; new counts that stay apart get no cumulative column.
+    guess, spacing, as_of
+        As for `analyze`.
     dayfirst : bool, optional
         The order of dates such as 01/02/2020. By default the whole column decides.
     decimal : {".", ","}, optional
@@ -92,7 +98,12 @@ def read(
     1 2024-01-14         13          8
     """
     described = {name: given for name, given in locals().items() if name not in _NOT_OPTIONS}
-    table = without_totals(read_counts(path, Options(**described), Wanted(others=True)))
+    if isinstance(path, HoldsTable):
+        path._held.refuse_another_reading(Options(**described))
+        population = path._held.request.population if population is None else population
+        table = without_totals(path._held.counts(totals=totals, others=True))
+    else:
+        table = without_totals(read_counts(path, Options(**described), Wanted(others=True)))
     rows = in_whole_days(table)
     found = rows.columns | _running_totals(table, rows)
     if population is not None:
@@ -109,6 +120,8 @@ def read(
     )
     if table.keeps_totals:
         frame.attrs[KEEPS_TOTALS] = True
+    if table.period:
+        frame.attrs[SPACING] = table.period
     warn(table.notes)
     return frame
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from sirfast import _core
+from sirfast._base.notes import note
+from sirfast._engine.held import HoldsTable, Scans
 from sirfast._engine.quality import Findings
 from sirfast._engine.request import Data, Needs, Request
 from sirfast._normalise.by_region import ByRegion
@@ -27,6 +29,7 @@ class Plan:
     parts: dict[str, str]  # the column of each count to be read, cumulative or new
     populations: ByRegion | None
     recovery: str  # as the core names it
+    scans: Scans | None = None  # those that a `Table` has made so far
 
     @property
     def source(self) -> Source:
@@ -66,10 +69,7 @@ class Plan:
             notes += self.populations.notes(findings.index[columns["position"][unknown]])
         falls = columns["rows"][columns["problem"] == _core.PROBLEMS.index("count_decreased")].sum()
         if self.counts.is_presumed_cumulative and falls >= max(3, findings.rows / 5):
-            notes.append(
-                f"The counts fall in {falls:,} of {findings.rows:,} rows. If they are new counts, "
-                "not cumulative ones, pass counts='new'."
-            )
+            notes.append(note("counts_fall", falls=falls, rows=findings.rows))
         return notes
 
 
@@ -80,12 +80,18 @@ def open_table(data: Data, request: Request, needs: Needs) -> Plan:
     """
     if isinstance(data, Plan):
         return data.narrowed(needs)
+    held, scans = data._held if isinstance(data, HoldsTable) else None, None
+    if held is not None:
+        request = held.request_with(request)
+        scans = held.scans if request is held.request else None
     optional = [part for part in needs.parts if (part, request.recovery) != ("recovered", "lag")]
-    # Only the whole-history fits can do without a second look at the rows.
-    wanted = Wanted(optional, one_pass=needs.fits)
     totals = needs.totals or request.options.totals
-    options = replace(request.options, totals=totals, workers=request.workers)
-    counts = read_counts(data, options, wanted)
+    if held is not None:
+        counts = held.counts(totals=totals)
+    else:
+        options = replace(request.options, totals=totals, workers=request.workers)
+        # Only the whole-history fits can do without a second look at the rows.
+        counts = read_counts(data, options, Wanted(optional, one_pass=needs.fits))
     if isinstance(counts.source, DaskFrame):  # no worker sees the names of all regions
         counts = without_totals(counts)
     populations = None
@@ -104,12 +110,8 @@ def open_table(data: Data, request: Request, needs: Needs) -> Plan:
         recovery = "none"
     elif request.recovery is None and "recovered" not in parts:
         recovery = "lag"
-        counts.notes.append(
-            f"The table has no recoveries, so each case is taken to end after a lag of "
-            f"{request.recovery_days:g} days and gamma mostly reflects that assumption; "
-            "pass recovery='lag' to accept it."
-        )
-    return Plan(counts, request, needs, parts, populations, recovery)
+        counts.notes.append(note("no_recoveries", days=request.recovery_days))
+    return Plan(counts, request, needs, parts, populations, recovery, scans)
 
 
 def _is_blank(source: Source, name: str) -> bool:

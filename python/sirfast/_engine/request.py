@@ -52,7 +52,7 @@ class Shared(TypedDict, total=False):
 
     population: "Population | None"
     by: str | Sequence[str] | None
-    columns: Mapping[str, Hashable] | None
+    columns: Mapping[str, Hashable | list[Hashable]] | None
     counts: Literal["cumulative", "new", "daily", "records"] | None
     where: Mapping[Any, Any] | None
     week: Literal["iso", "mmwr"] | None
@@ -69,6 +69,9 @@ class Shared(TypedDict, total=False):
     decimal: Literal[".", ","] | None
     encoding: str | None
     sheet: str | None
+    guess: bool
+    spacing: Literal["day", "week", "month"] | None
+    as_of: DateLike | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +100,8 @@ class Request:
         check_positive("recovery_days", self.recovery_days)
         if self.threads is not None:
             check_count("threads", self.threads)
+        if self.options.as_of is not None:
+            midnight("as_of", self.options.as_of)
         first, last = self.span
         if first > last:
             raise InputError(f"start ({self.start}) is after end ({self.end}). Swap them.")
@@ -140,6 +145,7 @@ def takes_shared(function: _Function) -> _Function:
     shared = (
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name])
         for name in Shared.__annotations__
+        if name not in signature.parameters
     )
     own = list(signature.parameters.values())[:-1]
     vars(guarded)["__signature__"] = signature.replace(parameters=[*own, *shared])

@@ -68,12 +68,23 @@ def survey(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
     if isinstance(plan.source, DaskFrame):
         result = _survey_cluster(plan, compute)
     else:
-        scanned = scan_table(plan)
+        scanned = _scan_once(plan)
         parts = [compute(scanned)]
         result = Survey(scanned.plan, parts, scanned.findings, scanned.whole_days, scanned)
     if len(result.findings.index) == 0:
         raise plan.request.no_rows()
     return result
+
+
+def _scan_once(plan: Plan) -> Scanned:
+    """A `Table` keeps its scans."""
+    if plan.scans is None:
+        return scan_table(plan)
+    key = (plan.source, plan.needs, plan.request.span)
+    if key not in plan.scans:
+        plan.scans[key] = scan_table(plan)
+    scanned: Scanned = plan.scans[key]
+    return scanned
 
 
 def _survey_cluster(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:

@@ -7,7 +7,9 @@ from typing import Any
 from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import NEW, is_place_name
 
-KEEPS_TOTALS = "sirfast_totals"  # marks a frame that `read` has left its totals in
+# What `read` records in a frame's attrs, since its columns cannot show it.
+KEEPS_TOTALS = "sirfast_totals"
+SPACING = "sirfast_spacing"
 
 
 @dataclass(frozen=True)

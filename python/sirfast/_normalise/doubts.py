@@ -15,6 +15,7 @@ from sirfast._base.errors import InputError
 
 # The words of the command that is running, if one is.
 COMMAND: ContextVar[list[str] | None] = ContextVar("command", default=None)
+_OPPOSITES = {"dayfirst": "--monthfirst", "guess": "--no-guess"}
 
 
 @contextmanager
@@ -44,13 +45,11 @@ def merged(given: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, Any]:
 def call_with(arguments: Mapping[str, Any]) -> str:
     """The user's own command or call, with these further arguments."""
     if (words := COMMAND.get()) is not None:
-        flags = (word for name, given in arguments.items() for word in _flag(name, given))
-        # Windows's command prompt knows only double quotes.
-        join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-        return join(["sirfast", *words, *flags])
+        return as_command(["sirfast", *words, *as_flags(arguments)])
     frame = _public_frame()
     code, known = frame.f_code, frame.f_locals
-    function = getattr(sys.modules["sirfast"], code.co_name, None)
+    called = code.co_qualname.removesuffix(".__init__").rpartition(".")[2]
+    function = getattr(sys.modules["sirfast"], called, None)
     parameters = list(inspect.signature(function).parameters.values()) if function else []
     known = {**known, **known.get("shared", {})}
     given = {p.name: known.get(p.name, p.default) for p in parameters}
@@ -60,7 +59,17 @@ def call_with(arguments: Mapping[str, Any]) -> str:
         else f"{name}={_written(name, value)}"
         for name, value in merged(own, arguments).items()
     ]  # fmt: skip
-    return f"sirfast.{code.co_name}({', '.join(shown)})"
+    return f"sirfast.{called}({', '.join(shown)})"
+
+
+def as_flags(arguments: Mapping[str, Any]) -> list[str]:
+    """The words of a command that stand for these arguments."""
+    return [word for name, given in arguments.items() for word in _flag(name, given)]
+
+
+def as_command(words: list[str]) -> str:
+    """Words as a shell takes them. Windows's command prompt knows only double quotes."""
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
 def _public_frame() -> FrameType:
@@ -88,5 +97,5 @@ def _flag(name: str, value: Any) -> list[str]:
         pairs = ((key, own if isinstance(own, list) else [own]) for key, own in value.items())
         return [flag, *(f"{key}={one}" for key, several in pairs for one in several)]
     if isinstance(value, bool):
-        return [flag]
+        return [flag if value else _OPPOSITES[name]] if value or name in _OPPOSITES else []
     return [flag, *map(str, value if isinstance(value, list) else [value])]

@@ -1,70 +1,138 @@
 """Decides whether each count is cumulative or new: by the caller, its name, or else its rows."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from sirfast._base.errors import InputError
+from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.doubts import UnclearError
 from sirfast._normalise.grouping import cells_of
+from sirfast._normalise.layout import INDICATOR, Layout
 from sirfast._normalise.measures import is_vague
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.options import Options
 from sirfast._normalise.ordering import Sorted, sample_of
+from sirfast._normalise.repeats import splits_of
+from sirfast._normalise.schema import Basis, Known
 from sirfast._normalise.times import read_dates
-from sirfast._sources.arrays import Columns
-from sirfast._sources.source import Batch, Source
+from sirfast._sources.encodings import take
+from sirfast._sources.labels import Labels
+from sirfast._sources.source import Batch, Memory, Source
 from sirfast._vocabulary.columns import NEW
 from sirfast._vocabulary.header import normalise_header
 from sirfast._vocabulary.measures import kind_named
 
 # Any rows of a cumulative series rise, so a sample cannot raise a false alarm.
 _SAMPLE_ROWS = 20_000
-_CUMULATIVE = {new: part for part, new in NEW.items()}
 # An outbreak's new counts can rise for this many reports on end, but hardly for more.
 _LONGEST_RISE = 40
 
 
-def with_kinds(
-    counts: Counts, names: dict[str, Any], splits: list[Any], options: Options, *, is_typed: bool
-) -> Counts:
-    """With each count under the name of its kind.
+def find_kinds(
+    cells: Counts,
+    layout: Layout,
+    options: Options,
+    reports: Known[str] | None,
+    source: Source,
+    *,
+    is_publisher: bool,
+) -> dict[str, Known[str]]:
+    """The kind of each of the layout's numbers, and of each measure that its labels name.
 
-    `names` are the table's own, by ours. `splits` are the columns that divide a region's series.
+    `reports` is the meaning of its report dates.
     """
-    cases, keys = counts.column_for("confirmed"), [*counts.keys, *splits]
-    kinds = {part: kind_named(name) for part, name in names.items() if part in NEW}
+    kinds = {name: _stored_kind(name, options) for name in layout.numbers}
+    if options.counts == "records" or (is_publisher and options.counts is None):
+        return kinds
+    given = None
     if options.counts is not None:
-        given = "cumulative" if options.counts == "cumulative" else "new"
-        kinds = {part: given if part == cases else kind or given for part, kind in kinds.items()}
-        kinds |= {cases: given} if cases in names else {}
-    elif is_promised_cumulative(names, options):
+        basis: Basis = "guessed" if "sum_over" in options.guesses else "declared"
+        given = Known("new" if options.are_new else "cumulative", basis)
+    elif reports and reports.value == "report_date":
+        given = Known("new", reports.basis)
+    keys, cases = [*cells.keys, *splits_of(layout)], str(cells.column_for("confirmed"))
+    if len(layout.labels) < 2:
+        names = _names(layout)
+        return kinds | _kinds(cells, names, keys, given, options, is_typed=source.is_typed)
+    rows, label = cells.source.whole(), layout.labels["confirmed"]
+    own = take(rows, Labels.of(rows[INDICATOR], INDICATOR).where(label.__eq__))
+    cells = replace(cells, source=Memory(own, cells.source))
+    kind = (kinds | _kinds(cells, {cases: label}, keys, given, options, is_typed=False))[cases]
+    # Deaths are often too few to show their own kind.
+    named = {part: kind_named(own) for part, own in layout.labels.items()}
+    labelled = {part: Known(own, "named") if own else kind for part, own in named.items()}
+    return kinds | labelled | {cases: kind, "confirmed": kind}
+
+
+def is_presumed(layout: Layout, options: Options) -> bool:
+    """Whether nothing but their name says that the cases are cumulative."""
+    return options.counts is None and _is_promised_cumulative(_names(layout), options)
+
+
+def meaning_of_reports(cells: Counts, layout: Layout, options: Options) -> Known[str]:
+    """A date's reports add up, unless each holds all that was known by then, as a snapshot does."""
+    assert layout.version is not None
+    name, said = layout.version[1], options.counts or kind_named(layout.numbers.get("confirmed"))
+    basis: Basis = "declared" if "report_date" in options.named else "named"
+    if said == "cumulative" or (said is None and _is_promised_cumulative(layout.numbers, options)):
+        return Known("as_of", basis)
+    is_final = basis == "declared" and not options.guess
+    if not is_final and _rises_with_version(cells, layout.strata, name, options):
+        options.notes.append(note("reports_replace", column=name))
+        return Known("as_of", "guessed")
+    return Known("report_date", basis if said or "new_cases" in layout.numbers else "guessed")
+
+
+def _names(layout: Layout) -> dict[str, Any]:
+    """The table's names for its numbers, by ours. A label that names its kind serves as one."""
+    label = layout.labels.get("confirmed", "")
+    is_telling = kind_named(label) and "confirmed" in layout.numbers
+    return layout.numbers | ({"confirmed": label} if is_telling else {})
+
+
+def _stored_kind(name: str, options: Options) -> Known[str]:
+    kind = "new" if name in NEW.values() else "cumulative"
+    return Known(kind, "declared" if name in options.named else "named")
+
+
+def _kinds(
+    cells: Counts,
+    names: dict[str, Any],
+    keys: list[Any],
+    given: Known[str] | None,
+    options: Options,
+    *,
+    is_typed: bool,
+) -> dict[str, Known[str]]:
+    """The kinds that our names for the numbers do not settle. `keys` tell the series apart."""
+    cases = cells.column_for("confirmed")
+    named = {part: kind_named(name) for part, name in names.items() if part in NEW}
+    if given is not None:
+        kinds = {part: Known(kind, "named") if kind else given for part, kind in named.items()}
+        return kinds | ({cases: given} if cases in names else {})
+    if _is_promised_cumulative(names, options):
         if not is_typed:  # text files are checked all the same
-            unnamed = {part: names[part] for part, kind in kinds.items() if not kind}
-            _refuse_new(counts, _sample(counts, keys), unnamed)
-        return replace(counts, is_presumed_cumulative=True)
-    elif kinds.get("confirmed") != "cumulative" and None in kinds.values():
-        kinds = _by_the_rows(counts, _sample(counts, keys), names, kinds)
-    renamed = {
-        part: (NEW if kind == "new" else _CUMULATIVE).get(part, part)
-        for part, kind in kinds.items()
-    }
-    if all(old == new for old, new in renamed.items()):
-        return counts
-    source = counts.source.map(partial(_renamed, renamed))
-    numbers = list(dict.fromkeys(renamed.get(name, name) for name in counts.numbers))
-    return replace(counts, source=source, numbers=numbers)
+            unnamed = {part: names[part] for part, kind in named.items() if not kind}
+            _refuse_new(cells, _sample(cells, keys, options), unnamed)
+        return {}
+    if not options.guess:  # a key of columns= then says the kind, and the rows are not asked
+        named = {part: kind for part, kind in named.items() if part not in options.named}
+    kinds = {part: Known(kind, "named") for part, kind in named.items() if kind}
+    if named.get("confirmed") != "cumulative" and None in named.values():
+        found = _by_the_rows(cells, _sample(cells, keys, options), names, named)
+        kinds = {part: Known(str(kind), "guessed") for part, kind in found.items()} | kinds
+    return kinds
 
 
-def is_promised_cumulative(names: dict[str, Any], options: Options) -> bool:
+def _is_promised_cumulative(names: dict[str, Any], options: Options) -> bool:
     """Whether the cases stand under our own name for cumulative counts."""
     name = names.get("confirmed")
     is_given = "confirmed" in options.named and kind_named(name) != "new"
     return is_given or normalise_header(name) == "confirmed"
 
 
-def rises_with_version(counts: Counts, strata: list[Any], version: Any, options: Options) -> bool:
+def _rises_with_version(counts: Counts, strata: list[Any], version: Any, options: Options) -> bool:
     """Whether each report on a date holds all that is known by then, and not only what is new."""
     keys, cases = [*counts.keys, *strata], str(counts.column_for("confirmed"))
     rows = sample_of(counts.source, [*keys, "date", version, cases], _SAMPLE_ROWS)
@@ -74,13 +142,14 @@ def rises_with_version(counts: Counts, strata: list[Any], version: Any, options:
     return changes >= 20 and falls < changes / 10
 
 
-def _sample(counts: Counts, keys: list[Any]) -> Sorted:
-    return Sorted.of(sample_of(counts.source, [*keys, "date", *counts.numbers], _SAMPLE_ROWS), keys)
-
-
-def _renamed(names: dict[str, str], batch: Columns) -> Columns:
-    taken = {new for old, new in names.items() if old != new}
-    return {names.get(n, n): own for n, own in batch.items() if n in names or n not in taken}
+def _sample(counts: Counts, keys: list[Any], options: Options) -> Sorted:
+    """Rows that are to be added up are judged by their sums."""
+    rows = sample_of(counts.source, [*keys, "date", *counts.numbers], _SAMPLE_ROWS)
+    if options.sum_over is True:
+        days = cells_of(rows, keys)
+        sums = {name: days.sums(as_floats(rows[name])) for name in counts.numbers}
+        rows = take(rows, days.first_row) | sums
+    return Sorted.of(rows, keys)
 
 
 def _by_the_rows(
@@ -106,20 +175,18 @@ def _by_the_rows(
         is_clear = falls >= max(3, changes / 4) and not is_total
         if is_new and not is_clear and (part == "confirmed" or changes > 2):
             counts.notes.append(
-                f"{names[part]!r} falls in {falls:,} of {changes:,} changes, and was read as new "
-                "counts; pass counts='new' to confirm that, or counts='cumulative'."
+                note("read_as_new", column=names[part], falls=falls, changes=changes)
             )
+        elif not is_new and may_be_new and _lacks_a_key(sample, part):
+            counts.notes.append(note("kind_unknown", column=names[part]))
         elif (
             not is_new
             and may_be_new
             and sample.same_key.any()
             and (is_short or falls > changes / 30)
         ):
-            counts.notes.append(
-                f"{names[part]!r} {'seldom' if falls else 'never'} falls, so it was read as "
-                "cumulative, though new counts rise too while an outbreak grows; pass "
-                "counts='cumulative' to confirm that, or counts='new'."
-            )
+            how_often = "seldom" if falls else "never"
+            counts.notes.append(note("read_as_cumulative", column=names[part], how_often=how_often))
     return decided
 
 
@@ -138,11 +205,15 @@ def _refuse_new(counts: Counts, sample: Sorted, names: dict[str, Any]) -> None:
             raise InputError(f"{fault} For this one alone, pass columns={ {NEW[part]: name}!r}.")
 
 
+def _lacks_a_key(sample: Sorted, part: str) -> bool:
+    repeats = sample.repeats()
+    return bool(repeats.sum() > len(repeats) / 10 and len(sample.conflicts([part])))
+
+
 def _falls(sample: Sorted, part: str) -> tuple[int, int]:
     """How often a count falls, and how often it changes."""
-    repeats = sample.repeats()
-    if repeats.sum() > len(repeats) / 10 and len(sample.conflicts([part])):
-        return 0, 0  # the key is incomplete, which the analysis explains
+    if _lacks_a_key(sample, part):
+        return 0, 0  # the analysis explains that
     values = as_floats(sample.columns[part])
     known = (values >= 0) & (sample.times == sample.times)
     values, groups, times = values[known], sample.groups[known], sample.times[known]

@@ -74,6 +74,8 @@ def read_numbers(
     if mark is None:
         seen = [*numerals.values(), *map(normalise_numeral, elsewhere)]
         mark, doubtful = decimal_mark(seen, are_whole=are_whole)
+        if any("." in text or "," in text for text in seen):
+            options.record_guess("decimal", mark)
         if doubtful:
             options.notes.append(
                 f"{doubtful!r} was read as {parse_numeral(doubtful, mark):g}. To confirm that, "

@@ -17,8 +17,10 @@ CHOICES = {
     "level": ("country", "province", "state", "county"),
     "counts": ("cumulative", "new", "daily", "records"),
     "week": ("iso", "mmwr"),
+    "spacing": ("day", "week", "month"),
     "absent": ("zero", "unknown"),
     "regions_in_columns": (True, False),
+    "guess": (True, False),
     "dayfirst": (True, False),
     "decimal": (".", ","),
 }
@@ -29,7 +31,7 @@ class Options:
     """The arguments of `sirfast.read` that describe a table, checked."""
 
     level: str | None = None
-    columns: Mapping[str, Hashable] | None = None
+    columns: Mapping[str, Any] | None = None
     counts: str | None = None
     where: Mapping[Any, Any] | None = None
     week: str | None = None
@@ -42,8 +44,13 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     totals: bool = False
+    guess: bool = True
+    spacing: str | None = None
+    as_of: Any = None
     workers: int = 1  # threads
+    remembered_spacing: str | None = None  # of a frame from `read`, which may have been changed
     notes: list[str] = field(default_factory=list)
+    guesses: dict[str, Any] = field(default_factory=dict)  # see `record_guess`
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -52,9 +59,10 @@ class Options:
         if self.columns is not None:
             check_columns(self.columns)
         if unknown := [part for part in self.named if part not in PARTS]:
+            keys = listed([*PARTS, "week_end"], 40)
             raise InputError(
-                f"columns= has the key {unknown[0]!r}. Its keys are {listed(PARTS)}, and its "
-                "values are the table's names, as in columns={'confirmed': 'their name'}."
+                f"columns= has the key {unknown[0]!r}. Its keys are {keys}, and its values are the "
+                "table's names, as in columns={'confirmed': 'their name'}."
             )
         if not isinstance(self.where, Mapping | None):
             raise InputError("where must be a mapping, such as {'pathogen': 'RSV'}.")
@@ -65,8 +73,32 @@ class Options:
 
     @property
     def named(self) -> Mapping[str, Hashable]:
-        """The table's names in `columns`, by ours."""
-        return self.columns or {}
+        """The table's names in `columns`, by ours. Of several for the region, the first."""
+        named = self.columns or {}
+        if self.ends_weeks:
+            named = {"date" if part == "week_end" else part: own for part, own in named.items()}
+        return {**named, "region": self.region_columns[0]} if self.region_columns else named
+
+    @property
+    def ends_weeks(self) -> bool:
+        """Whether `columns` says that the dates are the last days of weeks."""
+        return "week_end" in (self.columns or ())
+
+    @property
+    def region_columns(self) -> list[Any]:
+        """The columns that together name a region, if `columns` gives a list of them."""
+        given = (self.columns or {}).get("region")
+        return given if isinstance(given, list) else []
+
+    @property
+    def declared(self) -> set[str]:
+        """The columns that an argument gives a part, in normal form."""
+        return set(map(normalise_header, [*self.named.values(), *self.summed]))
+
+    def record_guess(self, argument: str, value: object) -> None:
+        """Record what the cells have settled, as the argument that would declare it."""
+        if getattr(self, argument) is None:
+            self.guesses.setdefault(argument, value)
 
     @property
     def keys(self) -> list[Any]:

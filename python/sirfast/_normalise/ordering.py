@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._base.errors import InputError
+from sirfast._base.notes import note
 from sirfast._base.regions import name_of
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.numbers import as_floats
@@ -20,6 +21,7 @@ from sirfast._sources.encodings import take, unpacked
 from sirfast._sources.source import Source, stretches
 from sirfast._sources.streams import Streamed
 from sirfast._vocabulary.dates import DAY
+from sirfast._vocabulary.known_measures import NEW
 
 
 @dataclass(frozen=True)
@@ -115,10 +117,9 @@ def refuse_conflicts(counts: Counts, rows: Sorted) -> None:
             "otherwise drop one of the rows."
         )
     if counts.only_new and (repeats := np.flatnonzero(rows.repeats())).size:
-        counts.notes.append(
-            f"Equal rows, as for {rows.describe(int(repeats[0]))}, counted once; sum_over=True "
-            "adds them up."
-        )
+        lost = np.nansum(as_floats(rows.columns[NEW[counts.only_new[0]]])[repeats + 1])
+        where = rows.describe(int(repeats[0]))
+        counts.notes.append(note("equal_rows", where=where, count=lost))
 
 
 def _ranks(column: Column, name: object) -> NDArray[np.int32]:

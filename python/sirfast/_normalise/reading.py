@@ -10,15 +10,19 @@ import numpy as np
 import pandas as pd
 
 from sirfast._base.errors import InputError, empty_table, listed
-from sirfast._normalise.counts import KEEPS_TOTALS, Counts
+from sirfast._base.notes import note
+from sirfast._normalise.apply import apply
+from sirfast._normalise.counts import KEEPS_TOTALS, SPACING, Counts
 from sirfast._normalise.crosstab import measures_by_place, periods_below_years, stacked
 from sirfast._normalise.describing import announce
 from sirfast._normalise.doubts import UnclearError, call_with, merged
+from sirfast._normalise.infer import Reading, infer
 from sirfast._normalise.layout import Wanted
-from sirfast._normalise.long import read_long
 from sirfast._normalise.options import Options, PathAtLevel
+from sirfast._normalise.pinning import arguments_of, guesses_in, with_spacing
 from sirfast._normalise.publishers import jhu
 from sirfast._normalise.publishers.jhu_places import Place
+from sirfast._normalise.schema import Known, Reported, Shape
 from sirfast._normalise.wide import is_wide, measure_of, melted
 from sirfast._sources.arrays import Columns
 from sirfast._sources.labels import Labels
@@ -37,15 +41,36 @@ _MOST_DOUBTS = 6
 
 def read_counts(data: Any, options: Options, wanted: Wanted) -> Counts:
     """Understand a path, a frame, a stream or a Dask table. Doubts join the options' notes."""
+    return read_table(data, options, wanted)[1]
+
+
+def read_table(data: Any, options: Options, wanted: Wanted) -> tuple[Reading, Counts]:
+    """As `read_counts`, with the reading that the counts were made from."""
     if isinstance(data, PathAtLevel):
         options = replace(options, level=data.level)
     try:
-        counts = _read(data, options, wanted)
+        reading, counts = _read(data, options, wanted)
     except UnclearError as doubt:
         call = call_with(_settling(data, options, wanted, doubt.arguments))
         raise InputError(f"{doubt} For example:\n\n    {call}") from None
+    if not options.guess:
+        _refuse_guesses(with_spacing(reading, counts), options)
     announce(counts, were_records=options.counts == "records")
-    return counts
+    return reading, counts
+
+
+def _refuse_guesses(reading: Reading, given: Options) -> None:
+    if guesses := guesses_in(reading.schema):
+        more = {n: own for n, own in arguments_of(reading).items() if own != getattr(given, n)}
+        raise InputError(
+            "Guessing is turned off, but neither a name nor an option settles "
+            f"{', '.join(guesses)}. This spells out what would be guessed:\n\n    {call_with(more)}"
+        )
+
+
+def _read(data: Any, options: Options, wanted: Wanted) -> tuple[Reading, Counts]:
+    reading = _infer(data, options, wanted)
+    return reading, apply(reading, wanted)
 
 
 def _settling(data: Any, options: Options, wanted: Wanted, more: dict[str, Any]) -> dict[str, Any]:
@@ -53,7 +78,7 @@ def _settling(data: Any, options: Options, wanted: Wanted, more: dict[str, Any])
     for _ in range(_MOST_DOUBTS):
         given = merged({name: getattr(options, name) for name in more}, more)
         try:
-            _read(data, replace(options, notes=[], **given), wanted)
+            _read(data, replace(options, notes=[], guesses={}, **given), wanted)
         except UnclearError as doubt:
             more = merged(more, doubt.arguments)
             continue
@@ -63,11 +88,12 @@ def _settling(data: Any, options: Options, wanted: Wanted, more: dict[str, Any])
     return more
 
 
-def _read(data: Any, options: Options, wanted: Wanted) -> Counts:
+def _infer(data: Any, options: Options, wanted: Wanted) -> Reading:
     if isinstance(data, str | os.PathLike):
         return _read_path(Path(data).expanduser(), options, wanted)
-    if isinstance(data, pd.DataFrame) and data.attrs.get(KEEPS_TOTALS):
-        options = replace(options, totals=True)
+    if isinstance(data, pd.DataFrame) and data.attrs:
+        totals = options.totals or bool(data.attrs.get(KEEPS_TOTALS))
+        options = replace(options, totals=totals, remembered_spacing=data.attrs.get(SPACING))
     source = open_object(data, one_pass=wanted.one_pass)
     if source is None:
         raise InputError(
@@ -77,7 +103,7 @@ def _read(data: Any, options: Options, wanted: Wanted) -> Counts:
     return _read_tables(source.label, [source], {}, options, wanted)
 
 
-def _read_path(path: Path, options: Options, wanted: Wanted) -> Counts:
+def _read_path(path: Path, options: Options, wanted: Wanted) -> Reading:
     label, how = str(path), options.for_files()
     files = files_at(path, options.notes)
     tables = [Stored(sheet) for sheet in open_files(path, jhu.wanted_files(files, options), how)]
@@ -106,37 +132,44 @@ def _worksheets_to_read(sheets: list[Stored], options: Options) -> list[Stored]:
     parts = [measure_of(sheet.name) for sheet in sheets if is_wide(sheet, options)]
     if len(set(parts) - {None}) == len(sheets):
         return sheets
-    options.notes.append(
-        f"Read {sheets[0].label}, and not {listed(s.name for s in sheets[1:])}; sheet= in "
-        "sirfast.read (--sheet) chooses another."
-    )
+    others = listed(sheet.name for sheet in sheets[1:])
+    options.notes.append(note("other_sheets", sheet=sheets[0].label, others=others))
+    options.record_guess("sheet", sheets[0].name)
     return sheets[:1]
 
 
 def _read_tables(
     label: str, tables: list[Source], lookup: dict[Place, float], options: Options, wanted: Wanted
-) -> Counts:
+) -> Reading:
     """One long table, or several wide ones or JHU's. `lookup` has populations by place."""
     source = tables[0]
     if source.rows == 0 and len(tables) == 1:
         raise empty_table(label)
     if jhu.is_jhu(source, options):
         source, level = jhu.read_jhu(label, tables, lookup, options)
-        return replace(read_long(source, replace(options, level=None), wanted), level=level)
+        reading = infer(source, replace(options, level=None), wanted, "publisher")
+        return replace(reading, cells=replace(reading.cells, level=level))
+    shape: Shape = "long"
     if is_wide(source, options):
-        source = melted(label, tables, options)
+        source, shape = melted(label, tables, options), "wide"
     elif (by_period := periods_below_years(source, options)) is not None:
-        source = by_period
+        source, shape = by_period, "wide"
     elif (by_place := measures_by_place(source, options)) or options.regions_in_columns:
-        source = stacked(source, options, by_place)
+        source, shape = stacked(source, options, by_place), "places_in_columns"
         options = replace(
             options, columns={n: own for n, own in options.named.items() if n != "region"}
         )
-    counts = read_long(source, options, wanted)
-    if not (lookup and "region" in counts.keys and "population" in wanted.parts):
-        return counts
-    source = counts.source.map(partial(_with_populations, lookup))
-    return replace(counts, source=source, numbers=[*counts.numbers, "population"])
+    reading = infer(source, options, wanted, shape)
+    cells, schema = reading.cells, reading.schema
+    if not (lookup and "region" in cells.keys and "population" in wanted.parts):
+        return reading
+    source = cells.source.map(partial(_with_populations, lookup))
+    people = Reported(Known("population", "named"), Known("cumulative", "named"), "population")
+    return replace(
+        reading,
+        cells=replace(cells, source=source, numbers=[*cells.numbers, "population"]),
+        schema=replace(schema, measures={**schema.measures, "population": people}),
+    )
 
 
 def _with_populations(lookup: dict[Place, float], batch: Columns) -> Columns:

@@ -1,7 +1,7 @@
 """Works out why a region has several rows for one date."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from sirfast._base.errors import InputError, listed
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.doubts import UnclearError
 from sirfast._normalise.grouping import cells_of, combined, groups_of
-from sirfast._normalise.layout import INDICATOR, Layout, Wanted
+from sirfast._normalise.layout import INDICATOR, Layout
+from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.options import Options
 from sirfast._normalise.ordering import Sorted, sample_of
 from sirfast._normalise.peek import Peek
@@ -24,13 +25,40 @@ _CHOICES = frozenset(map(normalise_header, [*FURTHER["indicator"], *FURTHER["dis
 _SAMPLE_ROWS = 100_000
 
 
+class Conflict(NamedTuple):
+    """Rows that nothing tells apart, and whose counts differ."""
+
+    where: str  # the first
+    is_common: bool
+
+
+def splits_of(layout: Layout) -> list[Any]:
+    """The columns that divide a region's series: its strata and its version."""
+    return [*layout.strata, *(layout.version or ())[1:]]
+
+
+def are_rows_of_ones(counts: Counts, layout: Layout, options: Options) -> bool:
+    """Whether a table is a list of cases, each with a count of 1. Its first rows mostly say no."""
+    cases = counts.column_for("confirmed")
+    if cases is None or options.counts == "cumulative" or options.sum_over is True or layout.labels:
+        return False
+    name = layout.numbers[cases]
+    is_total = normalise_header(name) == "confirmed" or kind_named(name) == "cumulative"
+    if (is_total and not options.are_new) or (as_floats(counts.source.head()[cases]) != 1).any():
+        return False
+    keys = [*counts.keys, *splits_of(layout)]
+    rows = sample_of(counts.source, [*keys, "date", cases], _SAMPLE_ROWS)
+    repeats = len(cells_of(rows, keys, by_row=False).rows) < length(rows)
+    return repeats and bool((as_floats(rows[cases]) == 1).all())
+
+
 def without_idle_splits(counts: Counts, layout: Layout) -> Layout:
     """Strata and versions are ordinary columns if they tell no rows of a region and date apart."""
     if not (layout.strata or layout.version):
         return layout
     keys = [*counts.keys, *[INDICATOR] * bool(layout.labels)]
     source = counts.source
-    finer = [*keys, *layout.strata, *(layout.version or ())[1:]]
+    finer = [*keys, *splits_of(layout)]
     rows = source.whole() if source.in_memory else sample_of(source, [*finer, "date"], _SAMPLE_ROWS)
     cells = len(cells_of(rows, keys, by_row=False).rows)
     if cells < length(rows) and cells < len(cells_of(rows, finer, by_row=False).rows):
@@ -38,15 +66,10 @@ def without_idle_splits(counts: Counts, layout: Layout) -> Layout:
     return replace(layout, strata=[], version=None)
 
 
-def first_conflict(counts: Counts, layout: Layout, wanted: Wanted) -> tuple[str, bool] | None:
-    """Where rows that nothing tells apart first differ, and whether such rows are common."""
-    keys = [
-        *counts.keys,
-        *layout.strata,
-        *(layout.version or ())[1:],
-        *[INDICATOR] * bool(layout.labels),
-    ]
-    is_exact = counts.source.in_memory and (wanted.whole or len(keys) > len(counts.keys))
+def first_conflict(counts: Counts, layout: Layout) -> Conflict | None:
+    """Rows that are to be added up are all looked at. Of any others a sample will do."""
+    keys = [*counts.keys, *splits_of(layout), *[INDICATOR] * bool(layout.labels)]
+    is_exact = counts.source.in_memory and len(keys) > len(counts.keys)
     names = [*keys, "date", *counts.numbers]
     rows = counts.source.whole() if is_exact else sample_of(counts.source, names, _SAMPLE_ROWS // 5)
     if cells_of(rows, keys, by_row=False).rows.max(initial=0) < 2:
@@ -55,7 +78,7 @@ def first_conflict(counts: Counts, layout: Layout, wanted: Wanted) -> tuple[str,
     if not len(conflicts := ordered.conflicts(counts.numbers)):
         return None
     where = replace(ordered, keys=counts.keys).describe(int(conflicts[0]))
-    return where, len(conflicts) > len(ordered.times) / 10
+    return Conflict(where, len(conflicts) > len(ordered.times) / 10)
 
 
 def splitting_columns(layout: Layout, peek: Peek) -> list[Any]:
@@ -89,7 +112,14 @@ def splitting_columns(layout: Layout, peek: Peek) -> list[Any]:
     return chosen if rows - len(cells.rows) <= repeats / 50 else []
 
 
-def is_smaller_place(name: Any, layout: Layout, peek: Peek) -> bool:
+def places_among(columns: list[Any], layout: Layout, peek: Peek) -> list[Any]:
+    """Those of the splitting columns that hold places. The only one does, if there is no other."""
+    places = [n for n in columns if is_place_name(n) or _is_smaller_place(n, layout, peek)]
+    is_alone = not layout.keys and len(columns) == 1 and not _is_choice(columns[0])
+    return columns if is_alone else places
+
+
+def _is_smaller_place(name: Any, layout: Layout, peek: Peek) -> bool:
     """Whether a column of unknown name holds places, each within one of several regions."""
     if len(layout.keys) != 1 or normalise_header(name) in _CHOICES:
         return False
@@ -98,7 +128,7 @@ def is_smaller_place(name: Any, layout: Layout, peek: Peek) -> bool:
     return len(columns[region].present()) > 1 and lies_within(columns[name], columns[region])
 
 
-def is_choice(name: Any) -> bool:
+def _is_choice(name: Any) -> bool:
     """Whether a column's groups are different things, such as diseases, and not parts of one."""
     return normalise_header(name) in _CHOICES
 
@@ -109,7 +139,7 @@ def refusal(
     """The error for repeated rows, with the arguments that would settle them."""
     fault = f"The table has duplicate rows with different counts for {conflict}."
     keys = list(layout.keys)
-    if choices := list(filter(is_choice, columns)):
+    if choices := list(filter(_is_choice, columns)):
         values = peek.values(choices[0])
         return UnclearError(
             f"{fault} Its column {choices[0]!r} holds {listed(values, 8)}: choose one, or keep "

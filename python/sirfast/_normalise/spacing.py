@@ -8,11 +8,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sirfast._base.errors import InputError
 from sirfast._base.memory import require_memory
-from sirfast._normalise.calendar import Calendar
+from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
+from sirfast._normalise.layout import Layout
 from sirfast._normalise.numbers import as_floats
+from sirfast._normalise.options import Options
 from sirfast._normalise.ordering import Sorted, sample_of
+from sirfast._normalise.schema import Basis, Known, Schema
 from sirfast._normalise.times import as_times
 from sirfast._sources.arrays import Columns
 from sirfast._sources.encodings import take
@@ -20,14 +24,14 @@ from sirfast._sources.source import Memory
 from sirfast._vocabulary.columns import NEW
 
 _MONDAY, _SUNDAY = 4, 3  # days since 1970, modulo 7
+_SHORTEST = {"day": 1, "week": 6, "month": 26}  # days between reports, of which some come late
+_SAMPLE_ROWS = 20_000
 _LONG_SILENCE = 365  # days
 
 
 def period_of(rows: Sorted) -> str:
     """ "day", "week" or "month", by the steps between each region's dates."""
-    days = rows.times.astype("M8[D]")
-    is_step = rows.same_key & (days[1:] > days[:-1])
-    steps = np.diff(days).astype(np.int64)[is_step]
+    days, steps = rows.times.astype("M8[D]"), _steps(rows)
     if len(steps) and steps.min() >= 28:
         dated = days[~np.isnat(days)]
         if _are_first_days(dated) or _are_first_days(dated + 1):
@@ -38,41 +42,107 @@ def period_of(rows: Sorted) -> str:
     return "week" if is_weekly else "day"
 
 
+def _steps(rows: Sorted) -> NDArray[np.int64]:
+    """The days between each region's dates."""
+    days = rows.times.astype("M8[D]")
+    return np.diff(days).astype(np.int64)[rows.same_key & (days[1:] > days[:-1])]
+
+
 def _are_first_days(days: NDArray[np.datetime64]) -> bool:
     return bool((days.astype("M8[M]") == days).all())
 
 
-def dated_by_last_days(counts: Counts, calendar: Calendar) -> Counts:
-    """With weeks and months that the table gives by their first day moved to their last."""
-    is_new = "confirmed" not in counts.numbers
-    if counts.period or calendar.end == "end" or not (is_new or calendar.end == "start"):
-        return replace(
-            counts, period=counts.period or (calendar.unit if calendar.end == "end" else "") or None
-        )
-    days = _distinct_days(counts, 2_000)
+def find_spacing(
+    cells: Counts, layout: Layout, options: Options, *, are_new: bool
+) -> tuple[Known[str] | None, Known[str] | None]:
+    """The period of a row, and whether its date is the period's "first" or "last" day.
+
+    Either is None where the header and the arguments leave it to the steps between dates.
+    """
+    calendar, declared = layout.calendar, options.spacing
+    is_records = options.counts == "records"
+    named = cells.period or (calendar.unit if calendar.end == "end" else "")
+    spacing = Known(named, "named") if named else None
+    dated_by = Known("last", "named") if named else None
+    if options.ends_weeks:
+        spacing, dated_by = Known("week", "declared"), Known("last", "declared")
+    is_open = (are_new or calendar.end == "start") and (calendar.unit or not is_records)
+    if is_open and not (spacing or calendar.end == "end" or declared == "day"):
+        spacing, dated_by = _by_the_days(cells, layout, options)
+    if declared:
+        _check_declared(cells, declared, cells.period, is_records=is_records)
+        spacing = Known(declared, "declared")
+    elif spacing is None and (is_records or options.remembered_spacing):
+        period = options.remembered_spacing or "day"
+        spacing = Known(period, "named") if _could_end(period, cells) else None
+    return spacing, dated_by
+
+
+def _by_the_days(
+    cells: Counts, layout: Layout, options: Options
+) -> tuple[Known[str] | None, Known[str] | None]:
+    calendar, declared = layout.calendar, options.spacing
+    days = _distinct_days(cells, 2_000)
     if len(np.unique(days.view(np.int64) % 7)) < 3 or _are_first_days(days):  # too few to trust
-        days = _distinct_days(counts, 1 << 24)
+        days = _distinct_days(cells, 1 << 24)
     weekdays = np.bincount(days.view(np.int64) % 7, minlength=7)
     is_weekly = len(days) > 1 and weekdays.max() >= 0.9 * len(days)
-    name = calendar.columns[0]
-    if len(days) > (calendar.unit != "month") * (1 if calendar.end else 2) and _are_first_days(
-        days
-    ):
-        period = "month"
-    elif calendar.end and (is_weekly or calendar.unit == "week"):
-        period = "week"
-    elif is_weekly and calendar.unit == "week" and weekdays.argmax() == _MONDAY:
-        period = "week"
-        counts.notes.append(f"The Mondays in {name!r} were taken for the first days of weeks.")
-    else:
-        doubtful = (_MONDAY, _SUNDAY) if calendar.unit == "week" else (_MONDAY,)
-        if is_weekly and len(days) > 2 and weekdays.argmax() in doubtful:
-            counts.notes.append(
-                f"The dates in {name!r} were taken for the last days of weeks. If they are the "
-                f"first, pass columns={{'week_start': {name!r}}}."
-            )
+    name, unit = calendar.columns[0], declared or calendar.unit
+    basis: Basis = "declared" if declared else "named" if unit else "guessed"
+    fewest = 0 if unit == "month" else 1 if calendar.end else 2
+    if len(days) > fewest and declared != "week" and _are_first_days(days):
+        basis = basis if unit == "month" else "guessed"
+        return Known("month", basis), Known("first", basis)
+    if calendar.end and declared != "month" and (is_weekly or unit == "week"):
+        is_sure = calendar.end == "start"
+        return Known("week", basis), Known("first", "named" if is_sure else "guessed")
+    if is_weekly and calendar.unit == "week" and weekdays.argmax() == _MONDAY:
+        cells.notes.append(note("mondays_start_weeks", column=name))
+        return Known("week", basis), Known("first", "guessed")
+    doubtful = (_MONDAY, _SUNDAY) if calendar.unit == "week" else (_MONDAY,)
+    if is_weekly and len(days) > 2 and weekdays.argmax() in doubtful:
+        cells.notes.append(note("dates_end_weeks", column=name))
+        return None, Known("last", "guessed")
+    return None, None
+
+
+def _check_declared(
+    cells: Counts, declared: str, labelled: str | None, *, is_records: bool
+) -> None:
+    if labelled not in (None, declared):
+        raise InputError(
+            f"spacing is {declared!r}, but the table's dates are {labelled}s. Leave spacing out."
+        )
+    if declared == "day":
+        return
+    steps = _steps(
+        Sorted.of(sample_of(cells.source, [*cells.keys, "date"], _SAMPLE_ROWS), cells.keys)
+    )
+    if (steps < _SHORTEST[declared]).sum() > len(steps) / 10:
+        what = "cases" if is_records else "rows"
+        raise InputError(
+            f"spacing is {declared!r}, but the {what} of a region are less than a {declared} "
+            f"apart. It says what a row of the table covers; period={declared!r} in incidence or "
+            "forecast adds the rows up."
+        )
+
+
+def _could_end(period: str, cells: Counts) -> bool:
+    """Whether the dates could be the last days of such periods."""
+    if period == "day":
+        return True
+    days = _distinct_days(cells, 2_000)
+    return _are_first_days(days + 1) if period == "month" else len(set(days.view("i8") % 7)) == 1
+
+
+def dated_by_last_days(counts: Counts, schema: Schema) -> Counts:
+    """With the schema's period, and with periods that are given by their first day moved."""
+    if schema.spacing is None:
         return counts
-    return replace(counts, source=counts.source.map(partial(_last_days, period)), period=period)
+    period, source = schema.spacing.value, counts.source
+    if schema.dated_by and schema.dated_by.value == "first":
+        source = source.map(partial(_last_days, period))
+    return replace(counts, source=source, period=period)
 
 
 def _distinct_days(counts: Counts, rows: int) -> NDArray[np.datetime64]:
@@ -99,10 +169,7 @@ def without_restarts(counts: Counts) -> Counts:
     restarts = shares.index[shares > 0.8].to_numpy()
     if not len(restarts) or (np.diff(restarts) < np.timedelta64(300, "D")).any():
         return counts
-    counts.notes.append(
-        f"The totals start again on {restarts[0].astype('M8[D]')}, as those of a year or a season "
-        "do, so they were carried on."
-    )
+    counts.notes.append(note("totals_restart", date=restarts[0].astype("M8[D]")))
     columns, is_restart = (
         dict(rows.columns),
         np.diff(np.searchsorted(restarts, rows.times, "right"), prepend=0) > 0,
@@ -164,4 +231,4 @@ def _note_stray_dates(ticks: NDArray[np.int64], unit: str, counts: Counts) -> No
     gaps = np.diff(ticks)
     if len(gaps) and gaps.max() > max(_LONG_SILENCE, np.ptp(ticks) / 2):
         first, last = ticks[gaps.argmax() : gaps.argmax() + 2].astype(unit)
-        counts.notes.append(f"No region has a row between {first} and {last}; check the dates.")
+        counts.notes.append(note("long_silence", first=first, last=last))

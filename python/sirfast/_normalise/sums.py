@@ -11,6 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast._base.errors import counted, empty_table, listed
+from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.grouping import Cells, cells_of, groups_of, series_of
 from sirfast._normalise.numbers import as_floats
@@ -43,7 +44,7 @@ def counted_records(counts: Counts, threads: int) -> Counts:
     counts = replace(counts, numbers=["new_cases", *counts.numbers])
     if (undated := np.isnat(rows["date"])).any():
         lost, cases = (int(rows["new_cases"][own].sum()) for own in (undated, slice(None)))
-        counts.notes.append(f"Left out {lost:,} of {counted(cases, 'record')} for having no date.")
+        counts.notes.append(note("undated_records", lost=lost, records=counted(cases, "record")))
         rows = take(rows, ~undated)
     if not length(rows):
         raise empty_table(source.label)
@@ -82,14 +83,14 @@ def summed(counts: Counts, strata: list[Any], *, repeats_too: bool = False) -> C
     rows = {name: whole[name] for name in (*keys, *strata, "date")}
     rows |= {name: as_floats(whole[name]) for name in counts.numbers}
     if (undated := np.isnat(as_times(rows["date"]))).any():
-        counts.notes.append(f"Left out {counted(int(undated.sum()), 'row')} with no date.")
+        counts.notes.append(note("undated_rows", rows=counted(int(undated.sum()), "row")))
         rows = take(rows, ~undated)
     cells = cells_of(rows, [*keys, *strata])
     if repeats := int(cells.rows.sum()) - len(cells.rows):
         sums = {name: cells.sums(rows[name]) for name in counts.numbers if name != "population"}
         rows = take(rows, cells.first_row) | (sums if repeats_too else {})
         if not repeats_too:
-            counts.notes.append(f"{counted(repeats, 'repeated row')} counted once.")
+            counts.notes.append(note("repeated_rows", rows=counted(repeats, "repeated row")))
     for number, stratum in enumerate(strata):
         rows = _without(stratum, rows, [*keys, *strata[number + 1 :]], counts)
     return replace(counts, source=Memory(rows, counts.source))
@@ -135,10 +136,7 @@ def _within(stratum: Any, labels: Labels, rows: Columns, counts: Counts) -> dict
         cases = counts.column_for("confirmed") or counts.numbers[0]
         totals = sums_among(Memory(rows), stratum, cases)
         if totals:
-            counts.notes.append(
-                f"In {stratum!r}, {listed(totals)} seems to be the total of the others, and was "
-                "not added to them."
-            )
+            counts.notes.append(note("stratum_is_total", column=stratum, groups=listed(totals)))
     parts = [label for label in labels.values if label not in totals]
     if len(totals) > 1:  # such as continents, none of which need hold everything
         return within | dict.fromkeys(parts, totals)

@@ -43,6 +43,8 @@ def add_command(
     name: str,
     run: Callable[[argparse.Namespace], None],
     example: str,
+    *,
+    has_output: bool = True,
 ) -> argparse.ArgumentParser:
     """Add a command with an output flag. The docstring of `run` is its help."""
     parser: argparse.ArgumentParser = commands.add_parser(
@@ -52,13 +54,14 @@ def add_command(
         epilog=f"example:\n  sirfast {name} {example}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=_output,
-        help=f"the file to write: {', '.join(_ENDINGS)} (default: a table, or CSV in a pipe)",
-    )
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, output=None)
+    if has_output:
+        parser.add_argument(
+            "-o",
+            "--output",
+            type=_output,
+            help=f"the file to write: {', '.join(_ENDINGS)} (default: a table, or CSV in a pipe)",
+        )
     return parser
 
 

@@ -45,7 +45,6 @@ def add_commands(commands: Any) -> None:
     parser = add_command(commands, "nowcast", _nowcast, "reports.csv --sum-days 7 -o now.csv")
     add = parser.add_argument
     add("--max-delay", type=count, metavar="DAYS", help="default: from the table's own delays")
-    add("--as-of", metavar="DATE", help="use only what had been reported by this day")
     add("--sum-days", type=count, metavar="DAYS", help="give sums of so many days")
     _add_table_flags(parser, "delays")
     _add_hub_flags(parser)
@@ -101,7 +100,7 @@ def _predict(analysis: Any, arguments: Namespace, *flags: str) -> None:
 
 def _nowcast(arguments: Namespace) -> None:
     """What the last days' counts will be once their reports are in."""
-    _predict(sirfast.nowcast, arguments, "max_delay", "as_of", "sum_days", "quantiles")
+    _predict(sirfast.nowcast, arguments, "max_delay", "sum_days", "quantiles")
 
 
 def _forecast(arguments: Namespace) -> None:

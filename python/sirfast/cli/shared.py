@@ -59,6 +59,7 @@ def add_shared(
     )
     add("--start", metavar="DATE", help="the first date to show")
     add("--end", metavar="DATE", help="the last date to read")
+    add("--as-of", metavar="DATE", help="the table as it stood then, by its as_of or report_date")
     if removals:
         add("--recovery", choices=["reported", "lag", "auto"], help="where removals come from")
         add("--recovery-days", type=positive, metavar="DAYS", help="the assumed lag (default: 14)")
@@ -76,6 +77,7 @@ def _add_file_options(parser: argparse.ArgumentParser, level: bool) -> None:
         choices=CHOICES["counts"],
         help="what the counts are; records: a row for each case",
     )
+    add("--spacing", choices=CHOICES["spacing"], help="what a row covers")
     add("--week", choices=CHOICES["week"], help="the system of week numbers")
     add("--absent", choices=CHOICES["absent"], help="what a missing row of new counts means")
     add("--regions-in-columns", action="store_const", const=True, help="each column is a place")
@@ -86,6 +88,11 @@ def _add_file_options(parser: argparse.ArgumentParser, level: bool) -> None:
     add("--encoding", help="of a file that is not UTF-8, such as cp1251")
     add("--sheet", metavar="NAME", help="the worksheet to read")
     add("--totals", action="store_const", const=True, help="keep World, continents and the like")
+    add(
+        "--guess",
+        action=argparse.BooleanOptionalAction,
+        help="with --no-guess, stop at whatever neither a name nor a flag settles",
+    )
 
 
 def shared_call(arguments: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
@@ -93,7 +100,9 @@ def shared_call(arguments: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     from sirfast._engine import Shared
 
     flags = {name: getattr(arguments, name, None) for name in Shared.__annotations__}
-    flags["columns"] = flags["columns"] and dict(flags["columns"])
+    if pairs := flags["columns"]:
+        places = list(dict.fromkeys(own for part, own in pairs if part == "region"))
+        flags["columns"] = dict(pairs) | ({"region": places} if len(places) > 1 else {})
     flags["sum_over"] = True if flags["sum_over"] == [] else flags["sum_over"]
     if pairs := flags["where"]:
         flags["where"] = {name: [own for key, own in pairs if key == name] for name, _ in pairs}

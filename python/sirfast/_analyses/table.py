@@ -1,0 +1,118 @@
+"""A table that has been read once, and says how."""
+
+import os
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+from sirfast._analyses.description import as_lines, describe
+from sirfast._base.display import Displayed
+from sirfast._base.errors import warn
+from sirfast._base.inputs import KeepsInputs, guarding_inputs
+from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
+from sirfast._engine.held import Held, HoldsTable
+from sirfast._engine.run import survey
+from sirfast._normalise.pinning import arguments_of, plain, with_spacing
+
+
+class Table(Displayed, HoldsTable, KeepsInputs):
+    """A table of counts, read once. Every analysis takes it as ``data``.
+
+    Print it to see what was understood, and which parts of that were guessed.
+
+    Parameters
+    ----------
+    data : DataFrame, Arrow stream, path or Dask DataFrame
+        As for `analyze`. A file is not opened again, unless it is a large Parquet or Feather table.
+    **shared
+        As for `analyze`. An analysis of the table may give its own ``start``, ``end``,
+        ``population``, ``recovery``, ``recovery_days``, ``threads`` and ``totals``.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, or with ``guess=False`` only by guessing.
+
+    Warns
+    -----
+    DataQualityWarning
+        Once, if anything was left out, repaired or assumed.
+
+    Examples
+    --------
+    >>> import pandas as pd, sirfast
+    >>> weeks = pd.DataFrame({"week": ["2024-W01", "2024-W02"], "new_cases": [5, 8]})
+    >>> table = sirfast.Table(weeks)
+    >>> table.options["spacing"]
+    'week'
+    >>> int(sirfast.incidence(table)["new_cases"].sum())
+    13
+    """
+
+    __module__ = "sirfast"
+
+    @takes_shared
+    def __init__(self, data: Data, **shared: Unpack[Shared]) -> None:
+        request = Request.of(shared)
+        with guarding_inputs() as inputs:
+            if isinstance(data, Table):
+                self._held, self._origin = data._held.with_request(request), data._origin
+            else:
+                self._held = Held(data, request)
+                self._origin = Path(data).name if isinstance(data, str | os.PathLike) else ""
+            done = survey(open_table(self, Request(), Needs(totals=True)), _nothing)
+        self._inputs = frozenset(inputs)
+        self._findings, self._totals = done.findings, done.findings.index[done.totals]
+        self._counts, self._notes = done.plan.counts, done.notes()
+        self._held.reading = with_spacing(self._held.reading, self._counts)
+        warn(self._notes)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The shared arguments in full, as plain values that JSON can hold.
+
+        ``f(next_file, **options, guess=False)`` reads in the same way or stops. Populations that
+        were given as a table in memory, or for several keys, are not among them.
+        """
+        request, default = self._held.request, Request()
+        given = {
+            name: getattr(request, name) for name in ("start", "end", "recovery", "recovery_days")
+        }
+        given = {name: own for name, own in given.items() if own != getattr(default, name)}
+        if (population := _plain_population(request.population)) is not None:
+            given["population"] = population
+        return arguments_of(self._held.reading) | dict(plain(given))
+
+    @cached_property
+    def quality(self) -> pd.DataFrame:
+        """One row for each region and problem of the keys, dates and cases.
+
+        Every analysis has these. One that reads recoveries or populations adds their problems.
+        """
+        return self._findings.table()
+
+    @cached_property
+    def _description(self) -> tuple[str, pd.DataFrame]:
+        return describe(self._held, self._counts, self._findings, self._totals, self._origin)
+
+    def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        return *self._description, list(dict.fromkeys(self._notes))
+
+    def __repr__(self) -> str:
+        return as_lines(*self._display())
+
+
+def _nothing(_: object) -> None:
+    """The scan itself is all that is wanted."""
+
+
+def _plain_population(population: Any) -> Any:
+    if isinstance(population, os.PathLike):
+        return os.fspath(population)
+    if isinstance(population, Mapping | pd.Series):
+        people = dict(population.items())
+        return None if any(isinstance(key, tuple) for key in people) else people
+    return population if pd.api.types.is_scalar(population) else None

@@ -1,0 +1,88 @@
+"""The sentences of a call's warning. Each has a code, and code looks only at that."""
+
+from collections.abc import Iterable
+from typing import Any
+
+_WORDING = {
+    # What was guessed about a table
+    "regions_are_smaller": (
+        "The regions are those of {column!r}; by={larger!r} adds them up to larger ones."
+    ),
+    "taken_for_region": "{column!r} was taken for the region; by= chooses another.",
+    "other_sheets": (
+        "Read {sheet}, and not {others}; sheet= in sirfast.read (--sheet) chooses another."
+    ),
+    "reports_replace": (
+        "A date's count only rises with {column!r}, so its reports were taken to replace each "
+        "other, and not to add up; columns={{'as_of': {column!r}}} confirms that."
+    ),
+    "rows_of_ones": (
+        "Every row of {column!r} says 1 and dates repeat, so each row was counted as a case; "
+        "counts='records' confirms that."
+    ),
+    "read_as_new": (
+        "{column!r} falls in {falls:,} of {changes:,} changes, and was read as new counts; pass "
+        "counts='new' to confirm that, or counts='cumulative'."
+    ),
+    "read_as_cumulative": (
+        "{column!r} {how_often} falls, so it was read as cumulative, though new counts rise too "
+        "while an outbreak grows; pass counts='cumulative' to confirm that, or counts='new'."
+    ),
+    "kind_unknown": (
+        "{column!r} has several rows for a region and date, which do not show whether it is "
+        "cumulative; pass counts='cumulative' to confirm that it is, or counts='new'."
+    ),
+    "mondays_start_weeks": "The Mondays in {column!r} were taken for the first days of weeks.",
+    "dates_end_weeks": (
+        "The dates in {column!r} were taken for the last days of weeks. If they are the first, "
+        "pass columns={{'week_start': {column!r}}}."
+    ),
+    # What was added up, repaired or left out
+    "all_statuses_counted": (
+        "Every row was counted as a case, whatever its {columns}; where={where!r} leaves the "
+        "discarded and suspected ones out."
+    ),
+    "undated_records": "Left out {lost:,} of {records} for having no date.",
+    "undated_rows": "Left out {rows} with no date.",
+    "repeated_rows": "{rows} counted once; sum_over=True adds them up.",
+    "equal_rows": (
+        "Equal rows, as for {where}, counted once, which leaves out a count of {count:,.0f}; "
+        "sum_over=True adds them up."
+    ),
+    "stratum_is_total": (
+        "In {column!r}, {groups} seems to be the total of the others, and was not added to them."
+    ),
+    "ages_overlap": "In {column!r}, {groups} overlaps other ages, and was not added to them.",
+    "totals_restart": (
+        "The totals start again on {date}, as those of a year or a season do, so they were "
+        "carried on."
+    ),
+    "long_silence": "No region has a row between {first} and {last}; check the dates.",
+    # What an analysis assumes or finds
+    "no_recoveries": (
+        "The table has no recoveries, so each case is taken to end after a lag of {days:g} days "
+        "and gamma mostly reflects that assumption; pass recovery='lag' to accept it."
+    ),
+    "counts_fall": (
+        "The counts fall in {falls:,} of {rows:,} rows. If they are new counts, not cumulative "
+        "ones, pass counts='new'."
+    ),
+}
+
+
+class Note(str):
+    """A sentence, with the code that says which one it is."""
+
+    code: str
+
+
+def note(code: str, **facts: Any) -> Note:
+    """The sentence with this code, filled in."""
+    sentence = Note(_WORDING[code].format(**facts))
+    sentence.code = code
+    return sentence
+
+
+def has_note(notes: Iterable[str], code: str) -> bool:
+    """Whether one of the sentences has this code."""
+    return any(isinstance(own, Note) and own.code == code for own in notes)

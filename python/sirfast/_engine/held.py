@@ -1,0 +1,88 @@
+"""A table that has been read, kept for any number of analyses."""
+
+from copy import copy
+from dataclasses import fields, replace
+from typing import Any
+
+from sirfast._base.errors import InputError
+from sirfast._engine.request import Data, Request
+from sirfast._normalise.apply import apply
+from sirfast._normalise.counts import Counts
+from sirfast._normalise.layout import Wanted
+from sirfast._normalise.options import Options
+from sirfast._normalise.pinning import arguments_of, plain
+from sirfast._normalise.places import LARGER
+from sirfast._normalise.reading import read_table
+
+_MAY_DIFFER = ("totals", "guess", "workers", "notes", "guesses")
+
+
+class Scans(dict[Any, Any]):
+    """The core's scans of one table. They cannot travel, so a pickle has none."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scans, ()
+
+
+class Held:
+    """Every measure of a table, with the request that it was read by and the scans made so far."""
+
+    def __init__(self, data: Data, request: Request) -> None:
+        self.request, self.scans = request, Scans()
+        options = replace(request.options, workers=request.workers)
+        self.reading, self._counts = read_table(data, options, Wanted(whole=True))
+
+    def counts(self, *, totals: bool = False, others: bool = False) -> Counts:
+        """The counts, with notes of their own. With `others`, strata and versions stay apart."""
+        counts, totals = self._counts, totals or self._counts.keeps_totals
+        # Smaller places that are summed into larger ones have lost their totals by now.
+        if others or (LARGER in self.reading.cells.keys and totals != counts.keeps_totals):
+            cells = replace(self.reading.cells, notes=list(counts.notes), keeps_totals=totals)
+            return apply(replace(self.reading, cells=cells), Wanted(others=others))
+        return replace(counts, notes=list(counts.notes), keeps_totals=totals)
+
+    def with_request(self, given: Request) -> "Held":
+        """The same reading, for another span of dates or other populations."""
+        twin = copy(self)
+        twin.request, twin.scans = self.request_with(given), Scans()
+        return twin
+
+    def request_with(self, given: Request) -> Request:
+        """The table's request with what a call adds; that very object if it adds nothing."""
+        self.refuse_another_reading(given.options)
+        changes = {
+            own.name: value
+            for own in fields(Request)
+            if own.name != "options"
+            and not _is_same(value := getattr(given, own.name), own.default)
+            and not _is_same(value, getattr(self.request, own.name))
+        }
+        if given.options.totals and not self.request.options.totals:
+            changes["options"] = replace(self.request.options, totals=True)
+        return replace(self.request, **changes) if changes else self.request
+
+    def refuse_another_reading(self, given: Options) -> None:
+        """Raise for an argument that describes the table otherwise than it was read."""
+        for own in fields(Options):
+            if own.name in _MAY_DIFFER or (value := getattr(given, own.name)) is None:
+                continue
+            known = (
+                getattr(self.request.options, own.name),
+                arguments_of(self.reading).get(own.name),
+            )
+            if plain(value) not in map(plain, known):
+                raise InputError(
+                    f"The Table has been read already, so {own.name}= cannot change it. Give it to "
+                    f"sirfast.Table(data, {own.name}=...) instead."
+                )
+
+
+class HoldsTable:
+    """The private side of `sirfast.Table`, by which the engine knows one."""
+
+    _held: Held
+
+
+def _is_same(one: object, other: object) -> bool:
+    is_plain = all(isinstance(own, str | int | float) for own in (one, other))
+    return one is other or (is_plain and one == other)
