@@ -58,6 +58,7 @@ auto to_array(const Values& values) {
 }
 
 void bind_changes(py::module_& module);
+void bind_dates(py::module_& module);
 void bind_forecast(py::module_& module);
 void bind_models(py::module_& module);
 void bind_objects(py::module_& module);

@@ -38,6 +38,7 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_objects(module);
   bindings::bind_periods(module);
   bindings::bind_scan(module);
+  bindings::bind_dates(module);
   bindings::bind_forecast(module);
   bindings::bind_sir(module);
   bindings::bind_windows(module);
