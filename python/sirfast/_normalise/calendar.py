@@ -10,6 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, listed
+from sirfast._normalise.date_pairs import (
+    check_lengths,
+    date_columns,
+    find_event_date,
+    find_version,
+    mixed_lengths,
+    units_of,
+)
 from sirfast._normalise.doubts import UnclearError
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
@@ -19,11 +27,18 @@ from sirfast._sources.labels import Labels, joined
 from sirfast._sources.source import Source
 from sirfast._vocabulary import periods
 from sirfast._vocabulary.columns import FURTHER, Finder
-from sirfast._vocabulary.dates import looks_like_date, try_dates
+from sirfast._vocabulary.dates import looks_like_date, split_range, try_dates
 from sirfast._vocabulary.text import words_of
 
 _SEASON = re.compile(r"(\d{4})[-/](?:\d\d|\d{4}) (\d\d?)")
 _FIRST_WEEK_OF_SEASON = 27
+_NUMBERED = {
+    "year": (r"\b(year|yr|yyyy|ano|anio|annee|anno|jaar|rok)\b|jahr", 1800, 2200),
+    "month": (r"\b(month|mon|mth|mo|mm|mes|mois|mese|maand)\b|monat", 1, 12),
+    "week": (r"\b(week|wk|semana|sem|semaine|settimana|se)\b|woche", 1, 53),
+    "day": (r"^(day( of month)?|dd|dom|dia|jour|tag|giorno)$", 1, 31),
+}
+_OF_BIRTH = re.compile(r"birth|born|nasc|nacim|naiss|geburt|\bage\b|gesta")
 _DAYS_OF_WEEK = {
     "iso": "ISO weeks, which end on Sunday",
     "mmwr": "MMWR weeks, which end on Saturday",
@@ -62,11 +77,21 @@ def _in_year(text: str) -> str:
 
 def find_calendar(source: Source, finder: Finder, options: Options, peek: Peek) -> Calendar | None:
     """By the caller's names, the usual names, or else the cells."""
-    columns = _named_columns(source, finder) or _dated_column(finder, options, peek)
+    version, columns = find_version(source, finder, peek), tuple[Any, ...]()
+    is_open = finder.given.keys().isdisjoint(["date", "week_start", "week", "month"])
+    if version and is_open and source.find("date") is None:
+        columns = tuple(filter(None, [find_event_date(version[1], finder, options, peek)]))
+    columns = (
+        columns or _named_columns(source, finder, peek) or _dated_column(finder, options, peek)
+    )
     if not columns:
         return None
     finder.taken.update(columns)
+    if version and version[1] not in finder.taken and version[1] not in options.keys:
+        finder.given[version[0]] = version[1]  # so that it is taken for no place and no count
+        finder.taken.add(version[1])
     name = columns[-1]
+    check_lengths(name, options, peek)
     said = next((part for part in ("week", "week_start", "month") if part in finder.given), name)
     unit, system = periods.unit_named(said), options.week
     if unit == "week" and len(columns) < 3 and system is None:
@@ -85,13 +110,42 @@ def find_calendar(source: Source, finder: Finder, options: Options, peek: Peek) 
     return Calendar(columns, unit, end, system)
 
 
-def _named_columns(source: Source, finder: Finder) -> tuple[Any, ...]:
+def _numbered(unit: str, finder: Finder, peek: Peek) -> list[Any]:
+    """The columns whose names mention a unit of the calendar, and whose cells are its numbers."""
+    pattern, low, high = _NUMBERED[unit]
+    names = [n for n in peek.names if n not in finder.taken and re.search(pattern, words_of(n))]
+    names = [name for name in names if not _OF_BIRTH.search(words_of(name))]
+
+    def fits(text: str) -> bool:
+        is_month = unit == "month" and periods.parse_label(f"2000 {text}")
+        return bool(is_month) or (text.isdecimal() and len(text) < 5 and low <= int(text) <= high)
+
+    found = peek.labels(names, 200).items() if names else ()
+    return [n for n, own in found if sum(map(fits, own.present())) > 0.6 * len(own.present())]
+
+
+def _year_of(name: Any, finder: Finder, peek: Peek) -> Any:
+    """The year that goes with a week or a month. A table may have two systems side by side."""
+    words = set(words_of(name).split())
+    years = _numbered("year", finder, peek)
+    return max(years, key=lambda year: len(words & set(words_of(year).split())), default=None)
+
+
+def _named_columns(source: Source, finder: Finder, peek: Peek) -> tuple[Any, ...]:
     given = finder.given
     if own := [given[part] for part in ("date", "week_start") if part in given]:
         return (own[0],)
     year, week, month, day = (
         given.get(part) or source.find(*FURTHER[part]) for part in ("year", "week", "month", "day")
     )
+    if source.find("date") is None and not week:
+        month = month or next(iter(_numbered("month", finder, peek)), None)
+        if month and (year := year or _year_of(month, finder, peek)):
+            day = day or next(iter(_numbered("day", finder, peek)), None)
+        elif "month" not in given:
+            month = source.find(*FURTHER["month"])
+    if "month" in given and year and day and day in _numbered("day", finder, peek):
+        return year, month, day
     if given.keys().isdisjoint(["week", "month"]):
         if year and month and day and source.find("date") is None:
             return year, month, day
@@ -105,18 +159,24 @@ def _named_columns(source: Source, finder: Finder) -> tuple[Any, ...]:
         and (whole := source.find(*FURTHER["year_week"]))
     ):
         return (whole,)
+    is_guessed = not (week or "month" in given or source.find(*FURTHER["month"]))
+    if is_guessed and date_columns(peek, [name for name in peek.names if name not in finder.taken]):
+        return ()  # whole dates are surer than numbers under unusual names
+    if is_guessed and (weeks := _numbered("week", finder, peek)):
+        week = weeks[0] if year or _year_of(weeks[0], finder, peek) else None
     if week and "month" not in given:
         # A table may have both systems side by side.
         year = source.find(re.sub("(?i)week", "year", str(week))) if "year" not in given else year
         year = year if year not in (None, week) else source.find(*FURTHER["year"])
         year = year or next((n for n in source.names if words_of(n).endswith(" year")), None)
+        year = year or _year_of(week, finder, peek)
         return (year, week) if year else (week,)
     return () if not month else (year, month) if year else (month,)
 
 
 def _dated_column(finder: Finder, options: Options, peek: Peek) -> tuple[Any, ...]:
     """The one column of dates, weeks or months."""
-    names = _date_columns(peek, [name for name in peek.names if name not in finder.taken])
+    names = date_columns(peek, [name for name in peek.names if name not in finder.taken])
     starts = [name for name in names if periods.end_named(name) == "start"]
     if len(names) == 2 and len(starts) == 1 and periods.end_named(names[names[0] in starts]):
         names.remove(starts[0])  # the two ends of each period
@@ -127,20 +187,6 @@ def _dated_column(finder: Finder, options: Options, peek: Peek) -> tuple[Any, ..
             f"The columns {listed(names, 8)} could each be the date.", columns={"date": best}
         )
     return tuple(names)
-
-
-def _date_columns(peek: Peek, names: list[Any]) -> list[Any]:
-    found = []
-    for name, labels in peek.labels(names[:500], 200).items():
-        values = labels.present()
-        may_be_period = periods.unit_named(name) or not all(map(str.isdigit, values))
-        dated = sum(
-            looks_like_date(value) or bool(may_be_period and periods.parse_label(value))
-            for value in values
-        )
-        if dated > 0.8 * len(values):
-            found.append(name)
-    return found
 
 
 def _agreement(columns: tuple[Any, ...], others: list[Any], peek: Peek) -> tuple[str | None, str]:
@@ -160,13 +206,15 @@ def _agreement(columns: tuple[Any, ...], others: list[Any], peek: Peek) -> tuple
 
 def period_ends(
     values: Sequence[object], calendar: Calendar, where: str, options: Options
-) -> tuple[NDArray[np.datetime64], str] | None:
+) -> tuple[NDArray[np.datetime64], str | None] | None:
     """The last day of each week or month, or NaT, and their unit. None if the values are days."""
     texts = [value for value in values if isinstance(value, str) and value]
     probe = texts[:: len(texts) // 9 + 1]
+    if 2 * sum(map(bool, map(split_range, probe))) > len(probe):
+        return _range_ends(values, where, options)
     if 2 * sum(map(bool, map(periods.parse_label, probe))) < max(1, len(probe)):
         return None
-    labels = [periods.parse_label(v) if isinstance(v, str) else None for v in values]
+    labels = [periods.parse_label(v, any_year=True) if isinstance(v, str) else None for v in values]
     known = {label for label in labels if label}
     unit = max(label.unit for label in known) or calendar.unit or _unit_of(known, where, options)
     if unit == "week":
@@ -175,6 +223,25 @@ def period_ends(
     else:
         ends = [own and periods.month_end(own.year, own.number) for own in labels]
     return np.array(ends, "M8[D]").astype("M8[s]"), unit
+
+
+def _range_ends(
+    values: Sequence[object], where: str, options: Options
+) -> tuple[NDArray[np.datetime64], str | None]:
+    """The last days of periods that are written as their first and last."""
+    halves = [
+        half for v in values for half in (isinstance(v, str) and split_range(v)) or (None, None)
+    ]
+    days = try_dates(halves, where=lambda _: where, dayfirst=options.dayfirst)[0].astype("M8[D]")
+    lengths = (days[1::2] - days[::2]) / np.timedelta64(1, "D") + 1
+    units = units_of(lengths)
+    if len(units) > 1:
+        raise InputError(
+            f"{mixed_lengths(where[0].lower() + where[1:], units)} Keep the rows of one kind."
+        )
+    is_usual = {unit: 2 * own.sum() > (lengths > 0).sum() for unit, own in units.items()}
+    unit = next((unit for unit in ("week", "month") if is_usual.get(unit)), None)
+    return np.where(lengths > 0, days[1::2], np.datetime64("NaT")).astype("M8[s]"), unit
 
 
 def _unit_of(labels: set[periods.Label], where: str, options: Options) -> str:

@@ -20,7 +20,11 @@ _EASTERN = re.compile(r"(\d{4}) ?[年년] ?(\d{1,2}) ?[月월] ?(\d{1,2}) ?[日�
 _MONTH = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", re.IGNORECASE)
 _NUMBER = re.compile(r"\d+([.,]\d+)?(e\+\d+)?")
 _EARLY_SERIAL = re.compile(r"\s*2\d{4}([.,]\d+)?\s*")
-_BLANKS = {"", "na", "n/a", "nan", "nat", "null", "none", "#n/a"}
+_BLANKS = {"", "na", "n/a", "nan", "nat", "null", "none", "#n/a", "0000-00-00", "00/00/0000"}
+_BLANKS |= {"0000-00-00 00:00:00", "9999-99-99", "99/99/9999"}
+_RANGE = re.compile(
+    r"(.{6,20}?)(?: +(?:-+|/|to|a|al|au|bis) +| *[–—~] *|--|_|(?<=-\d\d)/)(.{6,20})"
+)
 _EXCEL_EPOCH, _UNIX_EPOCH = dt.datetime(1899, 12, 30), dt.datetime(1970, 1, 1)
 _LONGEST_YEARLY = dt.timedelta(days=25 * 366)
 _ASK = (
@@ -89,8 +93,16 @@ def try_dates(
 
 
 def looks_like_date(text: str) -> bool:
-    """Whether text is a date in some order. Numbers other than 20201231 are not."""
-    return bool(_parse(text, serials=False))
+    """Whether text is a date in some order, or a range. Numbers other than 20201231 are not."""
+    return bool(split_range(text) or _parse(text, serials=False))
+
+
+def split_range(text: str) -> tuple[str, str] | None:
+    """The first and last day in text such as 2024-01-01/2024-01-07."""
+    match = _RANGE.fullmatch(text.strip()) if len(text) > 14 else None
+    if match and all(_parse(half, serials=False) for half in match.groups()):
+        return match[1], match[2]
+    return None
 
 
 def is_blank_date(value: object) -> bool:
@@ -205,7 +217,7 @@ def _from_text(text: str, serials: bool) -> dt.datetime | _Open | None:
 
 
 def _from_number(number: float, serials: bool) -> dt.datetime:
-    if number.is_integer() and 18_000_000 < number < 22_000_000:
+    if number.is_integer() and (18_000_000 < number < 22_000_000 or number == 99_991_231):
         return dt.datetime.fromisoformat(str(int(number)))
     if serials and 20_000 <= number < 70_000:  # 1954 to 2091; smaller ones are years or day numbers
         return _EXCEL_EPOCH + dt.timedelta(seconds=round(number * 86_400))

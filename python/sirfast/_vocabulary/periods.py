@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sirfast._vocabulary.text import words_of
 
-_YEAR = r"(?P<year>(?:19|20)\d\d)"
+_YEAR = r"(?P<year>\d{4})"
 _NUMBER = r"(?P<number>\d\d?)"
 _WEEK = r"(?P<mark>w|wk|week|kw|woche|s|se|sem|semana|semaine|ew|epi ?week|v|uke|vecka) ?"
 # Labels are matched as words, so any punctuation between their parts is one space.
@@ -55,8 +55,11 @@ class Label(NamedTuple):
     is_iso: bool = False  # written as ISO 8601 or German calendars write it
 
 
-def parse_label(text: str) -> Label | None:
-    """A week or a month, or None for anything else, such as a day."""
+def parse_label(text: str, *, any_year: bool = False) -> Label | None:
+    """A week or a month, or None for anything else, such as a day.
+
+    `any_year` is for a column that is known to hold them, in which a year may be mistyped.
+    """
     if not 5 < len(text) < 25 or (
         text[:4].isdigit() and text.count("-") == 2 and text[5].isdigit()
     ):
@@ -66,8 +69,10 @@ def parse_label(text: str) -> Label | None:
         for match in filter(None, (pattern.fullmatch(words) for pattern in patterns)):
             parts = match.groupdict()
             number = int(parts["number"]) if "number" in parts else _month_named(parts["name"])
-            if 0 < number <= (12 if unit == "month" else 53):
-                return Label(int(parts["year"]), number, unit, parts.get("mark") in ("w", "kw"))
+            year = int(parts["year"])
+            is_year = year > 0 if any_year else 1900 <= year < 2100
+            if is_year and 0 < number <= (12 if unit == "month" else 53):
+                return Label(year, number, unit, parts.get("mark") in ("w", "kw"))
     return None
 
 
@@ -100,8 +105,10 @@ def week_end(year: int, week: int, system: str) -> dt.date | None:
     """
     last_weekday = calendar.SUNDAY if system == "iso" else calendar.SATURDAY
     fourth = dt.date(year, 1, 4)
-    end = fourth + dt.timedelta((last_weekday - fourth.weekday()) % 7 + 7 * (week - 1))
-    return end if end < dt.date(year + 1, 1, 4) else None
+    days = (last_weekday - fourth.weekday()) % 7 + 7 * (week - 1)
+    if days >= 365 + calendar.isleap(year):
+        return None
+    return fourth + dt.timedelta(min(days, (dt.date.max - fourth).days))
 
 
 def month_end(year: int, month: int) -> dt.date | None:

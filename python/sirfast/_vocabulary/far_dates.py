@@ -1,0 +1,141 @@
+"""Tells which of a column's dates are far from the rest, from the number of rows on each.
+
+A long silence alone proves nothing: outbreaks end and come back, and some diseases are rare. So a
+date is stray only where something more speaks against it.
+"""
+
+import datetime as dt
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Days: TypeAlias = NDArray[np.int64]  # since 1970, in order
+Kind: TypeAlias = Literal["cases", "counts", "versions"]  # what the column dates
+
+# What databases, spreadsheets and statistics programs write for a date that they lack.
+_PLACEHOLDERS = np.array(
+    [
+        "1582-10-14", "1582-10-15", "1601-01-01", "1753-01-01", "1800-01-01", "1899-12-30",
+        "1899-12-31", "1900-01-01", "1901-01-01", "1904-01-01", "1960-01-01", "1969-12-31",
+        "1970-01-01", "2099-01-01", "2099-12-31", "2100-01-01",
+    ],
+    "M8[D]",
+).view(np.int64)  # fmt: skip
+_YEAR_1, _YEAR_1000, _YEAR_2200, _YEAR_10000 = -719_162, -354_285, 84_006, 2_932_897
+_YEAR = 365
+_INDEX_CASE_DAYS = 180  # a first case may come this long before the others
+_RECENT_STEPS = 28
+
+
+class FarDates(NamedTuple):
+    """The dates to set aside, and those that are far from the rest but may be real."""
+
+    stray: list[int]
+    doubtful: list[int]
+
+
+def far_dates(days: Days, rows: NDArray[np.int64], kind: Kind) -> FarDates:
+    """Judge a column's distinct days, which have so many rows each."""
+    steps = np.diff(days)
+    if len(days) < 2 or (steps.max() <= 2 * steps.min() and steps.max() <= _YEAR + 1):
+        return FarDates([], [])
+    in_calendar = (days >= _YEAR_1) & (days < _YEAR_10000)  # the others count as blank
+    days, rows = days[in_calendar], rows[in_calendar]
+    is_placeholder = _placeholders(days)
+    found = FarDates(days[is_placeholder].tolist(), [])
+    days, rows = days[~is_placeholder], rows[~is_placeholder]
+    if len(days) > 2:
+        _judge_end(days, rows, kind, 1, found)
+        _judge_end(-days[::-1], rows[::-1], kind, -1, found)
+    return FarDates(sorted(found.stray), sorted(found.doubtful))
+
+
+def _placeholders(days: Days) -> NDArray[np.bool_]:
+    """Such a date is real in a table that has other dates around it."""
+    is_listed = np.isin(days, _PLACEHOLDERS) | (days < _YEAR_1000) | (days >= _YEAR_2200)
+    others = days[~is_listed]
+    if len(others) <= is_listed.sum() / 4:
+        return np.zeros(len(days), bool)
+    after = np.searchsorted(others, days).clip(max=len(others) - 1)
+    nearest = np.minimum(abs(others[after] - days), abs(others[(after - 1).clip(0)] - days))
+    usual = np.median(np.diff(others)) if len(others) > 1 else 1
+    return np.asarray(is_listed & (nearest > max(_YEAR + 1, 3 * usual)))
+
+
+def _judge_end(days: Days, rows: Days, kind: Kind, sign: int, found: FarDates) -> None:
+    """Judge the last dates. The first are given as negative days, with a `sign` of -1."""
+    steps = np.diff(days)
+    usual = int(np.sort(steps)[(len(steps) - 1) // 2])
+    # The rest end with the last run of three dates: a few cases together are an outbreak.
+    is_near = steps <= max(14, 4 * usual)
+    runs = np.flatnonzero(is_near[1:] & is_near[:-1])
+    end = max(int(runs[-1]) + 3 if len(runs) else 0, (len(days) + 1) // 2, 2)
+    for size in (end - 2, end - 1) if sign > 0 and end > 8 else ():
+        if steps[size - 1] > max(steps[: size - 1][-_RECENT_STEPS:].max() + 1, 2 * usual):
+            end = size  # one or two dates, a few days ahead of a table that has no such gaps
+            break
+    rest, rest_rows = days[:end], rows[:end]
+    span, longest = int(rest[-1] - rest[0]), int(steps[: end - 1][-_RECENT_STEPS:].max())
+    are_few = len(days) - end <= max(2, end // 4)
+    is_remote = False
+    for day, own, step in zip(days[end:].tolist(), rows[end:], steps[end - 1 :], strict=True):
+        gap = day - int(rest[-1])
+        is_remote |= step > max(9 * _YEAR, 2 * span, 10 * longest) and end > 2
+        is_long = gap > max(2 * longest, 28 if sign > 0 else _INDEX_CASE_DAYS)
+        is_apart = is_long or (sign > 0 and gap > longest + 1)
+        if is_remote and (kind != "cases" or end > 4 or step > 50 * _YEAR):
+            found.stray.append(sign * day)
+        elif not (are_few and is_apart):
+            continue
+        elif _breaks_flow(rest, rest_rows, gap - longest, own, kind) or (
+            kind != "cases" and is_long and _is_misplaced(rest, rest_rows, day, own, sign)
+        ):
+            found.stray.append(sign * day)
+        elif is_long and gap > max(_INDEX_CASE_DAYS, 3 * steps[: end - 1].max()):
+            found.doubtful.append(sign * day)
+
+
+def _breaks_flow(days: Days, rows: Days, silence: int, own: int, kind: Kind) -> bool:
+    """Whether the rest stop in full flow, so that many rows are missing before these few."""
+    step = int(np.median(np.diff(days)))
+    width = max(min(14, int(days[-1] - days[0]) // 4), step)
+    totals = np.r_[0, rows.cumsum()]
+    within = totals[1:] - totals[np.searchsorted(days, days - width, "right")]
+    if own > max(2, within[-1] * step / width / 20) or within[-1] < min(100, within.max() / 4):
+        return False
+    if kind != "cases" and rows[-1] < (10 if kind == "counts" else 2) * own:
+        return False  # among a few regions, one may well be the first to report again
+    # Over a short silence only the last date tells, since late reports thin out the last days.
+    rate = within[-1] / width if silence > 14 else min(rows[-1] / step, within[-1] / width)
+    return bool(within[-1] >= 4 and rate * silence >= (10 if kind == "versions" else 30))
+
+
+def _is_misplaced(days: Days, rows: Days, day: int, own: int, sign: int) -> bool:
+    """Whether a regular table lacks just these rows, at a date of which theirs may be a slip."""
+    steps = np.diff(days)
+    step = int(np.median(steps))
+    if len(days) < 5 or np.mean(steps > 1.5 * step) > 0.2:
+        return False
+    if not (steps % 7).any() and (day - days[-1]) % 7:
+        return True  # the rest all fall on one day of the week
+    dips = np.minimum(rows[:-2], rows[2:]) - rows[1:-1]
+    holes = np.flatnonzero(steps > 1.5 * step)
+    vacant = np.r_[days[holes] + step, days[1:-1][dips > 0]]
+    if step > 1 and len(vacant) == 1 and max(dips.max(), rows[holes].sum()) >= own:
+        return True  # a week's or a month's number can be mistyped as any other
+    ends = [days[0] - step, days[-1] + step]
+    ends += [days[n] for n, inner in ((0, 1), (-1, -2)) if rows[n] + own == rows[inner]]
+    own_date = _as_date(sign * day)
+    for other in map(_as_date, (sign * np.r_[vacant[:8], ends]).tolist()):
+        years = abs((own_date - other).days) / 365.25
+        is_year_off = round(years) > 0 and abs(years - round(years)) * 365.25 < min(step, 7)
+        is_swapped = (own_date.month, own_date.day) == (other.day, other.month)
+        is_month_off = step == 1 and (own_date.year, own_date.day) == (other.year, other.day)
+        if is_year_off or is_swapped or is_month_off:
+            return True
+    return False
+
+
+def _as_date(day: int) -> dt.date:
+    return dt.date(1970, 1, 1) + dt.timedelta(min(max(day, _YEAR_1), _YEAR_10000 - 1))
