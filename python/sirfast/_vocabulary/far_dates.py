@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Days: TypeAlias = NDArray[np.int64]  # since 1970, in order
-Kind: TypeAlias = Literal["cases", "counts", "versions"]  # what the column dates
+# The dates of a list of cases and its report dates; those of a table of counts and its versions.
+Kind: TypeAlias = Literal["cases", "reports", "counts", "versions"]
 
 # What databases, spreadsheets and statistics programs write for a date that they lack.
 _PLACEHOLDERS = np.array(
@@ -47,6 +48,7 @@ def far_dates(days: Days, rows: NDArray[np.int64], kind: Kind) -> FarDates:
     days, rows = days[~is_placeholder], rows[~is_placeholder]
     if len(days) > 2:
         _judge_end(days, rows, kind, 1, found)
+    if len(days) > 2 and kind in ("cases", "counts"):  # too early a report is before its onset
         _judge_end(-days[::-1], rows[::-1], kind, -1, found)
     return FarDates(sorted(found.stray), sorted(found.doubtful))
 
@@ -81,15 +83,15 @@ def _judge_end(days: Days, rows: Days, kind: Kind, sign: int, found: FarDates) -
     is_remote = False
     for day, own, step in zip(days[end:].tolist(), rows[end:], steps[end - 1 :], strict=True):
         gap = day - int(rest[-1])
-        is_remote |= step > max(9 * _YEAR, 2 * span, 10 * longest) and end > 2
+        is_remote |= step > max(9 * _YEAR, 2 * span, 10 * longest)
         is_long = gap > max(2 * longest, 28 if sign > 0 else _INDEX_CASE_DAYS)
         is_apart = is_long or (sign > 0 and gap > longest + 1)
-        if is_remote and (kind != "cases" or end > 4 or step > 50 * _YEAR):
+        if is_remote and (end > 4 or step > 50 * _YEAR):
             found.stray.append(sign * day)
         elif not (are_few and is_apart):
             continue
         elif _breaks_flow(rest, rest_rows, gap - longest, own, kind) or (
-            kind != "cases" and is_long and _is_misplaced(rest, rest_rows, day, own, sign)
+            is_long and _is_misplaced(rest, rest_rows, day, own, sign, kind)
         ):
             found.stray.append(sign * day)
         elif is_long and gap > max(_INDEX_CASE_DAYS, 3 * steps[: end - 1].max()):
@@ -104,35 +106,42 @@ def _breaks_flow(days: Days, rows: Days, silence: int, own: int, kind: Kind) -> 
     within = totals[1:] - totals[np.searchsorted(days, days - width, "right")]
     if own > max(2, within[-1] * step / width / 20) or within[-1] < min(100, within.max() / 4):
         return False
-    if kind != "cases" and rows[-1] < (10 if kind == "counts" else 2) * own:
+    if rows[-1] < {"counts": 10, "versions": 2}.get(kind, 0) * own:
         return False  # among a few regions, one may well be the first to report again
     # Over a short silence only the last date tells, since late reports thin out the last days.
     rate = within[-1] / width if silence > 14 else min(rows[-1] / step, within[-1] / width)
-    return bool(within[-1] >= 4 and rate * silence >= (10 if kind == "versions" else 30))
+    return bool(within[-1] >= 4 and rate * silence >= (30 if kind in ("cases", "counts") else 10))
 
 
-def _is_misplaced(days: Days, rows: Days, day: int, own: int, sign: int) -> bool:
-    """Whether a regular table lacks just these rows, at a date of which theirs may be a slip."""
+def _is_misplaced(days: Days, rows: Days, day: int, own: int, sign: int, kind: Kind) -> bool:
+    """Whether a regular table lacks rows on a date of which this one may be a slip of the pen."""
     steps = np.diff(days)
     step = int(np.median(steps))
-    if len(days) < 5 or np.mean(steps > 1.5 * step) > 0.2:
+    is_hole = steps > 1.5 * step
+    if kind in ("cases", "reports") or len(days) < 5 or is_hole.mean() > 0.2:
         return False
-    if not (steps % 7).any() and (day - days[-1]) % 7:
+    if kind == "counts" and not (steps % 7).any() and (day - days[-1]) % 7:
         return True  # the rest all fall on one day of the week
-    dips = np.minimum(rows[:-2], rows[2:]) - rows[1:-1]
-    holes = np.flatnonzero(steps > 1.5 * step)
-    vacant = np.r_[days[holes] + step, days[1:-1][dips > 0]]
-    if step > 1 and len(vacant) == 1 and max(dips.max(), rows[holes].sum()) >= own:
-        return True  # a week's or a month's number can be mistyped as any other
-    ends = [days[0] - step, days[-1] + step]
-    ends += [days[n] for n, inner in ((0, 1), (-1, -2)) if rows[n] + own == rows[inner]]
-    own_date = _as_date(sign * day)
-    for other in map(_as_date, (sign * np.r_[vacant[:8], ends]).tolist()):
-        years = abs((own_date - other).days) / 365.25
-        is_year_off = round(years) > 0 and abs(years - round(years)) * 365.25 < min(step, 7)
-        is_swapped = (own_date.month, own_date.day) == (other.day, other.month)
-        is_month_off = step == 1 and (own_date.year, own_date.day) == (other.year, other.day)
-        if is_year_off or is_swapped or is_month_off:
+    is_dip = np.minimum(rows[:-2], rows[2:]) > rows[1:-1]
+    vacant = np.r_[days[:-1][is_hole] + step, days[1:-1][is_dip]].tolist()
+    vacant = vacant if len(vacant) <= 4 else []  # among many, one would fit by chance
+    vacant += [days[n] for n, inner in ((0, 1), (-1, -2)) if rows[n] + own == rows[inner]]
+    typed = _as_date(sign * day)
+    for place in [*vacant, days[0] - step, days[-1] + step]:
+        meant, apart = _as_date(sign * int(place)), abs(day - place)
+        years = round(apart / 365.25)
+        slips = [
+            years > 0 and abs(apart - years * 365.25) < min(step, 7),
+            (typed.month, typed.day) == (meant.day, meant.month),
+        ]
+        if place in vacant and typed.year == meant.year:
+            # Another month, or a week's number with its digits swapped or its tens wrong.
+            slips += [
+                typed.day == meant.day,
+                step > 27,
+                step == 7 and 0 in (apart % 63, apart % 70),
+            ]
+        if any(slips):
             return True
     return False
 

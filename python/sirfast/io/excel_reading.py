@@ -12,6 +12,7 @@ from itertools import chain, islice
 from typing import Any
 
 from sirfast._base.errors import InputError, counted, empty_table, listed
+from sirfast._vocabulary.columns import FURTHER, SYNONYMS
 from sirfast._vocabulary.header import normalise_header
 from sirfast.io import limits
 from sirfast.io.options import FileOptions
@@ -31,6 +32,10 @@ _STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument)/")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 _FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"([^<>]*)>\s*<f\b[^<]*(?:</f>\s*)?(?:<v>([^<]+))?')
 _ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A|GETTING_DATA)")
+# The built-in formats of Chinese, Japanese, Korean and Thai dates, which openpyxl does not know.
+_ASIAN_DATES = {*range(27, 32), 34, 35, 36, *range(50, 59), *range(71, 75), 77, 81}
+_DATE_NAMES = {*SYNONYMS["date"], *map(normalise_header, FURTHER["date"])}
+_SERIAL = re.compile(r"[34]\d{4}(\.\d+)?")
 _ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-Fa-f])_")
 
 
@@ -41,6 +46,7 @@ class _Grid:
     rows: Iterable[Sequence[object]]
     merged: dict[int, list[tuple[int, int]]]  # by first row: the column and the last row
     unsaved: dict[int, list[int]] = field(default_factory=dict)  # formulas' columns, by row
+    counts_from_1904: bool = False
 
 
 def worksheets(label: str, data: Bytes, options: FileOptions) -> list[Sheet]:
@@ -86,10 +92,17 @@ def _xlsx(label: str, data: Bytes) -> dict[str, _Grid]:
                 part = _STRICT.sub(rb"schemas.openxmlformats.org/\1/2006/", archive.read(name))
                 usual.writestr(name, part)
     book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+    styles = enumerate(book._cell_styles)
+    book._date_formats = {
+        *book._date_formats,
+        *(n for n, s in styles if s.numFmtId in _ASIAN_DATES),
+    }
     grids = {}
     for sheet in (s for s in book.worksheets if s.sheet_state == "visible"):
         sheet.reset_dimensions()  # some programs declare them wrongly
-        grid = grids[sheet.title] = _Grid(sheet.iter_rows(values_only=True), {})
+        grid = grids[sheet.title] = _Grid(
+            sheet.iter_rows(values_only=True), {}, counts_from_1904=book.epoch.year == 1904
+        )
         with sheet._get_source() as source:
             xml = source.read()
         for area in _MERGED.findall(xml):
@@ -119,7 +132,9 @@ def _xls(data: Bytes) -> dict[str, _Grid]:
 
     grids = {}
     for sheet in (s for s in book.sheets() if not s.visibility):
-        grid = grids[sheet.name] = _Grid(([value(c) for c in row] for row in sheet.get_rows()), {})
+        grid = grids[sheet.name] = _Grid(
+            ([value(c) for c in row] for row in sheet.get_rows()), {}, {}, book.datemode == 1
+        )
         for above, last, column, _ in sheet.merged_cells:
             grid.merged.setdefault(above + 1, []).append((column, last))
     return grids
@@ -165,11 +180,26 @@ def _table(
     if not head:
         return None
     names, header, score = find_header(head, options)
+    if grid.counts_from_1904 and _has_bare_serials(names, head[header + 1 :]):
+        options.notes.append(
+            f"{label} counts days from 1904, but some dates are bare numbers, which were counted "
+            "from 1900 and may be 1,462 days early. Give their cells a date format."
+        )
     most = limits.MOST_SHEET_CELLS // len(names)
     table = text_table(names, islice(chain(head[header + 1 :], rows), most + 1))
     limits.check_size(label, len(table) * len(names), most * len(names), "cells")
     sheet = Loaded(label, name, table, lines[header + 1 :])
     return sheet, score, len(table) * len(names), lines[header]
+
+
+def _has_bare_serials(names: list[str], rows: list[list[str]]) -> bool:
+    dated = [
+        n
+        for n, name in enumerate(names)
+        if normalise_header(name) in _DATE_NAMES or "date" in name.lower()
+    ]
+    cells = [*names, *(row[column] for row in rows for column in dated if column < len(row))]
+    return any(map(_SERIAL.fullmatch, cells))
 
 
 def _doubts(
