@@ -1,29 +1,58 @@
-// Nowcasts, forecasts and their scores, on plain arrays.
-#include "core/forecast/forecast.hpp"
+// Matrices of counts, their forecasts, and the scores of those.
+#include "bindings/forecast.hpp"
 
-#include "bindings/bindings.hpp"
+#include "core/forecast/days.hpp"
 #include "core/forecast/scores.hpp"
-#include "core/nowcast/nowcast.hpp"
 
 namespace sirfast::bindings {
 namespace {
 
-// A new array whose last axis holds the fields of a record of doubles, and a view of the records.
-template <class Record>
-std::pair<py::array_t<double>, std::span<Record>> new_records(std::vector<py::ssize_t> shape) {
-  constexpr py::ssize_t kFields = sizeof(Record) / sizeof(double);
-  shape.push_back(kFields);
-  py::array_t<double> array(shape);
-  return {array,
-          std::span(reinterpret_cast<Record*>(array.mutable_data()), array.size() / kFields)};
+// Keeps the arrays of a `CountMatrix` alive.
+struct MatrixArrays {
+  double period_days;
+  Array<double> counts, lead, covered, log_variance;
+
+  CountMatrix view() const {
+    if (covered.size() != counts.size() || log_variance.size() != counts.shape(0) ||
+        (lead.size() != 0 && lead.size() != counts.size()))
+      throw py::value_error("the matrices differ in size");
+    return {counts.shape(0), counts.shape(1),  period_days,          to_span(counts),
+            to_span(lead),   to_span(covered), to_span(log_variance)};
+  }
+};
+
+py::array_t<Index> last_known_periods(const MatrixArrays& arrays) {
+  const CountMatrix matrix = arrays.view();
+  py::array_t<Index> lasts(matrix.series);
+  for (Index row = 0; row < matrix.series; ++row) lasts.mutable_at(row) = matrix.last_known(row);
+  return lasts;
 }
 
-template <class Record>
-std::span<const Record> as_records(const Array<double>& array) {
-  constexpr py::ssize_t kFields = sizeof(Record) / sizeof(double);
-  if (array.shape(array.ndim() - 1) != kFields) throw py::value_error("wrong number of fields");
-  return {reinterpret_cast<const Record*>(array.data()),
-          static_cast<std::size_t>(array.size() / kFields)};
+py::tuple week_sums(const MatrixArrays& arrays) {
+  const CountMatrix days = arrays.view();
+  py::array_t<double> counts({days.series, days.weeks()}), covered({days.series, days.weeks()});
+  py::array_t<double> lead({days.lead.empty() ? 0 : days.series, days.weeks()});
+  sum_weeks(days, {span_to_fill(counts), span_to_fill(lead), span_to_fill(covered)});
+  return py::make_tuple(counts, lead, covered);
+}
+
+py::array_t<double> exact_sums(const MatrixArrays& arrays, const Array<Index>& series,
+                               const Array<Index>& lasts, Index span) {
+  const CountMatrix matrix = arrays.view();
+  if (series.size() != lasts.size()) throw py::value_error("not a series for each period");
+  py::array_t<double> sums(lasts.size());
+  const auto sum = [&](Index row, Index last) {
+    return row < 0 || row >= matrix.series ? kNaN : matrix.exact_sum(row, last, span);
+  };
+  std::ranges::transform(to_span(series), to_span(lasts), sums.mutable_data(), sum);
+  return sums;
+}
+
+py::array_t<double> matrix_endings(const MatrixArrays& arrays) {
+  const CountMatrix matrix = arrays.view();
+  const auto endings = new_records<Ending>({matrix.series});
+  for (Index row = 0; row < matrix.series; ++row) endings.second[row] = matrix.ending(row);
+  return endings.first;
 }
 
 void check_origins(const Array<Index>& origins, Index each, Index periods) {
@@ -34,68 +63,38 @@ void check_origins(const Array<Index>& origins, Index each, Index periods) {
   }
 }
 
-py::tuple forecast_series(const Array<double>& counts, const Array<double>& lead,
-                          const Array<double>& doubt, const Array<Index>& pool_starts,
-                          const Array<Index>& members, const Array<Index>& origins, int horizon,
-                          double periods_a_year, int threads) {
-  const Index series = counts.shape(0), each = origins.shape(1);
-  check_origins(origins, each, counts.shape(1));
-  const ForecastInput input{counts.shape(1),
-                            to_span(counts),
-                            to_span(lead),
-                            to_span(doubt),
-                            {to_span(pool_starts), to_span(members)},
-                            each,
-                            to_span(origins),
-                            horizon,
-                            periods_a_year};
-  const auto outlooks = new_records<Outlook>({series, each, horizon});
-  py::array_t<std::int8_t> codes({series, each});
+// The outlooks and the statuses that make(forecasts, workers) writes.
+template <class Make>
+py::tuple new_forecasts(Index series, Index origins, int horizon, int threads, const Make& make) {
+  const auto outlooks = new_records<Outlook>({series, origins, horizon});
+  py::array_t<std::int8_t> codes({series, origins});
   const std::span statuses(reinterpret_cast<ForecastStatus*>(codes.mutable_data()), codes.size());
   run_released(threads, [&](const Workers& workers) {
-    forecast(input, outlooks.second, statuses, workers);
+    make(Forecasts{outlooks.second, statuses}, workers);
   });
   return py::make_tuple(outlooks.first, codes);
 }
 
-py::tuple nowcast_series(const Array<Index>& region_starts, const Array<Index>& steps,
-                         const Array<Index>& first_periods, const Array<Index>& starts,
-                         const Array<double>& counts, bool are_snapshots,
-                         const Array<Index>& pool_starts, const Array<Index>& members,
-                         Index first_step, Index now, Index last_period, int periods, int max_delay,
-                         int week, int sum_periods, int threads) {
-  if (last_period > now || std::min({periods, max_delay, week, sum_periods}) < 1)
-    throw py::value_error("there is nothing to complete");
-  const NowcastInput input{{to_span(region_starts), to_span(steps), to_span(first_periods),
-                            to_span(starts), to_span(counts), are_snapshots},
-                           {to_span(pool_starts), to_span(members)},
-                           first_step,
-                           now,
-                           last_period,
-                           periods,
-                           max_delay,
-                           week,
-                           sum_periods};
-  const auto completions = new_records<Completion>({members.size(), periods});
-  py::array_t<double> shares({members.size(), py::ssize_t{max_delay} + 1});
-  const std::span to_fill(shares.mutable_data(), shares.size());
-  run_released(threads, [&](const Workers& workers) {
-    nowcast(input, completions.second, to_fill, workers);
-  });
-  return py::make_tuple(completions.first, shares);
+py::tuple forecast_periods(const MatrixArrays& arrays, const PoolArrays& pools,
+                           const Array<Index>& origins, int horizon, int threads) {
+  const CountMatrix matrix = arrays.view();
+  const Index each = origins.shape(1);
+  check_origins(origins, each, matrix.periods);
+  const ForecastInput input{matrix, pools_of(pools, matrix.series), each, to_span(origins),
+                            horizon};
+  return new_forecasts(
+      matrix.series, each, horizon, threads,
+      [&](const Forecasts& out, const Workers& workers) { forecast(input, out, workers); });
 }
 
-// A row of counts for each distribution, with one at each deviate.
-template <class Distribution>
-py::array_t<double> counts_at(const Array<double>& fields, const Array<double>& deviates) {
-  const std::span<const Distribution> distributions = as_records<Distribution>(fields);
-  py::array_t<double> counts({std::ssize(distributions), deviates.size()});
-  double* next = counts.mutable_data();
-  const std::span<const double> wanted = to_span(deviates);
-  const py::gil_scoped_release released;
-  for (const Distribution& distribution : distributions)
-    for (const double deviate : wanted) *next++ = distribution.count_at(deviate);
-  return counts;
+py::tuple forecast_by_day(const MatrixArrays& arrays, const PoolArrays& pool_arrays, int horizon,
+                          int threads) {
+  const CountMatrix days = arrays.view();
+  const Pools pools = pools_of(pool_arrays, days.series);
+  return new_forecasts(days.series, 1, horizon, threads,
+                       [&](const Forecasts& out, const Workers& workers) {
+                         forecast_days(days, pools, horizon, out, workers);
+                       });
 }
 
 py::array_t<double> interval_scores(const Array<Index>& starts, const Array<double>& levels,
@@ -110,20 +109,21 @@ py::array_t<double> interval_scores(const Array<Index>& starts, const Array<doub
   return scores.first;
 }
 
-py::array_t<double> backtest_scores(const Array<double>& counts, const Array<Index>& origins,
+// `outlooks` has a row for each task, and `quantiles` the levels and their deviates.
+py::array_t<double> backtest_scores(const MatrixArrays& arrays, const Array<Index>& origins,
                                     const Array<double>& outlooks, const Array<double>& observed,
-                                    const Array<double>& levels, const Array<double>& deviates,
+                                    const std::pair<Array<double>, Array<double>>& quantiles,
                                     int threads) {
-  check_origins(origins, origins.size(), counts.shape(1));
-  const BacktestInput input{counts.shape(1),
-                            to_span(counts),
+  const CountMatrix matrix = arrays.view();
+  check_origins(origins, origins.size(), matrix.periods);
+  const BacktestInput input{matrix,
                             to_span(origins),
                             static_cast<int>(observed.shape(2)),
-                            as_records<Outlook>(outlooks),
+                            as_rows<Outlook>(outlooks),
                             to_span(observed),
-                            to_span(levels),
-                            to_span(deviates)};
-  const auto scores = new_records<BacktestScore>({counts.shape(0), origins.size(), input.horizon});
+                            to_span(quantiles.first),
+                            to_span(quantiles.second)};
+  const auto scores = new_records<BacktestScore>({matrix.series, origins.size(), input.horizon});
   run_released(threads,
                [&](const Workers& workers) { score_backtest(input, scores.second, workers); });
   return scores.first;
@@ -132,12 +132,22 @@ py::array_t<double> backtest_scores(const Array<double>& counts, const Array<Ind
 }  // namespace
 
 void bind_forecast(py::module_& module) {
-  module.def("forecast", forecast_series);
-  module.def("nowcast", nowcast_series);
+  using py::literals::operator""_a;
+  using Matrix = Array<double>;
+  py::class_<MatrixArrays>(module, "CountMatrix", py::is_final())
+      .def(py::init<double, Matrix, Matrix, Matrix, Array<double>>(), "period_days"_a, "counts"_a,
+           "lead"_a, "covered"_a, "log_variance"_a)
+      .def("last_known", last_known_periods)
+      .def("week_sums", week_sums)
+      .def("exact_sums", exact_sums)
+      .def("endings", matrix_endings);
+  module.def("forecast", forecast_periods);
+  module.def("forecast_days", forecast_by_day);
   module.def("outlook_counts", counts_at<Outlook>);
-  module.def("completion_counts", counts_at<Completion>);
   module.def("interval_scores", interval_scores);
   module.def("backtest_scores", backtest_scores);
+  bind_nowcast(module);
+  bind_overall(module);
 }
 
 }  // namespace sirfast::bindings

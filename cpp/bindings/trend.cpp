@@ -39,10 +39,12 @@ py::dict review_columns(const std::vector<RegionReview>& reviews) {
   auto* latest = add_column<bool>(columns, "is_latest_an_outlier", regions);
   auto* ratios = add_column<double>(columns, "ending_ratio", regions);
   auto* scores = add_column<double>(columns, "ending_score", regions);
+  auto* cases = add_column<double>(columns, "ending_cases", regions);
   for (Index i = 0; i < regions; ++i) {
     latest[i] = reviews[i].is_latest_an_outlier;
     ratios[i] = reviews[i].ending.ratio;
     scores[i] = reviews[i].ending.score;
+    cases[i] = reviews[i].ending.cases;
   }
   return columns;
 }

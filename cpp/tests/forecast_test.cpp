@@ -1,9 +1,8 @@
 // Wild tables through the forecast and the nowcast, above all for the sanitizers.
-#include "core/forecast/forecast.hpp"
-
 #include <array>
 #include <random>
 
+#include "core/forecast/days.hpp"
 #include "core/nowcast/nowcast.hpp"
 #include "tests/check.hpp"
 
@@ -32,21 +31,21 @@ TEST(wild_counts_give_ordered_forecasts_or_a_status) {
     const int horizon = 1 + seed % 15;
     const auto counts = wild_counts(3 * periods, random);
     const auto lead = wild_counts(seed % 2 == 0 ? 0 : 3 * periods, random);
-    const std::array<double, 3> doubt{0, 0.1, 0};
+    const std::vector<double> covered(counts.size(), 1);
+    const std::array<double, 3> log_variance{0, 0.1, 0};
     const std::array<Index, 4> origins{0, periods - 1, periods - 2, periods - 1};
     std::vector<Outlook> outlooks(6 * Index{horizon});
     std::vector<ForecastStatus> statuses(6);
-    forecast({periods,
-              counts,
-              lead,
-              doubt,
-              {kPoolStarts, kMembers},
-              2,
-              origins,
-              horizon,
-              seed % 3 == 0 ? 12 : 52.18},
-             outlooks, statuses, Workers{2});
+    CountMatrix matrix{3, periods, seed % 3 == 0 ? 30.4 : 7, counts, lead, covered, log_variance};
+    forecast({matrix, {kPoolStarts, kMembers}, 2, origins, horizon}, {outlooks, statuses},
+             Workers{2});
     for (Index task = 0; task < std::ssize(outlooks); ++task)
+      CHECK(is_ordered(outlooks[task]) == (statuses[task / horizon] == ForecastStatus::kOk));
+    CHECK(!(matrix.ending(0).ratio < 0));
+
+    matrix.period_days = 1;
+    forecast_days(matrix, {kPoolStarts, kMembers}, horizon, {outlooks, statuses}, Workers{2});
+    for (Index task = 0; task < 3 * Index{horizon}; ++task)
       CHECK(is_ordered(outlooks[task]) == (statuses[task / horizon] == ForecastStatus::kOk));
   }
 }
@@ -54,29 +53,33 @@ TEST(wild_counts_give_ordered_forecasts_or_a_status) {
 TEST(wild_reports_give_ordered_nowcasts) {
   for (int seed = 0; seed < 20; ++seed) {
     std::mt19937 random(seed);
-    const Index versions = 1 + 3 * Index{seed}, now = versions + 4;
-    std::vector<Index> steps, firsts, starts{0};
+    const Index versions = 1 + 3 * Index{seed}, now = versions + 5,
+                period_days = seed % 5 < 3 ? 1 : 7;
+    std::vector<Index> days, firsts, starts{0};
     for (Index version = 0; version < 3 * versions; ++version) {
-      steps.push_back(6 + version % versions);
+      days.push_back((6 + version % versions) * period_days);
       firsts.push_back(static_cast<Index>(random() % (now + 1)));
       starts.push_back(starts.back() + 1 + static_cast<Index>(random() % 30));
     }
     const auto counts = wild_counts(starts.back(), random);
-    const std::array<Index, 4> region_starts{0, versions, 2 * versions, 3 * versions};
+    const std::array<Index, 4> series_starts{0, versions, 2 * versions, 3 * versions};
     const int max_delay = 1 + seed % 11, periods = 1 + seed % 4;
     const bool are_snapshots = seed % 2 == 0;
     std::vector<Completion> completions(3 * Index{periods});
     std::vector<double> shares(3 * Index{max_delay + 1});
-    nowcast({{region_starts, steps, firsts, starts, counts, are_snapshots},
-             {kPoolStarts, kMembers},
-             6,
-             now,
-             now - seed % 3,
-             periods,
-             max_delay,
-             seed % 5 < 3 ? 7 : 1,
-             1 + seed % 7},
+    const std::vector<double> covered(counts.size(), 1);
+    const Versions table{series_starts, days, firsts, starts, counts, covered, are_snapshots};
+    const Timeline timeline{6 * period_days,
+                            now * period_days,
+                            now,
+                            now - seed % 3,
+                            static_cast<double>(period_days),
+                            0};
+    nowcast({table, {kPoolStarts, kMembers}, timeline, {periods, max_delay, 1 + seed % 7}},
             completions, shares, Workers{2});
+    CHECK(usual_max_delay(table, timeline, max_delay) <= max_delay);
+    std::vector<double> known(3 * (last_counted_period(table, timeline.today) + 1));
+    column_as_of(table, counts, timeline.today, std::ssize(known) / 3, known);
     for (const Completion& own : completions)
       CHECK(is_ordered(own) || (are_snapshots && std::isnan(own.known)));
   }

@@ -165,49 +165,106 @@ def change_points(
 _Floats: TypeAlias = NDArray[np.float64]
 _Places: TypeAlias = NDArray[np.int64]
 
+_Pools: TypeAlias = tuple[_Places, _Places]
+_Days: TypeAlias = NDArray[np.int32]
+
+@final
+class CountMatrix(metaclass=_Meta):
+    def __init__(
+        self,
+        period_days: float,
+        counts: _Floats,
+        lead: _Floats,
+        covered: _Floats,
+        log_variance: _Floats,
+    ) -> None: ...
+    def last_known(self) -> _Places: ...
+    def week_sums(self) -> tuple[_Floats, _Floats, _Floats]: ...
+    def exact_sums(self, series: _Places, lasts: _Places, span: int, /) -> _Floats: ...
+    def endings(self) -> _Floats: ...
+
+@final
+class Timeline(metaclass=_Meta):
+    def __init__(
+        self,
+        first_day: int,
+        today: int,
+        now: int,
+        last_period: int,
+        period_days: float,
+        slack: float,
+    ) -> None: ...
+    @property
+    def now(self) -> int: ...
+    @property
+    def last_period(self) -> int: ...
+    @property
+    def first_step(self) -> int: ...
+
+@final
+class Versions(metaclass=_Meta):
+    def __init__(
+        self,
+        series_starts: _Places,
+        days: _Places,
+        first_periods: _Places,
+        starts: _Places,
+        counts: _Floats,
+        covered: _Floats,
+        are_snapshots: bool,
+    ) -> None: ...
+    def column_as_of(self, column: _Floats, today: int, periods: int, /) -> _Floats: ...
+    def last_counted_period(self, today: int, /) -> int: ...
+    def usual_max_delay(self, timeline: Timeline, longest: int, /) -> int: ...
+
+@final
+class NowcastSettings(metaclass=_Meta):
+    def __init__(self, periods: int, max_delay: int, sum_periods: int) -> None: ...
+
+@final
+class ComparedReports(metaclass=_Meta):
+    def __init__(
+        self,
+        positions: _Days,
+        end_day: _Days,
+        days_covered: _Days,
+        cases: _Floats,
+        to_come: _Floats,
+        to_come_sd: _Floats,
+        expected: _Floats,
+        in_a_week: int,
+    ) -> None: ...
+    def unusual(self) -> NDArray[np.bool_]: ...
+    def summed(
+        self, is_total: NDArray[np.bool_], edges: _Places, last_day: int, longest_wait: int, /
+    ) -> _Floats: ...
+
 def forecast(
-    counts: _Floats,
-    lead: _Floats,
-    doubt: _Floats,
-    pool_starts: _Places,
-    members: _Places,
-    origins: _Places,
-    horizon: int,
-    periods_a_year: float,
-    threads: int,
-    /,
+    matrix: CountMatrix, pools: _Pools, origins: _Places, horizon: int, threads: int, /
+) -> tuple[_Floats, NDArray[np.int8]]: ...
+def forecast_days(
+    matrix: CountMatrix, pools: _Pools, horizon: int, threads: int, /
 ) -> tuple[_Floats, NDArray[np.int8]]: ...
 def nowcast(
-    region_starts: _Places,
-    steps: _Places,
-    first_periods: _Places,
-    starts: _Places,
-    counts: _Floats,
-    are_snapshots: bool,
-    pool_starts: _Places,
-    members: _Places,
-    first_step: int,
-    now: int,
-    last_period: int,
-    periods: int,
-    max_delay: int,
-    week: int,
-    sum_periods: int,
+    versions: Versions,
+    pools: _Pools,
+    timeline: Timeline,
+    settings: NowcastSettings,
     threads: int,
     /,
-) -> tuple[_Floats, _Floats]: ...
+) -> dict[str, _Floats]: ...
+def completed_counts(reported: _Floats, to_come: _Floats, is_daily: bool, /) -> _Floats: ...
 def outlook_counts(outlooks: _Floats, deviates: _Floats, /) -> _Floats: ...
 def completion_counts(completions: _Floats, deviates: _Floats, /) -> _Floats: ...
 def interval_scores(
     starts: _Places, levels: _Floats, values: _Floats, observed: _Floats, /
 ) -> _Floats: ...
 def backtest_scores(
-    counts: _Floats,
+    known: CountMatrix,
     origins: _Places,
     outlooks: _Floats,
     observed: _Floats,
-    levels: _Floats,
-    deviates: _Floats,
+    quantiles: tuple[_Floats, _Floats],
     threads: int,
     /,
 ) -> _Floats: ...

@@ -7,7 +7,7 @@ import pytest
 import sirfast
 from support import may_warn_of
 
-pytestmark = may_warn_of("may be incomplete")
+pytestmark = may_warn_of("look incomplete")
 
 
 def load(shared, name, part):

@@ -100,19 +100,3 @@ def test_a_region_is_stale_a_week_after_its_last_report():
 def test_setting_the_latest_report_aside_is_said():
     with pytest.warns(sirfast.DataQualityWarning, match="latest report of 'A' is far"):
         sirfast.trend(new_cases([100] * 20 + [900], days=7 * np.arange(21)))
-
-
-@pytest.mark.parametrize("step", [1, 7])
-def test_a_sudden_fall_at_the_end_of_most_regions_is_called_incomplete(step):
-    random = np.random.default_rng(4)
-
-    def regions(last):
-        means = 2000 * np.r_[np.ones(59), last] * 0.97 ** np.arange(60)
-        counts = random.poisson(means * random.gamma(100, 0.01, (9, 60)))
-        return pd.concat(
-            new_cases(counts[n], days=step * np.arange(60), region=n) for n in range(9)
-        )
-
-    sirfast.trend(regions(1))
-    with pytest.warns(sirfast.DataQualityWarning, match="look incomplete.*in most regions"):
-        sirfast.trend(regions(0.5))

@@ -5,6 +5,7 @@
 namespace sirfast {
 namespace {
 
+constexpr double kDaysInYear = 365.25;
 constexpr int kFewestCounts = 3;
 constexpr int kMostUnknownPeriods = 2;
 // The regions of one period err together, so even thousands are worth only about ten.
@@ -32,9 +33,11 @@ class PoolForecaster {
         members_(input.pools[pool]),
         origins_(input.origins.subspan(pool * input.origin_count, input.origin_count)),
         workers_(workers),
-        regions_(members_.size(), {input.horizon, input.periods_a_year, !input.lead.empty()}),
+        regions_(members_.size(), {input.horizon, kDaysInYear / input.matrix.period_days,
+                                   !input.matrix.lead.empty()}),
         blocks_(count_blocks(std::ssize(members_))) {
-    for (int h = 1; h <= input.horizon; ++h) regressions_.emplace_back(h, !input.lead.empty());
+    for (int h = 1; h <= input.horizon; ++h)
+      regressions_.emplace_back(h, !input.matrix.lead.empty());
   }
 
   void run(std::span<Outlook> outlooks, std::span<ForecastStatus> statuses) {
@@ -54,8 +57,9 @@ class PoolForecaster {
             statuses[row] = status_of(regions_[i].level());
             if (statuses[row] != ForecastStatus::kOk) own = {};
           }
-          const double doubt = origin == last_origin ? input_.doubt[members_[i]] : 0;
-          regions_[i].forecast(growth, regressions_, doubt, own);
+          const double log_variance =
+              origin == last_origin ? input_.matrix.log_variance[members_[i]] : 0;
+          regions_[i].forecast(growth, regressions_, log_variance, own);
         }
       });
       origin += is_origin;
@@ -70,9 +74,9 @@ class PoolForecaster {
       seen.growth = {};
       seen.trust = seen.regions = 0;
       for (Index i = first; i < last; ++i) {
-        const Index cell = members_[i] * input_.periods + period;
-        const double lead = input_.lead.empty() ? kNaN : input_.lead[cell];
-        regions_[i].observe(input_.counts[cell], lead, regressions_, seen.evidence);
+        regions_[i].observe(input_.matrix.scaled_count(members_[i], period),
+                            input_.matrix.scaled_lead(members_[i], period), regressions_,
+                            seen.evidence);
         const Level& level = regions_[i].level();
         if (!level.has_count()) continue;
         const double trust = level.trust();
@@ -115,10 +119,9 @@ class PoolForecaster {
 
 }  // namespace
 
-void forecast(const ForecastInput& input, std::span<Outlook> outlooks,
-              std::span<ForecastStatus> statuses, const Workers& workers) {
+void forecast(const ForecastInput& input, const Forecasts& out, const Workers& workers) {
   input.pools.for_each(workers, [&](Index pool, const Workers* own) {
-    PoolForecaster(input, pool, own).run(outlooks, statuses);
+    PoolForecaster(input, pool, own).run(out.outlooks, out.statuses);
   });
 }
 

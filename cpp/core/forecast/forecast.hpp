@@ -3,6 +3,7 @@
 
 #include <span>
 
+#include "core/forecast/counts.hpp"
 #include "core/forecast/outlook.hpp"
 #include "core/pools.hpp"
 #include "core/workers.hpp"
@@ -12,20 +13,19 @@ namespace sirfast {
 enum class ForecastStatus : std::int8_t { kOk, kTooFewPeriods, kStale };
 
 struct ForecastInput {
-  Index periods;
-  std::span<const double> counts;  // by series, then period; NaN where unknown
-  std::span<const double> lead;    // empty, or counts that run ahead of those
-  std::span<const double> doubt;   // by series: the variance of the log count at the last origin
+  CountMatrix matrix;
   Pools pools;
   Index origin_count;
   std::span<const Index> origins;  // by pool, that many periods in rising order
   int horizon;
-  double periods_a_year;
+};
+
+struct Forecasts {
+  std::span<Outlook> outlooks;         // by series, origin and horizon
+  std::span<ForecastStatus> statuses;  // by series and origin
 };
 
 // A forecast depends on no period after its origin, and on no series outside its pool.
-// `outlooks` is by series, origin and horizon, and `statuses` by series and origin.
-void forecast(const ForecastInput& input, std::span<Outlook> outlooks,
-              std::span<ForecastStatus> statuses, const Workers& workers);
+void forecast(const ForecastInput& input, const Forecasts& out, const Workers& workers);
 
 }  // namespace sirfast

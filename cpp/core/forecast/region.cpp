@@ -9,7 +9,7 @@ constexpr double kSmallError = 0.4, kLargestError = 4;
 // Below this level a series is nearly all zeros, which would teach that nothing ever changes.
 constexpr double kDormantLevel = 0.3;
 // A last count is cleaned if it strays further than this variance allows.
-constexpr double kMostDoubt = 0.15;
+constexpr double kMostLogVariance = 0.15;
 // The scale of the error distribution, for each unit of the mean size of errors.
 constexpr double kScalePerError = 1.05;
 
@@ -76,7 +76,7 @@ Terms RegionForecaster::terms(const PoolGrowth& pool) const {
 }
 
 void RegionForecaster::forecast(const PoolGrowth& pool, std::span<const Regression> regressions,
-                                double doubt, std::span<Outlook> outlooks) {
+                                double log_variance, std::span<Outlook> outlooks) {
   if (level_.periods() == 0) return;
   const double now = level_.at(0), strength = season_.strength(), usual_now = season_.usual(0);
   Terms row = terms(pool);
@@ -107,7 +107,7 @@ void RegionForecaster::forecast(const PoolGrowth& pool, std::span<const Regressi
     const double size = kScalePerError * regressions[h].error_size();
     // An error in the last count is one in its growth too, and is carried further by that.
     const double leverage = level_.has_count() ? regressions[h].leverage() : 0;
-    const double inherited = std::min(doubt, kMostDoubt) * leverage * leverage;
+    const double inherited = std::min(log_variance, kMostLogVariance) * leverage * leverage;
     outlooks[h] = {centre, std::sqrt(size * size * error_size_ * variance + inherited),
                    0.05 * row[term::kHeight]};
   }

@@ -21,10 +21,10 @@ class RegionForecaster {
   // Takes the period's counts, and adds the forecasts that fall due to each horizon's evidence.
   void observe(double count, double lead, std::span<const Regression> regressions,
                std::span<Evidence> evidence);
-  // `outlooks` is empty, or has a place for each horizon. `doubt` is the variance of the last
-  // count's logarithm, where that count is itself an estimate.
-  void forecast(const PoolGrowth& pool, std::span<const Regression> regressions, double doubt,
-                std::span<Outlook> outlooks);
+  // `outlooks` is empty, or has a place for each horizon. `log_variance` is that of the last
+  // count, where that count is itself an estimate.
+  void forecast(const PoolGrowth& pool, std::span<const Regression> regressions,
+                double log_variance, std::span<Outlook> outlooks);
 
   const Level& level() const { return level_; }
 

@@ -68,9 +68,12 @@ void score_series(const BacktestInput& input, Index series, std::span<BacktestSc
     for (double& value : values) value = log_count(value);
     return twice_mean_pinball(input.levels, values, log_count(observed));
   };
+  std::vector<double> counts(input.known.periods);
+  for (Index period = 0; period < input.known.periods; ++period)
+    counts[period] = input.known.scaled_count(series, period);
   const Index origins = std::ssize(input.origins);
   for (int h = 0; h < input.horizon; ++h) {
-    Baseline baseline(input.counts.subspan(series * input.periods, input.periods), h + 1);
+    Baseline baseline(counts, h + 1);
     for (Index origin = 0; origin < origins; ++origin) {
       const Index task = (series * origins + origin) * input.horizon + h;
       const double observed = input.observed[task];
@@ -107,8 +110,7 @@ IntervalScore interval_score(std::span<const double> levels, std::span<const dou
 
 void score_backtest(const BacktestInput& input, std::span<BacktestScore> scores,
                     const Workers& workers) {
-  workers.run(std::ssize(input.counts) / input.periods,
-              [&](Index series, int) { score_series(input, series, scores); });
+  workers.run(input.known.series, [&](Index series, int) { score_series(input, series, scores); });
 }
 
 }  // namespace sirfast

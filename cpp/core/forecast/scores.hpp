@@ -3,6 +3,7 @@
 
 #include <span>
 
+#include "core/forecast/counts.hpp"
 #include "core/forecast/outlook.hpp"
 #include "core/workers.hpp"
 
@@ -24,8 +25,7 @@ struct BacktestScore {
 };
 
 struct BacktestInput {
-  Index periods;
-  std::span<const double> counts;  // by series, then period, as the forecasts knew them
+  CountMatrix known;               // as the forecasts knew it
   std::span<const Index> origins;  // periods, in rising order
   int horizon;
   std::span<const Outlook> outlooks;  // by series, origin and horizon

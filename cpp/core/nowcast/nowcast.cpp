@@ -13,17 +13,20 @@ constexpr int kLearningWeeks = 16, kTrialWeeks = 13, kFewestTrials = 26;
 class PoolNowcaster {
  public:
   PoolNowcaster(const NowcastInput& input, Index pool, const Workers* workers)
-      : input_(input),
+      : versions_(input.versions),
+        time_(input.timeline),
+        settings_(input.settings),
         members_(input.pools[pool]),
         workers_(workers),
-        width_(input.max_delay + 1),
-        trials_(std::max(kTrialWeeks * input.week, kFewestTrials)),
-        first_step_(std::max(input.first_step + 1,
-                             input.now - trials_ - Index{kLearningWeeks} * input.week)),
-        window_{std::min(first_step_ - width_, input.last_period) - input.periods -
-                    input.sum_periods - (input.now - input.last_period),
-                input.now, input.first_step, input.max_delay, input.week},
-        remainders_(members_.size() * input.periods),
+        week_(time_.steps_a_week()),
+        width_(settings_.max_delay + 1),
+        trials_(std::max(kTrialWeeks * week_, kFewestTrials)),
+        first_step_(
+            std::max(time_.first_step() + 1, time_.now - trials_ - Index{kLearningWeeks} * week_)),
+        window_{std::min(first_step_ - width_, time_.last_period) - settings_.periods -
+                    settings_.sum_periods - (time_.now - time_.last_period),
+                time_.now, time_.first_step(), settings_.max_delay, week_},
+        remainders_(members_.size() * settings_.periods),
         records_(remainders_.size()) {}
 
   void run(std::span<Completion> completions, std::span<double> shares) {
@@ -32,9 +35,9 @@ class PoolNowcaster {
       Triangle triangle(window_);
       for (Index i = first; i < last; ++i) {
         checkpoint();
-        triangle.fill(input_.versions, members_[i]);
+        triangle.fill(versions_, time_, members_[i]);
         const Ladder ladder = learn_region(triangle, i);
-        complete(triangle, ladder, i, completions.subspan(members_[i] * input_.periods));
+        complete(triangle, ladder, i, completions.subspan(members_[i] * settings_.periods));
         ladder.find_shares(shares.subspan(members_[i] * width_, width_));
       }
     });
@@ -42,7 +45,7 @@ class PoolNowcaster {
   }
 
  private:
-  Index steps() const { return std::max<Index>(input_.now - first_step_ + 1, 0); }
+  Index steps() const { return std::max<Index>(time_.now - first_step_ + 1, 0); }
 
   void learn_pool() {
     std::vector<std::vector<Movement>> blocks(count_blocks(std::ssize(members_)));
@@ -50,7 +53,7 @@ class PoolNowcaster {
       blocks[block].resize(steps() * width_);
       Triangle triangle(window_);
       for (Index i = first; i < last; ++i) {
-        triangle.fill(input_.versions, members_[i]);
+        triangle.fill(versions_, time_, members_[i]);
         for (Index s = 0; s < steps(); ++s)
           add_movements(triangle, window_, first_step_ + s,
                         std::span(blocks[block]).subspan(s * width_, width_));
@@ -76,9 +79,9 @@ class PoolNowcaster {
       add_movements(triangle, window_, step, movements);
       ladder.learn(step, movements, pool_rungs_.empty() ? std::span<Rung>() : pool_rungs_[s]);
       // A trial needs a week to learn from, and a week in which its counts could move.
-      const Index age = input_.now - step;
-      if (s + 1 >= input_.week && age >= input_.week && age <= trials_)
-        try_at(triangle, ladder, step, std::span(records_).subspan(member * input_.periods));
+      const Index age = time_.now - step;
+      if (s + 1 >= week_ && age >= week_ && age <= trials_)
+        try_at(triangle, ladder, step, std::span(records_).subspan(member * settings_.periods));
     }
     return ladder;
   }
@@ -91,19 +94,19 @@ class PoolNowcaster {
       Remainder expected;
       double then, now;
     };
-    std::vector<Part> parts(input_.periods + input_.sum_periods - 1);
-    Index period = input_.last_period - (input_.now - step) - std::ssize(parts);
+    std::vector<Part> parts(settings_.periods + settings_.sum_periods - 1);
+    Index period = time_.last_period - (time_.now - step) - std::ssize(parts);
     for (Part& part : parts) {
       ++period;
       const double then = triangle.known(period, step - period);
-      part = {ladder.remainder(triangle, period, step, until), then,
-              step == input_.now ? triangle.latest(period)
-                                 : triangle.known(period, input_.now - period)};
+      part = {
+          ladder.remainder(triangle, period, step, until), then,
+          step == time_.now ? triangle.latest(period) : triangle.known(period, time_.now - period)};
       if (std::isnan(then)) part.expected = {};
     }
-    for (int place = 0; place < input_.periods; ++place) {
+    for (int place = 0; place < settings_.periods; ++place) {
       Part sum{};
-      for (const Part& part : std::span(parts).subspan(place, input_.sum_periods)) {
+      for (const Part& part : std::span(parts).subspan(place, settings_.sum_periods)) {
         sum.expected.add(part.expected);
         sum.then += part.then;
         sum.now += part.now;
@@ -115,41 +118,44 @@ class PoolNowcaster {
   // Compares what a nowcast at an earlier step expected by now with what has come.
   void try_at(const Triangle& triangle, const Ladder& ladder, Index step,
               std::span<Trials> records) const {
-    for_each_sum(triangle, ladder, step, input_.now,
+    for_each_sum(triangle, ladder, step, time_.now,
                  [&](int place, const Remainder& expected, double then, double now) {
                    // A delay that the ladder had not yet met is no test of it.
-                   const Index delay = input_.now - step + input_.now - input_.last_period +
-                                       input_.periods - place + input_.sum_periods - 2;
-                   const bool was_met = std::min(delay, width_ - 1) <= step + 1 - input_.week;
+                   const Index delay = time_.now - step + time_.now - time_.last_period +
+                                       settings_.periods - place + settings_.sum_periods - 2;
+                   const bool was_met = std::min(delay, width_ - 1) <= step + 1 - week_;
                    if (was_met && !std::isnan(now - then)) records[place].add(expected, now - then);
                  });
   }
 
   void complete(const Triangle& triangle, const Ladder& ladder, Index member,
                 std::span<Completion> completions) {
-    for_each_sum(triangle, ladder, input_.now, input_.now + width_,
+    for_each_sum(triangle, ladder, time_.now, time_.now + width_,
                  [&](int place, const Remainder& expected, double, double now) {
-                   remainders_[member * input_.periods + place] = expected;
+                   remainders_[member * settings_.periods + place] = expected;
                    completions[place].known = now;
                  });
   }
 
   void calibrate(std::span<Completion> completions) const {
-    for (int place = 0; place < input_.periods; ++place) {
+    for (int place = 0; place < settings_.periods; ++place) {
       Trials pool;
       for (Index i = 0; i < std::ssize(members_); ++i)
-        pool.add(records_[i * input_.periods + place]);
+        pool.add(records_[i * settings_.periods + place]);
       for (Index i = 0; i < std::ssize(members_); ++i) {
-        const Index own = i * input_.periods + place;
-        Completion& completion = completions[members_[i] * input_.periods + place];
+        const Index own = i * settings_.periods + place;
+        Completion& completion = completions[members_[i] * settings_.periods + place];
         completion = records_[own].completion(completion.known, remainders_[own], pool);
       }
     }
   }
 
-  const NowcastInput& input_;
+  const Versions& versions_;
+  const Timeline& time_;
+  const NowcastSettings& settings_;
   std::span<const Index> members_;
   const Workers* workers_;
+  int week_;
   Index width_, trials_;
   Index first_step_;  // that is learnt from
   Window window_;
@@ -165,6 +171,20 @@ void nowcast(const NowcastInput& input, std::span<Completion> completions, std::
   input.pools.for_each(workers, [&](Index pool, const Workers* own) {
     PoolNowcaster(input, pool, own).run(completions, shares);
   });
+}
+
+void add_to_come(std::span<const double> to_come, bool is_daily, std::span<double> counts) {
+  constexpr double kLargeCount = 20, kSteepestFall = 4;
+  const Index first = std::ssize(counts) - std::ssize(to_come);
+  double before = first > 0 ? counts[first - 1] : kNaN;
+  for (Index period = first; period < std::ssize(counts); ++period) {
+    const double completed = counts[period] + to_come[period - first];
+    // A zero that the nowcast leaves far too low is a missed report, and must look like one.
+    const bool is_missed = !is_daily && counts[period] == 0 && before > kLargeCount &&
+                           kSteepestFall * completed < before;
+    counts[period] = is_missed ? 0 : completed;
+    before = completed;
+  }
 }
 
 }  // namespace sirfast

@@ -8,21 +8,21 @@ namespace sirfast {
 Triangle::Triangle(const Window& window)
     : window_(window), rows_(window.now - window.first_period + 1), width_(window.max_delay + 2) {}
 
-void Triangle::fill(const Versions& versions, Index region) {
+void Triangle::fill(const Versions& versions, const Timeline& timeline, Index region) {
   known_.assign(rows_ * width_, versions.are_snapshots ? kNaN : 0);
-  for (Index v = versions.region_starts[region]; v < versions.region_starts[region + 1]; ++v)
-    if (versions.steps[v] <= window_.now) enter(versions, v);
+  for (Index v = versions.series_starts[region]; v < versions.series_starts[region + 1]; ++v)
+    if (versions.days[v] <= timeline.today) enter(versions, v, timeline.step_of(versions.days[v]));
   accumulate(versions.are_snapshots);
   find_pace();
 }
 
-void Triangle::enter(const Versions& versions, Index version) {
-  const Index first = versions.first_periods[version], start = versions.starts[version];
-  const Index end = std::min(first + versions.starts[version + 1] - start, window_.now + 1);
+void Triangle::enter(const Versions& versions, Index version, Index step) {
+  const Index first = versions.first_periods[version];
+  const Index end = std::min(versions.end_period(version), window_.now + 1);
   for (Index period = std::max(first, window_.first_period); period < end; ++period) {
-    const double count = versions.counts[start + period - first];
+    const double count = versions.comparable(version, period);
     if (!std::isfinite(count)) continue;
-    const Index delay = std::clamp<Index>(versions.steps[version] - period, 0, width_ - 1);
+    const Index delay = std::clamp<Index>(step - period, 0, width_ - 1);
     double& cell = known_[row(period) * width_ + delay];
     cell = versions.are_snapshots ? count : cell + count;
   }

@@ -4,20 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "core/basics.hpp"
+#include "core/nowcast/versions.hpp"
 
 namespace sirfast {
-
-// Every version of every region's counts. Periods and the steps at which versions appear share one
-// numbering, from 0 at the table's first period, in which a period's own step is its delay 0.
-struct Versions {
-  std::span<const Index> region_starts;  // a region's versions, in order of time
-  std::span<const Index> steps;          // by version
-  std::span<const Index> first_periods;  // by version
-  std::span<const Index> starts;         // a version's counts, one for each period
-  std::span<const double> counts;        // NaN where it says nothing
-  bool are_snapshots;                    // if not, versions add up
-};
 
 // The part of time that a nowcast looks at.
 struct Window {
@@ -30,7 +19,7 @@ struct Window {
 class Triangle {
  public:
   explicit Triangle(const Window& window);
-  void fill(const Versions& versions, Index region);
+  void fill(const Versions& versions, const Timeline& timeline, Index region);
 
   // The count as it stood after a delay; NaN if unknown.
   double known(Index period, Index delay) const {
@@ -43,7 +32,7 @@ class Triangle {
 
  private:
   Index row(Index period) const { return period - window_.first_period; }
-  void enter(const Versions& versions, Index version);
+  void enter(const Versions& versions, Index version, Index step);
   void accumulate(bool are_snapshots);
   void find_pace();
 

@@ -216,26 +216,18 @@ Tally settle_silences(std::vector<Report>& reports, Index period) {
   return Settler(reports, period).run();
 }
 
-Ending judge_ending(std::span<const Report> reports, Index period) {
-  constexpr Index kCompared = 14;
-  constexpr double kEnoughCases = 20;
-  const Index lag = period == 1 ? kWeek : 1;  // the same weekday
-  const Index last = std::ssize(reports) - 1;
-  if (last < 3 * lag + 3 || reports[last].completeness != 1 || reports[last].cases < 0 ||
-      reports[last - lag].cases < kEnoughCases)
-    return {};
-  const auto log_rate = [&](Index at) {
-    return std::log((std::max(reports[at].cases, 0.0) + 1) /
-                    static_cast<double>(reports[at].days()));
-  };
-  const auto change = [&](Index at) { return log_rate(at) - log_rate(at - lag); };
-  const auto surprise = [&](Index at) { return change(at) - std::min(change(at - lag), 0.0); };
-  double squares = 0;
-  Index count = 0;
-  for (Index at = last - lag; at >= 2 * lag && count < kCompared; --at, ++count)
-    squares += (change(at) - change(at - lag)) * (change(at) - change(at - lag));
-  const double spread = std::sqrt(squares / static_cast<double>(count) + 1e-4);
-  return {std::exp(surprise(last)), surprise(last) / spread};
+Ending ending_of(std::span<const Report> reports, Index period) {
+  if (reports.empty() || reports.back().completeness != 1) return {};
+  const Report& last = reports.back();
+  LastCounts latest;
+  latest.fill(kNaN);
+  for (auto report = reports.rbegin(); report != reports.rend(); ++report) {
+    const Index back = (last.last_day - report->last_day + period / 2) / period;
+    if (back >= std::ssize(latest)) break;
+    latest[back] =
+        report->cases * static_cast<double>(period) / static_cast<double>(report->days());
+  }
+  return judge_ending(latest, period == 1);
 }
 
 }  // namespace sirfast

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/scan/panel.hpp"
+#include "core/trend/ending.hpp"
 
 namespace sirfast {
 
@@ -47,12 +48,7 @@ void list_reports(const Series& series, const Calendar& calendar, bool has_impor
 // reporting. Drops what says nothing of the epidemic. Returns the silences that it dropped.
 Tally settle_silences(std::vector<Report>& reports, Index period);
 
-// How the last report compares with the one a week or a period before, beyond any earlier decline.
-struct Ending {
-  double ratio = kNaN;  // NaN where it cannot be judged
-  double score = kNaN;  // its log, in SDs of the earlier ones
-};
-
-Ending judge_ending(std::span<const Report> reports, Index period);
+// Nothing is judged if the last report is known to be incomplete.
+Ending ending_of(std::span<const Report> reports, Index period);
 
 }  // namespace sirfast

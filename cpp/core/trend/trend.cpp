@@ -58,7 +58,7 @@ class alignas(64) Fitter {
                                                      &IncompleteRow::position);
     list_reports(series, calendar_, settings_.has_imported, incomplete, reports_);
     RegionReview& review = out_.reviews[series.position];
-    review.ending = judge_ending(reports_, period);
+    review.ending = ending_of(reports_, period);
     review.set_aside[kSilence] = settle_silences(reports_, period);
 
     const Index bridge = std::max(kLongestBridge, 4 * period);

@@ -137,7 +137,7 @@ class TrendRun:
             start = self._plan.request.start
             since = "" if start is None else f" on or after start ({start})"
             raise InputError(f"The table has no usable count{since}. Check its dates and cases.")
-        warn([*self._survey.notes(), *review_notes(overview)])
+        warn([*self._survey.notes(), *review_notes(overview, self._survey.totals)])
         summary = summarise(overview.loc[:, :"status"]).assign(is_total=self._survey.totals)
         return summary, quality_table(findings, overview)
 

@@ -59,6 +59,11 @@ _WORDING = {
     ),
     "long_silence": "No region has a row between {first} and {last}; check the dates.",
     # What an analysis assumes or finds
+    "incomplete_ending": (
+        "The last reports look incomplete: they fall suddenly{where}, to about {ratio:.0%} of "
+        "what was due. Unless the fall is real, the {result} is too low: leave them out with "
+        "end=, or give report_date or as_of for a nowcast."
+    ),
     "no_recoveries": (
         "The table has no recoveries, so each case is taken to end after a lag of {days:g} days "
         "and gamma mostly reflects that assumption; pass recovery='lag' to accept it."

@@ -75,7 +75,7 @@ class Content:
             counts,
             self._trend,
             size=sizes,
-            is_unusual=latest(self._reports.unusual()) > 0,
+            is_unusual=latest(self._reports.in_core().unusual()) > 0,
             to_come=latest(self._reports.to_come),
         )
         self.shown = self.states.iloc[self._shown]

@@ -13,6 +13,7 @@ from sirfast._base import palette
 from sirfast._base.checks import check_count
 from sirfast._base.errors import counted, warn
 from sirfast._base.extras import from_report_extra
+from sirfast._base.notes import has_note
 from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
 from sirfast.io.writing import replacing
 from sirfast.report import wording
@@ -162,5 +163,5 @@ def _first_screen(content: Content, present: Section) -> dict[str, Any]:
         "unusual": unusual.sort_values("count", ascending=False)["name"].tolist(),
         "troubled": found["region"].nunique(),
         "troubles": found["problem"].value_counts().to_dict(),
-        "looks_incomplete": any("reports look incomplete" in note for note in content.notes),
+        "looks_incomplete": has_note(content.notes, "incomplete_ending"),
     }

@@ -157,12 +157,11 @@ def _scored(
     span = 7 if final.calendar.period != forecaster.period else 1
     observed = final.observed(series, tasks.dates + final.shifts[series], span)
     scores = _core.backtest_scores(
-        known.estimated(known.counts),
+        known.in_core(),
         known.calendar.number(tasks.origins[0]),
-        tasks.fields,
+        tasks.fields.reshape(observed.size, -1),
         observed,
-        levels,
-        deviates(levels),
+        (levels, deviates(levels)),
         forecaster.threads,
     )
     return Replayed(tasks, observed, scores)
@@ -187,7 +186,7 @@ def _from_history(
 def _from_versions(
     forecaster: Forecaster, table: Versions, days: Whole, levels: Floats
 ) -> Iterator[Replayed]:
-    final = next(table.replay([latest := int(table.days[-1])]))
+    final = table.as_of(latest := int(table.days[-1]))
     expected = table.completed(final, latest, forecaster.pools).counts
     is_settled = np.abs(expected - final.counts) <= _MOST_TO_COME * np.maximum(expected, 10)
     # Whole periods are left out, lest the counts that happen to be low be those that are scored.
@@ -195,6 +194,8 @@ def _from_versions(
     final = replace(final, covered=np.where(np.maximum.accumulate(is_open), 0, final.covered))
     # Of the days that knew the same last period, the first.
     todays = sorted({table.last_period(t): t for t in map(table.today, days[::-1])}.values())
-    for today, known in zip(todays, table.replay(todays), strict=True):
-        history = forecaster.in_periods(table.completed(known, today, forecaster.pools))
+    for today in todays:
+        history = forecaster.in_periods(
+            table.completed(table.as_of(today), today, forecaster.pools)
+        )
         yield _scored(forecaster, forecaster.from_last_period(history), history, final, levels)

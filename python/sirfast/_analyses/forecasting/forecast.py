@@ -6,8 +6,8 @@ from typing import Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sirfast._analyses.ending import note_if_incomplete
 from sirfast._analyses.forecasting.forecaster import Forecaster
-from sirfast._analyses.forecasting.incomplete import note_if_incomplete
 from sirfast._analyses.forecasting.quantiles import levels_of
 from sirfast._analyses.forecasting.result import Forecast
 from sirfast._analyses.forecasting.tasks import STATUSES, Tasks
@@ -75,12 +75,12 @@ def forecast(
     table, pools, notes = forecaster.table, forecaster.pools, forecaster.notes
     if isinstance(table, Versions):
         today = int(table.days[-1])
-        reported = next(table.replay([today]))
+        reported = table.as_of(today)
         history = table.completed(reported, today, pools)
     else:
         reported = history = table.until(int(table.last_known().max()))
-    if not history.doubt.any():
-        notes += note_if_incomplete(history)
+    if not history.log_variance.any():
+        notes += note_if_incomplete(history.in_core().endings(), history.is_total, "forecast")
     history = forecaster.in_periods(history)
     if forecaster.period == "day":
         tasks = forecaster.from_last_period(history)

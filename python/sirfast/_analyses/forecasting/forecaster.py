@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sirfast import _core
-from sirfast._analyses.forecasting import model
 from sirfast._analyses.forecasting.history import History, Whole
 from sirfast._analyses.forecasting.pools import Pools
 from sirfast._analyses.forecasting.tasks import Tasks
@@ -52,7 +51,7 @@ class Forecaster:
         check_whole("horizon", horizon, 1, _LONGEST_HORIZON[period])
         table = Versions(found, request, target) if found.version else History.of(found, target)
         if isinstance(table, Versions) and len(table.days) == 1:  # just the date of a download
-            table = next(table.replay(table.days))
+            table = table.as_of(int(table.days[0]))
         pools = Pools.of(table.index, table.is_total | (not pool))
         return Forecaster(table, pools, period, int(horizon), request.workers, list(found.notes))
 
@@ -63,7 +62,7 @@ class Forecaster:
     def from_origins(self, history: History, origins: Whole) -> Tasks:
         """Forecasts by week or month. `origins` has one row of periods, or one for each pool."""
         each = np.broadcast_to(origins, (len(self.pools.starts) - 1, origins.shape[1]))
-        made = model.by_periods(history, self.pools, each, self.horizon, self.threads)
+        made = _core.forecast(history.in_core(), self.pools, each, self.horizon, self.threads)
         own = origins if len(origins) == 1 else self.pools.to_series(origins[:, 0])[:, None]
         return self._tasks(history, own, *made)
 
@@ -72,7 +71,7 @@ class Forecaster:
         origins = np.array([[history.periods - 1]])
         if self.period != "day":
             return self.from_origins(history, origins)
-        made = model.by_days(history, self.pools, self.horizon, self.threads)
+        made = _core.forecast_days(history.in_core(), self.pools, self.horizon, self.threads)
         return self._tasks(history, origins, *made)
 
     def _tasks(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from sirfast import _core
 from sirfast._base.errors import InputError
 from sirfast._base.memory import require_memory
 from sirfast._engine.periodic import Periodic
@@ -15,8 +16,6 @@ Floats: TypeAlias = NDArray[np.float64]
 Whole: TypeAlias = NDArray[np.int64]
 
 DAYS_IN = {"day": 1.0, "week": 7.0, "month": 365.25 / 12}
-# A week is scaled up from five of its days, and is otherwise unknown.
-_LEAST_COVERED = 0.7
 
 
 def as_dates(days: ArrayLike) -> NDArray[np.datetime64]:
@@ -78,11 +77,10 @@ def covered_shares(found: Periodic, target: str) -> Floats:
     return np.where(found.days == 0, 1.0, shares) if target == "deaths" else shares
 
 
-def blank_matrix(series: int, periods: int, value: float = np.nan) -> Floats:
-    """A matrix of series by period, if there is room for a few such."""
+def require_matrices(series: int, periods: int) -> None:
+    """Refuse to go on unless there is room for a few matrices of series by period."""
     remedy = "Check the table's first and last dates, or give a later start."
     require_memory("The table of every region and period", series * periods, 40, remedy)
-    return np.full((series, periods), value)
 
 
 @dataclass(frozen=True)
@@ -96,7 +94,7 @@ class History:
     counts: Floats
     lead: Floats | None
     covered: Floats  # the share of its period that a count covers; above 1 after a gap
-    doubt: Floats  # by series: the variance of the log of the last week or month, if estimated
+    log_variance: Floats  # by series: of the last week or month, if that is an estimate
 
     @staticmethod
     def of(found: Periodic, target: str) -> "History":
@@ -109,7 +107,8 @@ class History:
         def matrix(values: Floats) -> Floats:
             if (sizes == periods).all():
                 return values.reshape(len(sizes), periods)
-            result = blank_matrix(len(sizes), periods)
+            require_matrices(len(sizes), periods)
+            result = np.full((len(sizes), periods), np.nan)
             columns = np.arange(periods)
             result[(columns >= offsets[:, None]) & (columns < (offsets + sizes)[:, None])] = values
             return result
@@ -136,54 +135,34 @@ class History:
         lead = None if self.lead is None else self.lead[kept]
         return replace(self, counts=self.counts[kept], lead=lead, covered=self.covered[kept])
 
+    def in_core(self) -> _core.CountMatrix:
+        """The core's view of the same arrays."""
+        lead = np.empty(0) if self.lead is None else self.lead
+        period_days = DAYS_IN[self.calendar.period]
+        return _core.CountMatrix(period_days, self.counts, lead, self.covered, self.log_variance)
+
     def last_known(self) -> Whole:
         """Each series' last period with a usable count, or 0."""
-        known = np.isfinite(self.estimated(self.counts))
-        return np.where(known.any(axis=1), self.periods - 1 - known[:, ::-1].argmax(axis=1), 0)
-
-    def estimated(self, values: Floats) -> Floats:
-        """The counts or the lead, each scaled to the length of its period."""
-        least = _LEAST_COVERED if self.calendar.period == "week" else 1
-        return values / np.where(self.covered >= least, self.covered, np.nan)
-
-    def exact(self) -> Floats:
-        """The counts that cover just their own period."""
-        return np.where(np.abs(self.covered - 1) < 1e-9, self.counts, np.nan)
+        return self.in_core().last_known()
 
     def in_weeks(self) -> "History":
         """Days added up to weeks that end on the last of them. Longer periods stay as they are."""
         if self.calendar.period != "day":
             return self
-        skipped = self.periods % 7
-
-        def sums(values: Floats) -> Floats:
-            weeks = values[:, skipped:].reshape(len(values), self.periods // 7, 7)
-            # The first week may lack days, and is there so that no history is without a period.
-            return np.column_stack([values[:, :skipped].sum(axis=1), weeks @ np.ones(7)])
-
-        is_known = np.isfinite(self.counts)
+        counts, lead, covered = self.in_core().week_sums()
         return replace(
             self,
-            calendar=Calendar("week", self.calendar.first_day + skipped - 1),
-            counts=sums(np.where(is_known, self.counts, 0)),
-            lead=None if self.lead is None else sums(np.nan_to_num(self.lead)),
-            covered=sums(np.where(is_known, self.covered, 0)) / 7,
+            calendar=Calendar("week", self.calendar.first_day + self.periods % 7 - 1),
+            counts=counts,
+            lead=None if self.lead is None else lead,
+            covered=covered,
         )
 
     def observed(self, series: Whole, days: Whole, span: int) -> Floats:
         """The exact counts of `span` periods that end on `days`, or NaN. The arrays broadcast."""
         days = days - self.shifts[series]
         last = self.calendar.number(days)
-        is_inside = (self.calendar.day(last) == days) & (last >= span - 1) & (last < self.periods)
-        last = np.where(is_inside, last, 0)
-        if span == 1:
-            return np.where(is_inside, self.exact()[series, last], np.nan)
-        is_known = np.isfinite(self.counts)
-
-        def sums(values: Floats) -> Floats:
-            running = np.pad(np.where(is_known, values, 0).cumsum(axis=1), [(0, 0), (1, 0)])
-            result: Floats = running[series, last + 1] - running[series, (last + 1 - span).clip(0)]
-            return result
-
-        is_whole = is_inside & (np.abs(sums(self.covered) - span) < 1e-6)
-        return np.where(is_whole, sums(self.counts), np.nan)
+        series, last = np.broadcast_arrays(
+            series, np.where(self.calendar.day(last) == days, last, -1)
+        )
+        return self.in_core().exact_sums(series, last, span).reshape(last.shape)

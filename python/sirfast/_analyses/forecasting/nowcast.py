@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sirfast import _core
-from sirfast._analyses.forecasting.history import DAYS_IN, History
+from sirfast._analyses.forecasting.history import DAYS_IN
 from sirfast._analyses.forecasting.pools import Pools
 from sirfast._analyses.forecasting.quantiles import levels_of
 from sirfast._analyses.forecasting.result import Forecast
@@ -111,15 +111,11 @@ def nowcast(
     return Forecast(
         _tasks(versions, done, sum_periods),
         levels,
-        partial(_history_on, versions, today),
+        partial(versions.as_of, today),
         period=found.period,
         sum_periods=sum_periods,
         delays=_delays(versions, done),
     )
-
-
-def _history_on(versions: Versions, today: int) -> History:
-    return next(versions.replay([today]))
 
 
 def _sum_periods(days: int, period: str) -> int:

@@ -1,7 +1,6 @@
 """Which series learn from each other."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,8 +29,7 @@ def place_level(index: "pd.Index[Any]") -> int | None:
     return max(ranked)[-1] if ranked else None
 
 
-@dataclass(frozen=True)
-class Pools:
+class Pools(NamedTuple):
     """Pool i is ``members[starts[i]:starts[i + 1]]``."""
 
     starts: NDArray[np.int64]

@@ -1,8 +1,6 @@
 """A table with report dates or snapshots: what was known on any day, and what was still to come."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,9 +14,9 @@ from sirfast._analyses.forecasting.history import (
     History,
     Whole,
     as_dates,
-    blank_matrix,
     columns_of,
     covered_shares,
+    require_matrices,
 )
 from sirfast._analyses.forecasting.pools import Pools
 from sirfast._base.errors import InputError
@@ -27,12 +25,10 @@ from sirfast._engine.keys import joined_levels
 from sirfast._engine.periodic import Periodic
 from sirfast._vocabulary.dates import DAY
 
-# By default, delays are followed until this share of all changes is left, up to so many periods.
-_NEGLECTED = 0.005
+# By default, delays are followed for at most so many periods.
 _LONGEST_DELAY = {"day": 84, "week": 26, "month": 12}
 # Days without a case so far are completed too, unless the table's dates stop for longer than this.
 _LONGEST_SILENCE = 14
-_LARGE_COUNT = 20
 
 
 @dataclass(frozen=True)
@@ -44,24 +40,12 @@ class Completed:
     longest_seen: int  # the longest delay that the table's versions can show
     fields: Floats  # by series and period: the core's ``Completion``
     shares: Floats  # by series and delay: the share known by then
+    to_come: Floats  # by series and period: the expected additions, less corrections
+    log_variance: Floats  # likewise: the variance of the log of the completed count
 
     @property
     def known(self) -> Floats:
         return self.fields[..., 0]
-
-    @property
-    def to_come(self) -> Floats:
-        """The expected additions, less corrections."""
-        return self.fields[..., 1] - self.fields[..., 2]
-
-    @property
-    def log_variance(self) -> Floats:
-        """The variance of the log of the completed count, given what is known."""
-        moving, spread = self.fields[..., 1] + self.fields[..., 2], self.fields[..., 3]
-        # What may be withdrawn counts too, so that the ratio is at most 1.
-        expected = self.known.clip(0) + moving
-        variance: Floats = np.nan_to_num((moving * spread / (1 + expected)) ** 2)
-        return variance.clip(max=1)
 
 
 def _without_versions(index: "pd.Index[Any]") -> "pd.Index[Any]":
@@ -87,26 +71,24 @@ class Versions:
         keys = _without_versions(found.index)
         is_first = ~keys.duplicated()
         self.index, self.is_total = keys[is_first], found.is_total[is_first]
-        self._series = is_first.cumsum() - 1
         self._series_starts = np.r_[np.flatnonzero(is_first), len(keys)]
 
         firsts = found.day[found.starts[:-1]]
         self.calendar = Calendar(found.period, int(firsts.min()))
         self._firsts = self.calendar.number(firsts)
         self.shifts = (firsts - self.calendar.day(self._firsts))[is_first]
-        self._sizes = np.diff(found.starts)
         self._end = request.span[1] // DAY
-        # Of each version: its last period with a count.
-        has_count = np.isfinite(self._comparable(np.abs(self._counts)))
-        rows = np.where(has_count, np.arange(len(found.day)), -1)
-        last_rows = np.maximum.reduceat(rows, found.starts[:-1])
-        self._lasts = np.where(last_rows < 0, 0, last_rows - found.starts[:-1] + self._firsts)
 
-    def _comparable(self, values: Floats) -> Floats:
-        """A snapshot's count for part of a period, or below 0, is no version of the true count."""
-        if not self.are_snapshots:
-            return values
-        return np.where((self._covered >= 1) & (values >= 0), values, np.nan)
+    def _in_core(self, counts: Floats) -> _core.Versions:
+        return _core.Versions(
+            series_starts=self._series_starts,
+            days=self._days,
+            first_periods=self._firsts,
+            starts=self._starts,
+            counts=counts,
+            covered=self._covered,
+            are_snapshots=self.are_snapshots,
+        )
 
     def today(self, day: float) -> int:
         """The day that counts as the present for what was known on `day`."""
@@ -118,7 +100,7 @@ class Versions:
 
     def last_period(self, today: int) -> int:
         """The last period of which something was known."""
-        last = int(self._lasts[self._days <= today].max())
+        last = self._in_core(self._counts).last_counted_period(today)
         # No period can be known before it has begun.
         begun = int(self.calendar.last_ended(today - 1)) + 1
         # What will come for silent days can be told only from weeks of reports.
@@ -127,38 +109,18 @@ class Versions:
             last = int(min(begun, self._end - self.calendar.first_day))
         return max(min(last, begun), 0)
 
-    def _steps(self, today: int) -> tuple[Whole, int]:
-        """The period at which each version counts as having appeared, and that of `today`."""
-        now = max(int(self.calendar.last_ended(today)), self.last_period(today))
-        length, gaps = DAYS_IN[self.period], np.diff(self.days[self.days <= today])
-        # One version a period may come a few days early or late, and is still that period's.
-        slack = 0.5 if len(gaps) and np.median(gaps) > 0.7 * length else 0
-        back = np.floor((today - self._days) / length + slack).astype(np.int64)
-        return np.where(self._days <= today, now - back, now + 1), now
-
-    @cached_property
-    def _changes(self) -> tuple[Whole, Whole, Floats]:
-        """The version, period and size of each change to a count, but for the first versions."""
-        version = np.arange(len(self._days)).repeat(self._sizes)
-        origins = self._starts[:-1] - self._firsts  # the row at which period 0 would be
-        period = np.arange(len(version)) - origins[version]
-        change = np.nan_to_num(self._comparable(self._counts))
-        if self.are_snapshots:
-            earlier = (version - 1).clip(0)
-            is_new = period >= (self._firsts + self._sizes)[earlier]
-            is_held = ~is_new & (period >= self._firsts[earlier])
-            before = np.where(is_held, change[(origins[earlier] + period) * is_held], 0)
-            follows = (version > 0) & (self._series[earlier] == self._series[version])
-            change = np.where(follows & (is_new | is_held), change - before, 0)
-        rows = np.flatnonzero((change != 0) & (self._days[version] > self.days[0]))
-        return version[rows], period[rows], np.abs(change[rows])
-
-    def _usual_max_delay(self, steps: Whole, now: int) -> int:
-        version, period, size = self._changes
-        delays, longest = (steps[version] - period).clip(0), _LONGEST_DELAY[self.period]
-        is_used = (steps[version] <= now) & (delays <= longest)
-        moved = np.bincount(delays[is_used], size[is_used], 1).cumsum()
-        return max(int(np.searchsorted(moved, (1 - _NEGLECTED) * moved[-1])), 1)
+    def _timeline(self, today: int) -> _core.Timeline:
+        last, period_days = self.last_period(today), DAYS_IN[self.period]
+        gaps = np.diff(self.days[self.days <= today])
+        return _core.Timeline(
+            first_day=int(self.days[0]),
+            today=today,
+            now=max(int(self.calendar.last_ended(today)), last),
+            last_period=last,
+            period_days=period_days,
+            # One version a period may come a few days early or late, and is still that period's.
+            slack=0.5 if len(gaps) and np.median(gaps) > 0.7 * period_days else 0,
+        )
 
     def complete(
         self,
@@ -168,92 +130,45 @@ class Versions:
         max_delay: int | None = None,
         sum_periods: int = 1,
         periods: int | None = None,
-        lead: bool = False,
+        column: Floats | None = None,
     ) -> Completed:
-        """The nowcast on a day that `today` gave, by default of the last `max_delay` periods."""
-        steps, now = self._steps(today)
-        first_step, last = int(steps.min()), self.last_period(today)
-        max_delay = max_delay or self._usual_max_delay(steps, now)
-        values = self._lead if lead and self._lead is not None else self._counts
-        fields, shares = _core.nowcast(
-            self._series_starts,
-            steps,
-            self._firsts,
-            self._starts,
-            self._comparable(values),
-            self.are_snapshots,
-            pools.starts,
-            pools.members,
-            first_step,
-            now,
-            last,
-            min(periods or max_delay, last + 1),
-            max_delay,
-            7 if self.period == "day" else 1,
-            sum_periods,
-            self._threads,
-        )
-        return Completed(last, max_delay, now if now > first_step else 0, fields, shares)
+        """The nowcast on a day that `today` gave, by default of the last `max_delay` counts."""
+        time = self._timeline(today)
+        versions = self._in_core(self._counts if column is None else column)
+        max_delay = max_delay or versions.usual_max_delay(time, _LONGEST_DELAY[self.period])
+        periods = min(periods or max_delay, time.last_period + 1)
+        settings = _core.NowcastSettings(periods, max_delay, sum_periods)
+        made = _core.nowcast(versions, pools, time, settings, self._threads)
+        longest_seen = time.now if time.now > time.first_step else 0
+        return Completed(time.last_period, max_delay, longest_seen, **made)
 
-    def replay(self, todays: Iterable[int]) -> Iterator[History]:
-        """The table as it stood on each of some rising days."""
-        periods = max(int((self._firsts + self._sizes).max()), self.last_period(self.days[-1]) + 1)
-        periods += _LONGEST_SILENCE
-        columns = {"counts": self._counts, "lead": self._lead}
-        columns["covered"] = self._covered if self.are_snapshots else None
-        blank = np.nan if self.are_snapshots else 0.0
-        matrices = {
-            name: blank_matrix(len(self.index), periods, blank)
-            for name, values in columns.items()
-            if values is not None
-        }
-        entered = self.days[0] - 1
-        for today in todays:
-            new = np.flatnonzero((self._days > entered) & (self._days <= today))
-            sizes, entered = self._sizes[new], today
-            within = np.arange(sizes.sum()) - (sizes.cumsum() - sizes).repeat(sizes)
-            rows = self._starts[new].repeat(sizes) + within
-            cells = (self._series[new] * periods + self._firsts[new]).repeat(sizes) + within
-            if self.are_snapshots:  # of each cell, the latest that has a count
-                given = np.flatnonzero(np.isfinite(self._counts[rows]))[::-1]
-                cells, latest = np.unique(cells[given], return_index=True)
-                rows = rows[given[latest]]
-            for name, matrix in matrices.items():
-                values = np.asarray(columns[name])[rows]
-                if self.are_snapshots:
-                    matrix.flat[cells] = values
-                else:
-                    np.add.at(matrix.reshape(-1), cells, np.nan_to_num(values))
-            kept = {n: own[:, : self.last_period(today) + 1].copy() for n, own in matrices.items()}
-            yield History(
-                self.index,
-                self.is_total,
-                self.calendar,
-                self.shifts,
-                kept["counts"],
-                kept.get("lead"),
-                kept.get("covered", np.ones_like(kept["counts"])),
-                np.zeros(len(self.index)),
-            )
+    def as_of(self, today: int) -> History:
+        """The table as it stood on a day."""
+        versions, periods = self._in_core(self._counts), self.last_period(today) + 1
+        require_matrices(len(self.index), periods)
+
+        def matrix(column: Floats) -> Floats:
+            return versions.column_as_of(column, today, periods)
+
+        counts = matrix(self._counts)
+        return History(
+            self.index,
+            self.is_total,
+            self.calendar,
+            self.shifts,
+            counts,
+            None if self._lead is None else matrix(self._lead),
+            matrix(self._covered) if self.are_snapshots else np.ones_like(counts),
+            np.zeros(len(self.index)),
+        )
 
     def completed(self, history: History, today: int, pools: Pools) -> History:
-        """What `replay` gave for `today`, with the reports that were expected still to come."""
-
-        def filled(values: Floats, done: Completed) -> Floats:
-            result = values.copy()
-            result[:, -done.to_come.shape[1] :] += done.to_come
-            if self.period == "day":
-                return result
-            # A zero that the nowcast leaves far too low is a missed report, and must look like one.
-            before = np.roll(result, 1, axis=1)
-            is_missed = (values == 0) & (before > _LARGE_COUNT) & (4 * result < before)
-            return np.where(is_missed, 0, result)
-
-        done = last = self.complete(today, pools)
-        lead = history.lead
+        """What `as_of` gave for `today`, with the reports that were expected still to come."""
+        done, is_daily = self.complete(today, pools), self.period == "day"
+        counts, lead = _core.completed_counts(history.counts, done.to_come, is_daily), history.lead
         if lead is not None:
-            lead = filled(lead, self.complete(today, pools, max_delay=done.max_delay, lead=True))
-        if self.period == "day":
-            last = self.complete(today, pools, max_delay=done.max_delay, sum_periods=7, periods=1)
-        counts = filled(history.counts, done)
-        return replace(history, counts=counts, lead=lead, doubt=last.log_variance[:, -1])
+            own = self.complete(today, pools, max_delay=done.max_delay, column=self._lead)
+            lead = _core.completed_counts(lead, own.to_come, is_daily)
+        if is_daily:  # the forecast starts from the last week
+            done = self.complete(today, pools, max_delay=done.max_delay, sum_periods=7, periods=1)
+        return replace(history, counts=counts, lead=lead, log_variance=done.log_variance[:, -1])

@@ -1,0 +1,12 @@
+// Forecasts of single days: those of weeks, shared out by each series' weekday pattern.
+#pragma once
+
+#include "core/forecast/forecast.hpp"
+
+namespace sirfast {
+
+// For the `horizon` days after the last of `days`. `out` has one origin for each series.
+void forecast_days(const CountMatrix& days, const Pools& pools, int horizon, const Forecasts& out,
+                   const Workers& workers);
+
+}  // namespace sirfast
