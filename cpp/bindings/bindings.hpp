@@ -38,12 +38,15 @@ std::span<const T> to_span(const Array<T>& values) {
   return {values.data(), static_cast<std::size_t>(values.size())};
 }
 
+// An array whose values are still to be written.
+py::array new_column(const py::dtype& type, Index rows);
+
 // A new array of `rows` values, entered in `columns` under `name`, for the core to fill.
 template <class T>
 T* add_column(py::dict& columns, const char* name, Index rows) {
-  py::array_t<T> array(rows);
+  py::array array = new_column(py::dtype::of<T>(), rows);
   columns[name] = array;
-  return array.mutable_data();
+  return static_cast<T*>(array.mutable_data());
 }
 
 // The same for times in microseconds.

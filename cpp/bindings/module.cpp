@@ -22,8 +22,19 @@ Workers make_workers(int threads, py::handle progress) {
   return {threads, poll};
 }
 
+// The system clears each page that it hands out, which costs more than computing most results. So a
+// large column comes from Arrow's pool, which uses the pages of a dropped result again.
+py::array new_column(const py::dtype& type, Index rows) {
+  constexpr Index kLeastPooledRows = Index{1} << 18;
+  constexpr Index kMostPooledRows = Index{1} << 48;  // NumPy refuses more, and without overflow
+  if (rows < kLeastPooledRows || rows > kMostPooledRows) return {type, rows};
+  const py::object buffer =
+      py::module_::import("pyarrow").attr("allocate_buffer")(rows * type.itemsize());
+  return py::module_::import("numpy").attr("frombuffer")(buffer, type);
+}
+
 std::int64_t* add_dates(py::dict& columns, const char* name, Index rows) {
-  py::array array(py::dtype("M8[us]"), rows);
+  py::array array = new_column(py::dtype("M8[us]"), rows);
   columns[name] = array;
   return static_cast<std::int64_t*>(array.mutable_data());
 }
