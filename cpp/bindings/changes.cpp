@@ -41,7 +41,8 @@ py::dict period_tables(const Panel& panel, double least_days, double normal_quan
   tables["fitted"] = to_columns<CurvePoint>(results, &RatePeriods::curve,
                                             {{"date", &CurvePoint::day, Kind::date},
                                              {"cases", &CurvePoint::cases},
-                                             {"fitted", &CurvePoint::fitted}});
+                                             {"fitted", &CurvePoint::fitted}},
+                                            threads);
   return tables;
 }
 

@@ -22,14 +22,17 @@ struct Member {
 
 // The nearest whole day as datetime64[us], or NaT if that cannot hold it.
 inline std::int64_t date_of_day(double day) {
-  return to_microseconds(std::fabs(day) < 1e8 ? std::floor(day + 0.5) * kDay : kNaN);
+  if (!(std::fabs(day) < 1e8)) return to_microseconds(kNaN);
+  // Without SSE4, std::floor is a call.
+  const auto truncated = static_cast<std::int64_t>(day + 0.5);
+  return (truncated - (static_cast<double>(truncated) > day + 0.5 ? 1 : 0)) * 86'400'000'000;
 }
 
 // The members of `part` of every result. If that is a vector of rows and not one row, a `position`
 // column says whose each is.
 template <class Row, class Result, class Part>
 py::dict to_columns(const std::vector<Result>& results, Part Result::* part,
-                    std::initializer_list<Member<Row>> members) {
+                    std::initializer_list<Member<Row>> members, int threads = 1) {
   const auto rows_of = [part](const Result& result) -> std::span<const Row> {
     if constexpr (std::is_same_v<Part, Row>) {
       return {&(result.*part), 1};
@@ -37,29 +40,50 @@ py::dict to_columns(const std::vector<Result>& results, Part Result::* part,
       return result.*part;
     }
   };
-  Index rows = 0;
-  for (const Result& result : results) rows += std::ssize(rows_of(result));
+  std::vector<Index> starts{0};
+  for (const Result& result : results)
+    starts.push_back(starts.back() + std::ssize(rows_of(result)));
+  const Index rows = starts.back();
   py::dict columns;
-  if constexpr (!std::is_same_v<Part, Row>) {
-    auto* out = add_column<std::int32_t>(columns, "position", rows);
-    for (std::size_t i = 0; i < results.size(); ++i)
-      out = std::fill_n(out, rows_of(results[i]).size(), static_cast<std::int32_t>(i));
-  }
+  std::int32_t* positions = nullptr;
+  if constexpr (!std::is_same_v<Part, Row>)
+    positions = add_column<std::int32_t>(columns, "position", rows);
+  std::vector<void*> targets;
   for (const Member<Row>& member : members) {
-    const auto fill = [&](auto* out, auto convert) {
-      for (const Result& result : results) {
-        for (const Row& row : rows_of(result)) *out++ = convert(row.*member.value);
-      }
-    };
     if (member.kind == Kind::date) {
-      fill(add_dates(columns, member.name, rows), [](double day) { return date_of_day(day); });
+      targets.push_back(add_dates(columns, member.name, rows));
     } else if (member.kind == Kind::count) {
-      fill(add_column<std::int64_t>(columns, member.name, rows),
-           [](double value) { return static_cast<std::int64_t>(value); });
+      targets.push_back(add_column<std::int64_t>(columns, member.name, rows));
     } else {
-      fill(add_column<double>(columns, member.name, rows), [](double value) { return value; });
+      targets.push_back(add_column<double>(columns, member.name, rows));
     }
   }
+
+  // A task's rows stay in the cache from one member to the next.
+  constexpr Index kTaskBytes = Index{1} << 19;
+  const std::vector<Index> cuts = cut_by_rows(std::ssize(results), kTaskBytes / Index{sizeof(Row)},
+                                              [&](Index i) { return starts[i + 1] - starts[i]; });
+  const auto write = [&](Index task, int) {
+    const Index first = cuts[task], end = cuts[task + 1];
+    for (Index i = first; i < end && positions != nullptr; ++i)
+      std::fill(positions + starts[i], positions + starts[i + 1], static_cast<std::int32_t>(i));
+    for (auto target = targets.begin(); const Member<Row>& member : members) {
+      const auto fill = [&, value = member.value](auto convert) {
+        auto* out = static_cast<decltype(convert(0.0))*>(*target++) + starts[first];
+        for (Index i = first; i < end; ++i) {
+          for (const Row& row : rows_of(results[i])) *out++ = convert(row.*value);
+        }
+      };
+      if (member.kind == Kind::date) {
+        fill([](double day) { return date_of_day(day); });
+      } else if (member.kind == Kind::count) {
+        fill([](double value) { return static_cast<std::int64_t>(value); });
+      } else {
+        fill([](double value) { return value; });
+      }
+    }
+  };
+  run_released(threads, [&](const Workers& workers) { workers.run(std::ssize(cuts) - 1, write); });
   return columns;
 }
 

@@ -18,8 +18,9 @@ py::dict kinetics_tables(const Panel& panel, int delay, const py::tuple& lockdow
     return kinetics_of(series, delay, periods.of(series));
   });
   py::dict tables;
-  tables["weekly"] = to_columns<Week>(
-      results, &Kinetics::weeks, {{"week", &Week::monday, Kind::date}, {"level", &Week::level}});
+  tables["weekly"] = to_columns<WeeklyLevel>(
+      results, &Kinetics::weeks,
+      {{"week", &WeeklyLevel::monday, Kind::date}, {"level", &WeeklyLevel::level}}, threads);
   tables["phases"] = to_columns<Phase>(results, &Kinetics::phases,
                                        {{"role", &Phase::role, Kind::count},
                                         {"rising", &Phase::rising, Kind::count},
@@ -34,7 +35,8 @@ py::dict kinetics_tables(const Panel& panel, int delay, const py::tuple& lockdow
                                         {"end_level", &Phase::end_level},
                                         {"line_start", &Phase::line_start},
                                         {"line_end", &Phase::line_end},
-                                        {"coverage", &Phase::coverage}});
+                                        {"coverage", &Phase::coverage}},
+                                       threads);
   tables["outline"] = to_columns<Outline>(results, &Kinetics::outline,
                                           {{"weeks", &Outline::weeks, Kind::count},
                                            {"highest", &Outline::highest},

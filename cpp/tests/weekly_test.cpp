@@ -77,7 +77,7 @@ TEST(wild_series_give_tables_of_the_right_shape) {
     const Efficacy efficacy{kNaN, 0.7};
 
     const Kinetics kinetics = kinetics_of(series, 10, lockdowns);
-    for (const Week& week : kinetics.weeks) CHECK(std::fmod(week.monday - 4, 7) == 0);
+    for (const WeeklyLevel& week : kinetics.weeks) CHECK(std::fmod(week.monday - 4, 7) == 0);
     for (const Phase& leg : kinetics.phases)
       CHECK(leg.start < leg.fit_end && leg.fit_end <= leg.end);
     if (rows % 11 == 0) {

@@ -26,25 +26,26 @@ std::span<const Point> fitted_part(std::span<const Point> points, const Leg& leg
 Phase fit_leg(std::span<const Point> points, const Leg& leg) {
   const std::span<const Point> part = fitted_part(points, leg);
   const auto count = static_cast<double>(part.size());
-  const auto week = [&](const Point& point) { return (point.monday - part[0].monday) / kWeekDays; };
+  const auto day = [&](const Point& point) { return point.monday - part[0].monday; };
   double mean_x = 0, mean_y = 0, xx = 0, xy = 0;
-  for (const Point& point : part) mean_x += week(point), mean_y += point.log_level;
+  for (const Point& point : part) mean_x += day(point), mean_y += point.log_level;
   mean_x /= count, mean_y /= count;
   for (const Point& point : part) {
-    xx += squared(week(point) - mean_x);
-    xy += (week(point) - mean_x) * (point.log_level - mean_y);
+    xx += squared(day(point) - mean_x);
+    xy += (day(point) - mean_x) * (point.log_level - mean_y);
   }
-  const double slope = xy / xx;
-  const auto line = [&](const Point& point) { return mean_y + slope * (week(point) - mean_x); };
+  const double slope = xy / xx;  // a day
+  const auto line = [&](const Point& point) { return mean_y + slope * (day(point) - mean_x); };
 
   // The low end of a leg is the noisier and its first week may straddle the turn, so the textbook
   // variance is often too small. Take the largest of it, HC3 and that of counting alone.
+  const double per_xx = 1 / xx, most_free = 1 - 1 / count;
   double plain = 0, robust = 0, counting = 0;
   for (const Point& point : part) {
-    const double offset = week(point) - mean_x;
+    const double offset = day(point) - mean_x;
     const double residual = point.log_level - line(point);
     plain += squared(residual);
-    robust += squared(offset * residual / (1 - 1 / count - squared(offset) / xx));
+    robust += squared(offset * residual / (most_free - squared(offset) * per_xx));
     counting += squared(offset) / point.cases;
   }
   const double variance = std::max({plain * xx / (count - 2), robust, counting});
@@ -55,8 +56,8 @@ Phase fit_leg(std::span<const Point> points, const Leg& leg) {
           .fit_end = part.back().monday,
           .end = points[leg.last].monday,
           .points = count,
-          .rate = leg.rising ? slope : -slope,
-          .error = count > 2 ? std::sqrt(variance) / xx : kNaN,
+          .rate = kWeekDays * (leg.rising ? slope : -slope),
+          .error = count > 2 ? kWeekDays * std::sqrt(variance) * per_xx : kNaN,
           .start_level = std::exp(part.front().log_level),
           .end_level = std::exp(points[leg.last].log_level),
           .line_start = std::exp(line(part.front())),
@@ -88,6 +89,7 @@ std::span<const Point> longest_steady_run(std::span<const Point> points) {
   Index first = 0;
   double low = kInfinity, high = -kInfinity;
   for (Index last = 0; last < std::ssize(points); ++last) {
+    if (last % 4096 == 4095) checkpoint();
     const double level = points[last].log_level;
     if (last > 0 && points[last].monday - points[last - 1].monday > kWeekDays) first = last;
     low = std::min(low, level), high = std::max(high, level);
@@ -120,9 +122,13 @@ void describe_steady_state(std::span<const Point> run, Outline& outline) {
 }  // namespace
 
 Kinetics kinetics_of(const Series& series, double delay, std::span<const Period> lockdowns) {
-  Kinetics result{gather_weeks(series, delay), {}, {}};
-  const std::vector<Point> points = points_of(result.weeks);
-  result.outline.weeks = static_cast<double>(result.weeks.size());
+  const std::vector<Week> weeks = gather_weeks(series, delay);
+  const std::vector<Point> points = points_of(weeks);
+  Kinetics result;
+  result.weeks.resize(weeks.size());
+  std::ranges::transform(weeks, result.weeks.begin(),
+                         [](const Week& week) { return WeeklyLevel{week.monday, week.level}; });
+  result.outline.weeks = static_cast<double>(weeks.size());
   if (points.empty()) return result;
   const std::vector<Leg> legs =
       lockdowns.empty() ? find_legs(points) : legs_between(points, lockdowns);

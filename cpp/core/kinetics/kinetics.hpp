@@ -31,8 +31,13 @@ struct Outline {
   double steady_sd = kNaN;
 };
 
+struct WeeklyLevel {
+  double monday;
+  double level;
+};
+
 struct Kinetics {
-  std::vector<Week> weeks;
+  std::vector<WeeklyLevel> weeks;
   std::vector<Phase> phases;
   Outline outline;
 };

@@ -25,10 +25,13 @@ Leg follow(std::span<const Point> points, Index first, Index limit, bool rising)
   const double sign = rising ? 1 : -1;
   const auto gain = [&](Index i) { return sign * (points[i].log_level - points[first].log_level); };
   Index extreme = first;
+  double most = 0;
   for (Index i = first + 1; i < limit; ++i) {
-    if (gain(i) > gain(extreme) + kTie) extreme = i;
-    if (gain(extreme) >= kReversal && gain(extreme) - gain(i) >= kReversal)
-      return {first, extreme, rising, false};
+    const double own = gain(i);
+    const bool goes_further = own > most + kTie;
+    extreme = goes_further ? i : extreme;
+    most = goes_further ? own : most;
+    if (most - own >= kReversal && most >= kReversal) return {first, extreme, rising, false};
   }
   return {first, extreme, rising, limit == std::ssize(points)};
 }
@@ -36,12 +39,13 @@ Leg follow(std::span<const Point> points, Index first, Index limit, bool rising)
 }  // namespace
 
 std::vector<Point> points_of(const std::vector<Week>& weeks) {
-  std::vector<Point> points;
-  points.reserve(weeks.size());
+  std::vector<Point> points(weeks.size());
+  std::size_t count = 0;
   for (const Week& week : weeks) {
-    if (week.level > 0 && week.level < kInfinity)
-      points.push_back({week.monday, std::log(week.level), week.cases});
+    points[count] = {week.monday, week.log_level, week.cases};
+    count += week.level > 0 && week.level < kInfinity ? 1 : 0;
   }
+  points.resize(count);
   return points;
 }
 

@@ -1,9 +1,9 @@
 #include "core/kinetics/weekly.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/scan/panel.hpp"
+#include "simd/series/kernels.hpp"
 
 namespace sirfast {
 namespace {
@@ -16,24 +16,6 @@ Index day_of(double time) {
   const auto seconds = static_cast<Index>(time);
   constexpr auto kSeconds = static_cast<Index>(kDay);
   return seconds / kSeconds - (seconds % kSeconds < 0 ? 1 : 0);
-}
-
-Week summarise_week(Index monday, const double* days) {
-  double product = 1, cases = 0;
-  int positive = 0;
-  for (int day = 0; day < 7; ++day) {
-    cases += days[day];
-    product *= days[day] > 0 ? days[day] : 1;
-    positive += days[day] > 0 ? 1 : 0;
-  }
-  if (positive == 0) return {static_cast<double>(monday), kNaN, 0};
-  // One logarithm serves the whole week, unless the product has left the range of a double.
-  double logs = std::log(product);
-  if (!std::isnormal(product)) {
-    logs = 0;
-    for (int day = 0; day < 7; ++day) logs += days[day] > 0 ? std::log(days[day]) : 0;
-  }
-  return {static_cast<double>(monday), std::exp(logs / positive) * (positive / kWeekDays), cases};
 }
 
 // The fewest days between two days with rows, or more than kLongestGap.
@@ -59,16 +41,25 @@ class Stretch {
 
   // A report that comes `days` after the one before.
   void add(double cases, Index days) {
-    if (days == 1 && zeros_ == 0 && cases > 0) {
-      cases_.push_back(cases);
-      return;
-    }
     cases_.resize(cases_.size() + days, 0.0);
-    zeros_ += days;
-    if (cases <= 0) return;
-    const Index spread = std::max(days, std::min(zeros_, kMostSpread));
-    std::fill(cases_.end() - spread, cases_.end(), cases / static_cast<double>(spread));
-    zeros_ = 0;
+    zeros_ = share_out(cases, days, zeros_ + days, cases_.data() + cases_.size());
+  }
+
+  // The same for the rise of `totals` after its first, on consecutive days.
+  void add_days(std::span<const double> totals) {
+    const Index days = std::ssize(totals) - 1;
+    cases_.resize(cases_.size() + days);
+    double* out = cases_.data() + cases_.size() - days;
+    Index zeros = zeros_;
+    for (Index day = 0; day < days; ++day) {
+      const double cases = totals[day + 1] - totals[day];
+      if (zeros == 0 && cases > 0) [[likely]] {
+        out[day] = cases;
+      } else {
+        zeros = share_out(cases, 1, zeros + 1, out + day + 1);
+      }
+    }
+    zeros_ = zeros;
   }
 
   void append_weeks(Index from_day, Index delay, std::vector<Week>& weeks,
@@ -77,14 +68,32 @@ class Stretch {
     const Index end = first_day_ + std::ssize(cases_) - (zeros_ < kMostSpread ? zeros_ : 0);
     Index day = std::max(first_day_, from_day);
     day += ((kFirstMonday + delay - day) % 7 + 7) % 7;
-    for (; day + 7 <= end; day += 7) {
-      const double* week = &cases_[day - first_day_];
-      weeks.push_back(summarise_week(day - delay, week));
-      if (days != nullptr) std::copy_n(week, 7, days->emplace_back().begin());
+    constexpr Index kBlock = 64;
+    double cases[kBlock], levels[kBlock], log_levels[kBlock];
+    while (day + 7 <= end) {
+      const Index count = std::min(kBlock, (end - day) / 7);
+      kernels().series->weekly_levels(&cases_[day - first_day_], count,
+                                      {cases, levels, log_levels});
+      weeks.resize(weeks.size() + count);
+      for (Index k = 0; Week& week : std::span(weeks).last(count)) {
+        week = {static_cast<double>(day - delay), levels[k], cases[k], log_levels[k]};
+        if (days != nullptr)
+          std::copy_n(&cases_[day - first_day_], 7, days->emplace_back().begin());
+        day += 7, ++k;
+      }
     }
   }
 
  private:
+  // Spreads a report of `days` over the last of the `zeros` empty days before `end`. Returns the
+  // number of empty days that are then at the end.
+  static Index share_out(double cases, Index days, Index zeros, double* end) {
+    if (cases <= 0) return zeros;
+    const Index spread = std::max(days, std::min(zeros, kMostSpread));
+    std::fill(end - spread, end, cases / static_cast<double>(spread));
+    return 0;
+  }
+
   Index first_day_ = 0;
   Index zeros_ = 0;  // days without cases, at the end
   std::vector<double> cases_;
@@ -125,6 +134,15 @@ std::vector<Week> gather_weeks(const Series& series, double delay, std::vector<W
     }
     begun = true;
     last_day = day;
+    if (next_day == day + 1) {
+      // A row that comes a day before the next is the last of its own day.
+      Index end = row + 1;
+      while (end + 1 < rows && series.time[end + 1] - series.time[end] == kDay) ++end;
+      stretch.add_days(series.confirmed.subspan(row, end - row));
+      last_day += end - row - 1;
+      next_day = last_day + 1;
+      row = end - 1;
+    }
     last_count = series.confirmed[row];
   }
   stretch.append_weeks(from_day, shift, weeks, days);

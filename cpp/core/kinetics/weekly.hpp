@@ -21,6 +21,7 @@ struct Week {
   double monday;
   double level;  // the geometric mean of cases a day; NaN if there were none
   double cases;
+  double log_level;
 };
 
 using WeekOfDays = std::array<double, 7>;  // cases, from Monday on

@@ -3,6 +3,7 @@
 
 #include "simd/series/output.hpp"
 #include "simd/series/rt.hpp"
+#include "simd/series/weeks.hpp"
 #include "simd/series/windows.hpp"
 
 namespace sirfast::SIRFAST_TARGET {
@@ -15,6 +16,7 @@ const SeriesKernels kSeriesKernels{
     .convolve = convolve,
     .posteriors = posteriors,
     .count_sharp_bends = count_sharp_bends,
+    .weekly_levels = weekly_levels,
 };
 
 }  // namespace sirfast::SIRFAST_TARGET

@@ -51,6 +51,14 @@ enum PosteriorColumn : std::uint8_t {
   kPosteriorColumns = kFirstQuantile + kQuantiles
 };
 
+// By week. A level is the geometric mean of the days with cases, times their share of the week. It
+// is NaN where there are none.
+struct WeeklyLevels {
+  double* cases;
+  double* levels;
+  double* log_levels;
+};
+
 // With `is_large`, a kernel writes a result that is too large for the cache straight to memory.
 struct SeriesKernels {
   void (*copy_dates)(const std::int64_t* dates, Index rows, std::int64_t* column, bool is_large);
@@ -71,6 +79,8 @@ struct SeriesKernels {
   // relative change. Counts those that lie over 2 SDs from the mean of their two neighbours'.
   // Overwrites both arrays.
   Index (*count_sharp_bends)(double* sums, double* differences, Index count);
+
+  void (*weekly_levels)(const double* days, Index weeks, const WeeklyLevels&);
 };
 
 }  // namespace sirfast

@@ -40,11 +40,12 @@ class Rates:
         found = _core.kinetics(scanned.panel, self.delay_days, (pairs, ranges), scanned.threads)
         weekly, legs, outline = found["weekly"], found["phases"], found["outline"]
         areas = areas_of(self.area, scanned)
+        _add_intervals(legs)
+        summary: dict[str, Any] = self._rates(legs, len(areas))
         if self.area is not None:
             weekly["level"] /= areas[weekly["position"]]
-        _add_intervals(legs)
-
-        summary: dict[str, Any] = self._rates(legs, len(areas))
+            for name in _LEVELS:
+                legs[name] /= areas[legs["position"]]
         summary |= {
             "steady_log10": outline["steady_log10"] - np.log10(areas),
             **{name: outline[name] for name in ("steady_sd", "steady_start", "steady_weeks")},
@@ -54,14 +55,16 @@ class Rates:
         return {
             "summary": pd.DataFrame(summary, index=scanned.index, copy=False),
             "weekly": scanned.frame(weekly),
-            "phases": scanned.frame(_phases(legs, areas, summary["herd_threshold"])),
+            "phases": scanned.frame(_phases(legs, summary["herd_threshold"])),
         }
 
     def _rates(self, legs: _Columns, regions: int) -> _Columns:
+        is_rate = legs["rate"] > 0
+        chosen = {role: np.flatnonzero((legs["role"] == role) & is_rate) for role in _ROLES}
+
         def of_role(role: int, values: NDArray[np.float64]) -> NDArray[np.float64]:
-            chosen = (legs["role"] == role) & (legs["rate"] > 0)
             result = np.full(regions, np.nan)
-            result[legs["position"][chosen]] = values[chosen]
+            result[legs["position"][chosen[role]]] = values[chosen[role]]
             return result
 
         columns = {
@@ -90,11 +93,9 @@ def _add_intervals(legs: _Columns) -> None:
             legs["time_weeks" + bound] = np.where(rate <= 0, np.inf, np.log(2) / rate)
 
 
-def _phases(
-    legs: _Columns, areas: NDArray[np.float64], thresholds: NDArray[np.float64]
-) -> dict[str, Any]:
+def _phases(legs: _Columns, thresholds: NDArray[np.float64]) -> dict[str, Any]:
     position = legs["position"]
-    counts = np.bincount(position, minlength=len(areas))
+    counts = np.bincount(position, minlength=len(thresholds))
     return {
         "position": position,
         "leg": np.arange(len(position)) - (counts.cumsum() - counts)[position] + 1,
@@ -103,7 +104,7 @@ def _phases(
         **{
             name + bound: legs[name + bound] for name in ("rate", "time_weeks") for bound in _BOUNDS
         },
-        **{name: legs[name] / areas[position] for name in _LEVELS},
+        **{name: legs[name] for name in _LEVELS},
         "ongoing": legs["ongoing"].astype(bool),
         "coverage": legs["coverage"],
         "herd_threshold": thresholds[position],

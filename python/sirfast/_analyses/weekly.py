@@ -32,8 +32,11 @@ def t_quantiles(freedom: NDArray[Any]) -> NDArray[np.float64]:
     """Half the width of a 95% interval in standard errors; NaN without a degree of freedom."""
     from scipy.special import stdtrit
 
-    distinct, places = np.unique(freedom, return_inverse=True)
-    return np.where(distinct > 0, stdtrit(np.maximum(distinct, 1), 0.975), np.nan)[places]
+    places = freedom.clip(0)
+    distinct = np.flatnonzero(np.bincount(places)[1:]) + 1
+    quantiles = np.full(places.max(initial=0) + 1, np.nan)
+    quantiles[distinct] = stdtrit(distinct, 0.975)
+    return quantiles.take(places)
 
 
 def status_line(status: "pd.Series[Any]") -> str:
