@@ -1,6 +1,9 @@
-#include "bindings/bindings.hpp"
+#include "bindings/periods.hpp"
+
+#include <memory>
+
 #include "core/periods/cells.hpp"
-#include "core/periods/incidence.hpp"
+#include "core/periods/tabulation.hpp"
 
 namespace sirfast::bindings {
 namespace {
@@ -17,87 +20,90 @@ py::tuple cells_of(const Array<std::int32_t>& codes, const Array<std::int64_t>& 
   return py::make_tuple(cell_of_row, to_array(cells.first_row), to_array(cells.rows));
 }
 
-// Several series' rows, one after another, and the periods that each series spans.
-class Periods {
- public:
-  Periods(const Array<Index>& row_starts, const Array<std::int64_t>& seconds, int own, int period,
-          Index week_end)
-      : seconds_(seconds) {
-    constexpr Index kFurthest = Index{3'000'000} * 86'400;  // about the year 10,000
-    for (Index i = 0; i + 1 < row_starts.size(); ++i) {
-      const Index first = row_starts.data()[i], last = row_starts.data()[i + 1];
-      if (first < 0 || last <= first || last > seconds.size())
-        throw py::index_error("no such rows");
-      const periods::Reports reports{to_span(seconds_).subspan(first, last - first),
-                                     periods::Period(own)};
-      if (!std::ranges::is_sorted(reports.seconds) || reports.seconds.front() < -kFurthest ||
-          reports.seconds.back() > kFurthest) {
-        throw py::value_error("the times must be in order, and within the calendar");
-      }
-      const periods::Calendar calendar = reports.calendar(periods::Period(period), week_end);
-      const Index number = reports.number(calendar, 0);
-      series_.push_back({reports, calendar, first, number});
-      starts_.push_back(starts_.back() + reports.number(calendar, last - first - 1) - number + 1);
-    }
+std::unique_ptr<periods::Tabulation> tabulate(const Panel& panel, int threads) {
+  return run_released(threads, [&](const Workers& workers) {
+    return std::make_unique<periods::Tabulation>(panel, workers);
+  });
+}
+
+int own_period(const Array<Index>& tallies) {
+  periods::StepTallies steps;
+  if (tallies.size() != std::ssize(steps)) throw py::value_error("wrong number of tallies");
+  std::ranges::copy(to_span(tallies), steps.begin());
+  return static_cast<int>(periods::own_period(steps));
+}
+
+// Each measure is (its name in the result, its column, its kind, the column of new counts or "").
+py::dict write_periods(const periods::Tabulation& tabulation, const py::list& measures,
+                       bool as_reported, int threads) {
+  py::dict columns;
+  const Index rows = tabulation.starts().back(), regions = std::ssize(tabulation.starts()) - 1;
+  std::vector<periods::Tabulated> wanted;
+  for (const py::handle measure : measures) {
+    const auto [name, column, kind, new_column] =
+        measure.cast<std::tuple<std::string, std::string, std::uint8_t, std::string>>();
+    wanted.push_back(
+        {column, periods::Kind{kind}, new_column, add_column<double>(columns, name.c_str(), rows)});
   }
+  const periods::PeriodColumns out{add_column<std::int32_t>(columns, "day", rows),
+                                   add_column<std::int32_t>(columns, "length", rows),
+                                   add_column<std::int32_t>(columns, "days", rows),
+                                   add_column<Index>(columns, "bridged_gaps", regions),
+                                   add_column<Index>(columns, "unknown_gaps", regions),
+                                   add_column<bool>(columns, "has_zero", regions)};
+  run_released(threads, [&](const Workers& workers) {
+    tabulation.write(wanted, as_reported, out, workers);
+  });
+  return columns;
+}
 
-  py::array starts() const { return to_array(starts_); }
-
-  // Each period's last day and its length.
-  py::tuple days() const {
-    py::array_t<std::int32_t> last_days(starts_.back()), lengths(starts_.back());
-    std::int32_t *last_day = last_days.mutable_data(), *length = lengths.mutable_data();
-    for (std::size_t i = 0; i < series_.size(); ++i) {
-      for (Index place = starts_[i]; place < starts_[i + 1]; ++place) {
-        const Index number = series_[i].first_number + place - starts_[i];
-        last_day[place] = static_cast<std::int32_t>(series_[i].calendar.last_day(number));
-        length[place] = static_cast<std::int32_t>(series_[i].calendar.length(number));
-      }
-    }
-    return py::make_tuple(last_days, lengths);
-  }
-
-  py::tuple add(const Array<double>& values, bool is_cumulative) const {
-    if (values.size() != seconds_.size()) throw py::value_error("each row needs a value");
-    py::array_t<double> counts(starts_.back());
-    py::array_t<std::int32_t> days(starts_.back());
-    const std::span all_counts(counts.mutable_data(), starts_.back());
-    const std::span all_days(days.mutable_data(), starts_.back());
-    run_released(1, [&](const Workers&) {
-      for (std::size_t i = 0; i < series_.size(); ++i) {
-        const One& one = series_[i];
-        const Index size = starts_[i + 1] - starts_[i];
-        add_by_period(one.reports, one.calendar,
-                      to_span(values).subspan(one.first_row, one.reports.seconds.size()),
-                      is_cumulative, all_counts.subspan(starts_[i], size),
-                      all_days.subspan(starts_[i], size));
-      }
+py::array_t<double> sums_of_series(const HeldPeriodPanel& held, int threads) {
+  py::array_t<double> sums(held.panel().size());
+  double* out = sums.mutable_data();
+  run_released(threads, [&](const Workers& workers) {
+    held.panel().for_each(workers, [&](const periods::PeriodSeries& series, int) {
+      double sum = 0;
+      for (const double value : series.values) sum += std::isnan(value) ? 0 : value;
+      out[series.position] = sum;
     });
-    return py::make_tuple(counts, days);
-  }
-
- private:
-  struct One {
-    periods::Reports reports;
-    periods::Calendar calendar;
-    Index first_row;
-    Index first_number;
-  };
-  Array<std::int64_t> seconds_;
-  std::vector<One> series_;
-  std::vector<Index> starts_{0};
-};
+  });
+  return sums;
+}
 
 }  // namespace
 
+HeldPeriodPanel::HeldPeriodPanel(const Array<Index>& starts, const Array<std::int32_t>& last_day,
+                                 const Array<std::int32_t>& days, const Array<std::int32_t>& length,
+                                 const Array<double>& values)
+    : owners_(py::make_tuple(starts, last_day, days, length, values)),
+      panel_{to_span(starts), to_span(last_day), to_span(days), to_span(length), to_span(values)} {
+  const Index rows = values.size();
+  if (starts.size() == 0 || panel_.starts.front() != 0 || panel_.starts.back() != rows ||
+      !std::ranges::is_sorted(panel_.starts) || last_day.size() != rows || days.size() != rows ||
+      length.size() != rows) {
+    throw py::value_error("the columns of a panel must have the rows that its starts say");
+  }
+}
+
 void bind_periods(py::module_& module) {
   module.def("cells", cells_of, "codes"_a, "ticks"_a, "ticks_per_day"_a, "by_row"_a);
-  py::class_<Periods>(module, "Periods", py::is_final())
-      .def(py::init<const Array<Index>&, const Array<std::int64_t>&, int, int, Index>(),
-           "row_starts"_a, "seconds"_a, "own"_a, "period"_a, "week_end"_a)
-      .def("starts", &Periods::starts)
-      .def("days", &Periods::days)
-      .def("add", &Periods::add, "values"_a, "is_cumulative"_a);
+  module.def("own_period", own_period, "steps"_a);
+  py::class_<periods::Tabulation>(module, "Tabulation", py::is_final())
+      .def(py::init(&tabulate), "panel"_a, "threads"_a, py::keep_alive<1, 2>())
+      .def("steps", [](const periods::Tabulation& self) { return to_array(self.steps()); })
+      .def(
+          "lay_out",
+          [](periods::Tabulation& self, std::uint8_t own, std::uint8_t period, Index week_end) {
+            self.lay_out(periods::Period{own}, periods::Period{period}, week_end);
+            return to_array(self.starts());
+          },
+          "own"_a, "period"_a, "week_end"_a)
+      .def("write", write_periods, "measures"_a, "as_reported"_a, "threads"_a);
+  py::class_<HeldPeriodPanel>(module, "PeriodPanel", py::is_final())
+      .def(py::init<const Array<Index>&, const Array<std::int32_t>&, const Array<std::int32_t>&,
+                    const Array<std::int32_t>&, const Array<double>&>(),
+           "starts"_a, "day"_a, "days"_a, "length"_a, "values"_a)
+      .def("sums", sums_of_series, "threads"_a);
 }
 
 }  // namespace sirfast::bindings

@@ -1,8 +1,10 @@
 #include <map>
+#include <numeric>
 #include <random>
 
 #include "core/periods/cells.hpp"
 #include "core/periods/incidence.hpp"
+#include "core/periods/panel.hpp"
 #include "core/table/iso_dates.hpp"
 #include "core/table/names.hpp"
 #include "tests/check.hpp"
@@ -33,25 +35,64 @@ TEST(cells_are_those_of_a_map_however_thinly_the_days_are_spread) {
   }
 }
 
-TEST(periods_keep_every_new_count) {
-  using periods::Period;
+// The figures of one measure, from the first row's period to the last row's.
+std::vector<double> by_period(periods::Kind kind, const std::vector<double>& time,
+                              const std::vector<double>& cells, periods::Extent extent) {
+  const auto number = [&](double own) {
+    return extent.calendar.number(periods::day_of(own) - extent.days_late());
+  };
+  extent.first = number(time.front());
+  extent.size = number(time.back()) - extent.first + 1;
+  periods::Counter counter;
+  counter.assign(time, extent);
+  std::vector<double> figures(extent.size);
+  std::vector<std::int32_t> days(extent.size);
+  counter.count(kind, cells, {}, figures.data(), days.data());
+  return figures;
+}
+
+TEST(periods_keep_every_count_and_never_add_up_a_level) {
+  using periods::Kind, periods::Period;
   std::mt19937 random(2);  // NOLINT(bugprone-random-generator-seed): the test must repeat
+  const auto sum = [](const std::vector<double>& figures) {
+    double total = 0;
+    for (const double figure : figures) total += std::isnan(figure) ? 0 : figure;
+    return total;
+  };
   for (const Period own : {Period::day, Period::week, Period::month}) {
     for (const Period period : {own, Period::month}) {
-      std::vector<std::int64_t> seconds{-86'400'000};
-      while (seconds.size() < 200)
-        seconds.push_back(seconds.back() + 1 + static_cast<Index>(random() % 2'000'000));
-      const periods::Reports reports{seconds, own};
-      const periods::Calendar calendar = reports.calendar(period, 3);
-      const Index size = reports.number(calendar, 199) - reports.number(calendar, 0) + 1;
-      std::vector<double> counts(size);
-      std::vector<std::int32_t> days(size);
-      add_by_period(reports, calendar, std::vector<double>(200, 2), false, counts, days);
-      double total = 0;
-      for (const double count : counts) total += std::isnan(count) ? 0 : count;
-      CHECK(total == 400);
+      std::vector<double> time{-86'400'000}, totals{5};
+      while (time.size() < 200) {
+        time.push_back(time.back() + 1 + static_cast<double>(random() % 2'000'000));
+        totals.push_back(totals.back() + 2);
+      }
+      const std::vector<double> twos(200, 2);
+      const periods::Extent extent{{period, 3}, own};
+      CHECK(sum(by_period(Kind::count, time, twos, extent)) == 400);
+      CHECK(sum(by_period(Kind::total, time, totals, extent)) == 398);
+      for (const double mean : by_period(Kind::level, time, twos, extent))
+        CHECK(std::isnan(mean) || mean == 2);
     }
   }
+}
+
+TEST(a_panel_of_periods_gives_each_series_once_alone_or_in_its_pool) {
+  const std::vector<Index> starts{0, 2, 2, 5}, pool_starts{0, 2, 3}, members{2, 0, 1};
+  const std::vector<std::int32_t> days(5, 7);
+  const std::vector<double> values{1, 2, 10, 20, 30};
+  const periods::PeriodPanel panel{starts, days, days, days, values};
+  const Workers workers{2};
+  const auto sum = [](const periods::PeriodSeries& series) {
+    return std::accumulate(series.values.begin(), series.values.end(), 0.0);
+  };
+  std::vector<double> alone(3), pooled(2);
+  panel.for_each(
+      workers, [&](const auto& series, int) { alone[series.position] += sum(series); }, 1);
+  panel.for_each_pool({pool_starts, members}, workers, [&](Index pool, auto own, const Workers*) {
+    for (const periods::PeriodSeries& series : own) pooled[pool] += sum(series);
+  });
+  CHECK(alone == std::vector<double>({3, 0, 60}));
+  CHECK(pooled == std::vector<double>({63, 0}));
 }
 
 // Texts in buffers no larger than they must be.

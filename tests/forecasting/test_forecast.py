@@ -31,7 +31,7 @@ def test_the_intervals_hold_their_share_of_unseen_epidemics(size, pool):
     assert 0.86 < held(summary, truth, 90) < 0.97
 
 
-@may_warn_of("look incomplete", "negative")
+@may_warn_of("Doubtful data", "look incomplete", "negative")
 @pytest.mark.parametrize("period", ["week", "day"])
 def test_quantiles_are_ordered_whole_and_not_negative_whatever_the_counts(period):
     random = np.random.default_rng(1)
@@ -59,7 +59,7 @@ def test_zeros_and_small_counts_stay_small():
     assert summary["upper_90"].between(1, 12).all()
 
 
-@may_warn_of("look incomplete")
+@may_warn_of("backlog", "count_decreased", "look incomplete")
 @pytest.mark.parametrize("last", [[10_000], [0], [0, 2000], [10_000, 1000], [-300]])
 def test_a_backlog_or_a_missed_report_is_not_carried_on(last):
     summary = sirfast.forecast(tidy(np.r_[noisy(np.full(40, 1000)), last])).summary
@@ -68,6 +68,7 @@ def test_a_backlog_or_a_missed_report_is_not_carried_on(last):
     assert (summary["upper_90"] > 1000).all()
 
 
+@may_warn_of("backlog")
 def test_a_season_is_foreseen_before_it_starts():
     weeks = np.arange(52 * 5 + 4)
     mean = 50 + 2000 * (weeks % 52 < 8)
@@ -84,6 +85,7 @@ def test_months_are_forecast_as_months_with_their_season():
     np.testing.assert_allclose(result.summary["median"], mean[72:], rtol=0.25)
 
 
+@may_warn_of("backlog")
 def test_days_keep_their_weekly_pattern_and_weeks_end_with_the_data():
     mean = np.tile([300, 200, 200, 200, 100, 0, 0], (50, 13))
     counts = noisy(mean)

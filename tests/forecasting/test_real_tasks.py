@@ -7,7 +7,7 @@ import pytest
 import sirfast
 from support import may_warn_of
 
-pytestmark = may_warn_of("look incomplete")
+pytestmark = may_warn_of("Doubtful data", "look incomplete")
 
 
 def load(shared, name, part):

@@ -1,65 +1,123 @@
 #include "core/periods/incidence.hpp"
 
 #include <algorithm>
-#include <array>
-#include <chrono>
-#include <cmath>
-
-#include "core/periods/cells.hpp"
 
 namespace sirfast::periods {
+namespace {
 
-Index Calendar::number(Index day) const {
-  if (period == Period::day) return day;
-  if (period == Period::week) return floor_divide(day - week_end + 6, 7);
-  const std::chrono::year_month_day date{std::chrono::sys_days{std::chrono::days{day}}};
-  return Index{static_cast<int>(date.year())} * 12 + static_cast<unsigned>(date.month()) - 1;
+bool is_possible_total(double cell) { return cell >= 0 && cell < kInfinity; }
+bool is_possible_population(double cell) { return cell > 0 && cell < kInfinity; }
+
+// The last row from `first` up to `end` whose cell passes the test, or -1.
+template <class Test>
+Index last_row_with(const Test& test, std::span<const double> cells, Index first, Index end) {
+  while (end > first) {
+    if (test(cells[--end])) return end;
+  }
+  return -1;
 }
 
-Index Calendar::last_day(Index number) const {
-  if (period == Period::day) return number;
-  if (period == Period::week) return week_end + 7 * number;
-  const Index year = floor_divide(number, 12);
-  const std::chrono::month month{static_cast<unsigned>(number - 12 * year + 1)};
-  const std::chrono::sys_days last{std::chrono::year{static_cast<int>(year)} / month /
-                                   std::chrono::last};
-  return last.time_since_epoch().count();
+}  // namespace
+
+void Counter::assign(std::span<const double> time, const Extent& extent) {
+  time_ = time;
+  extent_ = extent;
+  last_days_.resize(extent.size + 1);
+  end_rows_.resize(extent.size + 1);
+  const Index rows = std::ssize(time);
+  Index row = 0, usual = 0;
+  for (Index at = 0; at <= extent.size; ++at) {
+    last_days_[at] = extent.calendar.last_day(extent.first + at - 1);
+    const double end = static_cast<double>(last_days_[at] + 1 + extent.days_late()) * kDay;
+    // Most periods have as many rows as the one before.
+    const Index first = row;
+    if (usual > 0 && row + usual <= rows && time[row + usual - 1] < end) row += usual;
+    while (row < rows && time[row] < end) ++row;
+    usual = row - first;
+    end_rows_[at] = row;
+  }
 }
 
-Index Reports::day(Index row) const { return floor_divide(seconds[row], static_cast<Index>(kDay)); }
-
-Calendar Reports::calendar(Period period, Index week_end) const {
-  if (own != Period::week) return {period, week_end};
-  std::array<Index, 7> uses{};
-  for (Index row = 0; row < std::ssize(seconds); ++row)
-    ++uses[day(row) - 7 * floor_divide(day(row), 7)];
-  return {period, std::ranges::max_element(uses) - uses.begin()};
+void Counter::write_days(std::int32_t* last_days, std::int32_t* lengths) const {
+  for (Index at = 0; at < extent_.size; ++at) {
+    last_days[at] = static_cast<std::int32_t>(last_days_[at + 1]);
+    lengths[at] = static_cast<std::int32_t>(last_days_[at + 1] - last_days_[at]);
+  }
 }
 
-Index Reports::number(const Calendar& calendar, Index row) const {
-  const bool is_weekly = own == Period::week && calendar.period == Period::week;
-  return calendar.number(day(row) - (is_weekly ? 3 : 0));
+void Counter::count(Kind kind, std::span<const double> cells, std::span<const double> new_cells,
+                    double* figures, std::int32_t* days) const {
+  if (kind == Kind::total) return count_rises(cells, new_cells, figures, days);
+  if (kind != Kind::population) return count_rows(kind == Kind::count, cells, figures, days);
+  carry(cells, figures);
+  std::fill_n(days, extent_.size, 0);
 }
 
-void add_by_period(const Reports& reports, const Calendar& calendar, std::span<const double> values,
-                   bool is_cumulative, std::span<double> counts, std::span<std::int32_t> days) {
-  std::ranges::fill(counts, kNaN);
-  std::ranges::fill(days, 0);
-  const Calendar own{reports.own};
-  const Index first = reports.number(calendar, 0);
-  Index previous = -1;  // the last row that had a count
-  for (Index row = 0; row < std::ssize(values); ++row) {
-    const bool is_repeat = row > 0 && reports.seconds[row] == reports.seconds[row - 1];
-    if (is_repeat || !std::isfinite(values[row]) || (is_cumulative && values[row] < 0)) continue;
-    const Index before = previous, day = reports.day(row);
-    previous = row;
-    if (is_cumulative && before < 0) continue;
-    const bool is_same_day = before >= 0 && reports.day(before) == day;
-    const Index own_days = is_same_day ? 0 : own.length(own.number(day));
-    const Index place = reports.number(calendar, row) - first;
-    const double count = values[row] - (is_cumulative ? values[before] : 0);
-    counts[place] = std::isnan(counts[place]) ? count : counts[place] + count;
-    days[place] += static_cast<std::int32_t>(is_cumulative ? day - reports.day(before) : own_days);
+Index Counter::own_days(Index day) const {
+  if (extent_.own != Period::month) return extent_.own == Period::day ? 1 : 7;
+  const Calendar months{Period::month};
+  return months.length(months.number(day));
+}
+
+void Counter::count_rises(std::span<const double> cells, std::span<const double> new_cells,
+                          double* figures, std::int32_t* days) const {
+  Index first = last_row_with(is_possible_total, cells, 0, end_rows_[0]);
+  bool starts_from_zero = false;
+  if (first < 0) {
+    first = std::ranges::find_if(cells, is_possible_total) - cells.begin();
+    starts_from_zero = first < std::ssize(new_cells) && new_cells[first] == cells[first];
+  }
+  // The total that the next rise starts from, and its day.
+  double total = 0;
+  Index day = 0;
+  if (first < std::ssize(cells)) {
+    total = starts_from_zero ? 0 : cells[first];
+    day = day_of(time_[first]);
+    if (starts_from_zero) day -= own_days(day);
+  }
+  const Index first_rise = starts_from_zero ? first : first + 1;
+  for (Index at = 0; at < extent_.size; ++at) {
+    const Index row = last_row_with(is_possible_total, cells, std::max(first_rise, end_rows_[at]),
+                                    end_rows_[at + 1]);
+    if (row < 0) {
+      figures[at] = kNaN;
+      days[at] = 0;
+      continue;
+    }
+    const Index today = day_of(time_[row]);
+    figures[at] = cells[row] - total;
+    days[at] = static_cast<std::int32_t>(today - day);
+    total = cells[row];
+    day = today;
+  }
+}
+
+void Counter::count_rows(bool adds_up, std::span<const double> cells, double* figures,
+                         std::int32_t* days) const {
+  for (Index at = 0; at < extent_.size; ++at) {
+    double sum = 0;
+    Index known = 0, covered = 0, latest_day = std::numeric_limits<Index>::min();
+    for (Index row = end_rows_[at]; row < end_rows_[at + 1]; ++row) {
+      if (!std::isfinite(cells[row]) || (!adds_up && cells[row] < 0)) continue;
+      sum += cells[row];
+      ++known;
+      const Index day = day_of(time_[row]);
+      if (day != latest_day) covered += own_days(day);
+      latest_day = day;
+    }
+    figures[at] = known == 0 ? kNaN : adds_up ? sum : sum / static_cast<double>(known);
+    days[at] = static_cast<std::int32_t>(covered);
+  }
+}
+
+void Counter::carry(std::span<const double> cells, double* figures) const {
+  const auto first = std::ranges::find_if(cells, is_possible_population);
+  double latest = first == cells.end() ? kNaN : *first;
+  for (Index at = 0; at < extent_.size; ++at) {
+    const Index row = last_row_with(is_possible_population, cells, at == 0 ? 0 : end_rows_[at],
+                                    end_rows_[at + 1]);
+    if (row >= 0) latest = cells[row];
+    figures[at] = latest;
   }
 }
 

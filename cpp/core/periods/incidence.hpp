@@ -1,41 +1,60 @@
-// New counts by day, week or month, from cumulative or new counts.
+// One series' measures by day, week or month.
 #pragma once
 
 #include <cstdint>
 #include <span>
+#include <vector>
 
-#include "core/basics.hpp"
+#include "core/periods/calendar.hpp"
 
 namespace sirfast::periods {
 
-enum class Period : std::uint8_t { day, week, month };
-
-// Numbers the periods consecutively. Days are counted from 1970.
-struct Calendar {
-  Period period = Period::day;
-  Index week_end = 0;  // any day on which a week ends
-
-  Index number(Index day) const;
-  Index last_day(Index number) const;
-  Index length(Index number) const { return last_day(number) - last_day(number - 1); }
+// How the rows of a period make its one figure.
+enum class Kind : std::uint8_t {
+  total,  // cumulative: the rise counts when it is reported, and covers the days since the last
+  count,  // each row's own: their sum
+  level,  // a share or a measurement, which is never added up: their mean
+  population,  // the latest that is positive, or before that the first
 };
 
-// One series' rows, in order of time. A row with the time of the one before is a repeat.
-struct Reports {
-  std::span<const std::int64_t> seconds;
-  Period own = Period::day;  // what a row of new counts covers
+// The periods of one series.
+struct Extent {
+  Calendar calendar;
+  Period own = Period::day;  // what a row covers
+  Index first = 0;           // the number of the first period
+  Index size = 0;
 
-  // Weekly rows keep their own weeks, which end on their commonest weekday. Others' end on
-  // `week_end`.
-  Calendar calendar(Period period, Index week_end) const;
-  // The period that a row counts in. A weekly row that is a few days off goes to the nearest week.
-  Index number(const Calendar& calendar, Index row) const;
-  Index day(Index row) const;
+  // A weekly row that is a few days off counts in the nearest week.
+  Index days_late() const { return own == Period::week && calendar.period == Period::week ? 3 : 0; }
 };
 
-// Writes each period's count, or NaN, and the days that it covers, from the first row's period to
-// the last row's. A rise in a total counts when it is reported, and covers the days since the last.
-void add_by_period(const Reports& reports, const Calendar& calendar, std::span<const double> values,
-                   bool is_cumulative, std::span<double> counts, std::span<std::int32_t> days);
+// Finds each period's rows once, and then serves any number of measures.
+class Counter {
+ public:
+  // The times rise, and must outlive the calls of `count`. Rows may come before the first period.
+  void assign(std::span<const double> time, const Extent& extent);
+
+  // Each period's last day and length.
+  void write_days(std::int32_t* last_days, std::int32_t* lengths) const;
+
+  // Writes each period's figure, or NaN, and the days that it covers. Totals may have `new_cells`
+  // beside them, which tell whether the first is all its own row's.
+  void count(Kind kind, std::span<const double> cells, std::span<const double> new_cells,
+             double* figures, std::int32_t* days) const;
+
+ private:
+  void count_rises(std::span<const double> cells, std::span<const double> new_cells,
+                   double* figures, std::int32_t* days) const;
+  void count_rows(bool adds_up, std::span<const double> cells, double* figures,
+                  std::int32_t* days) const;
+  void carry(std::span<const double> cells, double* figures) const;
+  Index own_days(Index day) const;
+
+  std::span<const double> time_;
+  Extent extent_;
+  // Both start with the period before the first.
+  std::vector<Index> last_days_;
+  std::vector<Index> end_rows_;
+};
 
 }  // namespace sirfast::periods

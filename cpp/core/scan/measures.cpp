@@ -38,6 +38,16 @@ bool is_faultless(const Scan& scan, RegionId region) {
   return !scan.was_sorted(region) && scan.rows_of(region) == scan.chosen(region).history.rows;
 }
 
+bool are_running_sums(std::span<const double> totals, std::span<const double> new_counts) {
+  double sum = 0;
+  for (std::size_t row = 0; row < new_counts.size(); ++row) {
+    if (!std::isfinite(totals[row]) && !std::isfinite(new_counts[row])) continue;
+    sum += new_counts[row];
+    if (!(std::abs(totals[row] - sum) <= 1e-12 * std::abs(sum))) return false;
+  }
+  return !new_counts.empty();
+}
+
 MeasureReader::MeasureReader(const Scan& scan, const Layout& layout,
                              std::span<const std::string> names)
     : scan_(scan), layout_(layout) {

@@ -18,6 +18,11 @@ struct ConflictingMeasure : std::runtime_error {
 // Whether the table has the region's rows in order, and the scan could use them all.
 bool is_faultless(const Scan& scan, RegionId region);
 
+// Whether the totals are just the running sum of the new counts, with the same blanks. If so they
+// tell nothing more, and the new counts are used: a row after a gap then covers only its own
+// period.
+bool are_running_sums(std::span<const double> totals, std::span<const double> new_counts);
+
 // A region's dated rows up to the end, once each and in order of time.
 struct MeasuredRows {
   std::vector<double> time;

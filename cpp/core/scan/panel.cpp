@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <array>
-#include <utility>
 
-#include "core/scan/measures.hpp"
+#include "core/scan/side_counts.hpp"
 #include "core/table/cells.hpp"
 
 namespace sirfast {
@@ -81,32 +80,9 @@ double number_at(const Numbers& column, Index row) {
 
 struct alignas(64) Worker {
   Reader reader;
-  MeasureReader measures;
+  SideCounts side_counts;
   std::array<Collector, kMaxBundleWidth> lanes = {};
-  std::vector<double> imported = {};
 };
-
-// The measure that has the table's imported cases, if there is one.
-std::vector<std::string> imported_measure(const Table& table) {
-  for (const char* name : {"imported", "new_imported"}) {
-    if (!table.empty() && table.front().measure(name) != nullptr) return {name};
-  }
-  return {};
-}
-
-// The imported cases of each of the `usable` times. A blank or impossible cell adds none.
-void own_imported(const MeasuredRows& rows, bool are_totals, std::span<const double> usable,
-                  std::vector<double>& own) {
-  own.assign(usable.size(), 0);
-  double total = 0;
-  for (std::size_t row = 0, at = 0; row < rows.time.size() && at < usable.size(); ++row) {
-    if (rows.time[row] != usable[at]) continue;
-    const double cell = rows.cells[0][row];
-    if (std::isfinite(cell) && (cell >= 0 || !are_totals))
-      own[at] = are_totals ? cell - std::exchange(total, cell) : cell;
-    ++at;
-  }
-}
 
 }  // namespace
 
@@ -241,10 +217,8 @@ void Panel::read(const std::function<bool(Index)>& wanted, const Workers& worker
                  const std::function<void(const Series&)>& analyse, Index rows_per_task) const {
   std::vector<Worker> states;
   states.reserve(workers.threads);
-  const std::vector<std::string> imported = imported_measure(layout_.table());
   for (int i = 0; i < workers.threads; ++i) {
-    states.push_back(
-        {Reader(layout_.table(), rules().whole_days), MeasureReader(scan_, layout_, imported)});
+    states.push_back({Reader(layout_.table(), rules().whole_days), SideCounts(scan_, layout_)});
   }
 
   layout_.visit(bundles_of(wanted), workers, rows_per_task, [&](const Bundle& bundle, int worker) {
@@ -263,7 +237,7 @@ void Panel::read(const std::function<bool(Index)>& wanted, const Workers& worker
                           return true;
                         });
     }
-    if (!imported.empty()) state.measures.read(bundle);
+    state.side_counts.read(bundle);
     for (int lane = 0; lane < bundle.width; ++lane) {
       Collector& collector = state.lanes[lane];
       if (scan_.was_sorted(region(lane))) {
@@ -277,11 +251,7 @@ void Panel::read(const std::function<bool(Index)>& wanted, const Workers& worker
       const Index position = position_[region(lane)];
       Series series =
           collector.series(position, worker, track(position), rules(), starts_from_zero(position));
-      if (!imported.empty()) {
-        own_imported(state.measures.rows(lane), imported[0] == "imported", series.time,
-                     state.imported);
-        series.imported = state.imported;
-      }
+      state.side_counts.add_to(series, lane);
       analyse(series);
     }
   });

@@ -91,7 +91,10 @@ def open_table(data: Data, request: Request, needs: Needs) -> Plan:
     else:
         options = replace(request.options, totals=totals, workers=request.workers)
         # Only the whole-history fits can do without a second look at the rows.
-        counts = read_counts(data, options, Wanted(optional, one_pass=needs.fits))
+        wanted = Wanted(
+            [*optional, *needs.measures], one_pass=needs.fits, whole=bool(needs.measures)
+        )
+        counts = read_counts(data, options, wanted)
     if isinstance(counts.source, DaskFrame):  # no worker sees the names of all regions
         counts = without_totals(counts)
     populations = None

@@ -34,10 +34,12 @@ class Needs:
 
     removals: bool = False
     vaccinated: bool = False
-    imported: bool = False  # a scan reads them only if it reads no removals
+    imported: bool = False
     population: bool = False
     totals: bool = False  # whether it keeps regions such as World, to mark them
     fits: bool = False  # whether the scan itself gathers the whole-history fits
+    # Read by name, with no say in which rows are usable, so one scan serves for any of them.
+    measures: Sequence[str] = field(default=(), compare=False)
 
     @property
     def parts(self) -> list[str]:
