@@ -1,10 +1,11 @@
 // The scan, its batches and the panel: what every analysis stands on.
+#include "bindings/scan.hpp"
+
 #include <algorithm>
 #include <memory>
 #include <string>
 
 #include "bindings/views.hpp"
-#include "core/scan/findings.hpp"
 #include "core/scan/measures.hpp"
 #include "core/scan/panel.hpp"
 
@@ -12,11 +13,6 @@ namespace sirfast::bindings {
 namespace {
 
 using py::literals::operator""_a;
-
-struct Batch {
-  py::list owners;
-  std::unique_ptr<Layout> layout;
-};
 
 Batch make_batch(Scan& scan, const py::list& keys, const py::list& dates, Index ticks_per_day,
                  const py::list& numbers, int threads, const py::dict& measures,
@@ -115,14 +111,32 @@ py::tuple rows_by_region(const Batch& batch, const Array<RegionId>& regions) {
   return py::make_tuple(to_array(numbers), to_array(counts));
 }
 
-py::dict findings(const Scan& scan) {
-  const Findings found = list_findings(scan);
+py::array_t<RegionId> in_order_of_keys(const Scan& scan, const Array<RegionId>& regions) {
+  std::vector<RegionId> order(regions.data(), regions.data() + regions.size());
+  for (const RegionId region : order) {
+    if (region < 0 || region >= scan.regions().size()) throw py::index_error("no such region");
+  }
+  run_released(1, [&](const Workers&) { scan.regions().sort(order); });
+  return to_array(order);
+}
+
+py::array_t<double> last_confirmed(const Scan& scan) {
+  py::array_t<double> counts(std::ssize(scan.order()));
+  double* out = counts.mutable_data();
+  for (const RegionId region : scan.order()) {
+    const Track& track = scan.chosen(region);
+    *out++ = track.history.rows > 0 ? track.cleaner.edge().row.counts[kConfirmed] : kNaN;
+  }
+  return counts;
+}
+
+}  // namespace
+
+py::dict columns_of_findings(const Findings& found) {
   return py::dict("position"_a = to_array(found.position), "problem"_a = to_array(found.problem),
                   "rows"_a = to_array(found.rows),
                   "first_date"_a = to_array(found.first_date).attr("view")("M8[us]"));
 }
-
-}  // namespace
 
 void bind_scan(py::module_& module) {
   py::register_local_exception_translator([](std::exception_ptr thrown) {
@@ -205,7 +219,9 @@ void bind_scan(py::module_& module) {
            })
       .def("key_values", key_values, "column"_a, "regions"_a)
       .def("rows_of", rows_of, "regions"_a)
-      .def("findings", findings)
+      .def("sorted", in_order_of_keys, "regions"_a)
+      .def("last_confirmed", last_confirmed)
+      .def("findings", [](const Scan& scan) { return columns_of_findings(list_findings(scan)); })
       .def_property_readonly("regions", [](const Scan& scan) { return scan.regions().size(); })
       .def_property_readonly("saw_duplicate", &Scan::saw_duplicate)
       .def_property_readonly("saw_time_of_day", &Scan::saw_time_of_day);

@@ -1,7 +1,8 @@
 // The summary and the series of the rescaled SIR model.
 #include "bindings/rows.hpp"
+#include "bindings/scan.hpp"
+#include "core/sir/many_regions.hpp"
 #include "core/sir/series.hpp"
-#include "core/sir/summary.hpp"
 
 namespace sirfast::bindings {
 namespace {
@@ -19,9 +20,7 @@ StateOutputs add_state(py::dict& columns, Index rows) {
   return state;
 }
 
-py::dict summary(const Scan& scan, int threads) {
-  const Index rows = std::ssize(scan.order());
-  py::dict columns;
+SummaryColumns add_summary(py::dict& columns, Index rows) {
   py::array_t<double> moments({rows, Index{sizeof(Moments) / sizeof(double)}});
   columns["moments"] = moments;
   SummaryColumns out{
@@ -43,8 +42,32 @@ py::dict summary(const Scan& scan, int threads) {
   };
   for (int i = 0; i < kFitFigures; ++i)
     out.fit[i] = add_column<double>(columns, kFitNames[i], rows);
+  // The summary does not show these, so one array takes all three.
+  for (const char* name : {"infected_over_removed", "s1", "s2"}) columns.attr("pop")(name);
+  auto* unused = add_column<double>(columns, "unused", rows);
+  for (const int column : {kInfectedOverRemoved, kUpperRoot, kLowerRoot})
+    out.state.columns[column] = unused;
+  return out;
+}
+
+py::dict summary(const Scan& scan, int threads) {
+  py::dict columns;
+  const SummaryColumns out = add_summary(columns, std::ssize(scan.order()));
   run_released(threads, [&](const Workers& workers) { summarise(scan, workers, out); });
   return columns;
+}
+
+py::object summary_of_many(const Scan& scan, const Batch& batch, const Array<double>& populations,
+                           int threads) {
+  py::dict columns;
+  const SummaryColumns out = add_summary(columns, batch.layout->size());
+  py::array_t<RegionId> regions(batch.layout->size());
+  RegionId* places = regions.mutable_data();
+  const std::optional<Findings> found = run_released(threads, [&](const Workers& workers) {
+    return summarise_many(scan, *batch.layout, to_span(populations), workers, out, places);
+  });
+  if (!found) return py::none();
+  return py::make_tuple(columns, regions, columns_of_findings(*found));
 }
 
 py::dict pool(const Array<double>& regions) {
@@ -77,6 +100,7 @@ py::dict series(const Panel& panel, const Array<Index>& sizes, int threads, py::
 
 void bind_sir(py::module_& module) {
   module.def("summary", summary, "scan"_a, "threads"_a);
+  module.def("summary_of_many", summary_of_many, "scan"_a, "batch"_a, "populations"_a, "threads"_a);
   module.def("pool", pool, "moments"_a);
   module.def(
       "series_sizes", [](const Panel& panel) { return to_array(series_sizes(panel)); }, "panel"_a);

@@ -10,6 +10,15 @@
 
 namespace sirfast {
 
+// A hint that the byte `ahead` of this address will be read soon. That byte need not exist.
+inline void fetch_soon([[maybe_unused]] const void* address,
+                       [[maybe_unused]] std::size_t ahead = 0) {
+#ifdef __GNUC__
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not be moved out of its array
+  __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<std::uintptr_t>(address) + ahead));
+#endif
+}
+
 class HashIndex {
  public:
   std::int32_t size() const { return size_; }
@@ -20,11 +29,7 @@ class HashIndex {
   }
 
   // Starts to fetch what a look-up of this hash will need.
-  void prefetch([[maybe_unused]] std::uint32_t hash) const {
-#ifdef __GNUC__
-    __builtin_prefetch(&slots_[hash & (slots_.size() - 1)]);
-#endif
-  }
+  void prefetch(std::uint32_t hash) const { fetch_soon(&slots_[hash & (slots_.size() - 1)]); }
 
   // Nearly always the number of a known key with this hash; otherwise another, or -1. It takes no
   // branch.

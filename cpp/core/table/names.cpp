@@ -29,7 +29,7 @@ bool reduce(std::string_view name, std::string& letters) {
 
 bool are_plain_names(const Strings& names, Index count, const std::vector<std::string>& watched,
                      const std::vector<std::string>& beginnings) {
-  std::vector<std::size_t> hashes;
+  LargeVector<std::size_t> hashes;
   hashes.reserve(watched.size() + count);
   std::string letters;
   for (const std::string& word : watched) {
@@ -48,12 +48,13 @@ bool are_plain_names(const Strings& names, Index count, const std::vector<std::s
   // cost a careful look.
   HashIndex index;
   index.reserve(hashes.size());
-  std::vector<std::size_t> distinct;
-  distinct.reserve(hashes.size());
   for (std::size_t i = 0; i < hashes.size(); ++i) {
-    const auto is_same = [&](std::int32_t known) { return distinct[known] == hashes[i]; };
-    if (index.find_or_add(static_cast<std::uint32_t>(hashes[i]), is_same) == std::ssize(distinct)) {
-      distinct.push_back(hashes[i]);
+    constexpr std::size_t kAhead = 16;
+    if (i + kAhead < hashes.size()) index.prefetch(static_cast<std::uint32_t>(hashes[i + kAhead]));
+    const auto is_same = [&](std::int32_t known) { return hashes[known] == hashes[i]; };
+    const std::int32_t distinct = index.size();
+    if (index.find_or_add(static_cast<std::uint32_t>(hashes[i]), is_same) == distinct) {
+      hashes[distinct] = hashes[i];
     } else if (i >= first_name) {
       return false;
     }

@@ -30,7 +30,12 @@ class ShortKeys {
       });
     } else {
       label_by(first, labels, look_up, [strings = column_->strings](Index row, Stamp& stamp) {
-        return !is_null(strings.validity, row) && stamp.read(string_at(strings, row));
+        if (is_null(strings.validity, row)) return false;
+        // The steps between two blocks hide from the processor that the texts are read in order.
+        constexpr std::size_t kAhead = 4096;
+        const std::string_view text = string_at(strings, row);
+        fetch_soon(text.data(), kAhead);
+        return stamp.read(text);
       });
     }
   }

@@ -22,14 +22,10 @@ from sirfast._engine import (
 )
 from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice
 from sirfast._engine.run import survey
-from sirfast._normalise.totals import marks_of_totals
 
 _Columns: TypeAlias = dict[str, NDArray[Any]]
 
 _NEEDS = Needs(removals=True, vaccinated=True, population=True, fits=True)
-
-# The scan is kept, to save `.series` a pass, unless it takes much memory.
-_MOST_REGIONS_KEPT = 100_000
 
 _SUMMARY = (
     "population", "first_date", "last_date", "n_points", "confirmed", "susceptible", "infected",
@@ -61,16 +57,14 @@ class SirResult(Result):
     _FIGURE, _TABLES = "universal_rule", ("series",)
 
     def __init__(self, data: Data, request: Request) -> None:
-        done = survey(open_table(data, request, _NEEDS), _summarise)
+        done = survey(open_table(data, request, _NEEDS), Scanned.summary, summary_only=True)
         columns = {name: done.by_region(itemgetter(name)) for name in done.parts[0]}
         self._plan = done.plan
         self._findings = done.findings
         self._checksums = columns["checksum"]
-        if len(self._checksums) <= _MOST_REGIONS_KEPT:
-            self._scanned = done.scanned
-        columns["is_total"] = marks_of_totals(
-            done.plan.counts, done.findings.index, columns["confirmed"]
-        )
+        if done.scanned is not None and not done.scanned.has_many_regions:
+            self._scanned = done.scanned  # saves `.series` a pass
+        columns["is_total"] = done.totals
         self._moments = columns["moments"]
         if columns["is_total"].any():
             self._moments = self._moments[~columns["is_total"]]
@@ -95,7 +89,7 @@ class SirResult(Result):
         rows = RowResult(self._plan, _Series())
         if rows.scanned is not None and not (
             rows.scanned.index.equals(self._findings.index)
-            and np.array_equal(_summarise(rows.scanned)["checksum"], self._checksums)
+            and np.array_equal(rows.scanned.summary()["checksum"], self._checksums)
         ):
             raise InputError(TABLE_CHANGED)
         return rows
@@ -144,10 +138,6 @@ class _Series(RowJob):
         self, regions: Slice, sizes: Sizes, progress: Callable[[float], None] | None
     ) -> dict[str, Any]:
         return _labelled(_core.series(regions.panel, sizes, regions.threads, progress), _SERIES)
-
-
-def _summarise(scanned: Scanned) -> _Columns:
-    return _core.summary(scanned.scan, scanned.threads)
 
 
 def _labelled(columns: _Columns, names: Sequence[str]) -> dict[str, Any]:

@@ -44,7 +44,7 @@ class Survey(Generic[T]):
     @cached_property
     def totals(self) -> NDArray[np.bool_]:
         """Which regions are sums of others. Ask before `notes`, to which it may add."""
-        return marks_of_totals(self.plan.counts, self.findings.index)
+        return marks_of_totals(self.plan.counts, self.findings.index, self.findings.confirmed)
 
     def totals_in(self, table: pd.DataFrame) -> NDArray[np.bool_]:
         """Which rows are of totals, in a table that has a row for each region or key columns."""
@@ -63,12 +63,12 @@ def _with_findings(compute: Callable[[Scanned], T], scanned: Scanned) -> tuple[T
     return compute(scanned), scanned.findings, scanned.whole_days
 
 
-def survey(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
-    """Check every row, and run `compute` where the rows are."""
+def survey(plan: Plan, compute: Callable[[Scanned], T], *, summary_only: bool = False) -> Survey[T]:
+    """Check every row, and run `compute` where the rows are. See `scan_table` for the option."""
     if isinstance(plan.source, DaskFrame):
         result = _survey_cluster(plan, compute)
     else:
-        scanned = _scan_once(plan)
+        scanned = _scan_once(plan, summary_only)
         parts = [compute(scanned)]
         result = Survey(scanned.plan, parts, scanned.findings, scanned.whole_days, scanned)
     if len(result.findings.index) == 0:
@@ -76,10 +76,10 @@ def survey(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
     return result
 
 
-def _scan_once(plan: Plan) -> Scanned:
+def _scan_once(plan: Plan, summary_only: bool) -> Scanned:
     """A `Table` keeps its scans."""
     if plan.scans is None:
-        return scan_table(plan)
+        return scan_table(plan, summary_only=summary_only)
     key = (plan.source, plan.needs, plan.request.span)
     if key not in plan.scans:
         plan.scans[key] = scan_table(plan)

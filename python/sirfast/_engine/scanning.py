@@ -16,10 +16,12 @@ from sirfast._engine.keys import KeyCodec, beside_keys, key_columns, key_index
 from sirfast._engine.plan import Plan
 from sirfast._engine.quality import Findings
 from sirfast._engine.spill import PLACE, Spill
+from sirfast._engine.summaries import MANY_REGIONS, Summaries
 from sirfast._normalise.numbers import number_parts
 from sirfast._normalise.populations import with_latest_populations
 from sirfast._normalise.regions import names_to_settle, settle_regions
 from sirfast._normalise.times import as_times, date_parts, date_ticks
+from sirfast._sources import source as sources
 from sirfast._sources.arrays import Columns, length
 from sirfast._sources.encodings import take
 from sirfast._vocabulary.dates import DAY
@@ -46,8 +48,10 @@ def runs_of(sizes: NDArray[np.int64], most: int) -> Iterator[tuple[int, int]]:
 class _Pass:
     """One run of the core's scan over the whole table."""
 
-    def __init__(self, plan: Plan, *, whole_days: bool) -> None:
+    def __init__(self, plan: Plan, *, whole_days: bool, summary_only: bool = False) -> None:
         self.plan = plan
+        self.summary_only = summary_only
+        self.summaries: Summaries | None = None  # if there are any, the scan was not fed
         self.whole_days = whole_days
         self.threads = plan.request.workers
         self.codecs = [KeyCodec(name) for name in plan.counts.keys]
@@ -69,12 +73,25 @@ class _Pass:
             is_one_batch = self._is_one_batch()
             for columns in [plan.source.whole()] if is_one_batch else plan.source.batches():
                 known = self.scan.regions
-                self._feed(self.whole if is_one_batch else self._batch(columns), known)
+                self._feed(
+                    self.whole if is_one_batch else self._batch(columns), known, is_one_batch
+                )
                 self.rows += length(columns)
                 progress(self.rows)
         unsorted = self.scan.halted("out_of_order")
         for _, _, batch in self.batches_containing(unsorted, self.spill(unsorted)):
             self.scan.feed_sorted(batch, self.threads)
+
+    def again(self, plan: Plan, *, whole_days: bool = True) -> "_Pass":
+        """Another pass. Times of day count in it if they do in this one."""
+        return _Pass(
+            plan, whole_days=whole_days and self.whole_days, summary_only=self.summary_only
+        )
+
+    @property
+    def outcome(self) -> _core.Scan | Summaries:
+        """What has each region's results and findings."""
+        return self.summaries or self.scan
 
     def settled(self) -> "_Pass":
         """With one spelling for each region and no totals: this pass, or seldom another."""
@@ -88,10 +105,10 @@ class _Pass:
         counts = settle_regions(counts, names)
         plan = replace(self.plan, counts=counts)
         if plan.source is not self.plan.source:
-            return _Pass(plan, whole_days=self.whole_days).settled()
+            return self.again(plan).settled()
         self.plan = plan
         if counts.totals:
-            self.scan.leave_out(regions[places.isin(counts.totals)])
+            self.outcome.leave_out(regions[places.isin(counts.totals)])
         return self
 
     @property
@@ -147,20 +164,29 @@ class _Pass:
         return key_index(self.codecs, self.scan, regions)
 
     def _is_one_batch(self) -> bool:
-        """Rows that will be wanted all at once anyway are grouped only once."""
+        """Batches bound the memory that grouping takes, but would often repeat its work."""
         source = self.plan.source
-        if not source.in_memory or not self.plan.needs.fits:
+        if not source.in_memory or not self.plan.needs.fits:  # the rows will be wanted all at once
             return source.in_memory
+        if (source.rows or 0) <= 2 * sources.BATCH_ROWS:
+            return True
         steps = np.diff(date_ticks(source.whole()["date"][:256])[0])
-        return bool(min((steps > 0).sum(), (steps < 0).sum()) > 100)  # shuffled
+        return bool((steps < 0).sum() > 8)  # the rows need sorting, or the regions are short
 
-    def _feed(self, batch: _core.Batch, known: int) -> None:
+    def _feed(self, batch: _core.Batch, known: int, is_whole: bool) -> None:
         """`known` is the number of regions that there were before the batch."""
         populations = np.empty(0)
         if self.plan.populations is not None and self.scan.regions > known:
             new = np.arange(known, self.scan.regions, dtype=np.int32)
             populations = self.plan.populations.at(self.keys(new))
-        self.scan.feed(batch, populations, self.threads)
+        may_summarise = self.summary_only and is_whole and self.scan.regions > MANY_REGIONS
+        if may_summarise and (
+            made := _core.summary_of_many(self.scan, batch, populations, self.threads)
+        ):
+            self.summaries = Summaries(self.scan, *made)
+            del self.whole
+        else:
+            self.scan.feed(batch, populations, self.threads)
 
     def _batch(self, columns: Columns, *, has_whole_regions: bool = False) -> _core.Batch:
         keys = [codec.parts(columns[codec.name]) for codec in self.codecs]
@@ -215,6 +241,16 @@ class Scanned:
         """The number of threads to use."""
         return self._pass.threads
 
+    def summary(self) -> dict[str, NDArray[Any]]:
+        """The columns of the SIR summary."""
+        summaries = self._pass.summaries
+        return summaries.columns if summaries else _core.summary(self.scan, self.threads)
+
+    @property
+    def has_many_regions(self) -> bool:
+        """If so the scan is not worth keeping, and with `summary_only` it may not have been fed."""
+        return self.scan.regions > MANY_REGIONS
+
     @cached_property
     def panel(self) -> _core.Panel:
         """What the core's analyses take each region's series from."""
@@ -243,15 +279,15 @@ class Scanned:
         return beside_keys(key_columns(self.index, columns.pop("position")), columns)
 
 
-def scan_table(plan: Plan, *, whole_days: bool = True) -> Scanned:
-    """Check every row."""
-    run = _Pass(plan, whole_days=whole_days).settled()
+def scan_table(plan: Plan, *, whole_days: bool = True, summary_only: bool = False) -> Scanned:
+    """Check every row. With `summary_only`, the result may give no panel."""
+    run = _Pass(plan, whole_days=whole_days, summary_only=summary_only).settled()
     if run.needs_times_of_day:
-        run = _Pass(run.plan, whole_days=False).settled()
+        run = run.again(run.plan, whole_days=False).settled()
     counts = run.plan.counts
     may_be_yearly = len(run.scan.halted("varying_population")) and counts.source.can_reread
     if may_be_yearly and (steady := with_latest_populations(counts)):
-        run = _Pass(replace(run.plan, counts=steady), whole_days=run.whole_days).settled()
+        run = run.again(replace(run.plan, counts=steady)).settled()
     example = [*plan.counts.keys, "that column"]
     run.refuse(
         "conflicting_rows",
@@ -265,6 +301,11 @@ def scan_table(plan: Plan, *, whole_days: bool = True) -> Scanned:
         f"Give one for each region with population=, or, if these are different places, "
         f"add what tells them apart to the key, as in by={example!r}.",
     )
-    order = run.scan.finish()
+    order = run.outcome.finish()
     index = run.keys(order)
-    return Scanned(run, order, index, Findings(index, run.scan.findings(), run.rows))
+    return Scanned(
+        run,
+        order,
+        index,
+        Findings(index, run.outcome.findings(), run.rows, run.outcome.last_confirmed()),
+    )
