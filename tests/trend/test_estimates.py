@@ -9,6 +9,7 @@ import renewal
 import sirfast
 import trend_reference
 from sirfast._analyses.serial_interval import serial_weights
+from sirfast._analyses.trend_result import summarise
 from support import day, may_warn_of, new_cases
 
 COVID = (4.7, 2.9)
@@ -115,3 +116,12 @@ def test_the_last_years_of_jhu_give_no_wild_figure(shared):
     assert rt.notna().all()
     assert rt.max() <= 5
     assert (rt > 3).mean() <= 0.0015
+
+
+def test_the_direction_cuts_the_chance_of_growth_where_the_manual_says():
+    chances = [0.099, 0.101, 0.249, 0.251, 0.749, 0.751, 0.899, 0.901]
+    latest = pd.DataFrame({"p_growing": chances, "growth_rate": 0.01, "status": "ok"})
+    assert summarise(latest)["direction"].tolist() == [
+        "declining", "likely_declining", "likely_declining", "unclear", "unclear",
+        "likely_growing", "likely_growing", "growing",
+    ]  # fmt: skip
