@@ -47,13 +47,14 @@ def test_a_result_is_saved_and_drawn_but_never_over_its_input(name, source, tmp_
     assert set(result.summary) <= set(saved)
     with pytest.raises(sirfast.InputError, match=r"would replace the input cases\.csv"):
         result.save(source)
+    assert {"problem", "rows"} < set(result.quality)
     region = TABLE["region"].iloc[-1]
     assert region in result.plot(region).get_title("left")
     assert result.plot().get_title("left")
     pyplot.close("all")
 
 
-@pytest.mark.parametrize("name", [name for name in ANALYSES if "cast" not in name][:-1])
+@pytest.mark.parametrize("name", [name for name in ANALYSES if name != "backtest"])
 def test_summaries_mark_totals(name):
     whole = TABLE.drop(columns="region").groupby("date", as_index=False).sum()
     table = pd.concat([TABLE, whole.assign(region="World")])

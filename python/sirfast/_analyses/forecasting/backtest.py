@@ -89,7 +89,9 @@ def backtest(
         parts = list(_from_versions(forecaster, table, days, levels))
     else:
         parts = list(_from_history(forecaster, table, days, levels))
-    result = Backtest(Replayed.joined(parts), levels, forecaster.period, target)
+    result = Backtest(
+        Replayed.joined(parts), levels, forecaster.findings, forecaster.period, target
+    )
     if not result.summary["tasks"].any():
         forecaster.notes.append("No forecast could be scored: none has a later count to meet.")
     warn(forecaster.notes)

@@ -14,6 +14,7 @@ from sirfast._analyses.forecasting.score import COVERAGES, PARTS, ratio
 from sirfast._analyses.forecasting.tasks import Tasks
 from sirfast._analyses.result import Result
 from sirfast._base.errors import counted
+from sirfast._engine.quality import Findings
 
 # In the order of the core's ``BacktestScore``.
 _SCORES = (*PARTS, "baseline_wis", "wis_log", "baseline_wis_log")
@@ -61,6 +62,8 @@ class Backtest(Result):
         log(1 + count), and whether the 50%, 90% and 95% intervals held the count.
     quantiles : pandas.DataFrame
         Every forecast, as in `Forecast`. It is large, and is made only when first used.
+    quality : pandas.DataFrame
+        One row for each region and problem in the data.
     period, target : str
         As in `Forecast`.
     """
@@ -68,10 +71,16 @@ class Backtest(Result):
     __module__ = "sirfast"
     _FIGURE, _TABLES = "backtest", ("scores",)
 
-    def __init__(self, replayed: Replayed, levels: Floats, period: str, target: str) -> None:
+    def __init__(
+        self, replayed: Replayed, levels: Floats, findings: Findings, period: str, target: str
+    ) -> None:
         self._replayed, self._tasks, self._levels = replayed, replayed.tasks, levels
-        self.period, self.target = period, target
+        self._findings, self.period, self.target = findings, period, target
         self.summary = self._summarise()
+
+    @cached_property
+    def quality(self) -> pd.DataFrame:  # type: ignore[override]
+        return self._findings.table()
 
     @cached_property
     def quantiles(self) -> pd.DataFrame:

@@ -88,7 +88,15 @@ def forecast(
         tasks = forecaster.from_origins(history, pools.greatest(history.last_known())[:, None])
     warn([*notes, *_left_out(tasks)])
     shown = partial(forecaster.in_periods, reported)
-    return Forecast(tasks, levels, shown, period=forecaster.period, target=target)
+    return Forecast(
+        tasks,
+        levels,
+        shown,
+        forecaster.findings,
+        table.is_total,
+        period=forecaster.period,
+        target=target,
+    )
 
 
 def _left_out(tasks: Tasks) -> list[str]:

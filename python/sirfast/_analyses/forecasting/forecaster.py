@@ -15,6 +15,7 @@ from sirfast._base.checks import check_whole
 from sirfast._base.errors import InputError, listed
 from sirfast._engine import Data, Request
 from sirfast._engine.periodic import PERIODS, by_period
+from sirfast._engine.quality import Findings
 
 _LONGEST_HORIZON = {"day": 350, "week": 52, "month": 24}
 
@@ -29,6 +30,7 @@ class Forecaster:
     horizon: int
     threads: int
     notes: list[str]
+    findings: Findings
 
     @staticmethod
     def of(
@@ -53,7 +55,9 @@ class Forecaster:
         if isinstance(table, Versions) and len(table.days) == 1:  # just the date of a download
             table = table.as_of(int(table.days[0]))
         pools = Pools.of(table.index, table.is_total | (not pool))
-        return Forecaster(table, pools, period, int(horizon), request.workers, list(found.notes))
+        return Forecaster(
+            table, pools, period, int(horizon), request.workers, list(found.notes), found.findings
+        )
 
     def in_periods(self, history: History) -> History:
         """A history in the periods that are forecast."""

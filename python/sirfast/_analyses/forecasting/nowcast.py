@@ -112,6 +112,8 @@ def nowcast(
         _tasks(versions, done, sum_periods),
         levels,
         partial(versions.as_of, today),
+        found.findings,
+        versions.is_total,
         period=found.period,
         sum_periods=sum_periods,
         delays=_delays(versions, done),

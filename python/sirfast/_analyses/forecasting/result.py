@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sirfast._analyses.forecasting.history import Floats, History, as_dates
 from sirfast._analyses.forecasting.hubverse import write_hubverse
@@ -16,6 +17,7 @@ from sirfast._base.errors import counted
 from sirfast._base.inputs import guarding_inputs
 from sirfast._engine import DateLike
 from sirfast._engine.keys import beside_keys, key_columns
+from sirfast._engine.quality import Findings
 
 
 class Forecast(Result):
@@ -29,12 +31,14 @@ class Forecast(Result):
         the status ``ok`` is here.
     summary : pandas.DataFrame
         One row for each region and date: ``median``, ``lower_50``, ``upper_50``, ``lower_90``,
-        ``upper_90`` and ``status``. A nowcast also has the count ``reported`` so far.
+        ``upper_90``, ``status`` and ``is_total``. A nowcast also has the count ``reported`` so far.
     reported : pandas.DataFrame
         The counts that it was made from: the keys, ``date`` and ``count``.
     delays : pandas.DataFrame
         For a nowcast, by region and ``delay`` in days: the ``share`` of a count that is reported
         after just that delay, and the ``cumulative`` share. For a forecast it is empty.
+    quality : pandas.DataFrame
+        One row for each region and problem in the data.
     period : str
         ``"day"``, ``"week"`` or ``"month"``.
     target : str
@@ -49,6 +53,8 @@ class Forecast(Result):
         tasks: Tasks,
         levels: Floats,
         history: Callable[[], History],
+        findings: Findings,
+        is_total: NDArray[np.bool_],
         *,
         period: str,
         target: str = "cases",
@@ -57,8 +63,13 @@ class Forecast(Result):
     ) -> None:
         self._tasks, self._levels, self._history = tasks, levels, history
         self._sum_periods, self._is_nowcast = sum_periods, delays is not None
+        self._findings, self._is_total = findings, is_total
         self.period, self.target = period, target
         self.delays = pd.DataFrame() if delays is None else delays
+
+    @cached_property
+    def quality(self) -> pd.DataFrame:  # type: ignore[override]
+        return self._findings.table()
 
     @cached_property
     def quantiles(self) -> pd.DataFrame:
@@ -71,7 +82,9 @@ class Forecast(Result):
         columns = self._tasks.intervals(every)
         if self._is_nowcast:
             columns = {"reported": self._tasks.fields[..., 0].ravel(), **columns}
-        return self._tasks.frame(every, columns | {"status": labelled(statuses, STATUSES)})
+        columns["status"] = labelled(statuses, STATUSES)
+        columns["is_total"] = self._is_total.repeat(len(self._tasks.horizons))
+        return self._tasks.frame(every, columns)
 
     @cached_property
     def reported(self) -> pd.DataFrame:
@@ -111,7 +124,7 @@ class Forecast(Result):
         sums = f", in sums of {self._sum_periods}" * (self._sum_periods > 1)
         return (
             f"{kind} of {self.target} by {self.period}{sums}, for {regions}",
-            self.summary.drop(columns="origin"),
+            self.summary.drop(columns=["origin"] + ["is_total"] * (not self._is_total.any())),
             [
                 status_line(self.summary["status"]),
                 f"More in .summary, .quantiles{', .delays' * self._is_nowcast} and .reported.",
