@@ -57,7 +57,22 @@ _WORDING = {
         "The totals start again on {date}, as those of a year or a season do, so they were "
         "carried on."
     ),
-    "long_silence": "No region has a row between {first} and {last}; check the dates.",
+    "stray_date": (
+        "Set aside {rows} with a stray date in {column!r}, far from all the rest: {dates}. Correct "
+        "it, or leave it blank if it is unknown."
+    ),
+    "far_date": (
+        "In {column!r}, {dates} ({rows}) is far from the other dates, and was used as it is. If it "
+        "is mistyped, correct it, or leave it out with start= or end=."
+    ),
+    "report_before_onset": (
+        "Set aside {rows} whose {version!r} is before its {date!r}, the first of them dated "
+        "{first}. Correct them, or leave the wrong date blank."
+    ),
+    "dates_swapped": (
+        "In {rows}, {version!r} is before {date!r}, so the delays are negative. If the two are "
+        "swapped, pass columns={{'date': {version!r}, 'report_date': {date!r}}}."
+    ),
     # What an analysis assumes or finds
     "incomplete_ending": (
         "The last reports look incomplete: they fall suddenly{where}, to about {ratio:.0%} of "

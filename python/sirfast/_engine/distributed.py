@@ -34,7 +34,7 @@ def _partitions(plan: Plan) -> tuple[DaskFrame, Plan]:
         frame = source.frame.repartition(npartitions=1)
     # The cluster already keeps its cores busy.
     request = replace(plan.request, threads=plan.request.threads or 1, population=None)
-    counts = replace(plan.counts, source=Source())
+    counts = replace(plan.counts, source=Source(), set_aside=())
     return DaskFrame(frame), replace(plan, counts=counts, request=request)
 
 

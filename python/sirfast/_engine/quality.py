@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from sirfast import _core
 from sirfast._base.errors import counted
 from sirfast._engine.keys import beside_keys, keys_at
+from sirfast._normalise.counts import Counts
 
 RECOVERY_PROBLEMS = ("recovered_never_reported", "recovered_stopped", "slow_removal")
 
@@ -45,8 +46,29 @@ class Findings:
     def adding(self, problem: str, rows: NDArray[Any], first_dates: NDArray[Any]) -> "Findings":
         """With a problem that an analysis found, given each region's number of such rows."""
         found = np.flatnonzero(rows)
-        added = {"position": found, "problem": np.full(len(found), len(self.problems))}
-        added |= {"rows": rows[found], "first_date": first_dates[found]}
+        return self._with(problem, found, rows[found], first_dates[found])
+
+    def with_set_aside(self, counts: Counts) -> "Findings":
+        """With the rows that were set aside for their dates. A region that is gone has no key."""
+        findings = self
+        for rows in counts.set_aside or ():
+            names = [name for name in self.index.names if name in rows and name != counts.version]
+            positions = np.zeros(len(rows), np.intp) - (len(self.index) == 0)
+            if names:
+                keys = self.index.to_frame(index=False)[names].astype(object).drop_duplicates()
+                places = rows[names].astype(object).merge(keys.assign(_at=keys.index), how="left")
+                positions = places["_at"].fillna(-1).to_numpy(np.intp)
+            for problem, own in rows.assign(_at=positions).groupby("(problem)"):
+                found = own.groupby("_at").agg(rows=("(rows)", "sum"), first=("(date)", "min"))
+                columns = (found.index, found["rows"], found["first"])
+                findings = findings._with(str(problem), *map(np.asarray, columns))
+        return findings
+
+    def _with(
+        self, problem: str, positions: NDArray[Any], rows: NDArray[Any], first_dates: NDArray[Any]
+    ) -> "Findings":
+        added = {"position": positions, "problem": np.full(len(rows), len(self.problems))}
+        added |= {"rows": rows, "first_date": first_dates}
         columns = {n: np.append(own, added[n].astype(own.dtype)) for n, own in self.columns.items()}
         order = np.lexsort((columns["position"], columns["position"] < 0))
         columns = {name: values[order] for name, values in columns.items()}

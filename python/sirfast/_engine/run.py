@@ -1,7 +1,7 @@
 """Runs any per-region analysis on any form of table."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Generic, TypeAlias, TypeVar
 
@@ -17,6 +17,7 @@ from sirfast._engine.plan import Plan, open_table
 from sirfast._engine.quality import Findings
 from sirfast._engine.request import Data, Needs, Request
 from sirfast._engine.scanning import Scanned, scan_table
+from sirfast._normalise.strays import Tally, tally_of, without_strays
 from sirfast._normalise.totals import marks_of_totals
 from sirfast._sources.frames import DaskFrame
 
@@ -59,8 +60,11 @@ class Survey(Generic[T]):
         return [*plan.notes, *findings.notes(plan.recovery), *plan.region_notes(findings)]
 
 
-def _with_findings(compute: Callable[[Scanned], T], scanned: Scanned) -> tuple[T, Findings, bool]:
-    return compute(scanned), scanned.findings, scanned.whole_days
+def _with_findings(
+    compute: Callable[[Scanned], T], scanned: Scanned
+) -> tuple[T, Findings, bool, Tally]:
+    dates = tally_of(scanned.plan.source.whole()["date"])
+    return compute(scanned), scanned.findings, scanned.whole_days, dates
 
 
 def survey(plan: Plan, compute: Callable[[Scanned], T], *, summary_only: bool = False) -> Survey[T]:
@@ -92,10 +96,14 @@ def _survey_cluster(plan: Plan, compute: Callable[[Scanned], T]) -> Survey[T]:
     results = compute_parts(plan, task, whole_days=True)
     if not results:
         raise empty_table()
-    if len({whole_days for _, _, whole_days in results}) > 1:
+    counts = without_strays(plan.counts, tallies=[dates for *_, dates in results])
+    if counts.source is not plan.source:
+        return _survey_cluster(replace(plan, counts=counts), compute)
+    if len({whole_days for _, _, whole_days, _ in results}) > 1:
         results = compute_parts(plan, task, whole_days=False)
-    findings, order = Findings.join([findings for _, findings, _ in results])
-    return Survey(plan, [part for part, _, _ in results], findings, results[0][2], order=order)
+    findings, order = Findings.join([findings for _, findings, _, _ in results])
+    parts = [part for part, *_ in results]
+    return Survey(plan, parts, findings.with_set_aside(counts), results[0][2], order=order)
 
 
 def per_region(

@@ -20,6 +20,7 @@ from sirfast._engine.summaries import MANY_REGIONS, Summaries
 from sirfast._normalise.numbers import number_parts
 from sirfast._normalise.populations import with_latest_populations
 from sirfast._normalise.regions import names_to_settle, settle_regions
+from sirfast._normalise.strays import Tally, tally_of, without_strays
 from sirfast._normalise.times import as_times, date_parts, date_ticks
 from sirfast._sources import source as sources
 from sirfast._sources.arrays import Columns, length
@@ -69,6 +70,7 @@ class _Pass:
             new_counts=[field for field in _CORE_FIELDS if plan.parts.get(field, field) != field],
         )
         self.rows = 0
+        self.tallies: list[Tally] = []  # of a stream's dates, which saves reading it again
         with Progress("Reading", plan.source.rows) as progress:
             is_one_batch = self._is_one_batch()
             for columns in [plan.source.whole()] if is_one_batch else plan.source.batches():
@@ -76,6 +78,8 @@ class _Pass:
                 self._feed(
                     self.whole if is_one_batch else self._batch(columns), known, is_one_batch
                 )
+                if not plan.source.in_memory and plan.counts.set_aside is None:
+                    self.tallies.append(tally_of(columns["date"], self.threads))
                 self.rows += length(columns)
                 progress(self.rows)
         unsorted = self.scan.halted("out_of_order")
@@ -92,6 +96,15 @@ class _Pass:
     def outcome(self) -> _core.Scan | Summaries:
         """What has each region's results and findings."""
         return self.summaries or self.scan
+
+    def without_strays(self) -> "_Pass":
+        """With no stray date: this pass, or seldom another."""
+        counts, is_fed = self.plan.counts, self.summaries is None
+        if counts.set_aside is not None or (is_fed and _core.is_evenly_covered(self.scan)):
+            return self
+        counts = without_strays(counts, self.threads, self.tallies)
+        self.plan = replace(self.plan, counts=counts)
+        return self.again(self.plan) if counts.set_aside else self
 
     def settled(self) -> "_Pass":
         """With one spelling for each region and no totals: this pass, or seldom another."""
@@ -281,7 +294,7 @@ class Scanned:
 
 def scan_table(plan: Plan, *, whole_days: bool = True, summary_only: bool = False) -> Scanned:
     """Check every row. With `summary_only`, the result may give no panel."""
-    run = _Pass(plan, whole_days=whole_days, summary_only=summary_only).settled()
+    run = _Pass(plan, whole_days=whole_days, summary_only=summary_only).without_strays().settled()
     if run.needs_times_of_day:
         run = run.again(run.plan, whole_days=False).settled()
     counts = run.plan.counts
@@ -303,9 +316,5 @@ def scan_table(plan: Plan, *, whole_days: bool = True, summary_only: bool = Fals
     )
     order = run.outcome.finish()
     index = run.keys(order)
-    return Scanned(
-        run,
-        order,
-        index,
-        Findings(index, run.outcome.findings(), run.rows, run.outcome.last_confirmed()),
-    )
+    findings = Findings(index, run.outcome.findings(), run.rows, run.outcome.last_confirmed())
+    return Scanned(run, order, index, findings.with_set_aside(run.plan.counts))

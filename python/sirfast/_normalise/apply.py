@@ -12,6 +12,7 @@ from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.places import LARGER
 from sirfast._normalise.regions import without_totals
 from sirfast._normalise.spacing import dated_by_last_days, with_zeros, without_restarts
+from sirfast._normalise.strays import refuse_swapped_dates, without_stray_cases, without_strays
 from sirfast._normalise.times import as_times
 from sirfast._normalise.versions import with_version_dates
 from sirfast._normalise.wide import side_by_side
@@ -60,6 +61,7 @@ def _from_records(reading: Reading, wanted: Wanted) -> Counts:
         versions = versions._replace(column=versions.kind)
     else:
         counts, versions = sums.counted_records(counts, threads), None
+    counts = without_stray_cases(counts)
     return _finished(counts, replace(reading, schema=replace(schema, versions=versions)), wanted)
 
 
@@ -86,6 +88,9 @@ def _finished(counts: Counts, reading: Reading, wanted: Wanted) -> Counts:
     """With periods dated by their last days, versions and strata settled, and zeros filled in."""
     schema = reading.schema
     strata, versions = [own.value for own in schema.strata], schema.versions
+    if schema.fills_zeros or wanted.others:  # zeros would hide a gap, and `read` has no scan
+        counts = replace(counts, source=Memory(counts.source.whole(), counts.source))
+        counts = without_strays(counts, reading.options.workers)
     has_named_periods = bool(counts.period or schema.dated_by)
     counts = dated_by_last_days(counts, schema)
     if INDICATOR in counts.source.names:
@@ -98,6 +103,8 @@ def _finished(counts: Counts, reading: Reading, wanted: Wanted) -> Counts:
     elif versions:
         counts, kind = _with_version_dates(counts, reading), versions.kind.value
         if wanted.versions:
+            if not wanted.others:
+                refuse_swapped_dates(counts)
             counts = replace(counts, keys=[*counts.keys, kind], version=kind)
         elif kind == "as_of":
             counts = sums.latest_versions(counts, kind, strata)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import NEW, is_place_name
 
@@ -44,6 +46,9 @@ class Counts:
     strata: Sequence[Any] = ()  # the columns that still divide a region's rows
     version: str | None = None  # "as_of" or "report_date", if that is the last key
     with_versions: Rereading | None = None  # where those were merged: with them kept apart
+    date_name: Any = "date"  # the table's own
+    # The rows with stray dates, if any; None until the dates have been checked.
+    set_aside: "tuple[pd.DataFrame, ...] | None" = None
 
     @property
     def place(self) -> Any:

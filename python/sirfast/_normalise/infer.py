@@ -17,6 +17,7 @@ from sirfast._normalise.publishers.catalogue import Publisher, publisher_of
 from sirfast._normalise.publishers.errata import without_errata
 from sirfast._normalise.schema import Basis, Known, Reported, Schema, Shape, Versions
 from sirfast._normalise.spacing import find_spacing
+from sirfast._normalise.strays import with_checked_cells
 from sirfast._normalise.versions import as_it_stood
 from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import KNOWN_NAMES, is_place_name
@@ -134,9 +135,8 @@ def _cells(
         raise peek.nothing_matches()
     if any(len(values) > 1 for values in layout.where.values()):
         options.notes.extend(peek.unmatched())
-    cells = without_errata(source, cells, options.notes)
-    return Counts(
-        cells if options.as_of is None else as_it_stood(cells, layout, options),
+    counts = Counts(
+        without_errata(source, cells, options.notes),
         list(layout.keys),
         [*layout.numbers, *(name for name in layout.spares if name in cells.names)],
         options.notes,
@@ -145,6 +145,10 @@ def _cells(
         overlapping=publisher.overlapping if publisher else frozenset(),
         keeps_totals=options.totals,
     )
+    counts = with_checked_cells(counts, layout, options)
+    if options.as_of is None:
+        return counts
+    return replace(counts, source=as_it_stood(counts.source, layout, options))
 
 
 def _cases_column(layout: Layout) -> Any:

@@ -23,6 +23,7 @@ from sirfast._normalise.pinning import arguments_of, guesses_in, with_spacing
 from sirfast._normalise.publishers import jhu
 from sirfast._normalise.publishers.jhu_places import Place
 from sirfast._normalise.schema import Known, Reported, Shape
+from sirfast._normalise.triangles import by_report_date
 from sirfast._normalise.wide import is_wide, measure_of, melted
 from sirfast._sources.arrays import Columns
 from sirfast._sources.labels import Labels
@@ -150,7 +151,9 @@ def _read_tables(
         reading = infer(source, replace(options, level=None), wanted, "publisher")
         return replace(reading, cells=replace(reading.cells, level=level))
     shape: Shape = "long"
-    if is_wide(source, options):
+    if (by_delay := by_report_date(source, options)) is not None:
+        source, shape = by_delay, "wide"
+    elif is_wide(source, options):
         source, shape = melted(label, tables, options), "wide"
     elif (by_period := periods_below_years(source, options)) is not None:
         source, shape = by_period, "wide"

@@ -26,7 +26,6 @@ from sirfast._vocabulary.columns import NEW
 _MONDAY, _SUNDAY = 4, 3  # days since 1970, modulo 7
 _SHORTEST = {"day": 1, "week": 6, "month": 26}  # days between reports, of which some come late
 _SAMPLE_ROWS = 20_000
-_LONG_SILENCE = 365  # days
 
 
 def period_of(rows: Sorted) -> str:
@@ -199,7 +198,6 @@ def with_zeros(counts: Counts) -> Counts:
     series, firsts = is_first.cumsum() - 1, np.flatnonzero(is_first)
     low, high = ticks[firsts], np.maximum.reduceat(ticks, firsts)
     if counts.version is None and "as_of" not in counts.keys:
-        _note_stray_dates(np.sort(pd.unique(ticks)), unit, counts)
         low, high = low - (low - ticks.min()) // step * step, np.full(len(low), ticks.max())
     sizes = (high - low + step // 2) // step + 1
     starts = sizes.cumsum() - sizes
@@ -224,11 +222,3 @@ def with_zeros(counts: Counts) -> Counts:
             filled[name] = np.r_[as_floats(rows.columns[name]), missing]
     ordered = Sorted.of(filled, counts.keys).columns
     return replace(counts, source=Memory(ordered, counts.source), period=period)
-
-
-def _note_stray_dates(ticks: NDArray[np.int64], unit: str, counts: Counts) -> None:
-    """One mistyped year would stretch every region's zeros."""
-    gaps = np.diff(ticks)
-    if len(gaps) and gaps.max() > max(_LONG_SILENCE, np.ptp(ticks) / 2):
-        first, last = ticks[gaps.argmax() : gaps.argmax() + 2].astype(unit)
-        counts.notes.append(note("long_silence", first=first, last=last))

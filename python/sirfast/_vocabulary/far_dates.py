@@ -108,6 +108,11 @@ def _breaks_flow(days: Days, rows: Days, silence: int, own: int, kind: Kind) -> 
         return False
     if rows[-1] < {"counts": 10, "versions": 2}.get(kind, 0) * own:
         return False  # among a few regions, one may well be the first to report again
+    is_thin = within[-1] < 100 and (kind == "cases" or silence > 28)
+    if is_thin and (within[-1] < 10 or silence < 3 * np.diff(days).max()):
+        return False  # a trickle may stop by chance
+    if is_thin and within[-1] < 50 and silence < _INDEX_CASE_DAYS:
+        return False
     # Over a short silence only the last date tells, since late reports thin out the last days.
     rate = within[-1] / width if silence > 14 else min(rows[-1] / step, within[-1] / width)
     return bool(within[-1] >= 4 and rate * silence >= (30 if kind in ("cases", "counts") else 10))

@@ -58,6 +58,8 @@ CASE_PROBLEMS = {
     "backlog": ("A backlog", "One report holds far more than its share of cases."),
     "date_gap": ("Gaps in the dates", "The trend bridges them."),
     "duplicate_row": ("Duplicate rows", "Each was used once."),
+    "stray_date": ("Dates far from all the rest", "Their rows were left out."),
+    "report_before_onset": ("Reports before their onset", "Their rows were left out."),
     "outlier": ("Reports far from the trend", "The trend sets them aside."),
     "silence": ("Runs of zeros amid many cases", "They were taken as missing reports."),
 }
