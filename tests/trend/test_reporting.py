@@ -75,11 +75,11 @@ def test_months_cover_their_own_days_and_an_absent_one_is_unknown():
     np.testing.assert_allclose(series["expected"], 100, rtol=1e-3)
 
 
-@may_warn_of("date_gap")
+@may_warn_of("stray_date")
 def test_a_stray_date_far_from_the_rest_does_not_touch_them():
     frame = new_cases([100] * 41, days=np.r_[-40_000, 0:40])
     series = sirfast.trend(frame).series
-    assert series["status"].tolist() == ["few_cases"] + ["ok"] * 40
+    assert series["status"].tolist() == ["ok"] * 40
 
 
 @pytest.mark.parametrize("reports", [[0] * 50, [5], [0, 3, 9], [1] * 40, [1, 0, 0] * 9 + [0] * 300])

@@ -104,8 +104,10 @@ def _breaks_flow(days: Days, rows: Days, silence: int, own: int, kind: Kind) -> 
     width = max(min(14, int(days[-1] - days[0]) // 4), step)
     totals = np.r_[0, rows.cumsum()]
     within = totals[1:] - totals[np.searchsorted(days, days - width, "right")]
-    if own > max(2, within[-1] * step / width / 20) or within[-1] < min(100, within.max() / 4):
+    if own > max(2, within[-1] * step / width / 20) or within[-1] < min(100, within.max() / 2):
         return False
+    if kind == "cases" and rows[-3:].sum() < min(10, rows.max() / 2):
+        return False  # the outbreak has faded out
     if rows[-1] < {"counts": 10, "versions": 2}.get(kind, 0) * own:
         return False  # among a few regions, one may well be the first to report again
     is_thin = within[-1] < 100 and (kind == "cases" or silence > 28)
