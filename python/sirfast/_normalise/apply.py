@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from sirfast._base.errors import InputError
 from sirfast._normalise import sums
 from sirfast._normalise.counts import Counts, Rereading
 from sirfast._normalise.infer import Reading
@@ -12,7 +13,7 @@ from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.places import LARGER
 from sirfast._normalise.regions import without_totals
 from sirfast._normalise.spacing import dated_by_last_days, with_zeros, without_restarts
-from sirfast._normalise.strays import refuse_swapped_dates, without_stray_cases, without_strays
+from sirfast._normalise.strays import without_stray_cases, without_strays
 from sirfast._normalise.times import as_times
 from sirfast._normalise.versions import with_version_dates
 from sirfast._normalise.wide import side_by_side
@@ -103,8 +104,8 @@ def _finished(counts: Counts, reading: Reading, wanted: Wanted) -> Counts:
     elif versions:
         counts, kind = _with_version_dates(counts, reading), versions.kind.value
         if wanted.versions:
-            if not wanted.others:
-                refuse_swapped_dates(counts)
+            if counts.no_delays and not wanted.others:
+                raise InputError(counts.no_delays)
             counts = replace(counts, keys=[*counts.keys, kind], version=kind)
         elif kind == "as_of":
             counts = sums.latest_versions(counts, kind, strata)

@@ -46,6 +46,7 @@ class Counts:
     strata: Sequence[Any] = ()  # the columns that still divide a region's rows
     version: str | None = None  # "as_of" or "report_date", if that is the last key
     with_versions: Rereading | None = None  # where those were merged: with them kept apart
+    no_delays: str | None = None  # why the versions cannot be used, if they cannot
     date_name: Any = "date"  # the table's own
     # The rows with stray dates, if any; None until the dates have been checked.
     set_aside: "tuple[pd.DataFrame, ...] | None" = None

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._base.errors import InputError, counted
-from sirfast._base.notes import has_note, note
+from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.layout import Layout
 from sirfast._normalise.options import Options
@@ -142,13 +142,6 @@ def without_stray_cases(counts: Counts) -> Counts:
     return _judged(counts, _Judge(counts.keys, 1), [tally], True, "new_cases")
 
 
-def refuse_swapped_dates(counts: Counts) -> None:
-    """Counts can be had from such a table, but no delays."""
-    for own in counts.notes:
-        if has_note([own], "dates_swapped"):
-            raise InputError(own)
-
-
 def _judged(
     counts: Counts, judge: _Judge, tallies: list[Tally], is_list: bool, cases: str | None = None
 ) -> Counts:
@@ -167,7 +160,7 @@ def _judged(
         if 2 * early > tallies[0][1].sum():
             names = {"date": counts.date_name, "version": judge.version}
             counts.notes.append(note("dates_swapped", rows=counted(int(early), "row"), **names))
-            early = 0
+            counts, early = replace(counts, no_delays=counts.notes[-1]), 0
         else:
             judge, early = replace(judge, earliest_delay=earliest), rows[delays < earliest].sum()
     if not (judge.stray or judge.stray_versions or early):
