@@ -44,15 +44,11 @@ _WORDING = {
     ),
     "undated_records": "Left out {lost:,} of {records} for having no date.",
     "undated_rows": "Left out {rows} with no date.",
-    "repeated_rows": "{rows} counted once; sum_over=True adds them up.",
-    "equal_rows": (
-        "Equal rows, as for {where}, counted once, which leaves out a count of {count:,.0f}; "
-        "sum_over=True adds them up."
-    ),
+    "repeated_rows": "{rows} counted once, as for {where}; sum_over=True adds them up.",
     "stratum_is_total": (
         "In {column!r}, {groups} seems to be the total of the others, and was not added to them."
     ),
-    "ages_overlap": "In {column!r}, {groups} overlaps other ages, and was not added to them.",
+    "ages_overlap": "Left out {groups} of {column!r}, whose ages other groups hold too.",
     "totals_restart": (
         "The totals start again on {date}, as those of a year or a season do, so they were "
         "carried on."

@@ -2,12 +2,13 @@
 
 from copy import copy
 from dataclasses import fields, replace
+from functools import cache
 from typing import Any
 
 from sirfast._base.errors import InputError
 from sirfast._engine.request import Data, Request
 from sirfast._normalise.apply import apply
-from sirfast._normalise.counts import Counts
+from sirfast._normalise.counts import Counts, Rereading
 from sirfast._normalise.layout import Wanted
 from sirfast._normalise.options import Options
 from sirfast._normalise.pinning import arguments_of, plain
@@ -30,7 +31,9 @@ class Held:
     def __init__(self, data: Data, request: Request) -> None:
         self.request, self.scans = request, Scans()
         options = replace(request.options, workers=request.workers)
-        self.reading, self._counts = read_table(data, options, Wanted(whole=True))
+        self.reading, counts = read_table(data, options, Wanted(whole=True))
+        once = counts.with_versions and Rereading(cache(counts.with_versions.read))
+        self._counts = replace(counts, with_versions=once)
 
     def counts(self, *, totals: bool = False, others: bool = False) -> Counts:
         """The counts, with notes of their own. With `others`, strata and versions stay apart."""

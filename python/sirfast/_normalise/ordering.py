@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sirfast import _core
-from sirfast._base.errors import InputError
+from sirfast._base.errors import InputError, counted
 from sirfast._base.notes import note
 from sirfast._base.regions import name_of
 from sirfast._normalise.counts import Counts
@@ -21,7 +21,6 @@ from sirfast._sources.encodings import take, unpacked
 from sirfast._sources.source import Source, stretches
 from sirfast._sources.streams import Streamed
 from sirfast._vocabulary.dates import DAY
-from sirfast._vocabulary.known_measures import NEW
 
 
 @dataclass(frozen=True)
@@ -116,10 +115,9 @@ def refuse_conflicts(counts: Counts, rows: Sorted) -> None:
             "the key, as in by=['region', 'that column']; to add them up, pass sum_over=True; "
             "otherwise drop one of the rows."
         )
-    if counts.only_new and (repeats := np.flatnonzero(rows.repeats())).size:
-        lost = np.nansum(as_floats(rows.columns[NEW[counts.only_new[0]]])[repeats + 1])
-        where = rows.describe(int(repeats[0]))
-        counts.notes.append(note("equal_rows", where=where, count=lost))
+    if (repeats := np.flatnonzero(rows.repeats())).size:
+        where, lost = rows.describe(int(repeats[0])), counted(len(repeats), "repeated row")
+        counts.notes.append(note("repeated_rows", rows=lost, where=where))
 
 
 def _ranks(column: Column, name: object) -> NDArray[np.int32]:

@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
+from itertools import combinations, compress, starmap
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,12 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from sirfast._base.errors import counted, empty_table, listed
+from sirfast._base.errors import InputError, counted, empty_table, listed
 from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.grouping import Cells, cells_of, groups_of, series_of
 from sirfast._normalise.numbers import as_floats
+from sirfast._normalise.ordering import Sorted, refuse_conflicts
 from sirfast._normalise.times import as_times
 from sirfast._normalise.totals import sums_among
 from sirfast._sources.arrays import Columns, concatenated, is_text, length
@@ -22,7 +24,7 @@ from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels
 from sirfast._sources.source import BATCH_ROWS, Memory, sliced
 from sirfast._vocabulary.columns import NEW, is_place_name
-from sirfast._vocabulary.strata import groups_within
+from sirfast._vocabulary.strata import age_bands, cross, groups_within, is_total, needless_bands
 from sirfast._vocabulary.text import normalise_labels
 from sirfast._vocabulary.totals import totals_among
 
@@ -86,11 +88,11 @@ def summed(counts: Counts, strata: list[Any], *, repeats_too: bool = False) -> C
         counts.notes.append(note("undated_rows", rows=counted(int(undated.sum()), "row")))
         rows = take(rows, ~undated)
     cells = cells_of(rows, [*keys, *strata])
-    if repeats := int(cells.rows.sum()) - len(cells.rows):
+    if len(cells.rows) < length(rows):
         sums = {name: cells.sums(rows[name]) for name in counts.numbers if name != "population"}
+        if not repeats_too:  # of a table that is not in memory, only a sample has been checked
+            refuse_conflicts(counts, Sorted.of(rows, [*keys, *strata]))
         rows = take(rows, cells.first_row) | (sums if repeats_too else {})
-        if not repeats_too:
-            counts.notes.append(note("repeated_rows", rows=counted(repeats, "repeated row")))
     for number, stratum in enumerate(strata):
         rows = _without(stratum, rows, [*keys, *strata[number + 1 :]], counts)
     return replace(counts, source=Memory(rows, counts.source))
@@ -98,6 +100,7 @@ def summed(counts: Counts, strata: list[Any], *, repeats_too: bool = False) -> C
 
 def _without(stratum: Any, rows: Columns, kept: list[Any], counts: Counts) -> Columns:
     """The rows added up over one column."""
+    rows = _without_crossing_ages(stratum, rows, kept, counts)
     cells, labels = cells_of(rows, kept), Labels.of(rows[stratum], stratum)
     sums = take({name: rows[name] for name in (*kept, "date")}, cells.first_row)
     within = _within(stratum, labels, rows, counts) if len(cells.rows) < len(labels.codes) else {}
@@ -123,6 +126,37 @@ def _without(stratum: Any, rows: Columns, kept: list[Any], counts: Counts) -> Co
             largest = np.where(lacks & (not within), np.nan, regions.largest(sums["population"]))
             sums["population"] = largest[regions.of_row]
     return sums
+
+
+def _without_crossing_ages(stratum: Any, rows: Columns, kept: list[Any], counts: Counts) -> Columns:
+    """Beside 0-64 and 65+, a band 60+ would count some people twice.
+
+    Each region and date is judged by its own bands, since those may differ or change.
+    """
+    labels = Labels.of(rows[stratum], stratum)
+    bands = {} if is_place_name(stratum) else age_bands(labels.values)
+    if not any(starmap(cross, combinations(bands.values(), 2))):
+        return rows
+    cells = cells_of(rows, kept)
+    has = np.zeros((len(cells.rows), len(labels.values)), bool)
+    has[cells.of_row, labels.codes] = True
+    sets, set_of_cell = np.unique(has, axis=0, return_inverse=True)
+    is_needless = np.zeros_like(sets)
+    for number, own in enumerate(sets):
+        present = list(compress(labels.values, own))
+        needless = needless_bands({name: bands[name] for name in present if name in bands})
+        if needless is None and not any(map(is_total, present)):
+            raise InputError(
+                f"The groups in {stratum!r} overlap, so that their sum would count some cases "
+                f"twice: {listed(present, 12)}. Choose among them with where=, or keep them apart "
+                f"with by={[*counts.keys, stratum]!r}."
+            )
+        is_needless[number] = np.isin(labels.values, [*bands] if needless is None else needless)
+    is_left_out = is_needless[set_of_cell.ravel()[cells.of_row], labels.codes]
+    if is_left_out.any():
+        groups = listed(labels.take(np.flatnonzero(is_left_out)).present(), 8)
+        counts.notes.append(note("ages_overlap", column=stratum, groups=groups))
+    return take(rows, ~is_left_out)
 
 
 def _within(stratum: Any, labels: Labels, rows: Columns, counts: Counts) -> dict[str, list[str]]:
