@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._base.errors import warn
-from sirfast._engine import Data, DateLike, Population
+from sirfast._engine import Data, DateLike, Population, Request
 from sirfast._engine.held import HoldsTable
 from sirfast._engine.keys import joined_levels
 from sirfast._normalise.by_region import ByRegion
@@ -99,9 +99,11 @@ def read(
     """
     described = {name: given for name, given in locals().items() if name not in _NOT_OPTIONS}
     if isinstance(path, HoldsTable):
-        path._held.refuse_another_reading(Options(**described))
-        population = path._held.request.population if population is None else population
-        table = without_totals(path._held.counts(totals=totals, others=True))
+        held = path._held.with_request(Request(options=Options(**described), population=population))
+        population, table = (
+            held.request.population,
+            without_totals(held.counts(totals=totals, others=True)),
+        )
     else:
         table = without_totals(read_counts(path, Options(**described), Wanted(others=True)))
     rows = in_whole_days(table)

@@ -29,7 +29,7 @@ class Table(Displayed, HoldsTable, KeepsInputs):
         As for `analyze`. A file is not opened again, unless it is a large Parquet or Feather table.
     **shared
         As for `analyze`. An analysis of the table may give its own ``start``, ``end``,
-        ``population``, ``recovery``, ``recovery_days``, ``threads`` and ``totals``.
+        ``as_of``, ``population``, ``recovery``, ``recovery_days``, ``threads`` and ``totals``.
 
     Raises
     ------

@@ -6,16 +6,18 @@ from functools import cache
 from typing import Any
 
 from sirfast._base.errors import InputError
-from sirfast._engine.request import Data, Request
+from sirfast._engine.request import Data, Request, midnight
 from sirfast._normalise.apply import apply
 from sirfast._normalise.counts import Counts, Rereading
+from sirfast._normalise.infer import Reading
 from sirfast._normalise.layout import Wanted
 from sirfast._normalise.options import Options
 from sirfast._normalise.pinning import arguments_of, plain
 from sirfast._normalise.places import LARGER
 from sirfast._normalise.reading import read_table
+from sirfast._normalise.versions import as_it_stood
 
-_MAY_DIFFER = ("totals", "guess", "workers", "notes", "guesses")
+_MAY_DIFFER = ("totals", "as_of", "guess", "workers", "notes", "guesses")
 
 
 class Scans(dict[Any, Any]):
@@ -31,9 +33,7 @@ class Held:
     def __init__(self, data: Data, request: Request) -> None:
         self.request, self.scans = request, Scans()
         options = replace(request.options, workers=request.workers)
-        self.reading, counts = read_table(data, options, Wanted(whole=True))
-        once = counts.with_versions and Rereading(cache(counts.with_versions.read))
-        self._counts = replace(counts, with_versions=once)
+        self._keep(*read_table(data, options, Wanted(whole=True)))
 
     def counts(self, *, totals: bool = False, others: bool = False) -> Counts:
         """The counts, with notes of their own. With `others`, strata and versions stay apart."""
@@ -45,14 +45,33 @@ class Held:
         return replace(counts, notes=list(counts.notes), keeps_totals=totals)
 
     def with_request(self, given: Request) -> "Held":
-        """The same reading, for another span of dates or other populations."""
+        """The same reading, with what a call adds: other dates, say, or other populations."""
+        request, day = self._request_with(given), given.options.as_of
+        if request is self.request and day in (None, self.reading.options.as_of):
+            return self
         twin = copy(self)
-        twin.request, twin.scans = self.request_with(given), Scans()
+        twin.request, twin.scans = request, Scans()
+        if day is not None:
+            twin._keep(*twin._as_it_stood(day))
         return twin
 
-    def request_with(self, given: Request) -> Request:
+    def _as_it_stood(self, day: Any) -> tuple[Reading, Counts]:
+        reading, options = self.reading, replace(self.reading.options, as_of=day)
+        earlier = reading.options.as_of
+        if earlier is not None and midnight("as_of", day) > midnight("as_of", earlier):
+            raise InputError(f"The Table holds only what was known by {earlier}. Read it again.")
+        known = as_it_stood(reading.cells.source, reading.known_on, options)
+        cells = replace(reading.cells, source=known, notes=list(reading.cells.notes))
+        reading = replace(reading, cells=cells, options=options)
+        return reading, apply(reading, Wanted())
+
+    def _keep(self, reading: Reading, counts: Counts) -> None:
+        once = counts.with_versions and Rereading(cache(counts.with_versions.read))
+        self.reading, self._counts = reading, replace(counts, with_versions=once)
+
+    def _request_with(self, given: Request) -> Request:
         """The table's request with what a call adds; that very object if it adds nothing."""
-        self.refuse_another_reading(given.options)
+        self._refuse_another_reading(given.options)
         changes = {
             own.name: value
             for own in fields(Request)
@@ -64,7 +83,7 @@ class Held:
             changes["options"] = replace(self.request.options, totals=True)
         return replace(self.request, **changes) if changes else self.request
 
-    def refuse_another_reading(self, given: Options) -> None:
+    def _refuse_another_reading(self, given: Options) -> None:
         """Raise for an argument that describes the table otherwise than it was read."""
         for own in fields(Options):
             if own.name in _MAY_DIFFER or (value := getattr(given, own.name)) is None:

@@ -80,10 +80,8 @@ def open_table(data: Data, request: Request, needs: Needs) -> Plan:
     """
     if isinstance(data, Plan):
         return data.narrowed(needs)
-    held, scans = data._held if isinstance(data, HoldsTable) else None, None
-    if held is not None:
-        request = held.request_with(request)
-        scans = held.scans if request is held.request else None
+    held = data._held.with_request(request) if isinstance(data, HoldsTable) else None
+    request, scans = (held.request, held.scans) if held else (request, None)
     optional = [part for part in needs.parts if (part, request.recovery) != ("recovered", "lag")]
     totals = needs.totals or request.options.totals
     if held is not None:

@@ -97,7 +97,8 @@ def find_calendar(source: Source, finder: Finder, options: Options, peek: Peek) 
     if unit == "week" and len(columns) < 3 and system is None:
         system = periods.system_named(name) or week_system_of(source)
         others = [own for own in peek.names if re.search("dat|week|fecha", words_of(own))]
-        system = system or _agreement(columns, others, peek)[0]
+        if system is None and (system := _agreement(columns, others, peek)[0]):
+            options.record_guess("week", system)
     end = periods.end_named(said)
     if (
         not (unit or end)
@@ -219,6 +220,8 @@ def period_ends(
     unit = max(label.unit for label in known) or calendar.unit or _unit_of(known, where, options)
     if unit == "week":
         system = _system_of(known, calendar, where, options)
+        if system != (calendar.system or "iso" * any(label.is_iso for label in known)):
+            options.record_guess("week", system)
         ends = [own and periods.week_end(own.year, own.number, system) for own in labels]
     else:
         ends = [own and periods.month_end(own.year, own.number) for own in labels]
@@ -246,8 +249,11 @@ def _range_ends(
 
 def _unit_of(labels: set[periods.Label], where: str, options: Options) -> str:
     """Labels such as 2022-01 may be weeks or months."""
+    if options.spacing in ("week", "month"):
+        return str(options.spacing)
     if options.week or max(label.number for label in labels) > 12:
         return "week"
+    options.record_guess("spacing", "month")
     if not any(own.number == 12 and (own.year + 1, 1, "", False) in labels for own in labels):
         options.notes.append(
             f"{where} was read as months. If it holds weeks, pass week='iso' or week='mmwr'."

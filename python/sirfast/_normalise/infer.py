@@ -18,7 +18,7 @@ from sirfast._normalise.publishers.errata import without_errata
 from sirfast._normalise.schema import Basis, Known, Reported, Schema, Shape, Versions
 from sirfast._normalise.spacing import find_spacing
 from sirfast._normalise.strays import with_checked_cells
-from sirfast._normalise.versions import as_it_stood
+from sirfast._normalise.versions import as_it_stood, column_of_versions
 from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import KNOWN_NAMES, is_place_name
 from sirfast._vocabulary.header import normalise_header
@@ -35,6 +35,7 @@ class Reading:
     cells: Counts  # row for row as in the table
     options: Options
     unused: list[Any]  # the columns that play no part
+    known_on: Any  # the column among the cells that `as_of` goes by, if there is one
     refusal: InputError | None = None  # of rows that repeat, which `read` may leave as they are
 
 
@@ -44,7 +45,7 @@ def infer(source: Source, options: Options, wanted: Wanted, shape: Shape = "long
     layout = _layout(source, publisher, options, wanted, peek)
     cells = _cells(source, layout, publisher, options, peek)
     is_records, refusal = options.counts == "records", None
-    version, named_keys = layout.version, layout.keys
+    version, named_keys, known_on = layout.version, layout.keys, column_of_versions(layout)
     if is_records:
         _note_statuses(options, peek)
     elif publisher is None:
@@ -97,9 +98,8 @@ def infer(source: Source, options: Options, wanted: Wanted, shape: Shape = "long
         | {name: Known(value, "guessed") for name, value in options.guesses.items()},
     )
     cells = replace(cells, is_presumed_cumulative=is_presumed)
-    return Reading(
-        schema, cells, options, [n for n in layout.unused if n not in peek.where], refusal
-    )
+    unused = [name for name in layout.unused if name not in peek.where]
+    return Reading(schema, cells, options, unused, known_on, refusal)
 
 
 def _layout(
@@ -148,7 +148,7 @@ def _cells(
     counts = with_checked_cells(counts, layout, options)
     if options.as_of is None:
         return counts
-    return replace(counts, source=as_it_stood(counts.source, layout, options))
+    return replace(counts, source=as_it_stood(counts.source, column_of_versions(layout), options))
 
 
 def _cases_column(layout: Layout) -> Any:

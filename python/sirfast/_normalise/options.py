@@ -97,7 +97,7 @@ class Options:
 
     def record_guess(self, argument: str, value: object) -> None:
         """Record what the cells have settled, as the argument that would declare it."""
-        if getattr(self, argument) is None:
+        if value is not None and getattr(self, argument) is None:
             self.guesses.setdefault(argument, value)
 
     @property
@@ -131,6 +131,7 @@ class Options:
             sheet=self.sheet,
             header_words=KNOWN_NAMES.union(words),
             notes=self.notes,
+            guesses=self.guesses,
         )
 
 

@@ -106,8 +106,8 @@ def in_whole_days(counts: Counts) -> Sorted:
     return replace(rows, columns=rows.columns | {"date": days}, times=days)
 
 
-def refuse_conflicts(counts: Counts, rows: Sorted) -> None:
-    """Equal rows count once, with a note. Different ones are an error."""
+def refuse_conflicts(counts: Counts, rows: Sorted, unit: str = "s") -> None:
+    """Rows of one second, or one day, count once, with a note. At one time they must be equal."""
     if len(conflicts := rows.conflicts(counts.numbers)):
         raise InputError(
             f"{counts.source.label} has duplicate rows with different counts for "
@@ -115,7 +115,7 @@ def refuse_conflicts(counts: Counts, rows: Sorted) -> None:
             "the key, as in by=['region', 'that column']; to add them up, pass sum_over=True; "
             "otherwise drop one of the rows."
         )
-    if (repeats := np.flatnonzero(rows.repeats())).size:
+    if (repeats := np.flatnonzero(rows.repeats(unit))).size:
         where, lost = rows.describe(int(repeats[0])), counted(len(repeats), "repeated row")
         counts.notes.append(note("repeated_rows", rows=lost, where=where))
 

@@ -94,8 +94,7 @@ def _columns(reading: Reading) -> dict[str, Any]:
     if not is_long:
         return columns | (_measures(schema) if len(_kinds(schema)) > 1 else {})
     dates = _dates(schema)
-    if dates:
-        columns = {part: own for part, own in columns.items() if own not in dates.values()}
+    columns = {part: own for part, own in columns.items() if own not in dates.values()}
     columns |= dates | _measures(schema)
     if schema.versions and not schema.versions.are_idle:
         columns = {
@@ -111,11 +110,10 @@ def _kinds(schema: Schema) -> set[str]:
 
 def _dates(schema: Schema) -> dict[str, Any]:
     calendar = schema.calendar.value
-    if len(calendar.columns) == 2:
-        return {"year": calendar.columns[0], calendar.unit or "week": calendar.columns[1]}
-    if len(calendar.columns) == 3:
-        return {}  # only names can say year, month and day
     is_weekly = schema.spacing is not None and schema.spacing.value == "week"
+    if len(calendar.columns) > 1:  # a column of days is found beside those of years and months
+        unit = "week" if is_weekly and len(calendar.columns) == 2 else "month"
+        return {"year": calendar.columns[0], unit: calendar.columns[1]}
     part = "date"
     if is_weekly and schema.dated_by and schema.dated_by.basis == "guessed":
         part = "week_start" if schema.dated_by.value == "first" else "week_end"

@@ -61,7 +61,8 @@ def find_spacing(
     calendar, declared = layout.calendar, options.spacing
     is_records = options.counts == "records"
     named = cells.period or (calendar.unit if calendar.end == "end" else "")
-    spacing = Known(named, "named") if named else None
+    basis: Basis = "guessed" if options.guesses.pop("spacing", None) else "named"
+    spacing = Known(named, basis) if named else None
     dated_by = Known("last", "named") if named else None
     if options.ends_weeks:
         spacing, dated_by = Known("week", "declared"), Known("last", "declared")

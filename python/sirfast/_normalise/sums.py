@@ -91,7 +91,7 @@ def summed(counts: Counts, strata: list[Any], *, repeats_too: bool = False) -> C
     if len(cells.rows) < length(rows):
         sums = {name: cells.sums(rows[name]) for name in counts.numbers if name != "population"}
         if not repeats_too:  # of a table that is not in memory, only a sample has been checked
-            refuse_conflicts(counts, Sorted.of(rows, [*keys, *strata]))
+            refuse_conflicts(counts, Sorted.of(rows, [*keys, *strata]), "D")
         rows = take(rows, cells.first_row) | (sums if repeats_too else {})
     for number, stratum in enumerate(strata):
         rows = _without(stratum, rows, [*keys, *strata[number + 1 :]], counts)

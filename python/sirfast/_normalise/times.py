@@ -33,6 +33,7 @@ from sirfast._vocabulary.dates import (
     NOT_A_DATE,
     doubtful_serial,
     is_blank_date,
+    is_day_first,
     period_dates,
     try_dates,
 )
@@ -100,6 +101,7 @@ def read_dates(
         is_wrong = np.isnat(ends[0][:own]) & ~np.array([*map(is_blank_date, everywhere[:own])])
         return Dates(batch, name, ends[0][:own][codes], codes, values, is_wrong, ends[1])
     times, is_wrong = try_dates(everywhere, where=where, dayfirst=options.dayfirst, serials=True)
+    options.record_guess("dayfirst", is_day_first(everywhere, times))
     times = in_order(times, everywhere)
     if serial := doubtful_serial(everywhere):
         options.notes.append(

@@ -26,18 +26,23 @@ def with_version_dates(kind: str, name: Any, options: Options, batch: Batch) -> 
     return others | {kind: _days(name, options, batch).astype("M8[us]")}
 
 
-def as_it_stood(cells: Source, layout: Layout, options: Options) -> Source:
-    """Only the rows that were known at the end of the day ``as_of``."""
+def column_of_versions(layout: Layout) -> Any:
+    """Among the cells, the one that says when a row became known: perhaps a key, or the date."""
     named = {key: own[0] for key, own in layout.keys.items()} | {"date": layout.calendar.columns[0]}
-    found = [ours for ours, own in named.items() if normalise_header(own) in _NAMES]
-    if not (found := [*(layout.version or ())[1:], *found]):
+    found = (ours for ours, own in named.items() if normalise_header(own) in _NAMES)
+    return layout.version[1] if layout.version else next(found, None)
+
+
+def as_it_stood(cells: Source, known_on: Any, options: Options) -> Source:
+    """Only the rows that were known at the end of the day ``as_of``, by the column `known_on`."""
+    if known_on is None:
         raise InputError(
             "as_of= needs to know when each row became known, and the table has no 'as_of' or "
             "'report_date' column. Name it with columns={'report_date': 'their name'}, or use end= "
             "to leave out later dates."
         )
     day = parse_dates([options.as_of], what="as_of")[0].astype("M8[D]")
-    known = cells.map(partial(_known_by, found[0], day, options))
+    known = cells.map(partial(_known_by, known_on, day, options))
     if known.in_memory and not known.rows:
         raise InputError(f"No row was known by as_of ({day}). Give a later day.")
     return known

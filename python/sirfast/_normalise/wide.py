@@ -17,7 +17,7 @@ from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels, as_text
 from sirfast._sources.source import Memory, Source
 from sirfast._vocabulary.columns import NEW, SYNONYMS, is_place_name
-from sirfast._vocabulary.dates import not_a_date, try_dates
+from sirfast._vocabulary.dates import is_day_first, not_a_date, try_dates
 from sirfast._vocabulary.header import is_unnamed, normalise_header
 from sirfast._vocabulary.measures import not_a_count, other_count
 from sirfast._vocabulary.numerals import is_number
@@ -65,6 +65,8 @@ def read_wide(source: Source, names: list[Any], options: Options, dayfirst: bool
     times, period = period_ends(texts, Calendar(()), header, options) or (None, None)
     if times is None:
         times, wrong = try_dates(texts, where=lambda _: header, dayfirst=dayfirst, serials=True)
+        if dayfirst is None:
+            options.record_guess("dayfirst", is_day_first(texts, times))
     else:
         wrong = np.isnat(times)
     if wrong.any():

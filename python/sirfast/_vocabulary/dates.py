@@ -92,6 +92,16 @@ def try_dates(
     return np.array([None if date is False else date for date in parsed], "M8[s]"), unreadable
 
 
+def is_day_first(values: Sequence[object], times: NDArray[np.datetime64]) -> bool | None:
+    """The order in which dates such as 01/02/2020 became these times, if there are any such."""
+    for value, time in zip(values, times, strict=False):
+        if isinstance(value, str) and (parts := _NUMERIC.fullmatch(value.strip())):
+            date, first, second = time.item(), int(parts[1]), int(parts[3])
+            if date and first != second and {first, second} == {date.day, date.month}:
+                return first == int(date.day)
+    return None
+
+
 def looks_like_date(text: str) -> bool:
     """Whether text is a date in some order, or a range. Numbers other than 20201231 are not."""
     return bool(split_range(text) or _parse(text, serials=False))

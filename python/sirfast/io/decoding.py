@@ -76,7 +76,7 @@ def _guessed(label: str, data: bytes, options: FileOptions) -> bytes:
         encoding = "cp1252"  # a few letters typed into a file that is otherwise UTF-8
         text, *names = (stray.sub(_western, own) for own in (text, *damaged))
     else:
-        encoding = _code_page(words)
+        encoding = options.guesses["encoding"] = _code_page(words)
         text = data.decode(encoding, "replace")
         names = words.decode(encoding, "replace").split("\n")
     options.notes.append(

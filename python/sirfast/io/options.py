@@ -1,6 +1,7 @@
 """What the caller has said about how a file is stored, and the doubts gathered while reading it."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,6 +13,7 @@ class FileOptions:
     sheet: str | None = None
     header_words: frozenset[str] = frozenset()
     notes: list[str] = field(default_factory=list)
+    guesses: dict[str, Any] = field(default_factory=dict)  # by the argument that declares each
 
 
 def remedy(name: str, value: object) -> str:

@@ -114,7 +114,7 @@ def _write(
     drawn = map_section(layers, content)
     sections = content.sections(window) | {"map": drawn}
     # What is assumed of recoveries concerns one section, which says so itself.
-    notes = [note for note in content.notes if not note.startswith("The table has no recoveries")]
+    notes = [note for note in content.notes if not has_note([note], "no_recoveries")]
     payload = {name: {"reason": own.reason, **own.facts} for name, own in sections.items()} | {
         "colours": {name.lower(): getattr(palette, name) for name in _COLOURS},
         "period": content.period,
