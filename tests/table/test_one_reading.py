@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import shlex
 
 import numpy as np
@@ -56,21 +57,20 @@ def drawn(seed):
     return truth, table.rename(columns=names).sample(frac=1, random_state=seed), options
 
 
-def seen_by_each(data, **options):
-    """Each analysis's counts and findings."""
-    trend, forecast = sirfast.trend(data, **options), sirfast.forecast(data, horizon=1, **options)
-    counts = {
-        "incidence": sirfast.incidence(data, **options)["new_cases"],
-        "trend": trend.series["reported"],
-    }
-    results = [trend, forecast, sirfast.waves(data, **options), Table(data, **options)]
-    findings = [own.quality.query("problem != 'outlier'") for own in results]
-    numbers = trend.summary["growth"].tolist() + forecast.summary["median"].tolist()
-    return counts, [own[["problem", "rows"]].to_numpy().tolist() for own in findings], numbers
+def seen_by_each(told, data, **options):
+    """Each analysis's counts and findings, and some of its results."""
+    functions = (sirfast.incidence, sirfast.trend, sirfast.forecast)
+    results, warned = zip(*(told(own, data, **options) for own in functions), strict=True)
+    incidence, trend, forecast = results
+    counts = [incidence["new_cases"], trend.series["reported"]]
+    others = [trend, sirfast.waves(data, **options), Table(data, **options)]
+    findings = [sorted(set(own.quality["problem"]) - {"outlier"}) for own in others]
+    findings += [sorted(set(re.findall(r"(\w+_\w+) in \d+ region", text))) for text in warned]
+    return counts, findings, [*trend.summary["growth_rate"], *forecast.summary["median"]]
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_every_analysis_sees_the_same_table_however_it_is_given(seed, tmp_path):
+def test_every_analysis_sees_the_same_table_however_it_is_given(seed, tmp_path, told):
     truth, data, options = drawn(seed)
     if seed % 3 == 0:
         data.to_csv(tmp_path / "t.csv", index=False)
@@ -78,11 +78,11 @@ def test_every_analysis_sees_the_same_table_however_it_is_given(seed, tmp_path):
     table = Table(data, **options)
     pinned = json.loads(json.dumps(table.options)) | {"guess": False}
     ways = [(data, options), (sirfast.read(data, **options), {}), (table, {}), (data, pinned)]
-    seen = [seen_by_each(own, **arguments) for own, arguments in ways]
+    seen = [seen_by_each(told, own, **arguments) for own, arguments in ways]
     _, (expected, *_), first_numbers = seen[0]
     assert bool(expected) == (seed >= 8)
     for counts, findings, numbers in seen:
-        for own in counts.values():
+        for own in counts:
             assert own.dropna().tolist() == truth["n"].dropna().tolist()
         assert findings == [expected] * len(findings)
         assert numbers == pytest.approx(first_numbers, rel=1e-9)
@@ -90,6 +90,12 @@ def test_every_analysis_sees_the_same_table_however_it_is_given(seed, tmp_path):
 
 DAYS = "".join(f"2024-03-{day:02},{cases}\n" for day, cases in enumerate([9, 4, 8, 3] * 4, 1))
 MONDAYS = "2024-01-01,9\n2024-01-08,4\n2024-01-15,8\n"
+
+
+def placed(header, *places):
+    days = DAYS.split()
+    rows = (f"{place},{day}{n}\n" for n, place in enumerate(places) for day in days)
+    return f"{header},date,new_cases\n{''.join(rows)}"
 
 
 @pytest.mark.parametrize(
@@ -106,12 +112,8 @@ MONDAYS = "2024-01-01,9\n2024-01-08,4\n2024-01-15,8\n"
         ("date,new_cases\n12/03/2024,9\n13/03/2024,4\n", "dayfirst="),
         ("date;new_cases\n2024-03-01;1.250\n2024-03-02;4\n", "decimal="),
         ("region,date,new_cases\nSão Tomé,2024-03-01,9\n".encode("cp1252"), "encoding="),
-        ("date,site,new_cases\n2024-03-01,Fen,9\n2024-03-01,Holm,4\n", "of the region"),
-        (
-            "date,canton,village,new_cases\n2024-03-01,A,Fen,9\n2024-03-01,B,Fen,4\n"
-            "2024-03-01,A,Holm,1\n2024-03-01,A,Moor,2\n",
-            "of the region",
-        ),
+        (placed("site", "Fen", "Holm"), "of the region"),
+        (placed("canton,village", "A,Fen", "B,Fen", "A,Holm", "A,Moor"), "of the region"),
         ("date,new_cases\n2024-03-01,1\n2024-03-01,1\n2024-03-03,1\n", "sum_over="),
         ("place,2024-03-01,2024-03-02,2024-03-03\nFen,9,4,1\n", "whether cases"),
         (

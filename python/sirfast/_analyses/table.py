@@ -2,20 +2,26 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from sirfast import _core
 from sirfast._analyses.description import as_lines, describe
 from sirfast._base.display import Displayed
 from sirfast._base.errors import warn
 from sirfast._base.inputs import KeepsInputs, guarding_inputs
-from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
+from sirfast._engine import Data, Needs, Request, Scanned, Shared, open_table, takes_shared
 from sirfast._engine.held import Held, HoldsTable
+from sirfast._engine.rows import slices
 from sirfast._engine.run import survey
 from sirfast._normalise.pinning import arguments_of, plain, with_spacing
+from sirfast._normalise.spacing import PERIODS
 
 
 class Table(Displayed, HoldsTable, KeepsInputs):
@@ -59,15 +65,16 @@ class Table(Displayed, HoldsTable, KeepsInputs):
         request = Request.of(shared)
         with guarding_inputs() as inputs:
             if isinstance(data, Table):
-                self._held, self._origin = data._held.with_request(request), data._origin
+                self._held, self._origin = copy(data._held.with_request(request)), data._origin
             else:
                 self._held = Held(data, request)
                 self._origin = Path(data).name if isinstance(data, str | os.PathLike) else ""
-            done = survey(open_table(self, Request(), Needs(totals=True)), _nothing)
+            done = survey(open_table(self, Request(), Needs(totals=True)), _steps)
         self._inputs = frozenset(inputs)
         self._findings, self._totals = done.findings, done.findings.index[done.totals]
         self._counts, self._notes = done.plan.counts, done.notes()
-        self._held.reading = with_spacing(self._held.reading, self._counts)
+        steps = np.sum([own for part in done.parts for own in part], axis=0)
+        self._held.reading = with_spacing(self._held.reading, PERIODS[_core.own_period(steps)])
         warn(self._notes)
 
     @property
@@ -105,8 +112,9 @@ class Table(Displayed, HoldsTable, KeepsInputs):
         return as_lines(*self._display())
 
 
-def _nothing(_: object) -> None:
-    """The scan itself is all that is wanted."""
+def _steps(scanned: Scanned) -> list[NDArray[np.int64]]:
+    """The core's tallies of the steps between dates."""
+    return [_core.Tabulation(own.panel, own.threads).steps() for own in slices(scanned)]
 
 
 def _plain_population(population: Any) -> Any:

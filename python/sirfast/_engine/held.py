@@ -2,7 +2,7 @@
 
 from copy import copy
 from dataclasses import fields, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from sirfast._base.errors import InputError
@@ -66,7 +66,9 @@ class Held:
         return reading, apply(reading, Wanted())
 
     def _keep(self, reading: Reading, counts: Counts) -> None:
-        once = counts.with_versions and Rereading(cache(counts.with_versions.read))
+        once = counts.with_versions and Rereading(
+            cache(partial(_with_totals, counts.with_versions))
+        )
         self.reading, self._counts = reading, replace(counts, with_versions=once)
 
     def _request_with(self, given: Request) -> Request:
@@ -103,6 +105,11 @@ class HoldsTable:
     """The private side of `sirfast.Table`, by which the engine knows one."""
 
     _held: Held
+
+
+def _with_totals(versions: Rereading) -> Counts:
+    """Whatever asks for versions marks the totals, and does not leave them out."""
+    return replace(versions.read(), keeps_totals=True)
 
 
 def _is_same(one: object, other: object) -> bool:

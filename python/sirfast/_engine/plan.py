@@ -1,5 +1,6 @@
 """What is settled before the first row is read: the columns, the populations and the recovery."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -50,6 +51,13 @@ class Plan:
     def measures(self) -> list[str]:
         """The columns that the core is given by name. It reads one only if a kernel asks for it."""
         return self.counts.numbers
+
+    def scan_key(self) -> Hashable:
+        """What tells a table's scans apart. All analyses of the cases alone have the same."""
+        first = next(iter((self.scans or {}).values()), None)  # the table's own, with any totals
+        has_no_totals = first is not None and not first.plan.counts.marked
+        read = (self.source, *self.parts, self.populations is not None, self.request.span)
+        return (*read, self.recovery, self.needs.fits, self.counts.keeps_totals or has_no_totals)
 
     def narrowed(self, needs: Needs) -> "Plan":
         """The plan of another analysis of the same table, which needs no more than this one."""

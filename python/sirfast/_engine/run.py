@@ -84,7 +84,7 @@ def _scan_once(plan: Plan, summary_only: bool) -> Scanned:
     """A `Table` keeps its scans."""
     if plan.scans is None:
         return scan_table(plan, summary_only=summary_only)
-    key = (plan.source, plan.needs, plan.request.span)
+    key = plan.scan_key()
     if key not in plan.scans:
         plan.scans[key] = scan_table(plan)
     scanned: Scanned = plan.scans[key]

@@ -13,11 +13,11 @@ from sirfast._engine.plan import Plan
 from sirfast._engine.rows import Slice, slices
 from sirfast._engine.run import Survey, survey
 from sirfast._engine.scanning import Scanned
+from sirfast._normalise.spacing import PERIODS
 
 Arrays: TypeAlias = dict[str, NDArray[Any]]
 
-PERIODS = ("day", "week", "month")  # in the order of the core's codes
-KINDS = ("total", "count", "level", "population")  # the same
+KINDS = ("total", "count", "level", "population")  # in the order of the core's codes
 
 _CHECK_DATES = "Check the table's first and last dates."
 

@@ -10,8 +10,7 @@ from sirfast._base.display import printable
 from sirfast._base.errors import counted, listed
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.doubts import COMMAND
-from sirfast._normalise.ordering import Sorted, sample_of
-from sirfast._normalise.spacing import period_of
+from sirfast._normalise.spacing import sampled_period
 from sirfast._normalise.times import as_times
 from sirfast._sources.arrays import Columns
 from sirfast._sources.labels import Labels
@@ -25,8 +24,7 @@ def announce(counts: Counts, *, were_records: bool) -> None:
     parts = counts.source.collect(partial(_extent, key))
     names = sorted({name for own, _ in parts for name in own})
     days = [day for _, own in parts for day in own]
-    sample = sample_of(counts.source, [*counts.keys, "date"], 20_000)
-    period = counts.period or period_of(Sorted.of(sample, counts.keys))
+    period = sampled_period(counts)
     kind = "cumulative cases" if "confirmed" in counts.numbers else "new cases"
     places = f"{counted(len(names), 'place')} ({listed(names, 3)})" if names else "one place"
     dates = f", {min(days)} to {max(days)}" if days else ""

@@ -5,24 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from sirfast._normalise.counts import Counts
 from sirfast._normalise.infer import Reading
-from sirfast._normalise.ordering import Sorted, sample_of
 from sirfast._normalise.places import LARGER
 from sirfast._normalise.schema import Known, Schema
-from sirfast._normalise.spacing import period_of
 from sirfast._sources.labels import as_text
 from sirfast._vocabulary.known_measures import MEASURE_OF, NEW
 
-_SAMPLE_ROWS = 100_000
 
-
-def with_spacing(reading: Reading, counts: Counts) -> Reading:
+def with_spacing(reading: Reading, period: str) -> Reading:
     """With the spacing that the steps between dates show, if nothing else has said it."""
     if reading.schema.spacing is not None:
         return reading
-    rows = sample_of(counts.source, [*counts.keys, "date"], _SAMPLE_ROWS)
-    period = counts.period or period_of(Sorted.of(rows, counts.keys))
     # A date names a day. That it stands for more is a guess.
     spacing = Known(period, "named" if period == "day" else "guessed")
     return replace(reading, schema=replace(reading.schema, spacing=spacing))

@@ -23,6 +23,7 @@ from sirfast._normalise.pinning import arguments_of, guesses_in, with_spacing
 from sirfast._normalise.publishers import jhu
 from sirfast._normalise.publishers.jhu_places import Place
 from sirfast._normalise.schema import Known, Reported, Shape
+from sirfast._normalise.spacing import sampled_period
 from sirfast._normalise.triangles import by_report_date
 from sirfast._normalise.wide import is_wide, measure_of, melted
 from sirfast._sources.arrays import Columns
@@ -55,7 +56,7 @@ def read_table(data: Any, options: Options, wanted: Wanted) -> tuple[Reading, Co
         call = call_with(_settling(data, options, wanted, doubt.arguments))
         raise InputError(f"{doubt} For example:\n\n    {call}") from None
     if not options.guess:
-        _refuse_guesses(with_spacing(reading, counts), options)
+        _refuse_guesses(with_spacing(reading, sampled_period(counts)), options)
     announce(counts, were_records=options.counts == "records")
     return reading, counts
 

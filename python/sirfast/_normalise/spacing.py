@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sirfast import _core
 from sirfast._base.errors import InputError
 from sirfast._base.memory import require_memory
 from sirfast._base.notes import note
@@ -23,22 +24,24 @@ from sirfast._sources.encodings import take
 from sirfast._sources.source import Memory
 from sirfast._vocabulary.columns import NEW
 
+PERIODS = ("day", "week", "month")  # in the order of the core's codes
 _MONDAY, _SUNDAY = 4, 3  # days since 1970, modulo 7
 _SHORTEST = {"day": 1, "week": 6, "month": 26}  # days between reports, of which some come late
 _SAMPLE_ROWS = 20_000
 
 
 def period_of(rows: Sorted) -> str:
-    """ "day", "week" or "month", by the steps between each region's dates."""
-    days, steps = rows.times.astype("M8[D]"), _steps(rows)
-    if len(steps) and steps.min() >= 28:
-        dated = days[~np.isnat(days)]
-        if _are_first_days(dated) or _are_first_days(dated + 1):
-            return "month"
-    is_weekly = (
-        len(steps) and np.mean(steps % 7 == 0) >= 0.9 and (len(steps) > 2 or steps.min() == 7)
-    )
-    return "week" if is_weekly else "day"
+    """One of `PERIODS`, by the core's rule for the steps between each region's dates."""
+    days, steps = rows.times[~np.isnat(rows.times)].astype("M8[D]"), _steps(rows)
+    tallies = [len(steps), (steps % 7 == 0).sum(), (steps == 7).sum(), (steps < 28).sum()]
+    tallies += [tallies[-1] or not _are_first_days(own) for own in (days, days + 1)]
+    return PERIODS[_core.own_period(np.array(tallies, np.int64))]
+
+
+def sampled_period(counts: Counts) -> str:
+    """The period of a table that has not been scanned."""
+    rows = sample_of(counts.source, [*counts.keys, "date"], _SAMPLE_ROWS)
+    return counts.period or period_of(Sorted.of(rows, counts.keys))
 
 
 def _steps(rows: Sorted) -> NDArray[np.int64]:
