@@ -48,8 +48,7 @@ def are_rows_of_ones(counts: Counts, layout: Layout, options: Options) -> bool:
         return False
     keys = [*counts.keys, *splits_of(layout)]
     rows = sample_of(counts.source, [*keys, "date", cases], _SAMPLE_ROWS)
-    repeats = len(cells_of(rows, keys, by_row=False).rows) < length(rows)
-    return repeats and bool((as_floats(rows[cases]) == 1).all())
+    return bool((as_floats(rows[cases]) == 1).all() and Sorted.of(rows, keys).repeats().any())
 
 
 def without_idle_splits(counts: Counts, layout: Layout) -> Layout:
