@@ -38,6 +38,17 @@ SEEDS = [
     "date,Cases_Mali,Cases_Chad,Deaths_Mali\n2024-03-01,5,*,1\n2024-03-04,7,2,1\n",
     "Ort,2015-KW53,2016-KW01\nA,3,\nB,,2\n",
     "as_of,date,new_cases\n2024-03-09,2024-03-02,4\n2024-03-16,2024-03-02,6\n",
+    "date,value_0w,value_1w,value_>1w\n2024-03-03,5,2,1\n2024-03-10,4,3,\n2024-03-17,6,,\n",
+    "geo_value,time_value,issue,value\npa,202401,202402,5\npa,202401,202403,7\npa,202402,202403,2\n",
+    "onset_date,report_date\n2024-03-01,2024-03-02\n2024-03-02,9999-12-31\n2024-03-03,2024-02-01\n"
+    "1900-01-01,2024-03-04\n2024-03-04,2024-03-06\n",
+    "reference_date,report_date,count\n2024-03-01,2024-03-01,4\n2024-03-01,2024-03-02,2\n",
+    "period,new_cases\n2024-01-01/2024-01-07,3\n08.01.2024 - 14.01.2024,4\n",
+    "start,end,by,new_cases\n2023-01-01,2023-12-31,Year,90\n2024-01-01,2024-01-07,Week,3\n",
+    "dd,mon,yyyy,new_cases\n30,Jan,2024,3\n31,1,2024,4\n",
+    "Ano epi,Semana epi,casos\n"
+    + "".join(f"2024,{week},{week % 3}\n" for week in (1, 2, 3, 5, 6, 7, 8, 40))
+    + "2204,9,1\n",
 ]
 NAMES = ["cases.csv", "time_series_covid19_confirmed_global.csv", "01-22-2020.csv", "cases.jsonl"]
 OPTIONS = [{}, {}, {"level": "state"}, {"counts": "daily"}, {"dayfirst": True}, {"by": "date"}]
@@ -76,7 +87,7 @@ if __name__ == "__main__":
     FOLDER = tempfile.TemporaryDirectory()
     warnings.simplefilter("ignore", sirfast.DataQualityWarning)
     for number, seed in enumerate(SEEDS):
-        for choice in (0, 1, 2, 3, 160, 224):
+        for choice in (0, 1, 2, 3, 24, 80, 104, 160, 172, 224):
             Path(sys.argv[1], f"seed-{number}-{choice}").write_bytes(
                 bytes([choice]) + seed.encode()
             )

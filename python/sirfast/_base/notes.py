@@ -32,6 +32,15 @@ _WORDING = {
         "{column!r} has several rows for a region and date, which do not show whether it is "
         "cumulative; pass counts='cumulative' to confirm that it is, or counts='new'."
     ),
+    "dated_by_event": (
+        "The cases are dated by {date!r}, and {version!r} says when they were reported; "
+        "columns={{'date': {date!r}}} confirms that."
+    ),
+    "delays_in_columns": (
+        "The columns {first!r} to {last!r} were read as the cases reported after each delay, in "
+        "steps of {step}."
+    ),
+    "mixed_lengths": "{fault} All were read as of one length; keep the rows of one kind.",
     "mondays_start_weeks": "The Mondays in {column!r} were taken for the first days of weeks.",
     "dates_end_weeks": (
         "The dates in {column!r} were taken for the last days of weeks. If they are the first, "

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, listed
+from sirfast._base.notes import note
 from sirfast._normalise.doubts import UnclearError
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
@@ -73,10 +74,7 @@ def find_event_date(version: Any, finder: Finder, options: Options, peek: Peek) 
             if pattern == _EVENTS[0]:
                 return name
             if peek.labels([name], 2_000)[name].where(_has_digit).mean() >= 0.5:
-                options.notes.append(
-                    f"The cases are dated by {name!r}, and {version!r} says when they were "
-                    f"reported; columns={{'date': {name!r}}} confirms that."
-                )
+                options.notes.append(note("dated_by_event", date=name, version=version))
                 return name
     return None
 
@@ -121,4 +119,4 @@ def check_lengths(name: Any, options: Options, peek: Peek) -> None:
         is_unit = len(own) == 1 and periods.unit_named(own[0])
         if is_unit and not labels.where(own[0].__eq__)[is_other].any():
             raise UnclearError(f"{fault} Choose one kind.", where={column: own[0]})
-    options.notes.append(f"{fault} All were read as of one length; keep the rows of one kind.")
+    options.notes.append(note("mixed_lengths", fault=fault))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sirfast._base.errors import counted
+from sirfast._base.notes import note
 from sirfast._normalise.calendar import find_calendar
 from sirfast._normalise.numbers import as_floats, read_numbers
 from sirfast._normalise.options import Options
@@ -85,10 +86,7 @@ def by_report_date(source: Source, options: Options) -> Source | None:
     known = reported[(counts != 0) | (columns == 0)]
     is_known = ~(reported > known[~np.isnat(known)].max(initial=distinct[0]))
     length = "a month" if step >= 28 else counted(step, "day")
-    options.notes.append(
-        f"The columns {names[0]!r} to {names[-1]!r} were read as the cases reported after each "
-        f"delay, in steps of {length}."
-    )
+    options.notes.append(note("delays_in_columns", first=names[0], last=names[-1], step=length))
     table = take({name: own for name, own in table.items() if name not in delays}, rows[is_known])
     table |= {"report_date": reported[is_known].astype("M8[s]"), "new_cases": counts[is_known]}
     long = Memory.untyped(table, source.label)
