@@ -140,11 +140,9 @@ def _named_columns(source: Source, finder: Finder, peek: Peek) -> tuple[Any, ...
         given.get(part) or source.find(*FURTHER[part]) for part in ("year", "week", "month", "day")
     )
     if source.find("date") is None and not week:
-        month = month or next(iter(_numbered("month", finder, peek)), None)
-        if month and (year := year or _year_of(month, finder, peek)):
-            day = day or next(iter(_numbered("day", finder, peek)), None)
-        elif "month" not in given:
-            month = source.find(*FURTHER["month"])
+        numbered = month or next(iter(_numbered("month", finder, peek)), None)
+        if numbered and (year := year or _year_of(numbered, finder, peek)):
+            month, day = numbered, day or next(iter(_numbered("day", finder, peek)), None)
     if "month" in given and year and day and day in _numbered("day", finder, peek):
         return year, month, day
     if given.keys().isdisjoint(["week", "month"]):

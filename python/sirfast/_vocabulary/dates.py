@@ -22,9 +22,7 @@ _NUMBER = re.compile(r"\d+([.,]\d+)?(e\+\d+)?")
 _EARLY_SERIAL = re.compile(r"\s*2\d{4}([.,]\d+)?\s*")
 _BLANKS = {"", "na", "n/a", "nan", "nat", "null", "none", "#n/a", "0000-00-00", "00/00/0000"}
 _BLANKS |= {"0000-00-00 00:00:00", "9999-99-99", "99/99/9999"}
-_RANGE = re.compile(
-    r"(.{6,20}?)(?: +(?:-+|/|to|a|al|au|bis) +| *[–—~] *|--|_|(?<=-\d\d)/)(.{6,20})"
-)
+_BETWEEN = re.compile(r" +(to|a|al|au|bis) +| *(--|[-/–—~_]) *")
 _EXCEL_EPOCH, _UNIX_EPOCH = dt.datetime(1899, 12, 30), dt.datetime(1970, 1, 1)
 _LONGEST_YEARLY = dt.timedelta(days=25 * 366)
 _ASK = (
@@ -109,9 +107,10 @@ def looks_like_date(text: str) -> bool:
 
 def split_range(text: str) -> tuple[str, str] | None:
     """The first and last day in text such as 2024-01-01/2024-01-07."""
-    match = _RANGE.fullmatch(text.strip()) if len(text) > 14 else None
-    if match and all(_parse(half, serials=False) for half in match.groups()):
-        return match[1], match[2]
+    for gap in _BETWEEN.finditer(text) if 14 < len(text) < 50 else ():
+        first, last = text[: gap.start()], text[gap.end() :]
+        if abs(len(first) - len(last)) < 7 and _parse(first, False) and _parse(last, False):
+            return first, last
     return None
 
 

@@ -39,7 +39,7 @@ _MONTH_NAMES = [
     "december diciembre dezembro decembre dezember dicembre",
 ]
 _WEEK_HEADER = re.compile(r"week|woche|semana|semaine|settimana|vecka|\b(se|kw|wk|ew|uke)\b|週")
-_MONTH_HEADER = re.compile(r"month|monat|\b(mes|mese|mois|maand)\b")
+_MONTH_HEADER = re.compile(r"month|monat|\b(mes|mese|mois|maand)\b|^(mon|mth|mo|mm)$")
 _START_HEADER = re.compile(r"start|begin|commenc|\bini|first|debut|week of|\bw c\b")
 _END_HEADER = re.compile(r"\bend|ending|enddate|weekend|\bfi[mn]|last|\bw e\b")
 _ISO_HEADER = re.compile(r"iso|woche|\bkw\b|semaine|settimana|vecka|\buke\b")
