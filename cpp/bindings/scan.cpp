@@ -153,7 +153,8 @@ void bind_scan(py::module_& module) {
   for (const char* name : kProblemNames) problems.append(name);
   module.attr("PROBLEMS") = py::tuple(problems);
   module.def("iso_days", iso_days, "parts"_a, "threads"_a);
-  module.def("names_are_plain", names_are_plain, "names"_a, "watched"_a, "beginnings"_a);
+  module.def("names_are_plain", names_are_plain, "names"_a, "watched"_a, "beginnings"_a,
+             "threads"_a);
   module.def("running_totals", running_totals, "groups"_a, "times"_a, "new"_a);
 
   py::class_<Batch>(module, "Batch", py::is_final())

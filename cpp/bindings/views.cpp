@@ -128,7 +128,8 @@ py::object iso_days(const py::list& parts, int threads) {
   return are_dates ? py::object(result) : py::object(py::none());
 }
 
-bool names_are_plain(py::handle names, const py::list& watched, const py::list& beginnings) {
+bool names_are_plain(py::handle names, const py::list& watched, const py::list& beginnings,
+                     int threads) {
   const auto texts = [](const py::list& words) {
     std::vector<std::string> result;
     for (const py::handle word : words) result.emplace_back(py::str(word));
@@ -137,7 +138,8 @@ bool names_are_plain(py::handle names, const py::list& watched, const py::list& 
   py::list owners;
   const auto [column, rows] = view_arrow(names, owners, view_key);
   return column.codes.data == nullptr && column.strings.form != Strings::Form::none &&
-         are_plain_names(column.strings, rows, texts(watched), texts(beginnings));
+         are_plain_names(column.strings, rows, texts(watched), texts(beginnings),
+                         make_workers(threads, py::none()));
 }
 
 }  // namespace sirfast::bindings

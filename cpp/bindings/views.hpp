@@ -17,6 +17,7 @@ Table view_table(const py::list& keys, const py::list& dates, Index ticks_per_da
 py::object iso_days(const py::list& parts, int threads);
 
 // `are_plain_names` of an Arrow array of strings.
-bool names_are_plain(py::handle names, const py::list& watched, const py::list& beginnings);
+bool names_are_plain(py::handle names, const py::list& watched, const py::list& beginnings,
+                     int threads);
 
 }  // namespace sirfast::bindings

@@ -127,7 +127,7 @@ TEST(only_days_of_the_calendar_are_iso_dates) {
 
 TEST(names_are_plain_unless_they_may_be_one_or_a_total) {
   const auto are_plain = [](const Texts& names) {
-    return are_plain_names(names.view(), 2, {"World"}, {"total"});
+    return are_plain_names(names.view(), 2, {"World"}, {"total"}, {});
   };
   CHECK(are_plain({"Peru", "Chad"}));
   for (const char* other : {"PERU.", "world", "Total, all", "C\xc3\xb4te"})

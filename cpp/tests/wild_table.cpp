@@ -278,7 +278,10 @@ bool survives_wild_table(std::span<const std::uint8_t> bytes) {
   std::vector<Key> keys;
   Scan scan(key_columns, rules, make.pick(2) == 0 ? Recovery::reported : Recovery::automatic);
   const Workers workers{make.pick(16) == 0 ? 3 : 1};
-  const Layout layout(make_table(make, keys, key_columns, rules), scan.regions(), workers);
+  const Layout in_place(make_table(make, keys, key_columns, rules), scan.regions(), workers);
+  const Layout layout(
+      in_place.table(), scan.regions(), workers,
+      make.pick(2) == 0 ? Layout::Shuffled::copied_in_order : Layout::Shuffled::left_in_place);
   scan.feed(layout, {}, workers);
   scan.feed_sorted(layout, workers);
   scan.finish();
@@ -286,7 +289,7 @@ bool survives_wild_table(std::span<const std::uint8_t> bytes) {
                        !scan.halted(Halt::varying_population).empty();
   if (!refused) write_everything(Panel(scan, layout), workers, make);
   const Findings findings = list_findings(scan);
-  return groups_like_a_map(layout, keys) && scan.halted(Halt::out_of_order).empty() &&
+  return groups_like_a_map(in_place, keys) && scan.halted(Halt::out_of_order).empty() &&
          std::all_of(findings.rows.begin(), findings.rows.end(),
                      [&](Index rows) { return rows <= std::ssize(keys); });
 }

@@ -23,8 +23,16 @@ class Grouper {
     LargeVector<Group>& groups = result_.groups;
     const Index at = slice_.first + row;
     const std::uint32_t hash = hash_key(keys_, at);
-    const std::int32_t group = index_.find_or_add(
-        hash, [&](std::int32_t known) { return same_key(keys_, at, groups[known].rows.first); });
+    // While the keys only rise, each is new.
+    are_rising_ =
+        are_rising_ &&
+        (groups.empty() || std::is_gt(compare_keys(keys_.size(), cells_of(keys_, at),
+                                                   cells_of(keys_, groups.back().rows.first))));
+    const auto is_key = [&](std::int32_t known) {
+      return same_key(keys_, at, groups[known].rows.first);
+    };
+    const std::int32_t group =
+        are_rising_ ? index_.add_new(hash) : index_.find_or_add(hash, is_key);
     if (group == std::ssize(groups)) groups.push_back({{at, nullptr, 1, 0, slice_.chunk}, hash});
     return group;
   }
@@ -43,7 +51,7 @@ class Grouper {
     std::int32_t fresh = 0;  // the new keys just before `row`
     while (row < slice_.count) {
       const bool is_run =
-          fresh == 1 && same_key(keys_, slice_.first + row, groups.back().rows.first);
+          fresh > 0 && same_key(keys_, slice_.first + row, groups.back().rows.first);
       const std::int32_t group = is_run ? index_.size() - 1 : look_up(row);
       if (groups[group].rows.count == 0) {
         groups[group].rows.count = 1;
@@ -115,6 +123,7 @@ class Grouper {
   Keys keys_;
   Rows slice_;
   HashIndex index_;
+  bool are_rising_ = true;
   Grouping result_;
 };
 

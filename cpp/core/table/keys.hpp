@@ -1,6 +1,7 @@
 // Hashes and compares the keys of rows where they lie.
 #pragma once
 
+#include <compare>
 #include <span>
 #include <stdexcept>
 #include <string_view>
@@ -18,6 +19,11 @@ struct KeyCell {
   bool blank = false;
 
   bool operator==(const KeyCell&) const = default;
+  // Blanks come last, and strings compare by code point.
+  std::strong_ordering operator<=>(const KeyCell& other) const {
+    if (blank != other.blank) return blank <=> other.blank;
+    return integer != other.integer ? integer <=> other.integer : text.compare(other.text) <=> 0;
+  }
 };
 
 inline KeyCell key_cell(const KeyColumn& column, Index row) {
@@ -35,6 +41,19 @@ inline KeyCell key_cell(const KeyColumn& column, Index row) {
   if (is_null(column.strings.validity, row)) return kBlank;
   const std::string_view text = string_at(column.strings, row);
   return {text, 0, text.empty()};
+}
+
+// Orders two keys column by column. Each is given as a function from a column to its cell.
+template <class Left, class Right>
+std::strong_ordering compare_keys(std::size_t columns, const Left& left, const Right& right) {
+  for (std::size_t column = 0; column < columns; ++column) {
+    if (const auto order = left(column) <=> right(column); std::is_neq(order)) return order;
+  }
+  return std::strong_ordering::equal;
+}
+
+inline auto cells_of(Keys keys, Index row) {
+  return [keys, row](std::size_t column) { return key_cell(keys[column], row); };
 }
 
 inline bool same_key(Keys keys, Index row, Index other) {

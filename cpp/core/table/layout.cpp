@@ -86,16 +86,16 @@ Layout::Layout(const Layout& whole, std::span<const std::int32_t> entries)
 
 LargeVector<std::int32_t> Layout::find_entries(std::span<const Grouping> groupings,
                                                Regions& regions, const Workers& workers) {
-  constexpr std::size_t kAhead = 16;
+  constexpr std::size_t kAhead = HashIndex::kAhead;
   std::size_t all_groups = 0;
   for (const Grouping& grouping : groupings) all_groups += grouping.groups.size();
   LargeVector<std::int32_t> entries, entry_of_region(regions.size(), -1);
   entries.reserve(all_groups);
+  regions_.reserve(all_groups);
   for (const Grouping& grouping : groupings) {
     if (workers.poll) workers.poll(kNaN);
     const LargeVector<Group>& groups = grouping.groups;
     const Keys keys = table()[grouping.slice.chunk].keys;
-    regions.reserve(groups.size());
     for (std::size_t i = 0; i < groups.size(); ++i) {
       if (i + kAhead < groups.size()) regions.prefetch(groups[i + kAhead].hash);
       const RegionId region = regions.find_or_add(keys, row_of(groups[i].rows, 0), groups[i].hash);

@@ -1,6 +1,7 @@
 #include "core/table/names.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <functional>
 
 #include "core/table/cells.hpp"
@@ -25,32 +26,52 @@ bool reduce(std::string_view name, std::string& letters) {
   return is_printable;
 }
 
+constexpr std::size_t kNoName = 0;
+
+std::size_t hash_letters(const std::string& letters) {
+  return std::max(std::hash<std::string>{}(letters), kNoName + 1);
+}
+
 }  // namespace
 
 bool are_plain_names(const Strings& names, Index count, const std::vector<std::string>& watched,
-                     const std::vector<std::string>& beginnings) {
+                     const std::vector<std::string>& beginnings, const Workers& workers) {
   LargeVector<std::size_t> hashes;
   hashes.reserve(watched.size() + count);
   std::string letters;
   for (const std::string& word : watched) {
-    if (reduce(word, letters)) hashes.push_back(std::hash<std::string>{}(letters));
+    if (reduce(word, letters)) hashes.push_back(hash_letters(letters));
   }
   const std::size_t first_name = hashes.size();
-  const auto begins = [&](const std::string& beginning) { return letters.starts_with(beginning); };
-  for (Index row = 0; row < count; ++row) {
-    if (is_null(names.validity, row)) continue;
-    if (!reduce(string_at(names, row), letters) || std::ranges::any_of(beginnings, begins))
-      return false;
-    hashes.push_back(std::hash<std::string>{}(letters));
-  }
+  hashes.resize(first_name + count);
+  std::atomic<bool> are_plain = true;
+  const auto hash_some = [&](Index task, int) {
+    std::string own;
+    const auto begins = [&](const std::string& beginning) {
+      return beginning.empty() || (own[0] == beginning[0] && own.starts_with(beginning));
+    };
+    for (Index row = task * kRowsPerTask; row < std::min((task + 1) * kRowsPerTask, count); ++row) {
+      std::size_t& hash = hashes[first_name + row];
+      hash = kNoName;
+      if (is_null(names.validity, row)) continue;
+      if (!reduce(string_at(names, row), own) || std::ranges::any_of(beginnings, begins)) {
+        are_plain = false;
+        return;
+      }
+      hash = hash_letters(own);
+    }
+  };
+  workers.run((count + kRowsPerTask - 1) / kRowsPerTask, hash_some);
+  if (!are_plain) return false;
 
   // In a loop of their own, look-ups wait for memory side by side. Two names with one hash only
   // cost a careful look.
   HashIndex index;
   index.reserve(hashes.size());
   for (std::size_t i = 0; i < hashes.size(); ++i) {
-    constexpr std::size_t kAhead = 16;
+    constexpr std::size_t kAhead = HashIndex::kAhead;
     if (i + kAhead < hashes.size()) index.prefetch(static_cast<std::uint32_t>(hashes[i + kAhead]));
+    if (hashes[i] == kNoName) continue;
     const auto is_same = [&](std::int32_t known) { return hashes[known] == hashes[i]; };
     const std::int32_t distinct = index.size();
     if (index.find_or_add(static_cast<std::uint32_t>(hashes[i]), is_same) == distinct) {

@@ -18,8 +18,6 @@ class Regions {
   RegionId size() const { return size_; }
   std::size_t key_columns() const { return columns_.size(); }
 
-  // Makes room for this many regions in all.
-  void reserve(std::size_t regions) { index_.reserve(regions); }
   void prefetch(std::uint32_t hash) const { index_.prefetch(hash); }
   RegionId find_or_add(Keys keys, Index row, std::uint32_t hash);
   KeyCell cell(std::size_t column, RegionId region) const;
@@ -31,6 +29,11 @@ class Regions {
   void sort(std::vector<RegionId>& regions) const;
 
  private:
+  auto cells_of(RegionId region) const {
+    return [this, region](std::size_t column) { return cell(column, region); };
+  }
+  RegionId number_of(Keys keys, Index row, std::uint32_t hash);
+
   struct Values {
     bool is_text = false;
     LargeVector<char> text;
@@ -41,6 +44,7 @@ class Regions {
   HashIndex index_;
   std::vector<Values> columns_;
   RegionId size_ = 0;
+  bool are_rising_ = true;  // whether the regions came in order of their keys
   RegionId unnamed_ = -1;
 };
 

@@ -114,7 +114,9 @@ class _Pass:
         number, regions = counts.keys.index(counts.place), np.arange(self.scan.regions, dtype="i4")
         places = self.codecs[number].restore(self.scan, number, regions)
         distinct = places.unique() if len(counts.keys) > 1 else places
-        names = names_to_settle(counts, distinct) if self.codecs[number].is_text else []
+        names = (
+            names_to_settle(counts, distinct, self.threads) if self.codecs[number].is_text else []
+        )
         counts = settle_regions(counts, names)
         plan = replace(self.plan, counts=counts)
         if plan.source is not self.plan.source:

@@ -49,11 +49,13 @@ def settle_regions(counts: Counts, names: list[str] | None = None) -> Counts:
     return replace(counts, totals=frozenset(totals), marked=marked)
 
 
-def names_to_settle(counts: Counts, distinct: "pd.Index[Any]") -> list[str]:
+def names_to_settle(counts: Counts, distinct: "pd.Index[Any]", threads: int) -> list[str]:
     """The places' names, or none if the core can see that there is nothing to settle."""
     names = pa.array(distinct.array, pa.large_string(), from_pandas=True)
     names = names.combine_chunks() if isinstance(names, pa.ChunkedArray) else names
-    if _core.names_are_plain(names, [*WATCHED_NAMES, *counts.overlapping], WATCHED_BEGINNINGS):
+    if _core.names_are_plain(
+        names, [*WATCHED_NAMES, *counts.overlapping], WATCHED_BEGINNINGS, threads
+    ):
         return []
     return list(filter(None, names.to_pylist()))
 
