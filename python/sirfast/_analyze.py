@@ -80,7 +80,7 @@ def analyze(data: Data, **shared: Unpack[Shared]) -> Analysis:
 
     Parameters
     ----------
-    data : DataFrame, Arrow stream, path or Dask DataFrame
+    data : DataFrame, Arrow stream, path, Dask DataFrame or Table
         A row for each region and date, in any order, with ``region``, ``date``, the cases
         (cumulative ``confirmed``, or ``new_cases``) and optionally ``deaths``, ``recovered`` (or
         ``new_deaths``, ``new_recovered``), ``population`` and ``vaccinated``; or any other table
@@ -118,6 +118,13 @@ def analyze(data: Data, **shared: Unpack[Shared]) -> Analysis:
         By default, the cores that this process may use. Results do not depend on it.
     totals : bool
         Keep regions such as ``World`` that are sums of the others.
+    spacing : {"day", "week", "month"}, optional
+        What a row covers, where the dates do not show it.
+    as_of : date, optional
+        The table as it stood on that day, by its ``as_of`` or ``report_date``.
+    guess : bool
+        With False, whatever neither a name nor an argument settles is an error. `Table.options`
+        has the arguments that settle it.
     dayfirst, decimal, encoding, sheet : optional
         As for `read`.
 

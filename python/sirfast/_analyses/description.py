@@ -29,7 +29,7 @@ _SHAPES = {
     "places_in_columns": "a column for each place",
     "publisher": "a known publisher's format",
 }
-_NOTATION = {
+_NOTATION: dict[str, dict[Any, str]] = {
     "week": {"iso": "ISO weeks, which end on Sunday", "mmwr": "MMWR weeks, which end on Saturday"},
     "dayfirst": {True: "01/02/2020 is in February", False: "01/02/2020 is in January"},
     "sum_over": {True: "rows of one region and date are added up"},
@@ -53,7 +53,7 @@ def describe(
     lines = [*_places(schema, index, totals), *_dates(schema), *_measures(schema, total)]
     lines += _sums(held)
     lines += [
-        (name, _NOTATION.get(name, {}).get(own.value, repr(own.value)), own.basis)  # type: ignore[attr-defined]
+        (name, _NOTATION.get(name, {}).get(own.value, repr(own.value)), own.basis)
         for name, own in schema.notation.items()
     ]
     return heading, pd.DataFrame(lines, columns=["part", "read as", "known"]).set_index("part")
@@ -88,7 +88,9 @@ def _places(schema: Schema, index: "pd.Index[Any]", totals: "pd.Index[Any]") -> 
     for level, (key, own) in enumerate(keys.items()):
         columns = schema.keys.get(LARGER, own) if key == "region" else own
         names = listed(map(name_of, index.get_level_values(level).unique()), 4)
-        yield str(key), f"{_columns(columns.value)}: {names}", own.basis
+        is_in_header = key == "region" and schema.shape.value == "places_in_columns"
+        where = "the header" if is_in_header else _columns(columns.value)
+        yield str(key), f"{where}: {names}", own.basis
     if len(totals):
         yield "totals", f"{listed(map(name_of, totals), 4)}: never added to the others", ""
 
@@ -112,12 +114,12 @@ def _dates(schema: Schema) -> Iterator[_Line]:
 
 def _measures(schema: Schema, new_cases: float) -> Iterator[_Line]:
     in_all = f", {new_cases:,.0f} in all" if new_cases else ""
+    is_grid = schema.shape.value in ("wide", "places_in_columns")
     if schema.shape.value == "records":
         yield "cases", f"one for each row{in_all}", "declared"
     for name, own in schema.measures.items():
-        text = _columns([own.column.value]) + (
-            f", in the rows of {own.label!r}" if own.label else ""
-        )
+        text = "the cells" if is_grid and name in NEW else _columns([own.column.value])
+        text += f", in the rows of {own.label!r}" if own.label else ""
         if name in NEW:
             text += ", cumulative" if own.kind.value == "cumulative" else ", new in each row"
         is_cases = name == "confirmed"
