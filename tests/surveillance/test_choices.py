@@ -50,6 +50,28 @@ def test_a_column_that_names_an_illness_is_suggested_before_others(name):
     assert followed(data)["new_cases"].tolist() == noise().tolist()
 
 
+def test_one_of_several_ages_is_not_suggested_and_a_kind_of_date_is_no_objection(told):
+    assert "sirfast.incidence(" not in refusal(weekly(region="Fen", sick_0_17=1, sick_18_64=2))
+    frame, _ = told(incidence, weekly(newCasesBySpecimenDate=noise()))
+    assert frame["new_cases"].tolist() == noise().tolist()
+
+
+def test_rows_that_are_said_to_be_left_out_are(told):
+    data = pd.concat(
+        [weekly(status="Confirmed", count=noise()), weekly(status="Probable", count=3)]
+    )
+    frame, warning = told(incidence, data)
+    assert frame["new_cases"].tolist() == noise().tolist()
+    assert "'Probable' left out" in warning
+
+
+def test_a_unit_shows_which_rows_are_counts():
+    rates = weekly(unit="per 100,000", value=noise(9))
+    assert "a rate" in refusal(rates)
+    data = pd.concat([rates, weekly(unit="number", value=noise())])
+    assert followed(data)["new_cases"].tolist() == noise().tolist()
+
+
 def test_a_running_total_shows_that_a_column_counts_events():
     data = weekly(region="Fen", staff=noise(9, 1), entries=noise(), so_far=noise().cumsum())
     assert followed(data)["new_cases"].tolist() == noise().tolist()
@@ -107,6 +129,42 @@ def test_plain_names_beside_cumulative_ones_are_the_new_counts():
         assert last["new_deaths"].tolist() == deaths[4:].tolist()
 
 
+def test_new_deaths_may_stand_beside_cumulative_cases():
+    data = weekly(cases=noise(), cumulative_cases=noise().cumsum(), deaths=noise(9))
+    assert incidence(data)["new_deaths"].tolist()[1:] == noise(9).tolist()[1:]
+
+
+def test_labels_that_where_cannot_tell_apart_are_kept_apart():
+    rows = [weekly(virus=name, new_cases=noise(seed=n)) for n, name in enumerate(["flu", "Flu"])]
+    assert followed(pd.concat(rows))["new_cases"].sum() == noise().sum() + noise(seed=1).sum()
+
+
+def test_no_call_is_suggested_that_would_fail():
+    message = refusal(weekly(region="Fen", admissions=[*map(str, noise()[:23]), "many"]))
+    assert "sirfast.incidence(" not in message
+    assert "With columns={'cases': 'admissions'}" in message
+    assert "'many'" in message
+
+
+def test_worksheets_that_were_not_read_are_named(tmp_path, told):
+    def book(**sheets):
+        with pd.ExcelWriter(tmp_path / "book.xlsx") as writer:
+            for name, table in sheets.items():
+                table.to_excel(writer, sheet_name=name, index=False)
+        return tmp_path / "book.xlsx"
+
+    foreign, notes = (
+        weekly(fall=noise()).set_axis(["dag", "fall"], axis=1),
+        pd.DataFrame(["Read me"]),
+    )
+    assert "worksheets: 'Notes'" in refusal(book(Dagar=foreign[["fall"]], Notes=notes))
+    assert (
+        "'Dagar' was not read"
+        in told(incidence, book(A=weekly(new=1, state="X"), Dagar=foreign))[1]
+    )
+    assert told(incidence, book(A=weekly(new=1, state="X"), Notes=notes))[1] == ""
+
+
 def test_a_wide_table_of_something_else_is_not_the_cases_unseen(tmp_path, told):
     def wide(name, step=7):
         values = np.outer([1, 2], step * np.arange(1, 25))
@@ -128,6 +186,22 @@ def test_a_place_that_is_respelt_midway_is_one(other, told):
     frame, warning = told(incidence, data)
     assert frame.query("region == 'Al-Karn'")["new_cases"].tolist() == noise().tolist()
     assert other in warning
+
+
+def test_spellings_are_merged_before_cases_are_counted_or_zeros_filled_in(told):
+    cases = pd.DataFrame({"date": WEEKS[[0, 0, 0, 1]], "region": ["Holm", "HOLM", "Holm", "Holm."]})
+    frame, warning = told(incidence, cases, counts="records", period="week")
+    assert (set(frame["region"]), frame["new_cases"].sum()) == ({"Holm"}, 4)
+    assert "HOLM" in warning
+    sparse = weekly(region=["Holm"] * 20 + ["HOLM"] * 4, new_cases=noise())
+    assert told(incidence, sparse, absent="zero")[0]["new_cases"].tolist() == noise().tolist()
+
+
+def test_repeated_running_totals_are_not_suggested_to_be_new_counts(told):
+    data = pd.concat([weekly(cases=noise(seed=seed).cumsum()) for seed in (0, 1)])
+    assert "sirfast.incidence(" not in refusal(data)
+    frame, _ = told(incidence, data, sum_over=True)
+    assert frame["new_cases"].tolist()[1:] == (noise() + noise(seed=1)).tolist()[1:]
 
 
 @pytest.mark.parametrize("names", [("1-11", "11-1"), ("A-", "A"), ("कम", "काम")])

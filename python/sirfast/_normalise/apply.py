@@ -11,7 +11,7 @@ from sirfast._normalise.infer import Reading
 from sirfast._normalise.layout import INDICATOR, Wanted
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.places import LARGER
-from sirfast._normalise.regions import without_totals
+from sirfast._normalise.regions import with_one_spelling, without_totals
 from sirfast._normalise.spacing import dated_by_last_days, with_zeros, without_restarts
 from sirfast._normalise.strays import without_stray_cases, without_strays
 from sirfast._normalise.times import as_times
@@ -63,6 +63,12 @@ def _from_records(reading: Reading, wanted: Wanted) -> Counts:
     else:
         counts, versions = sums.counted_records(counts, threads), None
     counts = without_stray_cases(counts)
+    merged = with_one_spelling(counts, may_share_dates=True)
+    if merged.source is not counts.source:
+        keys = [*counts.keys, *([versions.kind.value] if versions else [])]
+        counts = replace(
+            sums.summed(replace(merged, keys=keys), [], repeats_too=True), keys=counts.keys
+        )
     return _finished(counts, replace(reading, schema=replace(schema, versions=versions)), wanted)
 
 
@@ -121,7 +127,7 @@ def _finished(counts: Counts, reading: Reading, wanted: Wanted) -> Counts:
     elif strata or schema.sums_repeats:
         counts = sums.summed(counts, strata, repeats_too=schema.sums_repeats)
     if schema.fills_zeros and counts.version != "report_date":
-        counts = with_zeros(counts)
+        counts = with_zeros(with_one_spelling(counts))
     return without_restarts(counts) if has_named_periods else counts
 
 

@@ -66,12 +66,14 @@ def cases_by_their_cells(
     if not counts:
         name = next(filter(not_a_count, numerals), next(iter(numerals)))
         raise no_counts(name, not_a_count(name) or "fractions, and so a rate")
-    if not has_place and len(counts) > 1 and _are_places(counts):
+    if not has_place and len(counts) > max(1, 10 * len(likely)) and _are_places(counts):
         raise UnclearError(f"{start} Each column may be a place.", regions_in_columns=True)
     shown = [*dict.fromkeys([*likely, *counts])][:_MOST_SHOWN]
     lines = "".join(f"\n  {name!r}: {', '.join(numerals[name][:4])}, ..." for name in shown)
     start += f" These hold whole numbers:{lines}\n"
-    if best := likely[0] if likely else _with_running_total(peek, shown):
+    # One of several ages, say, would pass for all cases.
+    is_part = len(likely) > 1 and likeness_to_cases(likely[0]) == 1
+    if not is_part and (best := likely[0] if likely else _with_running_total(peek, shown)):
         part = "new_cases" if not likely or kind_named(best) == "new" else "cases"
         raise UnclearError(f"{start}Name the one that counts cases.", columns={part: best})
     raise InputError(

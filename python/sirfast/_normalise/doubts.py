@@ -42,10 +42,22 @@ def merged(given: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, Any]:
     return {**given, **more, **both}
 
 
+def written(arguments: Mapping[str, Any]) -> str:
+    """Arguments as the user would type them: as flags, or in a call."""
+    if COMMAND.get() is None:
+        return ", ".join(f"{name}={_written(name, value)}" for name, value in arguments.items())
+    return _joined([word for name, given in arguments.items() for word in _flag(name, given)])
+
+
+def _joined(words: list[str]) -> str:
+    # Windows's command prompt knows only double quotes.
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+
 def call_with(arguments: Mapping[str, Any]) -> str:
     """The user's own command or call, with these further arguments."""
     if (words := COMMAND.get()) is not None:
-        return as_command(["sirfast", *words, *as_flags(arguments)])
+        return f"{_joined(['sirfast', *words])} {written(arguments)}"
     frame = _public_frame()
     code, known = frame.f_code, frame.f_locals
     called = code.co_qualname.removesuffix(".__init__").rpartition(".")[2]

@@ -187,7 +187,7 @@ def _resolve_repeats(
             return _with_region(source, place, options, wanted, peek)
     if not (is_split or columns or conflict.is_common):
         return cells, layout, None  # a stray row, which the scan will name
-    return cells, layout, repeats.refusal(conflict.where, columns, layout, options, peek)
+    return cells, layout, repeats.refusal(conflict, columns, layout, options, peek)
 
 
 def _with_region(

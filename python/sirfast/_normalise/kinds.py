@@ -119,7 +119,7 @@ def _kinds(
     if not options.guess:  # a key of columns= then says the kind, and the rows are not asked
         named = {part: kind for part, kind in named.items() if part not in options.named}
     kinds = {part: Known(kind, "named") for part, kind in named.items() if kind}
-    if named.get("confirmed") != "cumulative" and None in named.values():
+    if None in named.values():
         found = _by_the_rows(cells, _sample(cells, keys, options), names, named)
         kinds = {part: Known(str(kind), "guessed") for part, kind in found.items()} | kinds
     return kinds

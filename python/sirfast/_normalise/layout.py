@@ -16,6 +16,7 @@ from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import FURTHER, NEW, SYNONYMS, Finder, is_place_name
 from sirfast._vocabulary.header import is_unnamed, normalise_header
 from sirfast._vocabulary.strata import is_stratum
+from sirfast._vocabulary.text import normalise_label
 
 NUMBERS = ("confirmed", "deaths", "recovered", "population", "vaccinated", "imported")
 VERSIONS = ("as_of", "report_date")
@@ -141,6 +142,9 @@ def _with_splits(
     ):
         layout = replace(layout, others={INDICATOR: indicator[0]}, labels=indicator[1])
         free.remove(indicator[0])
+        if len(layout.labels) == 1 and len(peek.values(indicator[0])) > 1:
+            cases = {normalise_label(layout.labels["confirmed"])}
+            layout = replace(layout, where=layout.where | {indicator[0]: cases})
     for kind in VERSIONS:
         name = finder.given.get(kind) or source.find(*FURTHER[kind])
         if name in free or (kind in finder.given and name not in options.keys):

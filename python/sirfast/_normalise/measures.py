@@ -133,7 +133,7 @@ def find_indicator(
                     "left out; where= chooses another."
                 )
             return name, found
-        elif any(map(likeness_to_cases, labels)) or any(map(not_a_count, labels)):
+        elif any(likeness_to_cases(own) or not_a_count(own) or other_count(own) for own in labels):
             fault = f"{name!r} holds several things: {listed(labels, 8)}. Choose one"
             if (best := likeliest_label(name, value, peek)) is None:
                 raise InputError(f"{fault} with where={ {name: 'its name'}!r}.")
@@ -146,13 +146,15 @@ def likeliest_label(name: Any, value: Any, peek: Peek) -> str | None:
 
     Its rows must hold whole numbers in `value`, and ``where`` must be able to pick them alone.
     """
-    labels, columns = peek.values(name), peek.labels([name, value], 100 * SAMPLE_ROWS)
+    labels, columns = peek.values(name), peek.labels([name, value or name], 100 * SAMPLE_ROWS)
     spellings = Counter(normalise_labels(labels))
     others = [own for own in labels if not_a_count(own) or other_count(own) or part_named(own)]
     for label in sorted(labels, key=likeness_to_cases, reverse=True)[:20]:
-        values = columns[value].take(columns[name].where(label.__eq__)).present()[:SAMPLE_ROWS]
+        values = (
+            columns[value or name].take(columns[name].where(label.__eq__)).present()[:SAMPLE_ROWS]
+        )
         # Where the labels name kinds of figures, and not diseases, one must name the cases.
-        is_cases = likeness_to_cases(label) or not others
+        is_cases = likeness_to_cases(label) or is_vague(label) or not others
         is_alone = spellings[normalise_label(label)] == 1
         if is_cases and is_alone and are_whole(list(filter(is_number, values))):
             return label

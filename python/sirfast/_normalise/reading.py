@@ -15,7 +15,7 @@ from sirfast._normalise.apply import apply
 from sirfast._normalise.counts import KEEPS_TOTALS, SPACING, Counts
 from sirfast._normalise.crosstab import measures_by_place, periods_below_years, stacked
 from sirfast._normalise.describing import announce
-from sirfast._normalise.doubts import UnclearError, call_with, merged
+from sirfast._normalise.doubts import UnclearError, call_with, merged, written
 from sirfast._normalise.infer import Reading, infer
 from sirfast._normalise.layout import Wanted
 from sirfast._normalise.options import Options, PathAtLevel
@@ -53,8 +53,7 @@ def read_table(data: Any, options: Options, wanted: Wanted) -> tuple[Reading, Co
     try:
         reading, counts = _read(data, options, wanted)
     except UnclearError as doubt:
-        call = call_with(_settling(data, options, wanted, doubt.arguments))
-        raise InputError(f"{doubt} For example:\n\n    {call}") from None
+        raise InputError(f"{doubt} {_remedy(data, options, wanted, doubt.arguments)}") from None
     if not options.guess:
         _refuse_guesses(with_spacing(reading, sampled_period(counts)), options)
     announce(counts, were_records=options.counts == "records")
@@ -75,19 +74,23 @@ def _read(data: Any, options: Options, wanted: Wanted) -> tuple[Reading, Counts]
     return reading, apply(reading, wanted)
 
 
-def _settling(data: Any, options: Options, wanted: Wanted, more: dict[str, Any]) -> dict[str, Any]:
-    """One doubt may hide another, so the arguments are tried until the table can be read."""
+def _remedy(data: Any, options: Options, wanted: Wanted, more: dict[str, Any]) -> str:
+    """A call that reads the table, or else what still stands in its way.
+
+    One doubt may hide another, so the arguments are tried until the table can be read.
+    """
     for _ in range(_MOST_DOUBTS):
         given = merged({name: getattr(options, name) for name in more}, more)
         try:
             _read(data, replace(options, notes=[], guesses={}, **given), wanted)
-        except UnclearError as doubt:
-            more = merged(more, doubt.arguments)
-            continue
-        except InputError:
-            pass  # the user will meet it with its own remedy
-        break
-    return more
+        except InputError as error:
+            obstacle, tried = str(error), more
+            if not isinstance(error, UnclearError):
+                break
+            more = merged(more, error.arguments)
+        else:
+            return f"For example:\n\n    {call_with(more)}"
+    return f"With {written(tried)}, this remains to be settled:\n{obstacle}"
 
 
 def _infer(data: Any, options: Options, wanted: Wanted) -> Reading:
@@ -126,7 +129,12 @@ def _read_path(path: Path, options: Options, wanted: Wanted) -> Reading:
         tables = [Stored(Stacked(label, [table.sheet for table in tables]))]
     if list(map(normalise_header, first.names)) == _JHU_COUNTRIES:
         lookup = jhu.lookup_near(path, files, options)
-    return _read_tables(label, [*tables], lookup, options, wanted)
+    try:
+        return _read_tables(label, [*tables], lookup, options, wanted)
+    except InputError as error:
+        if others := first.sheet.other_sheets:
+            error.args = (f"{error} sheet= chooses among the other worksheets: {listed(others)}.",)
+        raise
 
 
 def _worksheets_to_read(sheets: list[Stored], options: Options) -> list[Stored]:

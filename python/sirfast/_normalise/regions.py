@@ -31,13 +31,8 @@ def settle_regions(counts: Counts, names: list[str] | None = None) -> Counts:
     """
     if counts.totals is not None or counts.place is None:
         return counts
-    if names is None:
-        names = list(dict.fromkeys(chain(*counts.source.collect(partial(_names, counts.place)))))
-    keys, distinct = spelling_keys(names), set(normalise_labels(names))
-    if len(uses := Counter(keys)) < len(names):
-        counts = _with_one_spelling(
-            counts, {name for name, key in zip(names, keys, strict=True) if uses[key] > 1}
-        )
+    names = _all_names(counts) if names is None else names
+    counts, distinct = with_one_spelling(counts, names), set(normalise_labels(names))
     totals = totals_among(names, counts.overlapping, distinct)
     marked = frozenset([*totals, *marked_among(names, distinct)])
     totals = [] if counts.keeps_totals else totals
@@ -69,6 +64,10 @@ def without_totals(counts: Counts) -> Counts:
     return replace(counts, source=source, totals=frozenset())
 
 
+def _all_names(counts: Counts) -> list[str]:
+    return list(dict.fromkeys(chain(*counts.source.collect(partial(_names, counts.place)))))
+
+
 def _names(place: Any, batch: Columns) -> list[str]:
     column = unpacked(batch[place])
     return Labels.of(column, place, cleaned=False).present() if holds_text(column) else []
@@ -84,9 +83,22 @@ def _respelt(place: Any, usual: dict[str, str], batch: Columns) -> Columns:
     return batch | {place: labels.mapped(lambda name: usual.get(name, name)).as_text()}
 
 
-def _with_one_spelling(counts: Counts, names: set[str]) -> Counts:
-    """Regions that differ only in how they were typed, and never share a date, are one."""
+def with_one_spelling(
+    counts: Counts, names: list[str] | None = None, *, may_share_dates: bool = False
+) -> Counts:
+    """Regions that differ only in how they were typed, and never share a date, are one.
+
+    The source is the same object unless some were merged.
+    """
     place, source = counts.place, counts.source
+    if place is None:
+        return counts
+    names = _all_names(counts) if names is None else names
+    keys = spelling_keys(names)
+    if len(set(keys)) == len(keys):
+        return counts
+    uses = Counter(keys)
+    names = [name for name, key in zip(names, keys, strict=True) if uses[key] > 1]
     if not source.can_reread:
         counts.notes.append(f"Some names differ only in how they were typed: {listed(names, 6)}.")
         return counts
@@ -96,11 +108,12 @@ def _with_one_spelling(counts: Counts, names: set[str]) -> Counts:
     for name in sorted(uses, key=lambda name: (-uses[name], name.isupper(), len(name), name)):
         spellings.setdefault(spelling_keys([name])[0], []).append(name)
     usual = {name: own[0] for own in spellings.values() for name in own}
-    merged = Sorted.of(_respelt(place, usual, rows) | {_TYPED: rows[place]}, counts.keys)
-    typed = Labels.of(merged.columns[_TYPED], place, cleaned=False)
-    clashes = merged.repeats("D") & (typed.codes[1:] != typed.codes[:-1])
-    apart = {usual[name] for name in typed.take(np.flatnonzero(clashes)).present()}
-    usual = {name: own for name, own in usual.items() if own not in apart}
+    if not may_share_dates:
+        merged = Sorted.of(_respelt(place, usual, rows) | {_TYPED: rows[place]}, counts.keys)
+        typed = Labels.of(merged.columns[_TYPED], place, cleaned=False)
+        clashes = merged.repeats("D") & (typed.codes[1:] != typed.codes[:-1])
+        apart = {usual[name] for name in typed.take(np.flatnonzero(clashes)).present()}
+        usual = {name: own for name, own in usual.items() if own not in apart}
     if not usual:
         return counts
     pairs = [" = ".join(own) for own in spellings.values() if own[0] in usual]

@@ -10,6 +10,7 @@ from sirfast._normalise.counts import Counts
 from sirfast._normalise.doubts import UnclearError
 from sirfast._normalise.grouping import cells_of, combined, groups_of
 from sirfast._normalise.layout import INDICATOR, Layout
+from sirfast._normalise.measures import likeliest_label
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.options import Options
 from sirfast._normalise.ordering import Sorted, sample_of
@@ -18,7 +19,7 @@ from sirfast._normalise.places import lies_within
 from sirfast._sources.arrays import length
 from sirfast._vocabulary.columns import FURTHER, is_place_name
 from sirfast._vocabulary.header import is_unnamed, normalise_header
-from sirfast._vocabulary.measures import kind_named, likeness_to_cases
+from sirfast._vocabulary.measures import kind_named
 from sirfast._vocabulary.numerals import is_number
 
 _CHOICES = frozenset(map(normalise_header, [*FURTHER["indicator"], *FURTHER["disease"]]))
@@ -30,6 +31,7 @@ class Conflict(NamedTuple):
 
     where: str  # the first
     is_common: bool
+    may_be_totals: bool  # whether the sums by date rise, as those of running totals would
 
 
 def splits_of(layout: Layout) -> list[Any]:
@@ -77,7 +79,11 @@ def first_conflict(counts: Counts, layout: Layout) -> Conflict | None:
     if not len(conflicts := ordered.conflicts(counts.numbers)):
         return None
     where = replace(ordered, keys=counts.keys).describe(int(conflicts[0]))
-    return Conflict(where, len(conflicts) > len(ordered.times) / 10)
+    firsts = np.flatnonzero(np.r_[True, ~ordered.repeats()])
+    sums = np.add.reduceat(as_floats(ordered.columns[counts.numbers[0]]), firsts)
+    steps = np.diff(sums)[np.diff(ordered.groups[firsts]) == 0]
+    may_be_totals = bool(np.sum(steps > 0) > 3 + 4 * np.sum(steps < 0))
+    return Conflict(where, len(conflicts) > len(ordered.times) / 10, may_be_totals)
 
 
 def splitting_columns(layout: Layout, peek: Peek) -> list[Any]:
@@ -133,18 +139,18 @@ def _is_choice(name: Any) -> bool:
 
 
 def refusal(
-    conflict: str, columns: list[Any], layout: Layout, options: Options, peek: Peek
+    conflict: Conflict, columns: list[Any], layout: Layout, options: Options, peek: Peek
 ) -> InputError:
     """The error for repeated rows, with the arguments that would settle them."""
-    fault = f"The table has duplicate rows with different counts for {conflict}."
+    fault = f"The table has duplicate rows with different counts for {conflict.where}."
     keys = list(layout.keys)
-    if choices := list(filter(_is_choice, columns)):
-        values = peek.values(choices[0])
-        return UnclearError(
-            f"{fault} Its column {choices[0]!r} holds {listed(values, 8)}: choose one, or keep "
-            f"them apart with by={[*keys, choices[0]]!r}.",
-            where={choices[0]: max(values, key=likeness_to_cases)},
-        )
+    if choice := next(filter(_is_choice, columns), None):
+        fault += f" Its column {choice!r} holds {listed(peek.values(choice), 8)}: choose one, or"
+        fault += f" keep them apart with by={[*keys, choice]!r}."
+        cases = layout.numbers.get("confirmed", layout.numbers.get("new_cases"))
+        if (label := likeliest_label(choice, cases, peek)) is None:
+            return UnclearError(fault, by=[*keys, choice])
+        return UnclearError(fault, where={choice: label})
     if columns:
         return UnclearError(
             f"{fault} They differ in {listed(columns)}: keep them apart with by=, choose some with "
@@ -156,6 +162,8 @@ def refusal(
     name = layout.numbers.get("confirmed", "new")
     if options.counts == "cumulative" or kind_named(name) == "cumulative" or name == "confirmed":
         return InputError(fault)
+    if conflict.may_be_totals and not (options.are_new or kind_named(name)):
+        return InputError(f"{fault} If they are parts of one count, pass sum_over=True.")
     return UnclearError(
         f"{fault} Or they may be new counts to add up.", counts="new", sum_over=True
     )

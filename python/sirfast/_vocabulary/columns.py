@@ -74,6 +74,7 @@ _FURTHER = {
     "cases_weekly new_case new_count 新規陽性者数 新增确诊",
     "any_confirmed": "casos num_casos casos_confirmados confirmados casi cas nombre_de_cas "
     "cas_confirmes fallzahl fälle faelle anzahl_fall anzahl_faelle gevallen case case_count "
+    "total_reported "
     "n_cases num_cases number_of_cases confirm notifications 感染者数 陽性者数 确诊 확진자 случаи",
     "deaths": "obitos_acumulados muertes_acumuladas deceduti",
     "new_deaths": "obitos_novos nuevas_muertes muertes_nuevas nouveaux_deces weekly_deaths "
@@ -81,11 +82,11 @@ _FURTHER = {
     "any_deaths": "muertes fallecidos defunciones obitos deces decessi todesfälle todesfaelle "
     "anzahl_todesfall 死亡者数 死亡",
     "any_recovered": "recuperados genesen guariti gueris",
-    "population": "poblacion populacao popolazione bevölkerung einwohner",
+    "population": "poblacion populacao popolazione bevölkerung bevoelkerung einwohner",
     "value": "value count counts n number obs_value metric_value observation valor valeur valore "
     "wert anzahl aantal cantidad nombre measure_values",
-    "indicator": "indicator metric measure variable series outcome_type case_type type status "
-    "statistic category indicador indicateur target measure_names",
+    "indicator": "unit indicator metric measure variable series outcome_type case_type type status "
+    "statistic category indicador indicateur target measure_names signal",
     "disease": "pathogen disease virus condition illness topic target enfermedad evento doenca "
     "maladie krankheit erreger",
     "status": "status case_status classification case_classification case_def case_definition",

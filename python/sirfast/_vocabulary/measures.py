@@ -26,13 +26,16 @@ _CASES = re.compile(
 )
 _ADMISSIONS = re.compile(r"admission|admitted|hospitali[sz]ation|\binc\b.*\bhosp")
 # A name made of an illness and nothing but words for counting, such as ``measles_total``.
+_FILLER = r"(total|all|new|daily|weekly|n|num|number|of|count|today|fever|\d| )*"
 _ILLNESS = re.compile(
-    r"((total|totals|all|new|daily|weekly|n|num|number|of|count|today|fever|\d+) ?)*"
-    r"(ili|ari|sari|ill|illness|sick|flu|influenza|rsv|covid|sars cov|measles|rubella|mumps|"
-    r"pertussis|dengue|zika|chikungunya|malaria|cholera|ebola|mpox|tuberculosis)"
-    r"( ?(total|totals|all|new|daily|weekly|n|num|number|count|today|fever|\d+))*"
+    rf"{_FILLER}(ili|ari|sari|ill|illness|sick|flu|inf|influenza|rsv|covid|sars co ?v|measles|"
+    rf"rubella|mumps|pertussis|dengue|zika|malaria|cholera|ebola|mpox|tuberculosis){_FILLER}"
 )
-_SOME_CASES = re.compile(r"suspect|probable|import|\b(icu|min|max|est|male|female|severe)")
+_SOME_CASES = re.compile(
+    r"suspect|probable|import|adult|pa?ediatr|child|\b(icu|min|max|est|male|female|severe|aged?)\b|"
+    r"(?<!covid )(?<!v )\b\d\d?\b"
+)
+_MAY_BE_NO_EVENTS = re.compile(r"patients hospitali|hospital cases|coverage")
 _OTHER_COUNTS = {
     "tests": r"\b(tests|tested|testing|specimens?|samples?|swabs?|tamponi|pruebas|testes)\b",
     "vaccinations": r"vaccin|vacun|impf|\bdoses?\b",
@@ -41,6 +44,7 @@ _OTHER_COUNTS = {
 }
 _NO_PLACE = re.compile(
     r"\d|\b(suspect\w*|probable|male|female|tests?|imported|local|hospital\w*|icu|patients|"
+    r"ventilat\w+|discharge\w*|isolat\w+|visits|calls|"
     r"today|change|est|min|max|lower|upper|lab|pcr|antigen|severe|mild|child\w*|adults?)\b"
 )
 _CUMULATIVE = re.compile(r"cum|kumul|to date")
@@ -78,7 +82,7 @@ def kind_named(name: object) -> str | None:
 
 def other_count(name: object) -> str | None:
     """What a name counts that is neither cases nor their outcomes, for a message."""
-    words = words_of(name)
+    words = words_of(name).partition(" by ")[0]  # as in "cases by specimen date"
     found = (what for what, pattern in _OTHER_COUNTS.items() if re.search(pattern, words))
     return None if re.search(r"positiv|confirm", words) else next(found, None)
 
@@ -91,13 +95,16 @@ def is_label_number(name: object) -> bool:
 
 
 def likeness_to_cases(name: object) -> int:
-    """0 unless a name speaks of cases; higher if it is likelier to count all of them."""
+    """0 unless a name speaks of cases; 1 if of only some; higher the likelier it counts all."""
     words, part = words_of(name), part_named(name)
     if not_a_count(name) or other_count(name) or part in ("deaths", "recovered"):
         return 0
-    if not (part or _ADMISSIONS.search(words) or _ILLNESS.fullmatch(words)):
+    if _MAY_BE_NO_EVENTS.search(words) or not (
+        part or _ADMISSIONS.search(words) or _ILLNESS.fullmatch(words)
+    ):
         return 0
-    return 1 if _SOME_CASES.search(words) else 2 + bool(part) + 2 * ("total" in words)
+    is_all = bool(re.search(r"total|\ball\b", words))
+    return 1 if _SOME_CASES.search(words) else 2 + bool(part) + 2 * is_all
 
 
 def speaks_of_counts(name: object) -> bool:

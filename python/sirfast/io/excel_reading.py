@@ -27,6 +27,7 @@ from sirfast.io.sheets import (
 from sirfast.io.unpacking import ZIP, Bytes, open_zip
 
 XLS = b"\xd0\xcf\x11\xe0"
+_LEAST_ROWS = 10
 _STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument)/")
 # openpyxl tells of merged cells and formulas only when it lays out the whole grid.
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
@@ -75,7 +76,20 @@ def worksheets(label: str, data: Bytes, options: FileOptions) -> list[Sheet]:
     chosen = [table for table in tables if table[1]] or [max(tables, key=lambda table: table[2])]
     for number, (sheet, _, _, header) in enumerate(chosen):
         options.notes.extend(_doubts(sheet, book[sheet.name], header, options, number == 0))
+        sheet.other_sheets = [other.name for other, *_ in tables if other is not sheet]
+    if unread := [t[0].name for t in tables if t not in chosen and _holds_figures(t[0])]:
+        options.notes.append(
+            f"In {label}, {listed(unread)} was not read, since its header is unfamiliar; sheet= "
+            "(--sheet) chooses it."
+        )
     return [sheet for sheet, *_ in chosen]
+
+
+def _holds_figures(sheet: Sheet) -> bool:
+    """Whether a worksheet may be data, and not a page of notes."""
+    columns = sheet.load(sheet.names[:10], [])[:HEAD_ROWS].columns
+    numbers = [sum(cell[:1].isdigit() for cell in own.to_pylist()) for own in columns]
+    return sum(count >= _LEAST_ROWS for count in numbers) > 1
 
 
 def _xlsx(label: str, data: Bytes) -> dict[str, _Grid]:

@@ -27,6 +27,7 @@ class Sheet(Header):
     """
 
     is_typed = False  # whether the file itself says which columns are text
+    other_sheets: Sequence[str] = ()  # of its workbook, unless the caller chose this one
 
     def __init__(
         self, label: str, name: str, names: list[str], repeated: dict[str, list[str]] | None = None
