@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/scan/plain_reader.hpp"
 #include "core/scan/side_counts.hpp"
 #include "core/table/cells.hpp"
 
@@ -40,17 +41,18 @@ class Collector {
     if (new_cases) keep_reported(column(tile, kTime), rows);
   }
 
-  Series series(Index position, int worker, const Track& track, const Rules& rules,
-                bool starts_from_zero) const {
+  // Gives a series its times and counts.
+  void fill(const History& history, const Rules& rules, Series& series) const {
     const Index shown = std::lower_bound(time_.begin(), time_.end(), rules.start) - time_.begin();
     // Analyses size their output by the scan, so a series must not differ from it.
-    const History& history = track.history;
     if (checksum_ != history.checksum || std::ssize(time_) != history.rows ||
         shown != history.rows_before_start)
       throw TableChanged();
-    return {position,   worker,   cleaner_.population(), shown,         time_,
-            confirmed_, removed_, vaccinated_,           reported_new_, starts_from_zero,
-            rules.start};
+    series.time = time_;
+    series.confirmed = confirmed_;
+    series.removed = removed_;
+    series.vaccinated = vaccinated_;
+    series.reported_new = reported_new_;
   }
 
  private:
@@ -80,6 +82,7 @@ double number_at(const Numbers& column, Index row) {
 
 struct alignas(64) Worker {
   Reader reader;
+  PlainReader plain;
   SideCounts side_counts;
   std::array<Collector, kMaxBundleWidth> lanes = {};
 };
@@ -155,15 +158,18 @@ void Panel::for_each_timeline(const Workers& workers,
   const std::vector<Index> cuts =
       cut_by_rows(size(), 8 * kRowsPerTask, [&](Index i) { return track(i).history.rows; });
   workers.run(std::ssize(cuts) - 1, [&](Index task, int worker) {
-    std::vector<double> time;
+    EvenTimes times;
     for (Index position = cuts[task]; position < cuts[task + 1]; ++position) {
       if (has_gaps(position)) continue;
       const auto& [cleaner, history] = track(position);
-      time.assign(history.rows, history.first_time);
-      for (Index row = 1; row < history.rows; ++row)
-        time[row] += static_cast<double>(row) * history.spacing.shortest();
-      analyse(
-          {position, worker, cleaner.population(), history.rows_before_start, time, {}, {}, {}});
+      analyse({position,
+               worker,
+               cleaner.population(),
+               history.rows_before_start,
+               times.of(history),
+               {},
+               {},
+               {}});
     }
   });
 }
@@ -218,14 +224,16 @@ void Panel::read(const std::function<bool(Index)>& wanted, const Workers& worker
   std::vector<Worker> states;
   states.reserve(workers.threads);
   for (int i = 0; i < workers.threads; ++i) {
-    states.push_back({Reader(layout_.table(), rules().whole_days), SideCounts(scan_, layout_)});
+    states.push_back({Reader(layout_.table(), rules().whole_days), PlainReader(scan_, layout_),
+                      SideCounts(scan_, layout_)});
   }
 
   layout_.visit(bundles_of(wanted), workers, rows_per_task, [&](const Bundle& bundle, int worker) {
     Worker& state = states[worker];
     const auto region = [&](int lane) { return layout_.region(bundle.first + lane); };
+    const bool is_plain = state.plain.read(bundle);
     bool any_in_order = false;
-    for (int lane = 0; lane < bundle.width; ++lane) {
+    for (int lane = 0; lane < bundle.width && !is_plain; ++lane) {
       state.lanes[lane].begin(scan_.chosen(region(lane)));
       any_in_order |= !scan_.was_sorted(region(lane));
     }
@@ -249,8 +257,16 @@ void Panel::read(const std::function<bool(Index)>& wanted, const Workers& worker
       }
       checkpoint();
       const Index position = position_[region(lane)];
-      Series series =
-          collector.series(position, worker, track(position), rules(), starts_from_zero(position));
+      const auto& [cleaner, history] = track(position);
+      Series series{position, worker, cleaner.population(), history.rows_before_start, {}, {},
+                    {},       {}};
+      series.starts_from_zero = starts_from_zero(position);
+      series.start = rules().start;
+      if (is_plain) {
+        state.plain.fill(lane, series);
+      } else {
+        collector.fill(history, rules(), series);
+      }
       state.side_counts.add_to(series, lane);
       analyse(series);
     }
