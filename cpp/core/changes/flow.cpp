@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
 namespace sirfast {
 namespace {
@@ -16,15 +17,27 @@ constexpr double kLargestError = 4;  // in standard deviations, as it counts tow
 constexpr Index kNoiseReach = 14;    // reports on either side that show a noisy spell
 constexpr double kMostCorrelation = 0.8;
 
-// By item, the sum of the values within `reach` of it.
-std::vector<double> sums_around(std::vector<double> values, Index reach) {
-  const Index size = std::ssize(values);
-  std::vector<double> running(size + 1);
-  for (Index i = 0; i < size; ++i) running[i + 1] = running[i] + values[i];
+// Calls take(i, sum) for each of `size` items, with the sum of the terms within `reach` of it.
+template <class Term, class Take>
+void sum_around(Index size, Index reach, const Term& term, const Take& take) {
+  using Sum = decltype(term(0));
+  const auto running = std::make_unique_for_overwrite<Sum[]>(size + 1);
+  Sum sum = running[0] = {};
+  for (Index i = 0; i < size; ++i) running[i + 1] = sum = sum + term(i);
   for (Index i = 0; i < size; ++i)
-    values[i] = running[std::min(i + reach + 1, size)] - running[std::max<Index>(i - reach, 0)];
-  return values;
+    take(i, running[std::min(i + reach + 1, size)] - running[std::max<Index>(i - reach, 0)]);
 }
+
+struct Exposed {
+  double count, exposure;
+
+  Exposed operator+(Exposed other) const {
+    return {count + other.count, exposure + other.exposure};
+  }
+  Exposed operator-(Exposed other) const {
+    return {count - other.count, exposure - other.exposure};
+  }
+};
 
 }  // namespace
 
@@ -76,9 +89,9 @@ void Flow::expose(std::span<const double> infected) {
 
 void Flow::apply_weekdays() {
   for (FlowReport& report : reports_) {
-    report.exposure = 0;
-    for (Index row = report.first + 1; row <= report.last; ++row)
-      report.exposure += step_exposure(row);
+    double exposure = step_exposure(report.first + 1);
+    for (Index row = report.first + 2; row <= report.last; ++row) exposure += step_exposure(row);
+    report.exposure = exposure;
   }
 }
 
@@ -100,30 +113,26 @@ void Flow::fit_weekdays() {
 }
 
 void Flow::take_mean_rates(Index reach) {
-  std::vector<double> counts(reports_.size()), exposures(reports_.size());
-  for (std::size_t i = 0; i < reports_.size(); ++i) {
-    if (!reports_[i].is_usable()) continue;
-    counts[i] = reports_[i].count;
-    exposures[i] = reports_[i].exposure;
-  }
-  counts = sums_around(std::move(counts), reach);
-  exposures = sums_around(std::move(exposures), reach);
-  for (std::size_t i = 0; i < reports_.size(); ++i)
-    reports_[i].rate = exposures[i] > 0 ? counts[i] / exposures[i] : 0;
+  const auto own = [&](Index i) {
+    const FlowReport& report = reports_[i];
+    return report.is_usable() ? Exposed{report.count, report.exposure} : Exposed{0, 0};
+  };
+  sum_around(std::ssize(reports_), reach, own, [&](Index i, Exposed sum) {
+    reports_[i].rate = sum.exposure > 0 ? sum.count / sum.exposure : 0;
+  });
 }
 
 void Flow::take_period_rates(std::span<const Index> cuts) {
   auto first = reports_.begin();
   for (const Index cut : cuts.subspan(1)) {
-    const auto end = std::find_if(first, reports_.end(), [cut](const FlowReport& report) {
-      return report.first + report.last >= 2 * cut;
-    });
     double count = 0, exposure = 0;
-    for (auto report = first; report != end; ++report) {
-      count += report->usable_weight() * report->count;
-      exposure += report->usable_weight() * report->exposure;
+    auto end = first;
+    for (; end != reports_.end() && end->first + end->last < 2 * cut; ++end) {
+      count += end->usable_weight() * end->count;
+      exposure += end->usable_weight() * end->exposure;
     }
-    for (; first != end; ++first) first->rate = exposure > 0 ? count / exposure : 0;
+    const double rate = exposure > 0 ? count / exposure : 0;
+    for (; first != end; ++first) first->rate = rate;
   }
 }
 
@@ -153,13 +162,12 @@ void Flow::learn_from(std::span<const Index> cuts) {
   freedom_ = std::max(known - 2 * static_cast<double>(cuts.size()) + 3 - (has_weekdays_ ? 6 : 0),
                       std::max(known / 3, 1.0));
   const double hidden = std::max(known / freedom_, 1.0);
-  std::vector<Scatter> sample;
-  sample.reserve(reports_.size());
+  Scatter sample(reports_.size());
   for (const FlowReport& report : reports_) {
     const double mean = report.mean(), error = report.count - mean;
-    if (has_error(report)) sample.push_back({mean, hidden * error * error / mean});
+    if (has_error(report)) sample.add(mean, hidden * error * error / mean);
   }
-  noise_ = fit_dispersion(sample);
+  noise_ = sample.fit();
 
   // Errors that run in streaks say less than their number suggests, and so do those of a noisy
   // spell.
@@ -168,8 +176,8 @@ void Flow::learn_from(std::span<const Index> cuts) {
   for (std::size_t i = 0; i < reports_.size(); ++i) {
     const FlowReport& report = reports_[i];
     if (!has_error(report)) continue;
-    const double variance = report.mean() * noise_.at(report.mean()) / hidden;
-    const double error = std::clamp((report.count - report.mean()) / std::sqrt(variance),
+    const double precision = hidden / (report.mean() * noise_.at(report.mean()));
+    const double error = std::clamp((report.count - report.mean()) * std::sqrt(precision),
                                     -kLargestError, kLargestError);
     total += squares[i] = error * error;
     products += error * last;
@@ -177,12 +185,14 @@ void Flow::learn_from(std::span<const Index> cuts) {
   }
   const double correlation = total > 0 ? std::clamp(products / total, 0.0, kMostCorrelation) : 0;
   const double streaks = (1 + correlation) / (1 - correlation);
-  squares = sums_around(std::move(squares), kNoiseReach);
+  sum_around(
+      std::ssize(squares), kNoiseReach, [&](Index i) { return squares[i]; },
+      [&](Index i, double sum) { squares[i] = sum; });
+  constexpr double kSpellReports = 2 * kNoiseReach + 1;
+  for (double& each : squares) each = std::max(each, kSpellReports);
   take_mean_rates(reach_);
-  for (Index i = 0; i < std::ssize(reports_); ++i) {
-    const double spell = std::max(squares[i] / (2 * kNoiseReach + 1), 1.0);
-    set_dispersion(reports_[i], streaks * spell);
-  }
+  for (Index i = 0; i < std::ssize(reports_); ++i)
+    set_dispersion(reports_[i], streaks / kSpellReports * squares[i]);
 }
 
 void Flow::set_dispersion(FlowReport& report, double inflation) const {

@@ -1,7 +1,10 @@
 #include "core/changes/noise.hpp"
 
 #include <algorithm>
-#include <vector>
+
+#include "core/changes/select.hpp"
+#include "simd/kernels.hpp"
+#include "simd/series/kernels.hpp"
 
 namespace sirfast {
 namespace {
@@ -10,18 +13,12 @@ constexpr double kMedianOfChiSquare = 0.455;
 constexpr double kWildest = 12;  // times the dispersion: 3.5 standard deviations
 constexpr int kRounds = 3;
 
+}  // namespace
+
 // One round of least squares, weighted as `last` implies.
-Dispersion refit(std::span<const Scatter> sample, const Dispersion& last) {
-  double n = 0, x = 0, y = 0, xx = 0, xy = 0;
-  for (const auto& [mean, dispersion] : sample) {
-    const double expected = last.at(mean);
-    const double weight = dispersion > kWildest * expected ? 0 : 1 / (expected * expected);
-    n += weight;
-    x += weight * mean;
-    y += weight * dispersion;
-    xx += weight * mean * mean;
-    xy += weight * mean * dispersion;
-  }
+Dispersion Scatter::refit(const Dispersion& last) const {
+  const auto [n, x, y, xx, xy] = kernels().series->sum_scatter(
+      means_.data(), dispersions_.data(), size_, last.constant, last.slope, kWildest);
   if (!(n > 0 && xx > 0)) return last;
   const double spread = n * xx - x * x;
   const double slope = spread > 1e-9 * n * xx ? std::max((n * xy - x * y) / spread, 0.0) : 0;
@@ -29,17 +26,12 @@ Dispersion refit(std::span<const Scatter> sample, const Dispersion& last) {
   return constant >= 1 ? Dispersion{constant, slope} : Dispersion{1, std::max((xy - x) / xx, 0.0)};
 }
 
-}  // namespace
-
-Dispersion fit_dispersion(std::span<const Scatter> sample) {
-  if (sample.empty()) return {};
-  std::vector<double> slopes;
-  slopes.reserve(sample.size());
-  for (const auto& [mean, dispersion] : sample) slopes.push_back(dispersion / mean);
-  const auto middle = slopes.begin() + std::ssize(slopes) / 2;
-  std::ranges::nth_element(slopes, middle);
-  Dispersion fitted{1, *middle / kMedianOfChiSquare};
-  for (int round = 0; round < kRounds; ++round) fitted = refit(sample, fitted);
+Dispersion Scatter::fit() const {
+  if (size_ == 0) return {};
+  std::vector<double> slopes(size_);
+  for (Index i = 0; i < size_; ++i) slopes[i] = dispersions_[i] / means_[i];
+  Dispersion fitted{1, select_rank(slopes, size_ / 2) / kMedianOfChiSquare};
+  for (int round = 0; round < kRounds; ++round) fitted = refit(fitted);
   return fitted;
 }
 

@@ -1,7 +1,9 @@
 // How widely a region's reports scatter.
 #pragma once
 
-#include <span>
+#include <vector>
+
+#include "core/basics.hpp"
 
 namespace sirfast {
 
@@ -14,13 +16,24 @@ struct Dispersion {
   double at(double mean) const { return constant + slope * mean; }
 };
 
-// A report's mean, and its squared error over that mean.
-struct Scatter {
-  double mean;
-  double dispersion;
-};
+// Some reports' means, each with its squared error over that mean.
+class Scatter {
+ public:
+  explicit Scatter(std::size_t most) : means_(most), dispersions_(most) {}
 
-// Reports far beyond the others are left out. The result is never below Poisson's.
-Dispersion fit_dispersion(std::span<const Scatter> sample);
+  void add(double mean, double dispersion) {
+    means_[size_] = mean;
+    dispersions_[size_++] = dispersion;
+  }
+
+  // Reports far beyond the others are left out. The result is never below Poisson's.
+  Dispersion fit() const;
+
+ private:
+  Dispersion refit(const Dispersion& last) const;
+
+  std::vector<double> means_, dispersions_;
+  Index size_ = 0;
+};
 
 }  // namespace sirfast

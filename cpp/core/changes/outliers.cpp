@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/changes/flow.hpp"
+#include "core/changes/select.hpp"
 
 namespace sirfast {
 namespace {
@@ -24,38 +25,30 @@ double own_rate(const FlowReport& report) { return report.count / report.exposur
 
 // Unlike a mean, a median follows a step and ignores a spike.
 void Flow::take_median_rates(Index reach) {
-  std::vector<double> rates, window;
-  rates.reserve(reports_.size());
+  std::vector<double> rates(reports_.size());
+  std::size_t size = 0;
   for (const FlowReport& report : reports_) {
-    if (report.is_usable()) rates.push_back(own_rate(report));
+    if (report.is_usable()) rates[size++] = own_rate(report);
   }
-  const Index size = std::ssize(rates);
-  Index first = 0, end = 0, at = 0;
+  const std::vector<double> medians = medians_around(std::span(rates).first(size), reach);
+  std::size_t at = 0;
   for (FlowReport& report : reports_) {
-    for (; end < std::min(std::max<Index>(at + reach + 1, 3), size); ++end) {
-      window.push_back(rates[end]);
-      for (auto place = window.end() - 1; place != window.begin() && place[-1] > *place; --place)
-        std::iter_swap(place, place - 1);
-    }
-    for (; first < std::min(at - reach, size - 3); ++first)
-      window.erase(std::ranges::find(window, rates[first]));
-    report.rate = window.empty() ? 0 : window[window.size() / 2];
+    report.rate = medians[at];
     if (report.is_usable()) ++at;
   }
 }
 
 void Flow::fit_noise_to_differences() {
-  std::vector<Scatter> sample;
-  sample.reserve(reports_.size());
+  Scatter sample(reports_.size());
   for (std::size_t i = 1; i < reports_.size(); ++i) {
     const FlowReport &before = reports_[i - 1], &report = reports_[i];
     if (!before.is_usable() || !report.is_usable() || !(report.rate > 0)) continue;
     const double difference = own_rate(report) - own_rate(before);
-    const double exposure = 2 / (1 / report.exposure + 1 / before.exposure);
-    sample.push_back(
-        {report.rate * exposure, difference * difference * exposure / (2 * report.rate)});
+    const double exposure =
+        2 * report.exposure * (before.exposure / (report.exposure + before.exposure));
+    sample.add(report.rate * exposure, difference * difference * exposure / (2 * report.rate));
   }
-  noise_ = fit_dispersion(sample);
+  noise_ = sample.fit();
 }
 
 // Half of an excess of cases is in the report's own exposure, and so in its mean.

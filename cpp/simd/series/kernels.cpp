@@ -1,6 +1,7 @@
 // The table of series kernels. The build compiles it once for each instruction set.
 #include "simd/series/kernels.hpp"
 
+#include "simd/series/changes.hpp"
 #include "simd/series/output.hpp"
 #include "simd/series/rt.hpp"
 #include "simd/series/weeks.hpp"
@@ -17,6 +18,11 @@ const SeriesKernels kSeriesKernels{
     .posteriors = posteriors,
     .count_sharp_bends = count_sharp_bends,
     .weekly_levels = weekly_levels,
+    .review_starts = review_starts,
+    .try_reviewed_starts = try_reviewed_starts,
+    .try_last_start = try_last_start,
+    .running_medians = running_medians,
+    .sum_scatter = sum_scatter,
 };
 
 }  // namespace sirfast::SIRFAST_TARGET

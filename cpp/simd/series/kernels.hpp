@@ -59,6 +59,44 @@ struct WeeklyLevels {
   double* log_levels;
 };
 
+// A partition's periods are judged by four running sums: two flows' counts, then their exposures.
+inline constexpr int kPeriodSums = 4;
+
+// A row at which one period ends and the next starts.
+struct PeriodEdge {
+  double sums[kPeriodSums];
+  double time;
+  double cost_before;  // of the best partition up to it
+};
+
+// The edges at which the last period may start, as columns that have kStartsMargin more places.
+inline constexpr Index kStartsMargin = 8;
+struct PeriodStarts {
+  double* sums[kPeriodSums];
+  double* time;
+  double* cost_before;
+  double* row;
+  double* expiry;  // the time from which another start is better for good
+  double* cost;    // of the best partition with that last period, at the latest review
+  Index size;
+};
+
+// The rows after a review, each with the cost and the row of the best start that has been tried.
+inline constexpr Index kEndsAtOnce = 12;
+struct PeriodEnds {
+  double sums[kPeriodSums][kEndsAtOnce];
+  double time[kEndsAtOnce];
+  double least[kEndsAtOnce];
+  double start[kEndsAtOnce];
+};
+
+inline constexpr Index kMostMedianReach = 7;
+
+// The weighted sums of a least-squares line.
+struct LineSums {
+  double n, x, y, xx, xy;
+};
+
 // With `is_large`, a kernel writes a result that is too large for the cache straight to memory.
 struct SeriesKernels {
   void (*copy_dates)(const std::int64_t* dates, Index rows, std::int64_t* column, bool is_large);
@@ -81,6 +119,19 @@ struct SeriesKernels {
   Index (*count_sharp_bends)(double* sums, double* differences, Index count);
 
   void (*weekly_levels)(const double* days, Index weeks, const WeeklyLevels&);
+
+  // Costs each start up to an edge, or at infinity if it has expired, and sets the expiry of those
+  // that the edge beats. Returns the number that have not expired.
+  Index (*review_starts)(const PeriodStarts&, const PeriodEdge&, double least_length);
+  void (*try_reviewed_starts)(const PeriodStarts&, const PeriodEdge& review, double least_length,
+                              PeriodEnds&);
+  void (*try_last_start)(const PeriodStarts&, double least_length, PeriodEnds&);
+  // Of the values within `reach` of each, which reach that far beyond both ends.
+  void (*running_medians)(const double* values, Index rows, Index reach, double* out);
+  // For the line of dispersions on means. Each has the inverse square of the line so far as its
+  // weight, or none if it is over `wildest` times that line.
+  LineSums (*sum_scatter)(const double* means, const double* dispersions, Index size,
+                          double constant, double slope, double wildest);
 };
 
 }  // namespace sirfast
