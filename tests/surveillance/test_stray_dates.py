@@ -58,7 +58,7 @@ def typed(table, row, date, column="date"):
         ("date", "2022-02-11"),
         ("date", "1900-01-01"),
         ("date", "1957-06-30"),
-        ("report_date", "2023-03-26"),
+        ("report_date", "2023-03-24"),
         ("report_date", "2024-02-12"),
         ("report_date", "9999-12-31"),
         ("report_date", "1970-01-01"),
@@ -152,6 +152,21 @@ def test_no_case_of_a_rare_disease_is_set_aside(rate):
         per_day = random.poisson(rate * random.gamma(0.5, 2, 100).repeat(20))
         days = np.flatnonzero(per_day)
         assert not strays.far_dates(days + 18_000, per_day[days], "cases").stray
+
+
+@pytest.mark.parametrize(
+    ("column", "years", "words"),
+    [("report_date", 1, "Set aside 30"), ("date", 20, "Set aside 30"), ("date", 1, "was used")],
+)
+def test_a_batch_of_cases_in_the_wrong_year(column, years, words):
+    table = reported() if column == "report_date" else cases([20] * 50)
+    table.loc[100:390:10, column] += np.timedelta64(365 * years, "D")
+    assert words in told(sirfast.incidence, table, **RECORDS)[1]
+
+
+def test_the_late_reports_of_an_outbreak_that_is_over_are_kept():
+    table = typed(reported([*WAVE, 0, 0, 0, 1]), 60, "2023-05-20", "report_date")
+    assert sirfast.incidence(table, **RECORDS)["new_cases"].sum() == len(table)
 
 
 def test_a_lone_date_that_may_be_real_is_kept_and_named():

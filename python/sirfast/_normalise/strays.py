@@ -150,7 +150,10 @@ def _judged(
     judge, early = replace(judge, stray=stray), 0
     if judge.version is not None:
         kind: Kind = "reports" if is_list else "versions"
-        judge = replace(judge, stray_versions=_stray_days(tallies[1], kind, judge.version, counts))
+        dates = np.setdiff1d(tallies[0][0], stray)
+        last = dates[-1] if is_list and len(dates) else np.inf
+        versions = _stray_days(tallies[1], kind, judge.version, counts, last)
+        judge = replace(judge, stray_versions=versions)
         # A week or a month that is dated by its last day may be reported on before that day.
         step = np.median(np.diff(tallies[0][0])) if len(tallies[0][0]) > 1 else 1
         unit = counts.period or ("month" if 28 <= step <= 31 else "week" if step == 7 else "day")
@@ -179,9 +182,11 @@ def _judged(
     return replace(counts, source=counts.source.map(judge.kept), set_aside=(found,))
 
 
-def _stray_days(tally: Tally, kind: Kind, name: Any, counts: Counts) -> list[int]:
+def _stray_days(
+    tally: Tally, kind: Kind, name: Any, counts: Counts, last_case: float = np.inf
+) -> list[int]:
     """A column's stray days, which the user is told of, as of those that may be real."""
-    stray, doubtful = far_dates(*tally, kind)
+    stray, doubtful = far_dates(*tally, kind, last_case)
     if not counts.source.can_reread:
         stray, doubtful = [], sorted(stray + doubtful)
     for code, days in (("stray_date", stray), ("far_date", doubtful)):

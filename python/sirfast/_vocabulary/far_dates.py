@@ -25,7 +25,8 @@ _PLACEHOLDERS = np.array(
 ).view(np.int64)  # fmt: skip
 _YEAR_1, _YEAR_1000, _YEAR_2200, _YEAR_10000 = -719_162, -354_285, 84_006, 2_932_897
 _YEAR = 365
-_INDEX_CASE_DAYS = 180  # a first case may come this long before the others
+_HALF_YEAR = 180  # an index case may come this long before the others
+_REMOTE = 9 * _YEAR  # a wrong decade is further than this
 _RECENT_STEPS = 28
 
 
@@ -36,21 +37,28 @@ class FarDates(NamedTuple):
     doubtful: list[int]
 
 
-def far_dates(days: Days, rows: NDArray[np.int64], kind: Kind) -> FarDates:
-    """Judge a column's distinct days, which have so many rows each."""
+def far_dates(days: Days, rows: Days, kind: Kind, last_case: float = np.inf) -> FarDates:
+    """Judge a column's distinct days, which have so many rows each.
+
+    `last_case` is the day of the last case in a list whose report dates these are.
+    """
     steps = np.diff(days)
-    if len(days) < 2 or (steps.max() <= 2 * steps.min() and steps.max() <= _YEAR + 1):
+    if len(days) < 2 or (steps.max() < 2 * steps.min() and steps.max() <= _YEAR + 1):
         return FarDates([], [])
     in_calendar = (days >= _YEAR_1) & (days < _YEAR_10000)  # the others count as blank
     days, rows = days[in_calendar], rows[in_calendar]
-    is_placeholder = _placeholders(days)
-    found = FarDates(days[is_placeholder].tolist(), [])
-    days, rows = days[~is_placeholder], rows[~is_placeholder]
-    if len(days) > 2:
-        _judge_end(days, rows, kind, 1, found)
-    if len(days) > 2 and kind in ("cases", "counts"):  # too early a report is before its onset
-        _judge_end(-days[::-1], rows[::-1], kind, -1, found)
-    return FarDates(sorted(found.stray), sorted(found.doubtful))
+    # Reports that start again after a long silence would tell of some new case.
+    is_late = np.r_[False, np.diff(days) > _HALF_YEAR][: len(days)] & (
+        days > last_case + _HALF_YEAR
+    )
+    is_stray = _placeholders(days) | (is_late.cumsum() > 0)
+    found = FarDates(days[is_stray].tolist(), [])
+    # Too early a report is before its onset, so only the dates themselves have two ends to judge.
+    for sign in (1, -1) if kind in ("cases", "counts") else (1,):
+        for judge in (_judge_batch, _judge_end):
+            if (is_kept := ~np.isin(days, found.stray)).sum() > 2:
+                judge(sign * days[is_kept][::sign], rows[is_kept][::sign], kind, sign, found)
+    return FarDates(sorted(found.stray), sorted({*found.doubtful} - {*found.stray}))
 
 
 def _placeholders(days: Days) -> NDArray[np.bool_]:
@@ -65,16 +73,30 @@ def _placeholders(days: Days) -> NDArray[np.bool_]:
     return np.asarray(is_listed & (nearest > max(_YEAR + 1, 3 * usual)))
 
 
+def _judge_batch(days: Days, rows: Days, kind: Kind, sign: int, found: FarDates) -> None:
+    """Judge the last rows together, which may share a wrong year. See `_judge_end` for `sign`."""
+    steps, after = np.diff(days), rows.sum() - rows.cumsum()[:-1]
+    cuts = np.flatnonzero((steps > _HALF_YEAR) & (10 * after < rows.sum()))
+    if not len(cuts) or (end := cuts[0] + 1) < 5:
+        return
+    is_abrupt = _breaks_flow(days[:end], rows[:end], int(steps[end - 1]), 1, kind)
+    if steps[end - 1] > max(_REMOTE if is_abrupt else 50 * _YEAR, 2 * (days[end - 1] - days[0])):
+        found.stray.extend((sign * days[end:]).tolist())
+    elif is_abrupt and kind != "versions":
+        found.doubtful.extend((sign * days[end:]).tolist())
+
+
 def _judge_end(days: Days, rows: Days, kind: Kind, sign: int, found: FarDates) -> None:
-    """Judge the last dates. The first are given as negative days, with a `sign` of -1."""
+    """Judge the last dates, one by one. The first come as negative days, with a `sign` of -1."""
     steps = np.diff(days)
     usual = int(np.sort(steps)[(len(steps) - 1) // 2])
     # The rest end with the last run of three dates: a few cases together are an outbreak.
     is_near = steps <= max(14, 4 * usual)
     runs = np.flatnonzero(is_near[1:] & is_near[:-1])
     end = max(int(runs[-1]) + 3 if len(runs) else 0, (len(days) + 1) // 2, 2)
+    slack = 0 if kind == "reports" else 1
     for size in (end - 2, end - 1) if sign > 0 and end > 8 else ():
-        if steps[size - 1] > max(steps[: size - 1][-_RECENT_STEPS:].max() + 1, 2 * usual):
+        if steps[size - 1] > steps[: size - 1][-_RECENT_STEPS:].max() + slack * usual:
             end = size  # one or two dates, a few days ahead of a table that has no such gaps
             break
     rest, rest_rows = days[:end], rows[:end]
@@ -83,18 +105,18 @@ def _judge_end(days: Days, rows: Days, kind: Kind, sign: int, found: FarDates) -
     is_remote = False
     for day, own, step in zip(days[end:].tolist(), rows[end:], steps[end - 1 :], strict=True):
         gap = day - int(rest[-1])
-        is_remote |= step > max(9 * _YEAR, 2 * span, 10 * longest)
-        is_long = gap > max(2 * longest, 28 if sign > 0 else _INDEX_CASE_DAYS)
-        is_apart = is_long or (sign > 0 and gap > longest + 1)
+        is_remote |= step > max(_REMOTE, 2 * span, 10 * longest)
+        is_long = gap > max(2 * longest, 28 if sign > 0 else _HALF_YEAR)
+        is_apart = is_long or (sign > 0 and gap > longest + slack)
         if is_remote and (end > 4 or step > 50 * _YEAR):
             found.stray.append(sign * day)
         elif not (are_few and is_apart):
             continue
-        elif _breaks_flow(rest, rest_rows, gap - longest, own, kind) or (
-            is_long and _is_misplaced(rest, rest_rows, day, own, sign, kind)
+        elif _breaks_flow(rest, rest_rows, gap - longest, own, kind) or _is_misplaced(
+            rest, rest_rows, day, own, sign, kind
         ):
             found.stray.append(sign * day)
-        elif is_long and gap > max(_INDEX_CASE_DAYS, 3 * steps[: end - 1].max()):
+        elif is_long and gap > max(_HALF_YEAR, 3 * steps[: end - 1].max()):
             found.doubtful.append(sign * day)
 
 
@@ -113,7 +135,7 @@ def _breaks_flow(days: Days, rows: Days, silence: int, own: int, kind: Kind) -> 
     is_thin = within[-1] < 100 and (kind == "cases" or silence > 28)
     if is_thin and (within[-1] < 10 or silence < 3 * np.diff(days).max()):
         return False  # a trickle may stop by chance
-    if is_thin and within[-1] < 50 and silence < _INDEX_CASE_DAYS:
+    if is_thin and within[-1] < 50 and silence < _HALF_YEAR:
         return False
     # Over a short silence only the last date tells, since late reports thin out the last days.
     rate = within[-1] / width if silence > 14 else min(rows[-1] / step, within[-1] / width)
@@ -127,7 +149,7 @@ def _is_misplaced(days: Days, rows: Days, day: int, own: int, sign: int, kind: K
     is_hole = steps > 1.5 * step
     if kind in ("cases", "reports") or len(days) < 5 or is_hole.mean() > 0.2:
         return False
-    if kind == "counts" and not (steps % 7).any() and (day - days[-1]) % 7:
+    if kind == "counts" and not (steps % 7).any() and (gap := day - days[-1]) % 7 and gap > 28:
         return True  # the rest all fall on one day of the week
     is_dip = np.minimum(rows[:-2], rows[2:]) > rows[1:-1]
     vacant = np.r_[days[:-1][is_hole] + step, days[1:-1][is_dip]].tolist()
