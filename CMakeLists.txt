@@ -81,10 +81,14 @@ if(NOT MSVC)
 endif()
 
 # The kernels' sources, compiled once for an instruction set with the flags that follow its name.
+# Only the scan's are worth compiling for AVX-512, which takes the others from AVX2.
 function(add_kernels name)
   string(TOUPPER ${name} macro)
-  add_library(kernels_${name} OBJECT cpp/simd/kernels.cpp cpp/simd/series/kernels.cpp
-                                     cpp/simd/trend/fit.cpp)
+  add_library(kernels_${name} OBJECT cpp/simd/scan.cpp)
+  if(NOT name STREQUAL avx512)
+    target_sources(kernels_${name} PRIVATE cpp/simd/kernels.cpp cpp/simd/series/kernels.cpp
+                                           cpp/simd/trend/fit.cpp)
+  endif()
   target_include_directories(kernels_${name} PRIVATE cpp)
   target_link_libraries(kernels_${name} PRIVATE xsimd)
   target_compile_options(kernels_${name} PRIVATE ${ARGN} ${SIRFAST_KERNEL_OPTIONS})
@@ -100,8 +104,13 @@ check_cxx_source_compiles("#if defined(__aarch64__) || defined(_M_ARM64)\nint ma
 add_kernels(baseline)
 if(IS_X86_64 AND MSVC)
   add_kernels(avx2 /arch:AVX2)
+  add_kernels(avx512 /arch:AVX512)
 elseif(IS_X86_64)
   add_kernels(avx2 -mavx2 -mfma)
+  add_kernels(avx512 -mavx512f -mavx512cd -mavx512dq -mfma -mbmi2)
+  # GCC 12 takes the undefined vectors of its own headers for mistakes (its bug 105593).
+  target_compile_options(
+    kernels_avx512 PRIVATE "$<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized;-Wno-maybe-uninitialized>")
 elseif(IS_ARM64)
   add_kernels(neon)
 endif()

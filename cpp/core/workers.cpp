@@ -14,7 +14,7 @@ namespace sirfast {
 namespace {
 
 // What the threads of one run share.
-struct Run {
+struct Job {
   const Workers& workers;
   Index count;
   std::atomic<Index> next{0};
@@ -37,7 +37,7 @@ struct Run {
 };
 
 struct Place {
-  const Run* run = nullptr;
+  const Job* run = nullptr;
   int worker = 0;
 };
 
@@ -90,7 +90,7 @@ void checkpoint() {
 
 void Workers::run(Index count, const std::function<void(Index, int)>& task,
                   Index most_threads) const {
-  Run run{*this, count};
+  Job run{*this, count};
   const auto work = [&](int worker) {
     const Place outer = std::exchange(place, {&run, worker});
     run.guard([&] {

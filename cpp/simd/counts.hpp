@@ -1,17 +1,9 @@
-// The tests and terms of one row. A vector's lanes are rows of one region, or one date of several.
+// The tests and terms of one row. A vector's lanes are consecutive rows of one region.
 #pragma once
 
 #include "simd/vector.hpp"
 
 namespace sirfast::SIRFAST_TARGET {
-
-SIRFAST_INLINE Mask is_leap(Vec rise, Vec rise_before) {
-  return rise > xsimd::max(Vec(kLeapRatio) * rise_before, Vec(kLeastLeap));
-}
-
-inline void insert(RowSet& rows, std::uint64_t lanes, Index row) {
-  for (; lanes != 0; lanes >>= 1, ++row) rows.words[row / 64] |= (lanes & 1) << (row % 64);
-}
 
 template <bool kWithVaccinated>
 struct Counts {
@@ -29,20 +21,23 @@ struct Counts {
 
   SIRFAST_INLINE Vec reported_removals() const { return deaths + recovered; }
 
+  SIRFAST_INLINE Vec removals_after_lag(Vec lagged_confirmed) const {
+    return xsimd::min(confirmed, xsimd::max(deaths, lagged_confirmed));
+  }
+
+  // 0 in the other lanes.
+  SIRFAST_INLINE Counts only(Mask lanes) const {
+    return {where(lanes, confirmed), where(lanes, deaths), where(lanes, recovered),
+            where(lanes, vaccinated)};
+  }
+
   // Each test is one that NaN fails.
-  SIRFAST_INLINE Mask are_possible(Vec confirmed_limit, Vec vaccinated_limit) const {
+  SIRFAST_INLINE Mask are_possible(Vec confirmed_limit) const {
     const Vec zero(0.0);
     const Mask possible = (deaths >= zero) & (recovered >= zero) &
                           (reported_removals() <= confirmed) & (confirmed < confirmed_limit);
     if constexpr (!kWithVaccinated) return possible;
-    return possible & (vaccinated >= zero) & (vaccinated < vaccinated_limit);
-  }
-
-  SIRFAST_INLINE Mask fell_from(const Counts& before) const {
-    const Mask fell =
-        (confirmed < before.confirmed) | (deaths < before.deaths) | (recovered < before.recovered);
-    if constexpr (!kWithVaccinated) return fell;
-    return fell | (vaccinated < before.vaccinated);
+    return possible & (vaccinated >= zero) & (vaccinated < Vec(kInfinity));
   }
 
   // Counts and time are mixed, so that changes to two rows do not cancel. Pickled results hold the

@@ -1,7 +1,7 @@
 // What the kernels of the scan are told, and what they find.
 #pragma once
 
-#include "core/table/tile.hpp"
+#include "core/table/run.hpp"
 
 namespace sirfast {
 
@@ -9,26 +9,21 @@ struct TileRules {
   double population;      // NaN where unknown
   bool check_population;  // against the tile's population column
   bool has_vaccinated;
-  bool seek_onset = false;
 };
 
-struct StripRules {
-  Index first_fitted;  // the dates before it give no points
+struct RunRules {
+  double population;   // NaN where unknown
+  Index first_fitted;  // the rows before it give no points
+  // With a lag, the confirmed count that long before each row; otherwise null.
+  const double* lagged_confirmed;
   bool has_vaccinated;
-  bool lagged;
-  FieldSet new_fields;
+  bool is_clean;  // a cleaner has been through the rows, so no check may refuse them
 };
 
 // The rows of a tile that cannot be used as they stand, in order.
 struct Faults {
   Index count;
   std::uint16_t rows[kTileRows];
-};
-
-// Rows of a tile that have some property.
-struct Marked {
-  Index count;
-  Index first;
 };
 
 struct RowSet {
@@ -40,40 +35,19 @@ struct RowSet {
 inline constexpr double kLeastLeap = 250;
 inline constexpr double kLeapRatio = 3;
 
-struct Steps {
-  double area;  // Σ (I before + I after) × seconds between
-  double shortest;
-  double longest;
-  Marked decreases;
-  RowSet leaps;
-};
-
 // Sums over the fit points, each less the first: x = I/R, and d = y − (1 + x).
 struct FitSums {
   double n, x0, d0, x, d, xx, xd, dd;
 };
 
-inline constexpr double kLeastLastingCases = 100;
-
-struct Fitted {
-  FitSums sums{};
-  Index onset = -1;  // the first row with a herd index below 1, if it was sought
-  // The first row from which it stays there, with kLeastLastingCases or more; -1 if there is none.
-  Index lasting_onset = -1;
-};
-
-// What a tile's usable rows add to a region's history.
+// What a run's rows add to a region's history. Bits for rows that it does not have, and onsets of
+// rows that are not fitted, mean nothing.
 struct Digest {
-  double first_confirmed;
-  double area;
+  double infected;  // Σ I
   std::uint64_t checksum;
-  Marked decreases;
-  RowSet leaps;
-  // The last row of each kind, or -1.
-  Index confirmed_rise;
-  Index recovered_rise;
-  Index recovered_fall;
-  Fitted fitted;
+  FitSums sums;
+  RowSet events;      // a count may fall, or cases leap
+  RowSet past_onset;  // the herd index is below 1
 };
 
 struct Row {
@@ -95,14 +69,9 @@ struct Edge {
   double confirmed_before = kNaN;
 };
 
-// One region of a strip.
-struct Lane {
-  Edge edge;
-  double population;
-  bool seek_onset;
-  bool sound;  // cleared if a row needs cleaning; what follows then means nothing
-  Edge next;
-  Digest digest;
-};
+// NaN if there is no row.
+static inline double last_confirmed(const Edge& edge) {
+  return edge.row.time == edge.row.time ? edge.row.counts[kConfirmed] : kNaN;
+}
 
 }  // namespace sirfast

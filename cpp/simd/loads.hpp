@@ -83,7 +83,7 @@ bool load_grid(const std::byte* first, Index step, Index count, const Target& ta
       const Index lane = next_lane + kLanes <= width ? next_lane : width - kLanes;
       Vec block[kLanes];
       for (Index k = 0; k < kLanes; ++k) block[k] = widen(first + (row + k) * step + lane * 8);
-      xsimd::transpose(block, block + kLanes);
+      transpose(block);
       for (Index k = 0; k < kLanes; ++k) {
         block[k].store_unaligned(out + (lane + k) * kTileDoubles + row);
       }
@@ -176,6 +176,27 @@ inline bool is_daily(const std::byte* first, Index step, Index count, int width,
   return xsimd::all(differs == Bits(std::uint64_t{0}));
 }
 
+// The overhang lands in the tile's margin, or in rows that are loaded next.
+SIRFAST_INLINE void write_times(double first, double step, Index count, double* out) {
+  Vec times = Vec(first) + lane_numbers() * Vec(step);
+  for (Index k = 0; k < count; k += kLanes, times += Vec(kLanes * step))
+    times.store_unaligned(out + k);
+}
+
+inline Index guess_times(const Dates& dates, const Rows& rows, double* out) {
+  const std::byte* ticks = dates.ticks.data + rows.first * 8;
+  const Index per_day = dates.ticks_per_day, steps = rows.count - 1;
+  const auto first = cell<std::int64_t>(ticks), last = cell<std::int64_t>(ticks + steps * 8);
+  const Index first_day = first / per_day, last_day = last / per_day;
+  if (first_day * per_day != first || last_day * per_day != last) return 0;
+  if (first_day < -kDayLimit || last_day > kDayLimit || last_day < first_day) return 0;
+  const Index days = steps > 0 ? (last_day - first_day) / steps : 1;
+  if (first_day + days * steps != last_day) return 0;
+  write_times(static_cast<double>(first_day) * kDay, static_cast<double>(days) * kDay, rows.count,
+              out);
+  return days;
+}
+
 template <std::int64_t kPerDay>
 bool load_times_in(const Numbers& ticks, const Rows& rows, bool whole_days, const Target& target) {
   bool time_of_day = false;
@@ -193,14 +214,8 @@ bool load_times_in(const Numbers& ticks, const Rows& rows, bool whole_days, cons
     const double span = convert(cell<std::int64_t>(first + (rows.count - 1) * step)) - start;
     if (span == (rows.count - 1) * kDay &&
         is_daily(first, step, rows.count, target.width, kPerDay)) {
-      for (int lane = 0; lane < target.width; ++lane) {
-        double* out = target.out + lane * kTileDoubles;
-        Vec times = Vec(start) + lane_numbers() * Vec(kDay);
-        // The overhang lands in the tile's margin, or in rows that are loaded next.
-        for (Index k = 0; k < rows.count; k += kLanes, times += Vec(kLanes * kDay)) {
-          times.store_unaligned(out + k);
-        }
-      }
+      for (int lane = 0; lane < target.width; ++lane)
+        write_times(start, kDay, rows.count, target.out + lane * kTileDoubles);
       return time_of_day;
     }
   }

@@ -1,4 +1,4 @@
-// The kernel that finds how far two stretches of memory agree.
+// The kernels that find how far stretches of memory agree.
 #pragma once
 
 #include "simd/vector.hpp"
@@ -19,8 +19,8 @@ inline Index matching_bytes(const std::byte* bytes, const std::byte* source, Ind
   Index at = 0;
   for (; at + 2 * kLine <= size; at += 2 * kLine) {
     const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(bytes + at) + kBytesAhead;
-    prefetch(ahead);
-    prefetch(ahead + kLine);
+    prefetch<Cache::first>(ahead);
+    prefetch<Cache::first>(ahead + kLine);
     if (differ(at, 2 * kLine)) break;
   }
   for (; at + 8 <= size; at += 8) {
@@ -28,6 +28,24 @@ inline Index matching_bytes(const std::byte* bytes, const std::byte* source, Ind
   }
   while (distance == 0 && at < size && bytes[at] == source[at]) ++at;
   return at;
+}
+
+inline bool stripes_match(Stripes left, Stripes right, Index count, Index size) {
+  constexpr Index kVector = kLanes * 8;
+  Bits wrong(std::uint64_t{0});
+  for (Index stripe = 0; stripe < count; ++stripe) {
+    const std::byte* own = left.first + stripe * left.step;
+    const std::byte* other = right.first + stripe * right.step;
+    if (size < kVector) {
+      if (std::memcmp(own, other, static_cast<std::size_t>(size)) != 0) return false;
+      continue;
+    }
+    const Index last = size - kVector;  // it overlaps the one before
+    for (Index at = 0; at < last; at += kVector)
+      wrong |= load_bits(own + at) ^ load_bits(other + at);
+    wrong |= load_bits(own + last) ^ load_bits(other + last);
+  }
+  return xsimd::all(is_zero(wrong));
 }
 
 }  // namespace sirfast::SIRFAST_TARGET

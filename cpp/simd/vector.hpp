@@ -27,7 +27,9 @@
 
 namespace sirfast::SIRFAST_TARGET {
 
-#if defined(SIRFAST_TARGET_AVX2)
+#if defined(SIRFAST_TARGET_AVX512)
+using Arch = xsimd::avx512dq;
+#elif defined(SIRFAST_TARGET_AVX2)
 using Arch = xsimd::fma3<xsimd::avx2>;
 #elif defined(SIRFAST_TARGET_NEON)
 using Arch = xsimd::neon64;
@@ -83,7 +85,61 @@ SIRFAST_INLINE Mask first_lanes(Index count) {
 }
 
 // `value` in the lanes of `mask`, and 0 in the others.
-SIRFAST_INLINE Vec where(Mask mask, Vec value) { return value & xsimd::bitwise_cast(mask); }
+SIRFAST_INLINE Vec where(Mask mask, Vec value) {
+#if defined(SIRFAST_TARGET_AVX512)
+  return _mm512_maskz_mov_pd(mask, value);
+#else
+  return value & xsimd::bitwise_cast(mask);
+#endif
+}
+
+SIRFAST_INLINE Bits where(Mask mask, Bits value) {
+  return xsimd::bitwise_cast<std::uint64_t>(where(mask, xsimd::bitwise_cast<double>(value)));
+}
+
+SIRFAST_INLINE Mask is_zero(Bits bits) {
+  return xsimd::batch_bool_cast<double>(bits == Bits(std::uint64_t{0}));
+}
+
+// A bit for each lane whose sign bit is set, as that of −0 is too.
+SIRFAST_INLINE std::uint64_t sign_bits(Vec value) {
+  const auto integers = xsimd::bitwise_cast<std::int64_t>(value);
+  return xsimd::batch_bool_cast<double>(integers < decltype(integers)(0)).mask();
+}
+
+// The last lane of `before`, and then all lanes of `now` but its last.
+SIRFAST_INLINE Vec shift_in(Vec before, Vec now) {
+#if defined(SIRFAST_TARGET_AVX512)
+  return _mm512_permutex2var_pd(before, _mm512_setr_epi64(7, 8, 9, 10, 11, 12, 13, 14), now);
+#elif defined(SIRFAST_TARGET_AVX2)
+  return _mm256_shuffle_pd(_mm256_permute2f128_pd(before, now, 0x21), now, 5);
+#elif defined(SIRFAST_TARGET_NEON)
+  return vextq_f64(before, now, 1);
+#elif XSIMD_WITH_EMULATED
+  return {before.get(1), now.get(0)};
+#else
+  return _mm_shuffle_pd(before, now, 1);
+#endif
+}
+
+// Swaps the rows and columns of a square.
+SIRFAST_INLINE void transpose(Vec (&square)[kLanes]) {
+#if defined(SIRFAST_TARGET_AVX512)
+  // xsimd does this one through memory. Each round interleaves the two halves of the rows.
+  const __m512i low = _mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11);
+  const __m512i high = _mm512_setr_epi64(4, 12, 5, 13, 6, 14, 7, 15);
+  for (int round = 0; round < 3; ++round) {
+    Vec mixed[kLanes];
+    for (Index k = 0; k < 4; ++k) {
+      mixed[2 * k] = _mm512_permutex2var_pd(square[k], low, square[k + 4]);
+      mixed[2 * k + 1] = _mm512_permutex2var_pd(square[k], high, square[k + 4]);
+    }
+    for (Index k = 0; k < kLanes; ++k) square[k] = mixed[k];
+  }
+#else
+  xsimd::transpose(square, square + kLanes);
+#endif
+}
 
 // NaN where the denominator is 0.
 SIRFAST_INLINE Vec ratio(Vec numerator, Vec denominator) {
@@ -125,27 +181,18 @@ SIRFAST_INLINE Mask live(Mask mask, Index count) {
   return count == kLanes ? mask : mask & first_lanes(count);
 }
 
+enum class Cache : std::uint8_t { first, second };
+
 // The address is a number because, as a pointer, it might point outside any object.
+template <Cache kInto = Cache::second>
 SIRFAST_INLINE void prefetch([[maybe_unused]] std::uintptr_t address) {
 #if defined(__GNUC__)
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  __builtin_prefetch(reinterpret_cast<const char*>(address), 0, 2);
+  __builtin_prefetch(reinterpret_cast<const char*>(address), 0, kInto == Cache::first ? 3 : 2);
 #elif defined(_M_X64)
-  _mm_prefetch(reinterpret_cast<const char*>(address), _MM_HINT_T1);
+  _mm_prefetch(reinterpret_cast<const char*>(address),
+               kInto == Cache::first ? _MM_HINT_T0 : _MM_HINT_T1);
 #endif
-}
-
-// Asks for 8 rows of the next tile: a cache line of each column.
-SIRFAST_INLINE void prefetch(const Ahead& ahead, Index row) {
-  for (int i = 0; i < ahead.columns; ++i)
-    prefetch(ahead.first[i] + static_cast<std::uintptr_t>(row) * 8);
-}
-
-// Adds the lanes of `mask`, which start at `row`.
-inline void mark(Marked& marked, std::uint64_t lanes, Index row) {
-  for (; lanes != 0; lanes >>= 1, ++row) {
-    if ((lanes & 1) != 0 && marked.count++ == 0) marked.first = row;
-  }
 }
 
 }  // namespace sirfast::SIRFAST_TARGET

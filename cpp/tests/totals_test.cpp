@@ -120,24 +120,6 @@ TEST(a_long_region_of_new_counts_gives_the_bits_of_its_totals) {
   check_against_totals(dice, records, shape, rules);
 }
 
-TEST(strips_take_new_counts) {
-  Dice dice(1);
-  const Rules rules{.has_population = true, .new_fields = 15};
-  const Batch batch(make_records(dice, {8, 100, true, 1'000'000}, rules.new_fields), true);
-  const Table table = batch.table(rules, Recovery::reported);
-  Reader reader(table, true);
-  std::array<Track, 8> tracks{};
-  std::array<Track*, 8> pointers{};
-  for (int region = 0; region < 8; ++region) pointers[region] = &tracks[region];
-  const auto taker = std::make_unique<StripTaker>();
-  for (const Index first : {0, 400}) {
-    const Rows first_region[] = {{.first = first, .step = 8, .count = 50}};
-    std::array<bool, 8> taken{};
-    CHECK(taker->open(reader, first_region, 8, rules) && taker->add_to(pointers, rules, taken));
-    CHECK(std::ranges::count(taken, true) == 8);
-  }
-}
-
 // Region 0 has a duplicate, 1 to 3 a conflict, 4 a blank, and 5 nothing amiss.
 Scan scan_with_repeats() {
   const double cases[][3] = {{5, 7, 7},    {5, 7, 8},    {5, kNaN, 0},

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 
 #include "core/scan/lag.hpp"
-#include "simd/digest.hpp"
+#include "core/scan/row_sets.hpp"
+#include "core/scan/tally.hpp"
 
 namespace sirfast {
 
@@ -35,16 +35,14 @@ class BacklogRule {
     return usual >= 0 && rise * (until - base.time) > kRatio * usual * silence;
   }
 
-  // The backlogs among a tile's `leaps`. The rule then goes on to the next tile.
+  // The backlogs of a tile, whose leaps are all among `suspects`. The rule then goes on to the
+  // next.
   template <class Total>
-  Marked take(const RowSet& leaps, const double* time, Index rows, const Total& total) {
-    Marked backlogs{};
-    for (Index word = 0; word < std::ssize(leaps.words); ++word) {
-      for (std::uint64_t bits = leaps.words[word]; bits != 0; bits &= bits - 1) {
-        const Index row = word * 64 + std::countr_zero(bits);
-        if (holds(time, row, total) && backlogs.count++ == 0) backlogs.first = row;
-      }
-    }
+  Tally take(const RowSet& suspects, const double* time, Index rows, const Total& total) {
+    Tally backlogs;
+    for_each_in(suspects, rows, [&](Index row) {
+      if (holds(time, row, total)) backlogs.add(time[row]);
+    });
     const Index changed = last_change(rows, total);
     if (changed >= 0) earlier_.add(time, changed + 1, kUsualTime, total);
     return backlogs;

@@ -2,13 +2,25 @@
 
 #include <algorithm>
 
+#include "core/table/run_reader.hpp"
+
 namespace sirfast {
 namespace {
 
 // Publishers write 0 for places that have no population, such as "Unassigned".
 bool is_population(double value) { return value > 0 && value < kInfinity; }
 
+double removals_after_lag(double confirmed, double deaths, double lagged_confirmed) {
+  return std::min(confirmed, std::max(deaths, lagged_confirmed));
+}
+
 }  // namespace
+
+double removals_at(const Run& run, const double* lagged_confirmed, Index row) {
+  const auto count = [&](Field field) { return number_at(run.counts[field], row); };
+  if (lagged_confirmed == nullptr) return count(kDeaths) + count(kRecovered);
+  return removals_after_lag(count(kConfirmed), count(kDeaths), lagged_confirmed[row]);
+}
 
 void Repairs::add(const Repairs& later) {
   missing.add(later.missing);
@@ -51,30 +63,44 @@ Index Cleaner::clean(Tile& tile, Index rows, const Rules& rules, Repairs& repair
   }
   if (lagged_) remove_after_lag(tile, rows, rules.lag);
 
-  double* confirmed = column(tile, kConfirmed);
-  column(tile, kTime)[-1] = edge_.row.time;
-  for (int field = 0; field < kCountFields; ++field)
-    column(tile, field)[-1] = edge_.row.counts[field];
-  column(tile, kRemoved)[-1] = edge_.removed;
-  confirmed[-2] = edge_.confirmed_before;
-  if (!has_usable_row()) confirmed[-1] = kNaN;
-
-  edge_ = {row_at(tile, rows - 1), column(tile, kRemoved)[rows - 1], confirmed[rows - 2]};
+  const double before = rows > 1 ? column(tile, kConfirmed)[rows - 2] : last_confirmed(edge_);
+  edge_ = {row_at(tile, rows - 1), column(tile, kRemoved)[rows - 1], before};
   return rows;
 }
 
-bool Cleaner::can_pass(double time, double population, const Rules& rules) {
-  if (halt_ != Halt::none || !(time > seen_.time)) return false;
-  if (rules.new_fields != 0 && !totals_.can_continue_from(edge_.row, rules.new_fields))
-    return false;
-  if (!rules.has_population || fixed_population_ || !is_population(population)) return true;
-  if (std::isnan(population_) && !has_usable_row()) population_ = population;
-  return population == population_;
+bool Cleaner::can_pass(const Run& run, const Rules& rules) {
+  if (halt_ != Halt::none || rules.new_fields != 0 || std::isnan(run.step)) return false;
+  if (!(run.time[0] > seen_.time && run.time[run.rows - 1] <= rules.end)) return false;
+  if (!rules.has_population || fixed_population_ || !is_population(run.population)) return true;
+  if (std::isnan(population_) && !has_usable_row()) population_ = run.population;
+  return run.population == population_;
 }
 
-void Cleaner::pass(const Edge& last) {
-  seen_ = last.row;
-  edge_ = last;
+void Cleaner::find_lagged(const Run& run, double lag, double* out) const {
+  const RunCells& confirmed = run.counts[kConfirmed];
+  const Index reaching = rows_reaching_back(run.time, run.rows, lag);
+  recent_.recall(run.time, reaching, lag, [&](Index row, double count) { out[row] = count; });
+  if (std::isnan(run.step)) {
+    for_each_source(run.time, reaching, run.rows, lag,
+                    [&](Index row, Index source) { out[row] = number_at(confirmed, source); });
+  } else {
+    const NumberType type = confirmed.bias == 0 ? NumberType::f64 : NumberType::i64;
+    kernels().load_numbers({confirmed.first, 8, type, {}},
+                           {.count = static_cast<std::int32_t>(run.rows - reaching)},
+                           {out + reaching, 1});
+  }
+  std::fill_n(out + run.rows, kTileMargin, 0.0);
+}
+
+void Cleaner::pass(const Run& run, const double* lagged_confirmed, double lag) {
+  const Index last = run.rows - 1;
+  const auto confirmed = [&](Index row) { return number_at(run.counts[kConfirmed], row); };
+  seen_.time = run.time[last];
+  for (int field = 0; field < kCountFields; ++field)
+    seen_.counts[field] = number_at(run.counts[field], last);
+  if (lagged_) recent_.add(run.time, run.rows, lag, confirmed);
+  edge_ = {seen_, removals_at(run, lagged_confirmed, last),
+           last > 0 ? confirmed(last - 1) : last_confirmed(edge_)};
 }
 
 // Runs of rows between the faults are kept whole. Any other row goes through the rules alone.
@@ -163,13 +189,9 @@ void Cleaner::remove_after_lag(Tile& tile, Index rows, double lag) {
   const double* confirmed = column(tile, kConfirmed);
   const double* deaths = column(tile, kDeaths);
   double* removed = column(tile, kRemoved);
-  const auto set = [&](Index row, double earlier) {
-    removed[row] = std::min(confirmed[row], std::max(deaths[row], earlier));
-  };
-  const Index reaching = rows_reaching_back(time, rows, lag);
-  recent_.recall(time, reaching, lag, set);
-  for_each_source(time, reaching, rows, lag,
-                  [&](Index row, Index source) { set(row, confirmed[source]); });
+  find_lagged(run_of(tile, rows), lag, removed);
+  for (Index row = 0; row < rows; ++row)
+    removed[row] = removals_after_lag(confirmed[row], deaths[row], removed[row]);
   recent_.add(time, rows, lag, [&](Index row) { return confirmed[row]; });
 }
 

@@ -38,6 +38,9 @@ struct Repairs {
   void add(const Repairs& later);
 };
 
+// `lagged_confirmed` is as in RunRules.
+double removals_at(const Run& run, const double* lagged_confirmed, Index row);
+
 class Cleaner {
  public:
   Cleaner() = default;
@@ -48,16 +51,15 @@ class Cleaner {
 
   // Moves the usable rows to the front of the tile, sets their kRemoved, and returns their number.
   // New counts become cumulative.
-  // Row -1 becomes the usable row before them, and row -2 gets the confirmed count before that.
-  // Where there is no such row, the time and confirmed count are NaN and the other counts 0.
   Index clean(Tile& tile, Index rows, const Rules& rules, Repairs& repairs);
 
-  // Whether rows from `time` on, which all have this `population` cell, need no cleaning if their
-  // counts are possible. If so the caller may `pass` over them, and add them to `recent` and
-  // `totals`.
-  bool can_pass(double time, double population, const Rules& rules);
-  void pass(const Edge& last);
-  Recent& recent() { return recent_; }
+  // Whether a run needs no cleaning if its counts are possible and its guesses hold. If so the
+  // caller may `pass` over it, having called `find_lagged` if there is a lag.
+  bool can_pass(const Run& run, const Rules& rules);
+  // Writes the confirmed count of `lag` before each row. `out` needs a tile's margin.
+  void find_lagged(const Run& run, double lag, double* out) const;
+  void pass(const Run& run, const double* lagged_confirmed, double lag);
+
   BacklogRule& backlog_rule() { return backlog_rule_; }
   RunningTotals& totals() { return totals_; }
 

@@ -1,25 +1,51 @@
 #include "core/scan/history.hpp"
 
 #include <algorithm>
-#include <functional>
+
+#include "core/scan/row_sets.hpp"
+#include "core/table/run_reader.hpp"
 
 namespace sirfast {
 namespace {
 
-// The last row whose count stands in `relation` to the one before, which is 0 before the first.
-template <class Relation>
-Index find_latest(const Tile& tile, Field field, Index count, const Relation& relation) {
-  const double* values = column(tile, field);
-  for (Index row = count - 1; row >= 0; --row) {
-    if (relation(values[row], std::isnan(values[row - 1]) ? 0.0 : values[row - 1])) return row;
-  }
-  return -1;
+// How many of a run's rows come before the start.
+Index count_hidden(const Run& run, const Rules& rules) {
+  if (run.time[0] >= rules.start) return 0;
+  return std::lower_bound(run.time, run.time + run.rows, rules.start) - run.time;
 }
 
-// A count that never fell and ends where it began has not risen, which saves the search.
-Index find_rise(const Tile& tile, Field field, Index count, bool any_fell) {
-  if (!any_fell && column(tile, field)[count - 1] == column(tile, field)[-1]) return -1;
-  return find_latest(tile, field, count, std::greater{});
+RunRules rules_for(const Run& run, Index hidden, const Cleaner& cleaner, const Rules& rules) {
+  const bool fits = rules.fits && cleaner.population() > 0 && hidden < run.rows;
+  return {cleaner.population(), fits ? hidden : kTileRows, nullptr, rules.has_vaccinated, false};
+}
+
+// The last row whose count is above the one before it, or -1.
+Index last_rise(const RunCells& cells, Index rows, double before, bool any_fell) {
+  double later = number_at(cells, rows - 1);
+  if (!any_fell && later == before) return -1;
+  for (Index row = rows - 1; row > 0; --row) {
+    const double earlier = number_at(cells, row - 1);
+    if (later > earlier) return row;
+    later = earlier;
+  }
+  return later > before ? 0 : -1;
+}
+
+// The first row from which all are past the onset and have enough cases, or the number of rows.
+Index lasting_onset_row(const Run& run, Index hidden, const Digest& digest) {
+  constexpr double kLeastCases = 100;
+  const auto has_few = [&](Index row) {
+    return number_at(run.counts[kConfirmed], row) < kLeastCases;
+  };
+  const Index first = std::max(hidden, start_of_last_stretch(digest.past_onset, run.rows));
+  if (first == run.rows || has_few(run.rows - 1)) return run.rows;
+  // Cases can come to be few again only by a fall.
+  Index row = first;
+  for_each_in(digest.events, run.rows, [&](Index event) {
+    if (event > first && has_few(event)) row = event;
+  });
+  while (has_few(row)) ++row;
+  return row;
 }
 
 void add_latest(Latest& latest, const Latest& later, Index rows_before) {
@@ -67,64 +93,82 @@ void Spacing::add(const Spacing& later) {
   longer_ = {longer_.rows + later.longer_.rows, std::fmin(longer_.first, later.longer_.first)};
 }
 
-Index count_hidden(const double* time, Index count, const Rules& rules) {
-  return time[0] >= rules.start ? 0 : std::lower_bound(time, time + count, rules.start) - time;
-}
-
-void History::add(const Tile& tile, Index count, Cleaner& cleaner, const Rules& rules) {
-  const Kernels& simd = kernels();
-  TileRules tile_rules = cleaner.tile_rules(rules);
-  tile_rules.seek_onset = std::isnan(onset);
-  const double* time = column(tile, kTime);
-
-  const Index first_step = std::isnan(time[-1]) ? 1 : 0;
-  const Steps steps = simd.measure_steps(tile, first_step, count, tile_rules);
-  if (steps.shortest == steps.longest) {
-    spacing.add(steps.shortest, {count - first_step, time[first_step]});
-  } else {
-    spacing.add(time, first_step, count);
-  }
-
-  const bool any_fell = steps.decreases.count > 0;
-  const Index hidden = count_hidden(time, count, rules);
-  const bool fits = rules.fits && hidden < count && cleaner.population() > 0;
-  const Digest digest{
-      .first_confirmed = column(tile, kConfirmed)[0],
-      .area = steps.area,
-      .checksum = simd.checksum(tile, count, tile_rules),
-      .decreases = steps.decreases,
-      .leaps = steps.leaps,
-      .confirmed_rise = find_rise(tile, kConfirmed, count, any_fell),
-      .recovered_rise = find_rise(tile, kRecovered, count, any_fell),
-      .recovered_fall = any_fell ? find_latest(tile, kRecovered, count, std::less{}) : -1,
-      .fitted = fits ? simd.sum_fit(tile, hidden, count, tile_rules) : Fitted{},
+void History::add_steps(const Run& run, const double* lagged_confirmed, const Edge& edge,
+                        double infected_sum) {
+  const double* time = run.time;
+  const auto infected = [&](Index row) {
+    return number_at(run.counts[kConfirmed], row) - removals_at(run, lagged_confirmed, row);
   };
-  const auto total = [confirmed = column(tile, kConfirmed)](Index row) { return confirmed[row]; };
-  add(digest, cleaner.backlog_rule().take(digest.leaps, time, count, total), time, count, hidden);
+  double before = infected(0);
+  if (const double seconds = time[0] - edge.row.time; seconds > 0) {
+    spacing.add(seconds, {1, time[0]});
+    area += ((edge.row.counts[kConfirmed] - edge.removed) + before) * seconds;
+  }
+  if (run.rows == 1) return;
+  if (!std::isnan(run.step)) {
+    spacing.add(run.step, {run.rows - 1, time[1]});
+    area += (2 * infected_sum - (before + infected(run.rows - 1))) * run.step;
+    return;
+  }
+  spacing.add(time, 1, run.rows);
+  double own_area = 0;
+  for (Index row = 1; row < run.rows; ++row) {
+    const double now = infected(row);
+    own_area += (before + now) * (time[row] - time[row - 1]);
+    before = now;
+  }
+  area += own_area;
 }
 
-void History::add(const Digest& digest, const Marked& new_backlogs, const double* time, Index count,
-                  Index hidden) {
+void History::add_onsets(const Run& run, Index hidden, const Digest& digest) {
+  if (std::isnan(onset)) {
+    const Index row = next_in(digest.past_onset, hidden, run.rows);
+    if (row < run.rows) onset = run.time[row];
+  }
+  const Index lasting = lasting_onset_row(run, hidden, digest);
+  add_lasting(lasting_onset, lasting < run.rows ? run.time[lasting] : kNaN, run.time[0]);
+}
+
+void History::add_changes(const Run& run, const Edge& edge, const RowSet& events) {
+  FieldSet fallen = 0;
+  for_each_in(events, run.rows, [&](Index row) {
+    FieldSet fell = 0;
+    for (int field = 0; field < kCountFields; ++field) {
+      const RunCells& cells = run.counts[field];
+      if (number_at(cells, row) < (row > 0 ? number_at(cells, row - 1) : edge.row.counts[field]))
+        fell |= only(static_cast<Field>(field));
+    }
+    if (fell != 0) decreases.add(run.time[row]);
+    if (contains(fell, kRecovered)) recovered_fall = {rows + row, run.time[row]};
+    fallen |= fell;
+  });
+  const auto note_rise = [&](Latest& latest, Field field) {
+    const Index row =
+        last_rise(run.counts[field], run.rows, edge.row.counts[field], contains(fallen, field));
+    if (row >= 0) latest = {rows + row, run.time[row]};
+  };
+  note_rise(confirmed_rise, kConfirmed);
+  note_rise(recovered_rise, kRecovered);
+}
+
+void History::add(const Run& run, const double* lagged_confirmed, const Edge& edge, Index hidden,
+                  const Digest& digest, BacklogRule& backlog_rule) {
+  const double before[] = {edge.confirmed_before, last_confirmed(edge)};
+  const auto total = [cells = run.counts[kConfirmed], &before](Index row) {
+    return row >= 0 ? number_at(cells, row) : before[row + 2];
+  };
   if (rows == 0) {
-    first_time = time[0];
-    first_confirmed = digest.first_confirmed;
+    first_time = run.time[0];
+    first_confirmed = total(0);
   }
-  area += digest.area;
   checksum += digest.checksum;
-  if (digest.fitted.onset >= 0) onset = time[digest.fitted.onset];
-  const Index lasting = digest.fitted.lasting_onset;
-  add_lasting(lasting_onset, lasting >= 0 ? time[lasting] : kNaN, time[0]);
-  moments.add(Moments::of(digest.fitted.sums));
-  decreases.add(time[digest.decreases.first], digest.decreases.count);
-  backlogs.add(time[new_backlogs.first], new_backlogs.count);
-  const auto note = [&](Latest& latest, Index row) {
-    if (row >= 0) latest = {rows + row, time[row]};
-  };
-  note(confirmed_rise, digest.confirmed_rise);
-  note(recovered_rise, digest.recovered_rise);
-  note(recovered_fall, digest.recovered_fall);
+  moments.add(Moments::of(digest.sums));
+  add_steps(run, lagged_confirmed, edge, digest.infected);
+  add_onsets(run, hidden, digest);
+  add_changes(run, edge, digest.events);
+  backlogs.add(backlog_rule.take(digest.events, run.time, run.rows, total));
   rows_before_start += hidden;
-  rows += count;
+  rows += run.rows;
 }
 
 void History::add(const History& later) {
@@ -146,6 +190,39 @@ void History::add(const History& later) {
   add_latest(recovered_fall, later.recovered_fall, rows);
   rows_before_start += later.rows_before_start;
   rows += later.rows;
+}
+
+bool Track::try_take(const Run& run, const Rules& rules) {
+  if (!cleaner.can_pass(run, rules)) return false;
+  const Index hidden = count_hidden(run, rules);
+  RunRules run_rules = rules_for(run, hidden, cleaner, rules);
+  alignas(64) double lagged_confirmed[kTileRows + kTileMargin];
+  if (cleaner.lagged()) {
+    cleaner.find_lagged(run, rules.lag, lagged_confirmed);
+    run_rules.lagged_confirmed = lagged_confirmed;
+  }
+  Digest digest;
+  if (!kernels().digest(run, run_rules, cleaner.edge(), digest)) return false;
+  history.add(run, run_rules.lagged_confirmed, cleaner.edge(), hidden, digest,
+              cleaner.backlog_rule());
+  cleaner.pass(run, run_rules.lagged_confirmed, rules.lag);
+  return true;
+}
+
+void Track::take(Tile& tile, Index rows, const Rules& rules, const Ahead& ahead) {
+  const Edge edge = cleaner.edge();
+  const Index usable = cleaner.clean(tile, rows, rules, history.repairs);
+  if (usable == 0) return;
+  Run run = run_of(tile, usable);
+  run.ahead = ahead;
+  const Index hidden = count_hidden(run, rules);
+  RunRules run_rules = rules_for(run, hidden, cleaner, rules);
+  run_rules.is_clean = true;
+  // The rule for lagged removals leaves them as they are when it is applied again.
+  if (cleaner.lagged()) run_rules.lagged_confirmed = column(tile, kRemoved);
+  Digest digest;
+  kernels().digest(run, run_rules, edge, digest);
+  history.add(run, run_rules.lagged_confirmed, edge, hidden, digest, cleaner.backlog_rule());
 }
 
 }  // namespace sirfast

@@ -27,9 +27,6 @@ class Spacing {
   Tally longer_;
 };
 
-// How many of the rows at these times come before the start.
-Index count_hidden(const double* time, Index count, const Rules& rules);
-
 // The latest row with some property.
 struct Latest {
   Index row = -1;  // among the usable rows
@@ -56,14 +53,18 @@ struct History {
   Latest recovered_rise;
   Latest recovered_fall;
 
-  // Adds a tile as `cleaner` left it.
-  void add(const Tile& tile, Index count, Cleaner& cleaner, const Rules& rules);
-  // Adds all but the spacing of `count` rows at these times, the first `hidden` before the start.
-  void add(const Digest& digest, const Marked& new_backlogs, const double* time, Index count,
-           Index hidden);
+  // Adds a run that follows `edge`, and whose first `hidden` rows come before the start.
+  void add(const Run& run, const double* lagged_confirmed, const Edge& edge, Index hidden,
+           const Digest& digest, BacklogRule& backlog_rule);
   void add(const History& later);
 
   double tau() const { return rows > 0 ? area / (2 * kDay) : kNaN; }
+
+ private:
+  void add_steps(const Run& run, const double* lagged_confirmed, const Edge& edge,
+                 double infected_sum);
+  void add_onsets(const Run& run, Index hidden, const Digest& digest);
+  void add_changes(const Run& run, const Edge& edge, const RowSet& events);
 };
 
 // One region's progress through the table.
@@ -71,10 +72,10 @@ struct Track {
   Cleaner cleaner;
   History history;
 
-  void take(Tile& tile, Index rows, const Rules& rules) {
-    const Index usable = cleaner.clean(tile, rows, rules, history.repairs);
-    if (usable > 0) history.add(tile, usable, cleaner, rules);
-  }
+  // The quick way. Returns false, having taken no row, if any needs cleaning.
+  bool try_take(const Run& run, const Rules& rules);
+  // The careful way, which gives the same bits for rows that need no cleaning.
+  void take(Tile& tile, Index rows, const Rules& rules, const Ahead& ahead = {});
 };
 
 }  // namespace sirfast

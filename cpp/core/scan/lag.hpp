@@ -57,8 +57,7 @@ class Recent {
   template <class Confirmed>
   void add(const double* time, Index rows, double lag, const Confirmed& confirmed) {
     const double reach = time[rows - 1] - lag;
-    Index first = rows - 1;
-    while (first > 0 && time[first] > reach) --first;
+    const Index first = std::max<Index>(std::upper_bound(time, time + rows, reach) - time - 1, 0);
     auto kept = time[first] <= reach ? rows_.end() : rows_.begin();
     while (rows_.end() - kept > 1 && kept[1].time <= reach) ++kept;
     rows_.erase(rows_.begin(), kept);

@@ -10,13 +10,13 @@ std::vector<Scan::Worker> Scan::make_workers(const Layout& layout, const Workers
   std::vector<Worker> states;
   states.reserve(workers.threads);
   for (int i = 0; i < workers.threads; ++i) {
-    states.push_back({Reader(layout.table(), rules_.whole_days)});
+    states.push_back({RunReader(layout.table(), rules_.whole_days)});
   }
   return states;
 }
 
 void Scan::retire(const std::vector<Worker>& states) {
-  for (const Worker& state : states) saw_time_of_day_ |= state.reader.saw_time_of_day();
+  for (const Worker& state : states) saw_time_of_day_ |= state.runs.tiles().saw_time_of_day();
 }
 
 Track Scan::fresh_track(RegionId region, int way) const {
@@ -57,24 +57,26 @@ void Scan::feed(const Layout& layout, std::span<const double> populations, const
     if (rows >= 2 * kStretchRows) long_entries.push_back(entry);
     return rows < 2 * kStretchRows;
   };
-  // Wide strips read memory best, but each thread should have several. No result depends on this.
-  const Index widest = std::clamp<Index>(layout.size() / (Index{4} * workers.threads),
-                                         kMaxBundleWidth, kMaxStripWidth);
+  // Wide bundles read memory best, but each thread should have several. No result depends on this.
+  const Index widest =
+      std::clamp<Index>(layout.size() / (Index{4} * workers.threads), kOpenWidth, kWidestBundle) /
+      kOpenWidth * kOpenWidth;
   const std::vector<Bundle> bundles = layout.bundles(is_short, static_cast<int>(widest));
 
   std::vector<Worker> states = make_workers(layout, workers);
   layout.visit(bundles, workers, kRowsPerTask, [&](const Bundle& bundle, int worker) {
     Worker& state = states[worker];
-    if (bundle.width >= kMinStripWidth) return feed_wide(layout, bundle, state);
     const Pieces pieces = layout.pieces(bundle.first);
     // Scattered rows are slow to read, and a tile of them would be wasted if they need sorting.
-    if (pieces[0].picks != nullptr && state.reader.starts_out_of_order(pieces, rules_.end)) {
+    if (pieces[0].picks != nullptr && state.runs.tiles().starts_out_of_order(pieces, rules_.end)) {
       halts_[layout.region(bundle.first)] = Halt::out_of_order;
       return;
     }
-    state.reader.read(pieces, bundle.width, [&](int lane, Tile& tile, Index rows) {
+    state.runs.read(pieces, bundle.width, [&](int lane, const Run& run) {
       const RegionId region = layout.region(bundle.first + lane);
-      take(state, region, tile, rows);
+      for (int way = ways() - 1; way >= 0; --way)
+        state.take(tracks_[way][region], way, run, rules_);
+      note_halt(region);
       return bundle.width > 1 || halt(region) == Halt::none;
     });
   });
@@ -93,14 +95,14 @@ void Scan::feed_sorted(const Layout& layout, const Workers& workers) {
       const RegionId region = layout.region(entry);
       sorted_[region] = 1;
       for (int way = 0; way < ways(); ++way) tracks_[way][region] = fresh_track(region, way);
-      state.reader.gather(layout.pieces(entry));
-      state.reader.read_gathered([&](int, const Tile& tile, Index rows) {
+      state.runs.tiles().gather(layout.pieces(entry));
+      state.runs.tiles().read_gathered([&](int, const Tile& tile, Index rows) {
         for (int way = 0; way < ways(); ++way) {
           tracks_[way][region].cleaner.look_ahead(tile, rows, rules_);
         }
         return rules_.has_population && std::isnan(primary(region).cleaner.population());
       });
-      state.reader.read_gathered([&](int, Tile& tile, Index rows) {
+      state.runs.tiles().read_gathered([&](int, Tile& tile, Index rows) {
         take(state, region, tile, rows);
         return true;
       });

@@ -68,7 +68,6 @@ class Scan {
   std::vector<Worker> make_workers(const Layout& layout, const Workers& workers) const;
   void retire(const std::vector<Worker>& states);
   void take(Worker& worker, RegionId region, Tile& tile, Index rows);
-  void feed_wide(const Layout& layout, const Bundle& bundle, Worker& state);
   void feed_long(const Layout& layout, const std::vector<Index>& entries, const Workers& workers,
                  std::vector<Worker>& states);
 

@@ -40,7 +40,7 @@ void Scan::feed_long(const Layout& layout, const std::vector<Index>& entries,
     RunningTotals totals = tracks_[first.way][first.region].cleaner.totals();
     for (Index at = firsts[number]; at < firsts[number + 1]; ++at) {
       stretches[at].rest.cleaner.totals() = totals;
-      state.reader.read(stretches[at].pieces, 1, [&](int, Tile& tile, Index rows) {
+      state.runs.tiles().read(stretches[at].pieces, 1, [&](int, Tile& tile, Index rows) {
         totals.add(state.tile_for(first.way, tile, rows), rows, rules_.new_fields, rules_.end);
         return true;
       });
@@ -52,8 +52,8 @@ void Scan::feed_long(const Layout& layout, const std::vector<Index>& entries,
     Stretch& stretch = stretches[number];
     Worker& state = states[worker];
     bool priming = true;
-    state.reader.read(stretch.pieces, 1, [&](int, Tile& tile, Index rows) {
-      stretch.rest.take(state.tile_for(stretch.way, tile, rows), rows, rules_);
+    state.runs.read(stretch.pieces, 1, [&](int, const Run& run) {
+      state.take(stretch.rest, stretch.way, run, rules_);
       if (std::exchange(priming, false)) {
         stretch.primed = stretch.rest.cleaner;
         stretch.rest.history = {};
@@ -65,8 +65,8 @@ void Scan::feed_long(const Layout& layout, const std::vector<Index>& entries,
   Worker& state = states[0];
   for (Stretch& stretch : stretches) {
     const auto follow = [&](Track& track, Pieces pieces) {
-      state.reader.read(pieces, 1, [&](int, Tile& tile, Index rows) {
-        track.take(state.tile_for(stretch.way, tile, rows), rows, rules_);
+      state.runs.read(pieces, 1, [&](int, const Run& run) {
+        state.take(track, stretch.way, run, rules_);
         return track.cleaner.halt() == Halt::none;
       });
     };

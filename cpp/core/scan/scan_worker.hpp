@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "core/scan/scan.hpp"
-#include "core/scan/strips.hpp"
+#include "core/table/run_reader.hpp"
 
 namespace sirfast {
 
@@ -13,9 +13,8 @@ namespace sirfast {
 inline constexpr Index kStretchRows = Index{1} << 16;
 
 struct alignas(64) Scan::Worker {
-  Reader reader;
+  RunReader runs;
   std::unique_ptr<Tile> spare = nullptr;
-  std::unique_ptr<StripTaker> strips = nullptr;
 
   // The second way works on a copy without the recoveries, as cleaning changes a tile.
   Tile& tile_for(int way, Tile& tile, Index rows) {
@@ -25,6 +24,17 @@ struct alignas(64) Scan::Worker {
       if (field != kRecovered) std::copy_n(column(tile, field), rows, column(*spare, field));
     }
     return *spare;
+  }
+
+  // Gives a track the run that is being read. Way 0 must have it last.
+  void take(Track& track, int way, const Run& run, const Rules& rules) {
+    const auto without_recoveries = [&run] {
+      Run copy = run;
+      copy.counts[kRecovered] = {kZeroCells, 0};
+      return copy;
+    };
+    if (way == 0 ? track.try_take(run, rules) : track.try_take(without_recoveries(), rules)) return;
+    track.take(tile_for(way, runs.as_tile(), run.rows), run.rows, rules, run.ahead);
   }
 };
 

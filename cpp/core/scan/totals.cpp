@@ -96,23 +96,6 @@ void RunningTotals::add(Tile& tile, Index rows, FieldSet fields, double end) {
   }
 }
 
-bool RunningTotals::can_continue_from(const Row& usable, FieldSet fields) const {
-  for (int field = 0; field < kCountFields; ++field) {
-    if (!contains(fields, field)) continue;
-    if (totals_[field] != usable.counts[field] || totals_[field] >= kStripCountLimit) return false;
-  }
-  return true;
-}
-
-void RunningTotals::skip_to(const Row& reported, const Row& totals, FieldSet fields) {
-  latest_.time = reported.time;
-  for (int field = 0; field < kCountFields; ++field) {
-    if (!contains(fields, field)) continue;
-    latest_.counts[field] = reported.counts[field];
-    totals_[field] = totals.counts[field];
-  }
-}
-
 bool RunningTotals::continues_like(const RunningTotals& other) const {
   return same(latest_, other.latest_) && std::ranges::equal(totals_, other.totals_);
 }

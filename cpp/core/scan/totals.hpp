@@ -24,11 +24,6 @@ class RunningTotals {
   // The same for a tile. Rows after `end` are left alone too.
   void add(Tile& tile, Index rows, FieldSet fields, double end);
 
-  // Whether a strip can add its new counts to these, the counts of the last usable row.
-  bool can_continue_from(const Row& usable, FieldSet fields) const;
-  // Goes on after a row that was added elsewhere, given as it was and with its totals.
-  void skip_to(const Row& reported, const Row& totals, FieldSet fields);
-
   bool continues_like(const RunningTotals& other) const;
 
  private:

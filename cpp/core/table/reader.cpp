@@ -50,44 +50,41 @@ Index Reader::fill(Cursor& cursor, int width) {
   Index filled = 0;
   while (filled < kTileRows && !cursor.at_end()) {
     const Rows rows = cursor.next(kTileRows - filled);
-    if (filled == 0) look_ahead(rows, width);
     load(rows, width, filled);
     filled += rows.count;
   }
   return filled;
 }
 
-// Only consecutive rows are worth asking for so far ahead. The loads of a bundle ask for their own.
-void Reader::look_ahead(const Rows& rows, int width) {
-  const bool consecutive = width == 1 && rows.step == 1 && rows.picks == nullptr;
-  Ahead& ahead = tiles_[0].ahead;
-  ahead.columns = 0;
-  const auto add = [&](const Numbers& column) {
-    if (!consecutive || column.stride != 8) return;
-    ahead.first[ahead.columns++] = reinterpret_cast<std::uintptr_t>(column.data) +
-                                   static_cast<std::uintptr_t>(rows.first + kTileRows) * 8;
-  };
-  add(table_[rows.chunk].dates.ticks);
-  for (const Numbers& column : table_[rows.chunk].numbers) add(column);
+void Reader::load_column(int field, const Rows& rows, int width, double* out) {
+  const Chunk& chunk = table_[rows.chunk];
+  const Numbers& numbers = field == kTime ? chunk.dates.ticks : chunk.numbers[field];
+  if (numbers.data == nullptr) return;
+  const Target target{out, width};
+  if (field == kTime) {
+    saw_time_of_day_ |= kernels().load_times(chunk.dates, rows, whole_days_, target);
+  } else {
+    kernels().load_numbers(numbers, rows, target);
+  }
+  blank_nulls(numbers.validity, rows, target);
 }
 
 void Reader::load(const Rows& rows, int width, Index at) {
-  const Kernels& simd = kernels();
-  const Chunk& chunk = table_[rows.chunk];
-  const Target times{column(tiles_[0], kTime) + at, width};
-  saw_time_of_day_ |= simd.load_times(chunk.dates, rows, whole_days_, times);
-  blank_nulls(chunk.dates.ticks.validity, rows, times);
-  for (int field = 0; field < kInputFields; ++field) {
-    const Numbers& numbers = chunk.numbers[field];
-    if (numbers.data == nullptr) continue;
-    const Target target{column(tiles_[0], field) + at, width};
-    simd.load_numbers(numbers, rows, target);
-    blank_nulls(numbers.validity, rows, target);
+  for (int field = 0; field <= kTime; ++field)
+    load_column(field, rows, width, column(tiles_[0], field) + at);
+}
+
+void Reader::load(Field field, Pieces pieces, int width, double* out) {
+  if (std::ssize(tiles_) < width) tiles_.resize(width);
+  if (out == nullptr) out = column(tiles_[0], field);
+  for (const Rows& rows : pieces) {
+    load_column(field, rows, width, out);
+    out += rows.count;
   }
 }
 
-void Reader::read_times(const Rows& rows, double* out) {
-  saw_time_of_day_ |= kernels().load_times(table_[rows.chunk].dates, rows, whole_days_, {out, 1});
+Index Reader::guess_times(const Rows& rows, double* out) {
+  return kernels().guess_times(table_[rows.chunk].dates, rows, out);
 }
 
 bool Reader::starts_out_of_order(Pieces pieces, double end) {

@@ -30,8 +30,13 @@ class Reader {
     }
   }
 
-  // Only the times of rows that have no nulls. `out` needs a tile's margin after them.
-  void read_times(const Rows& rows, double* out);
+  // Reads one column of at most kTileRows rows of `width` regions into their tiles, or that of one
+  // region to `out`, which needs a tile's margin after them.
+  void load(Field field, Pieces pieces, int width, double* out = nullptr);
+  Tile& tile(int lane) { return tiles_[lane]; }
+
+  // See Kernels::guess_times.
+  Index guess_times(const Rows& rows, double* out);
 
   // Whether the first few rows of a region go back in time, leaving out those after `end`.
   bool starts_out_of_order(Pieces pieces, double end);
@@ -52,8 +57,8 @@ class Reader {
 
  private:
   Index fill(Cursor& cursor, int width);
-  void look_ahead(const Rows& rows, int width);
   void load(const Rows& rows, int width, Index at);
+  void load_column(int field, const Rows& rows, int width, double* out);
   Index fill_gathered(Index first);
 
   const Table& table_;

@@ -24,20 +24,12 @@ inline constexpr int kFields = kRemoved + 1;
 
 using FieldSet = std::uint8_t;  // a bit for each field
 
-inline constexpr Index kTileRows = 256;
+inline constexpr Index kTileRows = 512;
 // Room before row 0 for the rows that came before, and after the last for a vector to overhang.
 inline constexpr Index kTileMargin = 8;
 
-// Where the next tile's 8-byte columns probably start. The kernel with the most arithmetic asks for
-// them as it goes, so that waiting and working overlap. The addresses are never read.
-struct Ahead {
-  std::uintptr_t first[kInputFields + 1];
-  int columns;
-};
-
 struct alignas(64) Tile {
   double cells[kFields][kTileMargin + kTileRows + kTileMargin];
-  Ahead ahead;
 };
 
 // `static` gives each instruction set's kernels their own copy; see simd/vector.hpp.

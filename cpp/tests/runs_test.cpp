@@ -1,8 +1,7 @@
-// A table by date is read in strips, and one by region in tiles. They must agree to the bit.
+// Runs are read in place, transposed or cleaned. All ways must agree to the bit.
 #include <array>
-#include <memory>
 
-#include "core/scan/strips.hpp"
+#include "core/table/run_reader.hpp"
 #include "tests/check.hpp"
 #include "tests/records.hpp"
 
@@ -42,7 +41,7 @@ Grid make_grid(Dice& dice, bool integers) {
   const bool uneven = dice.one_in(3);
   for (Index left = dice.below(700); left > 0; --left)
     times.push_back(times.back() + kDay * (uneven && dice.one_in(9) ? 2 + dice.upto(20) : 1));
-  Grid grid(kMinStripWidth + dice.below(dice.one_in(12) ? 300 : 30));
+  Grid grid(2 + dice.below(dice.one_in(12) ? 300 : 30));
   for (auto& cells : grid) cells = epidemic(dice, times, integers ? 1 : 0.937);
 
   for (Index left = dice.one_in(2) ? 0 : dice.below(12); left > 0; --left) {
@@ -95,27 +94,71 @@ TEST(a_table_by_date_gives_the_bits_of_the_same_table_by_region) {
   }
 }
 
-TEST(a_strip_takes_all_regions_but_one_that_needs_cleaning) {
-  Dice dice(1);
-  std::vector<double> times(100);
-  for (Index date = 1; date < 100; ++date) times[date] = times[date - 1] + kDay;
-  Grid grid(21, epidemic(dice, times, 1));
-  grid[19][60][kDeaths] = -1;
-  const Rules rules{.has_population = true};
-  const Batch batch(records_of(grid, 0, 100, true), true);
-  const Table table = batch.table(rules, Recovery::reported);
-  Reader reader(table, true);
-  const Rows first_region[] = {{0, nullptr, 21, 100, 0}};
-  std::vector<Track> tracks(21);
-  std::array<Track*, 21> pointers{};
-  for (int region = 0; region < 21; ++region) pointers[region] = &tracks[region];
-  std::array<bool, 21> taken{};
+// The same records, each through the cleaner, as one region.
+Track take_carefully(const std::vector<Cell>& cells, bool integers, const Rules& rules,
+                     Recovery recovery) {
+  const Batch batch(records_of({cells}, 0, std::ssize(cells), false), integers);
+  const Table table = batch.table(rules, recovery);
+  const Rows all[] = {{.count = static_cast<std::int32_t>(cells.size())}};
+  Track track{Cleaner(kNaN, recovery == Recovery::lag), {}};
+  Reader(table, true).read(all, 1, [&](int, Tile& tile, Index rows) {
+    track.take(tile, rows, rules);
+    return true;
+  });
+  return track;
+}
 
-  const auto taker = std::make_unique<StripTaker>();
-  CHECK(taker->open(reader, first_region, 21, rules) && taker->add_to(pointers, rules, taken));
-  for (int region = 0; region < 21; ++region) {
-    CHECK(taken[region] == (region != 19));
-    CHECK(tracks[region].history.rows == (region != 19 ? 100 : 0));
+TEST(the_quick_way_gives_the_bits_of_the_careful_way) {
+  for (unsigned seed = 100; seed < 130; ++seed) {
+    Dice dice(seed);
+    const bool integers = dice.one_in(2);
+    const Grid grid = make_grid(dice, integers);
+    const Index dates = std::ssize(grid[0]);
+    Rules rules{.has_population = true, .has_vaccinated = dice.one_in(2)};
+    if (dice.one_in(3)) rules.start = dice.upto(dates) * kDay;
+    const Recovery recovery = dice.one_in(2) ? Recovery::lag : Recovery::reported;
+    const Batch batch(records_of(grid, 0, dates, false), integers);
+    Scan scan(1, rules, recovery);
+    scan.feed(Layout(batch.table(rules, recovery), scan.regions(), {}), {}, {});
+    for (RegionId region = 0; region < std::ssize(grid); ++region)
+      CHECK(agree(scan.primary(region), take_carefully(grid[region], integers, rules, recovery)));
+  }
+}
+
+TEST(falls_and_leaps_stay_on_the_quick_way_and_only_a_faulty_run_leaves_it) {
+  constexpr int kRegions = 41, kDates = 2 * kTileRows + 11, kFaulty = kTileRows + 60;
+  Dice dice(1);
+  std::vector<double> times(kDates);
+  for (Index date = 1; date < kDates; ++date) times[date] = times[date - 1] + 7 * kDay;
+  Grid grid(kRegions, epidemic(dice, times, 1));
+  for (Cell& cell : grid[19]) cell[kPopulation] = 1e9;
+  grid.assign(kRegions, std::vector(grid[19]));
+  grid[19][kFaulty][kDeaths] = -1;
+  grid[20][kFaulty][kPopulation] = 0;
+  grid[21][kFaulty][kTime] += kDay;
+  const Rules rules{.has_population = true};
+  for (const bool by_date : {false, true}) {
+    const Batch batch(records_of(grid, 0, kDates, by_date), true);
+    Regions regions(1);
+    const Layout layout(batch.table(rules, Recovery::reported), regions, {});
+    RunReader reader(layout.table(), true);
+    std::vector<Track> tracks(kRegions);
+    std::vector<Index> refused(kRegions);
+    for (const Bundle& bundle : layout.bundles([](Index) { return true; }, kWidestBundle)) {
+      reader.read(layout.pieces(bundle.first), bundle.width, [&](int lane, const Run& run) {
+        Track& track = tracks[bundle.first + lane];
+        if (track.try_take(run, rules)) return true;
+        refused[bundle.first + lane] += run.rows;
+        track.take(reader.as_tile(), run.rows, rules);
+        return true;
+      });
+    }
+    for (int region = 0; region < kRegions; ++region) {
+      const History& history = tracks[region].history;
+      CHECK(refused[region] == (region >= 19 && region <= 21 ? kTileRows : 0));
+      CHECK(history.rows == kDates - (region == 19 ? 1 : 0));
+      CHECK(history.decreases.rows > 0 && history.backlogs.rows > 0);
+    }
   }
 }
 
