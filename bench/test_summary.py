@@ -1,5 +1,6 @@
 """From a DataFrame to the finished summary, with every check on."""
 
+import shutil
 from functools import partial
 
 import numpy as np
@@ -9,9 +10,10 @@ import pytest
 
 import sirfast
 from memory import resident_bytes
+from peers import floor
 from peers import summary as peers
 from peers.summary_numba import with_numba
-from workloads import ORDERS, as_new_counts, workload
+from workloads import DAYS, ORDERS, as_new_counts, workload
 
 
 def summarise(frame, **options):
@@ -53,6 +55,45 @@ def test_one_read_of_the_frame(race, order):
     words = peers.frame_words(workload(order))
     race(f"summary, {order}", "one read of the frame", partial(peers.read_once, words))
     assert sum(w.nbytes for w in words) > 0.99 * workload(order).memory_usage(deep=True).sum()
+
+
+@pytest.fixture(scope="module")
+def floor_library(tmp_path_factory):
+    if not (compiler := shutil.which("c++")):
+        pytest.skip("the floor needs GCC or Clang")
+    return floor.compile_floor(compiler, tmp_path_factory.mktemp("floor"))
+
+
+@pytest.mark.parametrize("contender", ["the floor", *ORDERS])
+def test_over_the_floor(race, floor_library, contender):
+    work, frame = "summary on one thread, over the floor", workload()
+    if contender in ORDERS:
+        result = race(work, contender, partial(summarise, workload(contender), threads=1))
+        pd.testing.assert_frame_equal(result, summarise(frame), check_exact=True)
+        return
+    sums = race(work, contender, floor.floor_loop(floor_library, frame, DAYS))
+    expected = summarise(frame, start=frame["date"][2])["slope"]
+    np.testing.assert_allclose(floor.slopes(sums), expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize("threads", [2, 1])
+@pytest.mark.parametrize("order", ORDERS)
+def test_threads(race, order, threads):
+    frame = workload(order)
+    result = race(f"threads, {order}", str(threads), partial(summarise, frame, threads=threads))
+    pd.testing.assert_frame_equal(result, summarise(frame), check_exact=True)
+
+
+@pytest.mark.filterwarnings("ignore::sirfast.DataQualityWarning")
+@pytest.mark.parametrize("table", ["the workload", "JHU's counties"])
+@pytest.mark.parametrize("order", ORDERS)
+def test_a_row_of_real_data(race, jhu, order, table):
+    frame = workload(order) if table == "the workload" else sirfast.read(jhu, level="county")
+    if order == "by date":
+        frame = frame.sort_values("date", kind="stable", ignore_index=True)
+    work = f"a million rows, {order}"
+    result = race(work, table, partial(summarise, frame), units=len(frame) / 1e6)
+    assert result["slope"].notna().sum() > 3000
 
 
 @pytest.mark.parametrize("counts", ["cumulative", "new"])
