@@ -58,9 +58,10 @@ class ShortKeys {
         words[0] = word_of_short(text);
         return true;
       }
-      // Words overlap where the text is shorter than all of them.
-      for (std::size_t i = 0; i < kWords; ++i)
-        words[i] = read_at<std::uint64_t>(&text[std::min(8 * i, text.size() - 8)]);
+      // Two words from each end, which overlap where the text is shorter than all four.
+      const std::size_t last = text.size() - 8, inner = std::min<std::size_t>(8, last);
+      const auto word = [text](std::size_t at) { return read_at<std::uint64_t>(text.data() + at); };
+      words = {word(0), word(inner), word(last - inner), word(last)};
       return true;
     }
     bool equals(const Stamp& other) const {

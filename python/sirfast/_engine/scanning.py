@@ -69,6 +69,7 @@ class _Pass:
             has_vaccinated="vaccinated" in plan.parts,
             new_counts=[field for field in _CORE_FIELDS if plan.parts.get(field, field) != field],
         )
+        self._known_keys: tuple[NDArray[np.int32], pd.Index[Any]] | None = None
         self.rows = 0
         self.tallies: list[Tally] = []  # of a stream's dates, which saves reading it again
         with Progress("Reading", plan.source.rows) as progress:
@@ -113,6 +114,8 @@ class _Pass:
             return self
         number, regions = counts.keys.index(counts.place), np.arange(self.scan.regions, dtype="i4")
         places = self.codecs[number].restore(self.scan, number, regions)
+        if len(counts.keys) == 1:
+            self._known_keys = regions, places
         distinct = places.unique() if len(counts.keys) > 1 else places
         names = (
             names_to_settle(counts, distinct, self.threads) if self.codecs[number].is_text else []
@@ -176,6 +179,8 @@ class _Pass:
         )
 
     def keys(self, regions: NDArray[np.int32]) -> "pd.Index[Any]":
+        if self._known_keys and np.array_equal(regions, self._known_keys[0]):
+            return self._known_keys[1]
         return key_index(self.codecs, self.scan, regions)
 
     def _is_one_batch(self) -> bool:

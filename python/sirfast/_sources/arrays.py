@@ -113,10 +113,19 @@ def as_arrow(column: Column, name: object) -> pa.ChunkedArray:
 
 def column_of(series: "pd.Series[Any]") -> Column:
     """The array that holds a Series' values."""
-    if not isinstance(series.dtype, pd.api.extensions.ExtensionDtype):
-        return series.values
-    array: Any = series.array
-    return array.__arrow_array__() if isinstance(array, pd.arrays.ArrowExtensionArray) else array
+    is_extension = isinstance(series.dtype, pd.api.extensions.ExtensionDtype)
+    return column_of_array(series.array) if is_extension else series.values
+
+
+def column_of_array(array: Any) -> Column:
+    """The same for an array as pandas keeps it. A NumPy array comes as a read-only view."""
+    if isinstance(array, pd.arrays.ArrowExtensionArray):
+        return array.__arrow_array__()
+    if not isinstance(array.dtype, np.dtype):
+        return array
+    view = np.asarray(array).view()
+    view.flags.writeable = False
+    return view
 
 
 def as_series(column: Column) -> "pd.Series[Any]":

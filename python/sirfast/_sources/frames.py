@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from sirfast._sources.arrays import Columns, column_of, decoded, length
+from sirfast._sources.arrays import Columns, column_of, column_of_array, decoded, length
 from sirfast._sources.source import Batch, Change, Memory, Source, T
 from sirfast._vocabulary.header import normalise_header
 
@@ -21,18 +21,27 @@ class Frame(Source):
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame = frame
-        self.names, self._levels = _names_of(frame)
+        self._labels = frame.columns.tolist()
+        self.names, self._levels = _names_of(self._labels, frame.index)
         self.rows = len(frame)
 
     def select(self, texts: Sequence[Any], numbers: Sequence[Any] = (), date: Any = "") -> Source:
         names = [*texts, *numbers]
-        # Going through all columns costs half as much for each as looking one up.
-        known = dict(self._frame.items()) if len(self.names) < 2 * len(names) else {}
-        series = {name: known[name] if name in known else self._get(name) for name in names}
+        if len(self.names) < 2 * len(names) and (arrays := self._arrays()).keys() >= set(names):
+            # While a shallow copy is held, pandas copies a column before it writes to it.
+            return Memory({n: arrays[n] for n in names}, held=self._frame.copy(deep=False))
+        series = {name: self._get(name) for name in names}
         if not _copies_on_write() and len(self._frame) <= _SNAPSHOT_ROWS:
             series = {name: own.copy() for name, own in series.items()}
         # Holding the Series, not just their arrays, is what makes pandas copy before a write.
         return Memory({name: column_of(own) for name, own in series.items()}, held=series)
+
+    def _arrays(self) -> Columns:
+        """All columns, or none. A Series for each would take longer than a small analysis."""
+        arrays = getattr(self._frame, "_iter_column_arrays", None)  # pandas may drop it
+        if arrays is None or not _copies_on_write():
+            return {}
+        return dict(zip(self._labels, map(column_of_array, arrays()), strict=True))
 
     def _get(self, name: Any) -> "pd.Series[Any]":
         if name not in self._levels:
@@ -53,7 +62,7 @@ class DaskFrame(Source):
     in_memory = False
 
     def __init__(self, frame: Any) -> None:
-        self.names, self._levels = _names_of(frame._meta)
+        self.names, self._levels = _names_of(frame.columns.tolist(), frame._meta.index)
         self.frame = frame
 
     def select(self, texts: Sequence[Any], numbers: Sequence[Any] = (), date: Any = "") -> Source:
@@ -114,12 +123,12 @@ def _with_levels(levels: dict[Hashable, int], frame: pd.DataFrame) -> pd.DataFra
     return frame
 
 
-def _names_of(frame: pd.DataFrame) -> tuple[list[Hashable], dict[Hashable, int]]:
+def _names_of(
+    labels: list[Any], index: "pd.Index[Any]"
+) -> tuple[list[Hashable], dict[Hashable, int]]:
     """The names of columns and index levels, and the levels' numbers. A column hides a level."""
     # pd.NA is neither equal nor unequal to a name.
-    labels: list[Any] = frame.columns.tolist()
     columns = [name for name in labels if name is not pd.NA]
-    index = frame.index
     levels = []
     for number, level in enumerate(index.levels if isinstance(index, pd.MultiIndex) else [index]):
         name = level.name
