@@ -28,7 +28,7 @@ _MOST_DAILY_DELAY = 180  # the work grows as its square
 
 
 @takes_shared
-def nowcast(
+def nowcast(  # type: ignore[misc]  # its own as_of also says which day is the present
     data: Data,
     *,
     max_delay: int | None = None,
