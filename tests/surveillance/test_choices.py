@@ -258,6 +258,21 @@ def test_subtotals_are_found_by_arithmetic(whole, told):
     assert set(summary.query("not is_total").index) == set("ABCDEF")
 
 
+@pytest.mark.parametrize("label", [None, "All", "Statewide", "the state", "State total"])
+def test_a_state_s_own_row_beside_its_counties_is_not_counted_twice(label, told):
+    counties = places(**{name: noise(50 + 9 * n, n) for n, name in enumerate("ABCDEF")})
+    counties = counties.rename(columns={"region": "county"})
+    counties["state"] = np.repeat(["Ohio", "Utah"], 72)
+    states = counties.groupby(["date", "state"], as_index=False)["new_cases"].sum()
+    states["county"] = states["state"] if label == "the state" else label
+    for by in (None, "state"):
+        frame, _ = told(incidence, pd.concat([counties, states]), by=by)
+        assert frame.query("not is_total")["new_cases"].sum() == counties["new_cases"].sum()
+    if label in (None, "the state"):  # the cases of no known county, or of a capital
+        apart = states.assign(new_cases=np.tile(noise(190), 2))
+        assert not incidence(pd.concat([counties, apart]))["is_total"].any()
+
+
 def test_regions_that_exceed_their_total_for_no_clear_reason_are_pointed_out(told):
     data = with_subtotals()
     assert "times 'Total'" in told(incidence, data.query("region not in ['A', 'B']"))[1]

@@ -102,6 +102,9 @@ def _without(stratum: Any, rows: Columns, kept: list[Any], counts: Counts) -> Co
     """The rows added up over one column."""
     rows = _without_crossing_ages(stratum, rows, kept, counts)
     cells, labels = cells_of(rows, kept), Labels.of(rows[stratum], stratum)
+    if is_place_name(stratum) and counts.place in kept:
+        labels = _with_namesakes_as_one(labels, Labels.of(rows[counts.place], counts.place))
+        rows = rows | {stratum: labels.as_text()}
     sums = take({name: rows[name] for name in (*kept, "date")}, cells.first_row)
     within = _within(stratum, labels, rows, counts) if len(cells.rows) < len(labels.codes) else {}
     series = series_of(rows, kept)
@@ -157,6 +160,16 @@ def _without_crossing_ages(stratum: Any, rows: Columns, kept: list[Any], counts:
         groups = listed(labels.take(np.flatnonzero(is_left_out)).present(), 8)
         counts.notes.append(note("ages_overlap", column=stratum, groups=groups))
     return take(rows, ~is_left_out)
+
+
+def _with_namesakes_as_one(places: Labels, larger: Labels) -> Labels:
+    """One label for the places named as their larger ones, so that it can show to be a total."""
+    numbers = {name: number for number, name in enumerate(larger.values) if name}
+    namesakes = np.array([numbers.get(name, -1) for name in places.values])[places.codes]
+    if not (is_namesake := namesakes == larger.codes).any():
+        return places
+    codes = np.where(is_namesake, len(places.values), places.codes)
+    return Labels(codes, [*places.values, "(the larger place's name)"])
 
 
 def _within(stratum: Any, labels: Labels, rows: Columns, counts: Counts) -> dict[str, list[str]]:

@@ -1,6 +1,6 @@
 """Finds, by arithmetic, the regions or strata that are sums of the others."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import partial
 from typing import Any
 
@@ -16,7 +16,7 @@ from sirfast._sources.arrays import Columns
 from sirfast._sources.labels import Labels, as_text
 from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import NEW
-from sirfast._vocabulary.totals import may_be_the_whole
+from sirfast._vocabulary.totals import may_be_the_whole, named_subtotals
 
 _MOST_TOTALS = 3
 _LEAST_CASES = 30
@@ -29,7 +29,7 @@ _SO = "and so marked is_total and kept out of their sums and pooled figures"
 
 
 def marks_of_totals(
-    counts: Counts, index: "pd.Index[Any]", sizes: NDArray[np.float64] | None = None
+    counts: Counts, index: "pd.Index[Any]", sizes: NDArray[np.float64]
 ) -> NDArray[np.bool_]:
     """Which regions are totals, by name or by arithmetic. Their `sizes` mostly save a pass."""
     if counts.place is None:
@@ -37,18 +37,24 @@ def marks_of_totals(
     names, cases = set(counts.marked), counts.column_for("confirmed")
     places = index.get_level_values(counts.keys.index(counts.place))
     whole = next(filter(may_be_the_whole, sorted(names)), None)
-    if sizes is not None and (names or index.nlevels > 1):
+    is_small = len(index) <= _MOST_SERIES
+    if is_small:
+        texts = list(map(str, places.tolist()))
+        names.update(named_subtotals(texts))
+        if cases and counts.source.can_reread and any(", " in text for text in texts[:50]):
+            names.update(_larger_places(counts, cases, texts, sizes))
+    if names or index.nlevels > 1:
         by_place = pd.Series(sizes, places).groupby(level=0).sum()
         sizes = np.asarray(by_place.drop(list(names), errors="ignore"), np.float64)
         if whole in by_place.index and sizes.sum() <= _LEAST_EXCESS * by_place[whole]:
             whole = None
     if cases and counts.source.can_reread:
         names |= counts.totals or set()
-        is_possible = sizes is None or _candidates(sizes)
-        if sums := sums_among(counts.source, counts.place, cases, names) if is_possible else []:
+        if _candidates(sizes) and (sums := sums_among(counts.source, counts.place, cases, names)):
             names.update(sums)
+            whole = whole or sums[0]
             counts.notes.append(f"Taken for the total of the other regions, {_SO}: {listed(sums)}.")
-        if (whole := whole or next(iter(sums), None)) and len(index) <= _MOST_SERIES:
+        if whole and is_small:
             parts = [name for name in map(as_text, places.unique()) if name not in names]
             names.update(_subtotals(counts, cases, whole, parts))
     if not names:
@@ -76,6 +82,40 @@ def sums_among(source: Source, key: Any, cases: str, ignored: set[str] | None = 
     return []
 
 
+def _larger_places(
+    counts: Counts, cases: str, names: list[str], sizes: NDArray[np.float64]
+) -> list[str]:
+    """``Ohio``, or ``Ohio, Ohio``, beside ``Lake, Ohio``, if such places hold their parts' sums.
+
+    They may as well hold a mainland, a capital, or the cases of no known county.
+    """
+    within = defaultdict(list)
+    for name in dict.fromkeys(names):
+        within[name.rpartition(", ")[2]].append(name)
+    tops, parts = [], []
+    for larger, own in within.items():
+        top = next((name for name in (larger, f"{larger}, {larger}") if name in own), None)
+        if top and len(own) > 2:
+            tops.append(top)
+            parts += [name for name in own if name != top]
+    if not tops:
+        return []
+    total, rest = (np.nansum(sizes[pd.Index(names).isin(own)]) for own in (tops, parts))
+    if rest < _LEAST_CASES or not 1 / _LEAST_EXCESS < total / rest < _CLEAR_EXCESS:
+        return []
+    days = _by_day(counts.source, counts.place, cases, [tops, parts])
+    days = np.diff(days, axis=0) if cases in NEW else days
+    if not days[:, 1].sum() or _misfit(days[:, 0], days[:, 1]) > _MOST_MISFIT / 2:
+        return []
+    _note_subtotals(counts, tops)
+    return tops
+
+
+def _note_subtotals(counts: Counts, names: list[str]) -> None:
+    shown = listed(sorted(names), 12)
+    counts.notes.append(f"Taken for subtotals of other regions, {_SO}: {shown}.")
+
+
 def _subtotals(counts: Counts, cases: str, whole: str, parts: list[str]) -> list[str]:
     """Where the parts add up to more than the whole, those that are sums of smaller ones."""
     is_few = len(parts) <= _MOST_PARTS
@@ -100,8 +140,7 @@ def _subtotals(counts: Counts, cases: str, whole: str, parts: list[str]) -> list
     if excess < 1 / _LEAST_EXCESS**2:  # they were parts after all
         sums, excess = [], sizes.sum() / total
     if sums:
-        names = listed(sorted(parts[number] for number in sums), 12)
-        counts.notes.append(f"Taken for subtotals of other regions, {_SO}: {names}.")
+        _note_subtotals(counts, [parts[number] for number in sums])
     if excess > _CLEAR_EXCESS:
         counts.notes.append(
             f"The regions add up to {excess:.1f} times {whole!r}, so some may be subtotals, whose "

@@ -1,5 +1,6 @@
 """Names of regions that are sums of other regions."""
 
+import re
 from collections.abc import Collection
 
 from sirfast._vocabulary.text import normalise_label, normalise_labels
@@ -40,6 +41,10 @@ _SOME_STATES = frozenset(
     {"texas", "ohio", "florida", "california", "alabama", "tx", "oh", "fl", "ny"}
 )
 _BEGINNINGS = ("world excl.", "asia excl.", "total, ")
+_SUBTOTAL = re.compile(
+    r"(all( counties| districts| areas)?|statewide|(sub)?totals?), .+|(sub)?total .+|"
+    r".+ \(?(sub)?total\)?(, .+)?"
+)
 # Every name that may be a total, and their beginnings as letters alone.
 WATCHED_NAMES = [*_TOTALS, *_MARKED, *_UNITED_STATES, *_GROUPS_OF_STATES]
 WATCHED_BEGINNINGS = ["".join(filter(str.isalpha, beginning)) for beginning in _BEGINNINGS]
@@ -53,6 +58,15 @@ def is_grand_total(name: str) -> bool:
 def may_be_the_whole(name: str) -> bool:
     """Whether a name that is known to be a total is that of all other regions."""
     return normalise_label(name) in _GRAND | _MARKED | _UNITED_STATES
+
+
+def named_subtotals(names: list[str]) -> list[str]:
+    """Names such as ``All, Ohio`` and ``Ohio total``, if they stand beside others."""
+    text = "\n".join(["", *names]).casefold()
+    if not any(word in text for word in ("total", "\nall", "\nstatewide")):
+        return []
+    found = [name for name in names if _SUBTOTAL.fullmatch(name.casefold())]
+    return found if len(found) < len(names) else []
 
 
 def totals_among(names: list[str], overlapping: Collection[str], alike: set[str]) -> list[str]:
