@@ -10,6 +10,7 @@ from sirfast._analyses.sir import SirResult
 from sirfast._base.checks import check_count
 from sirfast._base.inputs import guarding_inputs
 from sirfast._engine import Data, Request, Shared, takes_shared
+from sirfast._engine.held import origin_of
 
 
 class Analysis(SirResult):
@@ -164,5 +165,5 @@ def analyze(data: Data, **shared: Unpack[Shared]) -> Analysis:
     (3, 3)
     """
     result = Analysis(data, Request.of(shared))
-    result._origin = Path(data).name if isinstance(data, str | os.PathLike) else ""
+    result._origin = origin_of(data)
     return result

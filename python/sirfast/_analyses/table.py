@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
-from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -17,7 +16,7 @@ from sirfast._base.display import Displayed
 from sirfast._base.errors import warn
 from sirfast._base.inputs import KeepsInputs, guarding_inputs
 from sirfast._engine import Data, Needs, Request, Scanned, Shared, open_table, takes_shared
-from sirfast._engine.held import Held, HoldsTable
+from sirfast._engine.held import Held, HoldsTable, origin_of
 from sirfast._engine.rows import slices
 from sirfast._engine.run import survey
 from sirfast._normalise.pinning import arguments_of, plain, with_spacing
@@ -65,12 +64,11 @@ class Table(Displayed, HoldsTable, KeepsInputs):
         request = Request.of(shared)
         with guarding_inputs() as inputs:
             if isinstance(data, Table):
-                self._held, self._origin = copy(data._held.with_request(request)), data._origin
+                self._held = copy(data._held.with_request(request))
             else:
                 self._held = Held(data, request)
-                self._origin = Path(data).name if isinstance(data, str | os.PathLike) else ""
             done = survey(open_table(self, Request(), Needs(totals=True)), _steps)
-        self._inputs = frozenset(inputs)
+        self._inputs, self._origin = frozenset(inputs), origin_of(data)
         self._findings, self._totals = done.findings, done.findings.index[done.totals]
         self._counts, self._notes = done.plan.counts, done.notes()
         steps = np.sum([own for part in done.parts for own in part], axis=0)

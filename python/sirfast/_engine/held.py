@@ -1,8 +1,10 @@
 """A table that has been read, kept for any number of analyses."""
 
+import os
 from copy import copy
 from dataclasses import fields, replace
 from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 from sirfast._base.errors import InputError
@@ -105,6 +107,14 @@ class HoldsTable:
     """The private side of `sirfast.Table`, by which the engine knows one."""
 
     _held: Held
+    _origin: str
+
+
+def origin_of(data: Data) -> str:
+    """The name of the file that a table came from, if any."""
+    if isinstance(data, HoldsTable):
+        return data._origin
+    return Path(data).name if isinstance(data, str | os.PathLike) else ""
 
 
 def _with_totals(versions: Rereading) -> Counts:

@@ -18,6 +18,7 @@ from sirfast._base.errors import InputError, unwarned
 from sirfast._base.progress import Progress
 from sirfast._base.regions import local, name_of
 from sirfast._engine import Request
+from sirfast._engine.held import Scans
 from sirfast._engine.periodic import Periodic, by_period
 from sirfast._engine.plan import Plan
 from sirfast._vocabulary.columns import is_place_name
@@ -38,7 +39,7 @@ _RT = ("rt", "rt_lower", "rt_upper")
 
 
 @dataclass(frozen=True)
-class Table:
+class Input:
     """What a report is made from."""
 
     plan: Plan
@@ -49,7 +50,9 @@ class Table:
 class Content:
     """The present state of every region. The slower `sections` are made on demand."""
 
-    def __init__(self, table: Table, serial_interval: ArrayLike | None) -> None:
+    def __init__(self, table: Input, serial_interval: ArrayLike | None) -> None:
+        if table.plan.scans is None:  # so that the sections share their scans
+            table = replace(table, plan=replace(table.plan, scans=Scans()))
         self.table, self._serial_interval = table, serial_interval
         with unwarned() as notes:
             self._counts = counts = by_period(table.plan, table.plan.request)

@@ -2,7 +2,6 @@
 
 import os
 from importlib.resources import files
-from pathlib import Path
 from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
@@ -15,9 +14,10 @@ from sirfast._base.errors import counted, warn
 from sirfast._base.extras import from_report_extra
 from sirfast._base.notes import has_note
 from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
+from sirfast._engine.held import origin_of
 from sirfast.io.writing import replacing
 from sirfast.report import wording
-from sirfast.report.content import Content, Table
+from sirfast.report.content import Content, Input
 from sirfast.report.history import Section
 from sirfast.report.maps.files import Layers, open_shapes
 from sirfast.report.maps.section import map_section
@@ -83,8 +83,7 @@ def write_report(
     check_count("window", window)
     from_report_extra("jinja2")
     layers = None if shapes is None else open_shapes(shapes)
-    origin = Path(data).name if isinstance(data, str | os.PathLike) else ""
-    content = Content(Table(open_table(data, request, _NEEDS), origin), serial_interval)
+    content = Content(Input(open_table(data, request, _NEEDS), origin_of(data)), serial_interval)
     warn(_write(content, path, title or "Epidemic report", int(window), layers))
 
 
@@ -98,7 +97,7 @@ def write_analysis(
 ) -> None:
     """See `Analysis.to_html`. The analysis has warned of its table, and the page shows the rest."""
     analysis.series  # noqa: B018  # refuses a table that has changed since
-    table = Table(analysis._plan, origin, analysis=analysis)
+    table = Input(analysis._plan, origin, analysis=analysis)
     _write(Content(table, serial_interval), path, title, window, None)
 
 
