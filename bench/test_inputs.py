@@ -104,8 +104,18 @@ def test_a_small_table(race, contender):
     run(race, "191 regions, 326 days", contender, sirfast.datasets.simulated(regions=191, days=326))
 
 
+@pytest.mark.parametrize("contender", ["sirfast", "Numba", "NumPy", "Polars"])
+def test_the_cost_of_a_call(race, contender):
+    run(race, "3 regions, 10 days", contender, shaped(3, 10))
+
+
+@pytest.mark.parametrize("contender", ["sirfast", "Numba", "Polars"])
+def test_a_million_regions(race, contender):
+    run(race, "1,000,000 regions, 4 days", contender, shaped(1_000_000, 4))
+
+
 @pytest.mark.parametrize("threads", [2, 1])
-@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize("order", [*ORDERS, "shuffled"])
 def test_threads(race, order, threads):
     function = partial(summarise, workload(order), threads=threads)
     assert len(race(f"threads, {order}", f"threads={threads}", function)) == 3300
@@ -124,4 +134,5 @@ def test_shape(race, measure, regions, days):
     )
     setup = f"import sirfast, workloads; f = workloads.shaped({regions}, {days})"
     before, peak = resident_bytes(f"{setup}; sirfast.analyze(f[:9])", "sirfast.analyze(f).summary")
-    measure(f"extra memory, {name}", f"{(peak - before) / 1e6:.1f} MB")
+    extra = peak - before
+    measure(f"extra memory, {name}", f"{extra / 1e6:.1f} MB, {extra / regions:,.0f} bytes a region")
