@@ -1,6 +1,7 @@
 #include "core/table/names.hpp"
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <functional>
 
@@ -10,20 +11,34 @@
 namespace sirfast {
 namespace {
 
+constexpr unsigned char kUnprintable = 0x80;
+
+// For each byte: the letter or digit in lower case, 0 for other printable ASCII, or kUnprintable.
+constexpr auto kLetters = [] {
+  std::array<unsigned char, 256> letters{};
+  for (int byte = 0; byte < 256; ++byte) {
+    const int lower = byte | 0x20;
+    const bool is_kept = (byte >= '0' && byte <= '9') || (lower >= 'a' && lower <= 'z');
+    letters[byte] = static_cast<unsigned char>(is_kept ? lower : 0);
+    if (byte < ' ' || byte > '~') letters[byte] = kUnprintable;
+  }
+  return letters;
+}();
+
 // Sets `letters` to the name's letters and digits in lower case. False unless it is printable
 // ASCII.
 bool reduce(std::string_view name, std::string& letters) {
   letters.resize(name.size());
   char* out = letters.data();
-  bool is_printable = true;
+  unsigned seen = 0;
   for (const char own : name) {
-    const auto lower = static_cast<char>(own | 0x20);
-    is_printable &= own >= ' ' && own <= '~';
-    *out = lower;
-    out += (own >= '0' && own <= '9') || (lower >= 'a' && lower <= 'z') ? 1 : 0;
+    const unsigned char letter = kLetters[static_cast<unsigned char>(own)];
+    seen |= letter;
+    *out = static_cast<char>(letter);
+    out += letter != 0 ? 1 : 0;
   }
   letters.resize(out - letters.data());
-  return is_printable;
+  return (seen & kUnprintable) == 0;
 }
 
 constexpr std::size_t kNoName = 0;
