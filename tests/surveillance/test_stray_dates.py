@@ -181,6 +181,17 @@ def test_the_first_row_after_a_pause_in_reporting_is_kept():
     assert told(sirfast.incidence, table)[0]["new_cases"].max() == 190
 
 
+@pytest.mark.parametrize("kind", ["cases", "reports", "counts", "versions"])
+def test_any_dates_at_all_leave_some_rows(kind):
+    random = np.random.default_rng(3)
+    odd = [-(10**14), -719_162, -25_567, 0, 2_932_896, 10**14]
+    for size in random.integers(0, 14, 150):
+        steps = random.choice([1, 1, 7, 7, 30, 400, 40_000], size)
+        days = np.unique(np.r_[19_000 + steps.cumsum(), random.choice(odd, random.integers(3))])
+        stray = strays.far_dates(days, random.choice([1, 1, 90], len(days)), kind).stray
+        assert {*stray} < {*days} or not len(days)
+
+
 def test_a_placeholder_amid_a_tables_own_dates_is_real():
     table = cases([1, 0, 0, 2, *[0] * 30, 1, 3], first="1900-01-01")
     assert sirfast.incidence(table, **RECORDS)["new_cases"].sum() == 7

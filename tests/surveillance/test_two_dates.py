@@ -59,6 +59,12 @@ def test_lists_in_the_layout_of_nobbs(onset, report, step):
     assert_reads_as(table, tidy, counts="records")
 
 
+@may_warn_of("dated by")
+def test_onsets_may_be_a_spreadsheets_numbers():
+    table = pd.DataFrame({"onset_date": [45_300, 45_301], "report_date": [45_303, 45_303]})
+    assert sirfast.incidence(table, counts="records")["new_cases"].tolist() == [1, 1]
+
+
 def test_a_list_with_few_onsets_is_dated_by_its_reports():
     days = pd.Series(pd.date_range("2023-01-02", periods=30))
     table = pd.DataFrame({"onset_date": days.where(days.index < 5), "report_date": days})
@@ -91,6 +97,13 @@ def test_a_column_for_each_delay(name, step, change, tmp_path):
     tidy = reports(step)
     change(triangle(tidy, name)).to_csv(path := tmp_path / "triangle.csv", index=False)
     assert_reads_as(path, tidy)
+
+
+def test_a_blank_within_a_triangle_is_named():
+    table = triangle(reports(), "delay_{}")
+    table.loc[3, "delay_0"] = np.nan
+    with pytest.warns(sirfast.DataQualityWarning, match="1 blank cell counted as no report"):
+        sirfast.incidence(table)
 
 
 @pytest.mark.parametrize("name", ["{}", "age_{}", "lag_{}"])

@@ -40,6 +40,7 @@ _WORDING = {
         "The columns {first!r} to {last!r} were read as the cases reported after each delay, in "
         "steps of {step}."
     ),
+    "blank_delays": "Before a row's last count, {cells} counted as no report.",
     "mixed_lengths": "{fault} All were read as of one length; keep the rows of one kind.",
     "mondays_start_weeks": "The Mondays in {column!r} were taken for the first days of weeks.",
     "dates_end_weeks": (

@@ -31,17 +31,22 @@ _EVENTS = (
     r"onset|sintoma|sympt",
     r"specimen|sample|diagnos|\bdx\b|\bevent\b",
 )
+_DATED = r"dat|\b(dt|on|day|week)\b|fecha"  # a sample's number is no date
 _LENGTHS = {"week": (7, 7), "month": (28, 31), "year": (364, 371)}
 
 
-def date_columns(peek: Peek, names: list[Any], *, may_be_periods: bool = False) -> list[Any]:
-    """Those of the columns that hold days, weeks or months."""
+def date_columns(peek: Peek, names: list[Any], *, are_named: bool = False) -> list[Any]:
+    """Those of the columns that hold days, weeks or months.
+
+    Bare numbers, such as 202401 or a spreadsheet's 45300, count only where the name promises dates.
+    """
     found = []
     for name, labels in peek.labels(names[:500], 200).items() if names else ():
         values = labels.present()
-        is_open = may_be_periods or periods.unit_named(name) or not all(map(str.isdigit, values))
+        is_open = are_named or periods.unit_named(name) or not all(map(str.isdigit, values))
         dated = sum(
-            looks_like_date(value) or bool(is_open and periods.parse_label(value))
+            looks_like_date(value, serials=are_named)
+            or bool(is_open and periods.parse_label(value))
             for value in values
         )
         if dated > 0.8 * len(values):
@@ -60,7 +65,7 @@ def find_version(source: Source, finder: Finder, peek: Peek) -> tuple[str, Any] 
             return kind, name
     for kind, pattern in _VERSIONS.items():
         names = [name for name in free if pattern.fullmatch(words_of(name))]
-        if len(names := date_columns(peek, names, may_be_periods=kind == "as_of")) == 1:
+        if len(names := date_columns(peek, names, are_named=True)) == 1:
             return kind, names[0]
     return None
 
@@ -70,7 +75,8 @@ def find_event_date(version: Any, finder: Finder, options: Options, peek: Peek) 
     for pattern in _EVENTS:
         names = [n for n in peek.names if n != version and n not in finder.taken]
         names = [name for name in names if re.search(pattern, words_of(name))]
-        for name in date_columns(peek, names, may_be_periods=pattern == _EVENTS[0]):
+        names = [n for n in names if pattern != _EVENTS[2] or re.search(_DATED, words_of(n))]
+        for name in date_columns(peek, names, are_named=True):
             if pattern == _EVENTS[0]:
                 return name
             if peek.labels([name], 2_000)[name].where(_has_digit).mean() >= 0.5:

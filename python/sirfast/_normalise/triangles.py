@@ -87,6 +87,10 @@ def by_report_date(source: Source, options: Options) -> Source | None:
     is_known = ~(reported > known[~np.isnat(known)].max(initial=distinct[0]))
     length = "a month" if step >= 28 else counted(step, "day")
     options.notes.append(note("delays_in_columns", first=names[0], last=names[-1], step=length))
+    is_filled = ~np.isnan(values)
+    holes = int((is_filled[:, ::-1].cumsum(axis=1) > 0).sum() - is_filled.sum())
+    if holes and options.absent != "zero":
+        options.notes.append(note("blank_delays", cells=counted(holes, "blank cell")))
     table = take({name: own for name, own in table.items() if name not in delays}, rows[is_known])
     table |= {"report_date": reported[is_known].astype("M8[s]"), "new_cases": counts[is_known]}
     long = Memory.untyped(table, source.label)

@@ -100,9 +100,9 @@ def is_day_first(values: Sequence[object], times: NDArray[np.datetime64]) -> boo
     return None
 
 
-def looks_like_date(text: str) -> bool:
-    """Whether text is a date in some order, or a range. Numbers other than 20201231 are not."""
-    return bool(split_range(text) or _parse(text, serials=False))
+def looks_like_date(text: str, *, serials: bool = False) -> bool:
+    """Whether text is a date in some order, or a range. See `try_dates` for `serials`."""
+    return bool(split_range(text) or _parse(text, serials))
 
 
 def split_range(text: str) -> tuple[str, str] | None:
