@@ -16,12 +16,17 @@ py::tuple rows_by_day(const py::list& dates, Index ticks_per_day, int threads) {
   return py::make_tuple(to_array(counts.days), to_array(counts.rows));
 }
 
+py::tuple date_coverage(const Scan& scan) {
+  const Coverage found = coverage_of(scan);
+  return py::make_tuple(found.first_time, found.last_time, found.is_even);
+}
+
 }  // namespace
 
 void bind_dates(py::module_& module) {
   module.def("rows_by_day", rows_by_day, py::arg("dates"), py::arg("ticks_per_day"),
              py::arg("threads"));
-  module.def("is_evenly_covered", is_evenly_covered, py::arg("scan"));
+  module.def("coverage", date_coverage, py::arg("scan"));
 }
 
 }  // namespace sirfast::bindings

@@ -243,6 +243,17 @@ def test_an_even_frame_has_no_second_look_at_its_dates(monkeypatch):
     assert len(sirfast.trend(counts(60, "D")).summary) == 2
 
 
+@pytest.mark.parametrize("ahead", [0, 40])
+def test_a_sample_clears_a_frame_without_weekends_but_no_date_ahead(ahead, monkeypatch):
+    monkeypatch.setattr(strays, "_ROWS_LOOKED_AT", 0)
+    table = counts(60, "B", [*"abcdefghijkl"])
+    if ahead:
+        table = typed(table, 10, table["date"].max() + np.timedelta64(ahead, "D"))
+    else:
+        monkeypatch.delattr(strays, "_judged")
+    assert findings(told(sirfast.trend, table)[0]) == [["a", "stray_date", 1]] * bool(ahead)
+
+
 @pytest.mark.parametrize("unit", ["s", "us", "ns"])
 def test_the_cores_rows_by_day_are_numpys(unit):
     seconds = np.random.default_rng(1).integers(-(10**9), 10**9, 600_000)

@@ -5,9 +5,13 @@
 
 namespace sirfast {
 
-// Whether some region runs in even steps from the table's first time to its last. Then no date can
-// be far from the rest.
-inline bool is_evenly_covered(const Scan& scan) {
+struct Coverage {
+  double first_time;
+  double last_time;
+  bool is_even;  // some region runs in even steps from the one to the other
+};
+
+inline Coverage coverage_of(const Scan& scan) {
   double first = kInfinity, last = -kInfinity, longest_run = -1;
   for (RegionId region = 0; region < scan.regions().size(); ++region) {
     const Track& track = scan.primary(region);
@@ -20,7 +24,7 @@ inline bool is_evenly_covered(const Scan& scan) {
     const bool is_even = history.rows > 2 && history.spacing.gaps().rows == 0;
     if (is_even && run > longest_run) longest_run = run;
   }
-  return longest_run >= last - first;
+  return {first, last, longest_run >= last - first};
 }
 
 }  // namespace sirfast

@@ -20,7 +20,7 @@ from sirfast._engine.summaries import MANY_REGIONS, Summaries
 from sirfast._normalise.numbers import number_parts
 from sirfast._normalise.populations import with_latest_populations
 from sirfast._normalise.regions import names_to_settle, settle_regions
-from sirfast._normalise.strays import Tally, tally_of, without_strays
+from sirfast._normalise.strays import Tally, rules_out_strays, tally_of, without_strays
 from sirfast._normalise.times import as_times, date_parts, date_ticks
 from sirfast._sources import source as sources
 from sirfast._sources.arrays import Columns, length
@@ -101,7 +101,7 @@ class _Pass:
     def without_strays(self) -> "_Pass":
         """With no stray date: this pass, or seldom another."""
         counts, is_fed = self.plan.counts, self.summaries is None
-        if counts.set_aside is not None or (is_fed and _core.is_evenly_covered(self.scan)):
+        if counts.set_aside is not None or (is_fed and rules_out_strays(self.scan, counts.source)):
             return self
         counts = without_strays(counts, self.threads, self.tallies)
         self.plan = replace(self.plan, counts=counts)

@@ -19,12 +19,14 @@ from sirfast._normalise.times import as_times, date_parts, date_ticks, read_date
 from sirfast._sources.arrays import Column, Columns, as_series
 from sirfast._sources.encodings import take, unpacked
 from sirfast._sources.source import Batch, Source
+from sirfast._vocabulary.dates import DAY
 from sirfast._vocabulary.far_dates import Days, Kind, far_dates
 
 Tally: TypeAlias = tuple[Days, NDArray[np.int64]]  # distinct days, and the rows on each
 
 # A larger table is looked at only if it must be reshaped, or its scan finds the dates uneven.
 _ROWS_LOOKED_AT = 20_000
+_ROWS_SAMPLED = 5_000
 
 
 def tally_of(column: Column, threads: int = 1) -> Tally:
@@ -41,6 +43,16 @@ def _added(tallies: Sequence[Tally]) -> Tally:
 def _days(column: Column) -> Days:
     ticks, per_day = date_ticks(column)
     return np.where(ticks == np.iinfo(np.int64).min, ticks, ticks // per_day)
+
+
+def _negative_delays(dates: Column, versions: Column) -> NDArray[np.datetime64]:
+    """In days, and stored as dates so that they can be tallied."""
+    (begun, per_day), (known, own_per_day) = date_ticks(dates), date_ticks(versions)
+    if per_day != own_per_day:
+        begun, known, per_day = _days(dates), _days(versions), 1
+    rows = np.flatnonzero(known < begun)
+    rows = rows[known[rows] > np.iinfo(np.int64).min]
+    return (known[rows] // per_day - begun[rows] // per_day).view("M8[D]")
 
 
 @dataclass(frozen=True)
@@ -65,14 +77,8 @@ class _Judge:
         found = [tally_of(batch["date"], self.threads)]
         if self.version is not None:
             found.append(tally_of(versions := self.versions(batch), self.threads))
-            found.append(tally_of(self._early(_days(batch["date"]), _days(versions))))
+            found.append(tally_of(_negative_delays(batch["date"], versions)))
         return found
-
-    @staticmethod
-    def _early(dates: Days, versions: Days) -> NDArray[np.datetime64]:
-        rows = np.flatnonzero(versions < dates)
-        rows = rows[versions[rows] > np.iinfo(np.int64).min]
-        return (versions[rows] - dates[rows]).view("M8[D]")
 
     def faults(self, batch: Columns) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """The rows with a stray date, and the others that were reported before their date."""
@@ -121,6 +127,21 @@ def with_checked_cells(cells: Counts, layout: Layout, options: Options) -> Count
     return cells
 
 
+def rules_out_strays(scan: _core.Scan, source: Source) -> bool:
+    """Whether a scan, with perhaps a sample of the dates, shows that none is far from the rest."""
+    first, last, is_even = _core.coverage(scan)
+    if is_even or not source.in_memory:
+        return is_even
+    # One sample suits rows in order of region, and the other rows in order of date.
+    dates = source.whole()["date"]
+    samples = dates[:_ROWS_SAMPLED], dates[:: len(dates) // _ROWS_SAMPLED + 1], dates[-1:]
+    days = _added([*map(tally_of, samples)])[0]
+    steps = np.diff(days)
+    if len(steps) < 30 or (days[0], days[-1]) != (first // DAY, last // DAY):
+        return False
+    return bool(steps.max() <= 14 and steps[-2:].max() <= steps[-28:-2].max())
+
+
 def without_strays(counts: Counts, threads: int = 1, tallies: Sequence[Tally] = ()) -> Counts:
     """With its dates checked. The source is the same object unless rows were set aside.
 
@@ -150,8 +171,8 @@ def _judged(
     judge, early = replace(judge, stray=stray), 0
     if judge.version is not None:
         kind: Kind = "reports" if is_list else "versions"
-        dates = np.setdiff1d(tallies[0][0], stray)
-        last = dates[-1] if is_list and len(dates) else np.inf
+        kept = np.setdiff1d(tallies[0][0], stray)
+        last = kept[-1] if is_list and len(kept) else np.inf
         versions = _stray_days(tallies[1], kind, judge.version, counts, last)
         judge = replace(judge, stray_versions=versions)
         # A week or a month that is dated by its last day may be reported on before that day.

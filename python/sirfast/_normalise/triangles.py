@@ -62,7 +62,7 @@ def by_report_date(source: Source, options: Options) -> Source | None:
     kept = [n for n in others if not (part_named(n) or is_grand_total(str(n)))]
     batch = source.load(list(dict.fromkeys([*calendar.columns, *kept])), names)
     numbers = read_numbers(batch, names, options)
-    is_data = ~np.isnan(numbers.matrix()).all(axis=1)
+    is_data = np.asarray(~np.isnan(numbers.matrix()).all(axis=1))
     values = np.column_stack([as_floats(numbers.check(is_data)[name]) for name in names])
     table, date = dict(batch), calendar.columns[-1]
     batch[date] = calendar.column(batch)
