@@ -1,4 +1,6 @@
-"""A list of cases becomes weekly incidence."""
+"""Daily totals, and a list of cases, become weekly incidence."""
+
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -6,8 +8,26 @@ import polars as pl
 import pytest
 
 import sirfast
+from peers import incidence as peers
+from workloads import ORDERS, workload
 
 CASES = 10_000_000
+WEEKLY = {"Polars": peers.by_grouping, "Polars, Sundays alone": peers.by_picking_sundays}
+
+
+@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize("contender", ["sirfast", *WEEKLY])
+def test_the_workload_by_week(race, contender, order):
+    frame = workload(order)
+    count = by_week = partial(sirfast.incidence, frame, period="week")
+    if contender in WEEKLY:
+        # Polars is given the keys in the form that it groups fastest, outside the timing.
+        keys = pl.Enum(sorted(frame["region"].unique()))
+        count = partial(WEEKLY[contender], pl.from_pandas(frame).cast({"region": keys}))
+    found, expected = race(f"weekly incidence, {order}", contender, count), by_week()
+    for name in ("date", "days", "new_cases", "new_deaths"):
+        np.testing.assert_array_equal(found[name].to_numpy(), expected[name])
+    np.testing.assert_allclose(found["per_100k"].to_numpy(), expected["per_100k"])
 
 
 def line_list(cases, regions=400, days=730):

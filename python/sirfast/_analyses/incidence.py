@@ -9,6 +9,7 @@ from sirfast._base.errors import warn
 from sirfast._engine import Data, Request, Shared, takes_shared
 from sirfast._engine.keys import beside_keys, key_columns
 from sirfast._engine.periodic import by_period
+from sirfast._vocabulary.dates import DAY
 
 
 @takes_shared
@@ -45,14 +46,15 @@ def incidence(
     counts = by_period(data, Request.of(shared), period=period)
     positions = counts.positions
     columns: dict[str, Any] = {
-        "date": counts.day.astype("M8[D]").astype("M8[us]"),
+        "date": np.multiply(counts.day, DAY * 10**6, dtype=np.int64).view("M8[us]"),
         "days": counts.days,
         "new_cases": counts.cases,
     }
     if counts.deaths is not None and not np.isnan(counts.deaths).all():
         columns["new_deaths"] = counts.deaths
     if counts.people is not None:
-        columns["per_100k"] = counts.cases * 100_000 / counts.people
-    columns["is_total"] = counts.is_total[positions]
+        columns["per_100k"] = rates = counts.cases * 100_000
+        rates /= counts.people
+    columns["is_total"] = counts.is_total.repeat(np.diff(counts.starts))
     warn(counts.notes)
     return beside_keys(key_columns(counts.index, positions), columns)
