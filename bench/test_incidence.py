@@ -12,7 +12,7 @@ from peers import incidence as peers
 from workloads import ORDERS, workload
 
 CASES = 10_000_000
-WEEKLY = {"Polars": peers.by_grouping, "Polars, Sundays alone": peers.by_picking_sundays}
+WEEKLY = {"Polars": peers.by_last_rows, "Polars, Sundays alone": peers.by_picking_sundays}
 
 
 @pytest.mark.parametrize("order", ORDERS)
@@ -21,9 +21,7 @@ def test_the_workload_by_week(race, contender, order):
     frame = workload(order)
     count = by_week = partial(sirfast.incidence, frame, period="week")
     if contender in WEEKLY:
-        # Polars is given the keys in the form that it groups fastest, outside the timing.
-        keys = pl.Enum(sorted(frame["region"].unique()))
-        count = partial(WEEKLY[contender], pl.from_pandas(frame).cast({"region": keys}))
+        count = partial(WEEKLY[contender], pl.from_pandas(frame))
     found, expected = race(f"weekly incidence, {order}", contender, count), by_week()
     for name in ("date", "days", "new_cases", "new_deaths"):
         np.testing.assert_array_equal(found[name].to_numpy(), expected[name])

@@ -60,6 +60,20 @@ def test_parquet(race, measure, large):
     )
 
 
+def test_monthly_incidence(measure, large):
+    path, millions = large
+    work = (
+        f"assert len(sirfast.incidence({str(path)!r}, period='month')) > {millions * 10**6 // 32}"
+    )
+    began = time.perf_counter()
+    _, peak = resident_bytes("import sirfast", work)
+    seconds = time.perf_counter() - began
+    measure(
+        f"monthly incidence of {millions} million rows",
+        f"{seconds:.1f} s, peak {peak / 1e6:.0f} MB",
+    )
+
+
 def test_a_sweep_written_to_parquet(measure, large, tmp_path):
     path, millions = large
     output = tmp_path / "sweep.parquet"

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "core/scan/measures.hpp"
-
 namespace sirfast::periods {
 namespace {
 
@@ -26,33 +24,8 @@ bool ends_a_month(Index day) {
   return months.last_day(months.number(day)) == day;
 }
 
-// The longest step between rows that leaves no room for another.
-Index longest_whole_step(Period own) {
-  return own == Period::day ? 1 : own == Period::week ? 10 : 31;
-}
-
-// Blank totals make a gap. A blank new count does not, since its row says that it is unknown.
-Index count_gaps(std::span<const double> time, std::span<const double> cells, Kind kind,
-                 Period own) {
-  Index gaps = 0;
-  double latest = kNaN;
-  const auto longest = static_cast<double>(longest_whole_step(own));
-  for (std::size_t row = 0; row < time.size(); ++row) {
-    if (kind == Kind::total && !std::isfinite(cells[row])) continue;
-    const auto day = static_cast<double>(day_of(time[row]));
-    gaps += day - latest > longest ? 1 : 0;
-    latest = day;
-  }
-  return gaps;
-}
-
 struct alignas(64) Tallier {
   StepTallies steps = {};
-};
-
-struct alignas(64) Tabulator {
-  Counter counter;
-  std::vector<std::int32_t> days;
 };
 
 }  // namespace
@@ -78,7 +51,7 @@ Tabulation::Tabulation(const Panel& panel, const Workers& workers)
     if (must_be_read(position)) continue;
     const History& history = panel.track(position).history;
     const Index first = day_of(history.first_time), step = day_of(history.spacing.shortest());
-    dates_[position] = {first, first + step * (history.rows - 1), weekday_of(first), step};
+    dates_[position] = {first, first + step * (history.rows - 1), weekday_of(first), step, true};
     tally_steps(steps_, step, history.rows - 1);
   }
 
@@ -125,63 +98,6 @@ void Tabulation::lay_out(Period own, Period period, Index week_end) {
     extents_.push_back(extent);
     starts_.push_back(starts_.back() + extent.size);
   }
-}
-
-void Tabulation::write(std::span<const Tabulated> measures, bool as_reported,
-                       const PeriodColumns& out, const Workers& workers) const {
-  if (measures.empty() || extents_.size() != dates_.size())
-    throw std::invalid_argument("the periods must be laid out, and a measure given");
-  std::vector<std::string> names;
-  std::vector<std::size_t> new_columns;  // 0 for none
-  for (const Tabulated& measure : measures) names.push_back(measure.name);
-  for (const Tabulated& measure : measures) {
-    new_columns.push_back(measure.new_name.empty() ? 0 : names.size());
-    if (!measure.new_name.empty()) names.push_back(measure.new_name);
-  }
-  std::fill_n(out.bridged_gaps, panel_.size(), 0);
-  std::fill_n(out.unknown_gaps, panel_.size(), 0);
-  std::fill_n(out.has_zero, panel_.size(), false);
-
-  std::vector<Tabulator> tabulators(workers.threads);
-  const auto is_shown = [&](Index position) { return extents_[position].size > 0; };
-  panel_.for_each_measured(names, as_reported, is_shown, workers, [&](const Measured& region) {
-    auto& [counter, own_days] = tabulators[region.worker];
-    const Extent& extent = extents_[region.position];
-    const Index first = starts_[region.position];
-    const std::int32_t *days = out.days + first, *length = out.length + first;
-    counter.assign(region.time, extent);
-    counter.write_days(out.last_day + first, out.length + first);
-    own_days.resize(extent.size);
-    for (std::size_t at = 0; at < measures.size(); ++at) {
-      Kind kind = measures[at].kind;
-      std::span<const double> cells = region.cells[at], beside;
-      if (new_columns[at] > 0) beside = region.cells[new_columns[at]];
-      if (are_running_sums(cells, beside)) {
-        kind = Kind::count;
-        cells = beside;
-      }
-      double* figures = measures[at].figures + first;
-      counter.count(kind, cells, beside, figures, at == 0 ? out.days + first : own_days.data());
-      if (at == 0) {
-        review(region, cells, kind, out);
-      } else if (kind == Kind::total || kind == Kind::count) {
-        for (Index period = 0; period < extent.size; ++period) {
-          if (own_days[period] < std::min(days[period], length[period])) figures[period] = kNaN;
-        }
-      }
-    }
-  });
-}
-
-void Tabulation::review(const Measured& region, std::span<const double> cells, Kind kind,
-                        const PeriodColumns& out) const {
-  const Index position = region.position;
-  const Period own = extents_[position].own;
-  if (!panel_.is_faultless(position) || dates_[position].longest_step > longest_whole_step(own)) {
-    Index* gaps = kind == Kind::total ? out.bridged_gaps : out.unknown_gaps;
-    gaps[position] = count_gaps(region.time, cells, kind, own);
-  }
-  if (kind == Kind::count) out.has_zero[position] = std::ranges::find(cells, 0.0) != cells.end();
 }
 
 }  // namespace sirfast::periods

@@ -67,10 +67,12 @@ class Tabulation {
     Index last_day = -1;
     Index usual_weekday = 0;
     Index longest_step = 0;
+    bool is_regular = false;  // faultless, with every step the longest
+
+    bool operator==(const Dates&) const = default;
   };
 
-  void review(const Measured& region, std::span<const double> cells, Kind kind,
-              const PeriodColumns& out) const;
+  class Writer;
 
   const Panel& panel_;
   StepTallies steps_ = {};

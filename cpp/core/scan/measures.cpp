@@ -48,6 +48,35 @@ bool are_running_sums(std::span<const double> totals, std::span<const double> ne
   return !new_counts.empty();
 }
 
+void CellPicker::read(std::string_view name, std::span<const Index> rows,
+                      std::vector<double>& cells) const {
+  cells.resize(rows.size());
+  std::uint32_t picks[kTileRows];
+  std::size_t done = 0;
+  Index before = 0;  // the rows of earlier pieces
+  for (const Rows& piece : pieces_) {
+    const Numbers* column = table_[piece.chunk].measure(name);
+    if (column == nullptr) throw std::invalid_argument("no such measure: " + std::string(name));
+    const auto is_in_piece = [&](std::size_t at) {
+      return at < rows.size() && rows[at] < before + piece.count;
+    };
+    while (is_in_piece(done)) {
+      Rows some{piece.first, picks, 1, 0, piece.chunk};
+      for (; some.count < kTileRows && is_in_piece(done + some.count); ++some.count) {
+        const Index row = row_of(piece, rows[done + some.count] - before);
+        picks[some.count] = static_cast<std::uint32_t>(row - piece.first);
+      }
+      kernels().load_numbers(*column, some, {cells.data() + done, 1});
+      for (Index k = 0; column->validity.bits != nullptr && k < some.count; ++k) {
+        if (is_null(column->validity, row_of(some, k))) cells[done + k] = kNaN;
+      }
+      done += some.count;
+    }
+    before += piece.count;
+  }
+  if (done < rows.size()) throw TableChanged();
+}
+
 MeasureReader::MeasureReader(const Scan& scan, const Layout& layout,
                              std::span<const std::string> names)
     : scan_(scan), layout_(layout) {

@@ -29,6 +29,19 @@ struct MeasuredRows {
   std::vector<std::vector<double>> cells;  // by measure
 };
 
+// Reads a few cells of one region, where reading them all would be a waste.
+class CellPicker {
+ public:
+  CellPicker(const Table& table, Pieces pieces) : table_(table), pieces_(pieces) {}
+
+  // The cells of a measure in some of the region's rows, whose numbers rise. Blanks become NaN.
+  void read(std::string_view name, std::span<const Index> rows, std::vector<double>& cells) const;
+
+ private:
+  const Table& table_;
+  Pieces pieces_;
+};
+
 // One for each worker.
 class alignas(64) MeasureReader {
  public:

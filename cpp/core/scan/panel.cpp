@@ -212,6 +212,16 @@ void Panel::for_each_measured(std::span<const std::string> names, bool as_report
   });
 }
 
+void Panel::for_each_unread(
+    const std::function<bool(Index)>& wanted, const Workers& workers,
+    const std::function<void(Index, int, const CellPicker&)>& analyse) const {
+  layout_.visit(bundles_of(wanted), workers, kRowsPerTask, [&](const Bundle& bundle, int worker) {
+    for (Index entry = bundle.first; entry < bundle.first + bundle.width; ++entry) {
+      analyse(position_[layout_.region(entry)], worker, {layout_.table(), layout_.pieces(entry)});
+    }
+  });
+}
+
 std::vector<Bundle> Panel::bundles_of(const std::function<bool(Index)>& wanted) const {
   return layout_.bundles([&](Index entry) {
     const Index position = position_[layout_.region(entry)];

@@ -58,6 +58,8 @@ struct Measured {
   std::span<const std::span<const double>> cells;  // by measure, with NaN for a blank
 };
 
+class CellPicker;
+
 class Panel {
  public:
   // `scan` has finished with the rows of `layout`. Both must outlive the panel.
@@ -92,6 +94,11 @@ class Panel {
   void for_each_measured(std::span<const std::string> names, bool as_reported,
                          const std::function<bool(Index)>& wanted, const Workers& workers,
                          const std::function<void(const Measured&)>& analyse) const;
+
+  // Calls analyse(position, worker, cells) for each region that is `wanted`, and reads nothing
+  // itself. A row's number is its place in the table's order, so this suits faultless regions.
+  void for_each_unread(const std::function<bool(Index)>& wanted, const Workers& workers,
+                       const std::function<void(Index, int, const CellPicker&)>& analyse) const;
 
  private:
   std::vector<Bundle> bundles_of(const std::function<bool(Index)>& wanted) const;

@@ -13,12 +13,11 @@ from sirfast._base.errors import InputError, counted, listed
 from sirfast._engine.plan import Plan, open_table
 from sirfast._engine.quality import Findings
 from sirfast._engine.request import Data, Needs, Request
-from sirfast._engine.run import survey
+from sirfast._engine.run import Survey, survey
 from sirfast._engine.tabulating import KINDS, PERIODS, Part, Tabulator
 from sirfast._normalise.by_region import ByRegion
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.regions import without_totals
-from sirfast._normalise.totals import marks_of_totals
 from sirfast._sources.frames import DaskFrame
 from sirfast._vocabulary.columns import NEW
 
@@ -126,14 +125,12 @@ def by_period(
         *(columns.pop(name) for name in ("day", "days", "length")),
         measures=columns,
         period=period or part.own,
-        is_total=np.zeros(len(index), bool),
+        is_total=merged.totals if merged is done else _totals_among(index, merged),
         findings=merged.findings,
-        notes=[],
+        notes=[*merged.notes(), *_gap_notes(counts, part, request)],
         version=counts.version,
     )
-    is_total = marks_of_totals(merged.plan.counts, index, found.panel().sums(request.workers))
-    notes = [*merged.notes(), *_gap_notes(counts, part, request)]
-    found = replace(found, is_total=is_total, notes=notes).only(np.diff(found.starts) > 0)
+    found = found.only(np.diff(found.starts) > 0)
     if found.version:
         found = _without_blank_keys(found)
     if not len(found.index):
@@ -147,6 +144,12 @@ def by_period(
 
 def _nothing(_: object) -> None:
     """For a survey that only checks."""
+
+
+def _totals_among(versions: "pd.Index[Any]", merged: Survey[Any]) -> NDArray[np.bool_]:
+    if not merged.totals.any():
+        return np.zeros(len(versions), bool)
+    return versions.droplevel(-1).isin(merged.findings.index[merged.totals])
 
 
 def _with_versions(plan: Plan) -> Plan:
