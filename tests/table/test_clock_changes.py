@@ -51,6 +51,7 @@ def test_the_repeated_hour_is_shared_and_no_other_time_moves(form, tmp_path):
     assert list(series["infected"]) == list(frame["confirmed"])
 
 
+@may_warn_of("date_gap")
 @pytest.mark.parametrize("form", ["frame", "csv"])
 @pytest.mark.parametrize("zone", CHANGES)
 def test_every_case_counts_on_its_local_day(zone, form, tmp_path):

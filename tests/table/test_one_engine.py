@@ -1,5 +1,7 @@
 """Counts by period come from the scan that every analysis uses."""
 
+import tracemalloc
+
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ import sirfast
 from sirfast import InputError, incidence
 from sirfast._engine import Request, scanning
 from sirfast._engine.periodic import by_period
+from sirfast._normalise import spacing
 from support import shuffled
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:dask")
@@ -147,3 +150,21 @@ def test_calendar_months_are_equal_steps(frequency, told):
     assert "date_gap" not in told(sirfast.trend, table)[1]
     gaps = told(sirfast.trend, table.drop(index=9))[0].quality.query("problem == 'date_gap'")
     assert gaps[["rows", "first_date"]].to_numpy().tolist() == [[1, dates[10]]]
+
+
+def test_zeros_take_no_more_memory_than_was_asked_for(monkeypatch, told):
+    asked = []
+    monkeypatch.setattr(
+        spacing, "require_memory", lambda _, rows, size, __: asked.append(rows * size)
+    )
+    months = pd.date_range("2000-01-01", periods=200, freq="30D")
+    cases = pd.DataFrame({"region": np.arange(20).repeat(200), "date": np.tile(months, 20)})
+    filled, _ = told(incidence, cases, counts="records")
+    tracemalloc.start()
+    try:
+        told(incidence, cases, counts="records", period="month")
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert (len(filled), filled["new_cases"].sum()) == (20 * 5971, 4000)
+    assert asked[-1] / 2 < peak < asked[-1]

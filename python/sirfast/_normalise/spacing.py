@@ -205,24 +205,35 @@ def with_zeros(counts: Counts) -> Counts:
         low, high = low - (low - ticks.min()) // step * step, np.full(len(low), ticks.max())
     sizes = (high - low + step // 2) // step + 1
     starts = sizes.cumsum() - sizes
+    key_bytes = sum(rows.columns[key].nbytes for key in counts.keys) // len(rows.times)
+    row_bytes = 64 + 8 * len(counts.numbers) + 2 * key_bytes
     require_memory(
-        "With its zeros, the table", int(sizes.sum()), 40, "Check its first and last dates."
+        "With its zeros, the table", int(sizes.sum()), row_bytes, "Check its first and last dates."
     )
+    slots = starts[series] + (ticks - low[series] + step // 2) // step
     is_absent = np.ones(sizes.sum(), bool)
-    is_absent[starts[series] + (ticks - low[series] + step // 2) // step] = False
+    is_absent[slots] = False
     places = np.flatnonzero(is_absent)
     if not len(places):
         return replace(counts, source=Memory(rows.columns, counts.source), period=period)
     owners = np.searchsorted(starts, places, "right") - 1
     absent = (low[owners] + (places - starts[owners]) * step).astype(unit)
     absent = (absent + 1).astype("M8[D]") - 1 if period == "month" else absent
-    names = [*counts.keys, *counts.numbers]
-    everyone = np.r_[np.arange(len(rows.times)), dated[firsts][owners]]
-    filled: dict[Any, Any] = take({name: rows.columns[name] for name in names}, everyone)
-    filled["date"] = np.r_[rows.times, absent.astype("M8[s]")]
+    # Each goes after its series' earlier rows, so that nothing needs sorting again.
+    places = np.searchsorted(slots, places) + (dated[firsts] - firsts)[owners]
+    is_own = np.ones(len(rows.times) + len(places), bool)
+    is_own[places + np.arange(len(places))] = False
+
+    def woven(own: NDArray[Any], added: Any) -> NDArray[Any]:
+        values = np.empty(len(is_own), own.dtype)
+        values[is_own], values[~is_own] = own, added
+        return values
+
+    copied = [*counts.keys, *{"population"}.intersection(counts.numbers)]
+    everyone = woven(np.arange(len(rows.times)), dated[firsts][owners])
+    filled: dict[Any, Any] = take({name: rows.columns[name] for name in copied}, everyone)
+    filled["date"] = woven(rows.times, absent)
     for name in counts.numbers:
         if name != "population":
-            missing = np.full(len(places), np.nan if name in NEW else 0.0)
-            filled[name] = np.r_[as_floats(rows.columns[name]), missing]
-    ordered = Sorted.of(filled, counts.keys).columns
-    return replace(counts, source=Memory(ordered, counts.source), period=period)
+            filled[name] = woven(as_floats(rows.columns[name]), np.nan if name in NEW else 0.0)
+    return replace(counts, source=Memory(filled, counts.source), period=period)
