@@ -126,7 +126,7 @@ def _numbers_the_rows(name: Any, labels: Labels) -> bool:
 
 def _floats(labels: Labels) -> NDArray[np.float64]:
     values = np.asarray(pd.to_numeric(pd.Series(labels.values), errors="coerce"), np.float64)
-    return np.where(np.isfinite(values), values, np.nan)[labels.codes]
+    return np.where(np.isfinite(values), values, np.nan).take(labels.codes)
 
 
 def _is_line_list(peek: Peek, free: list[Any], *, names_cases: bool) -> bool:

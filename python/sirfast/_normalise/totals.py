@@ -46,7 +46,7 @@ def marks_of_totals(
     if names or index.nlevels > 1:
         by_place = pd.Series(sizes, places).groupby(level=0).sum()
         sizes = np.asarray(by_place.drop(list(names), errors="ignore"), np.float64)
-        if whole in by_place.index and sizes.sum() <= _LEAST_EXCESS * by_place[whole]:
+        if whole and sizes.sum() <= _LEAST_EXCESS * by_place.get(whole, -1.0):
             whole = None
     if cases and counts.source.can_reread:
         names |= counts.totals or set()
