@@ -13,6 +13,7 @@ from sirfast._normalise.layout import NUMBERS, Layout, Wanted, find_layout
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
 from sirfast._normalise.places import finest_place
+from sirfast._normalise.plain_header import layout_by_names
 from sirfast._normalise.publishers.catalogue import Publisher, publisher_of
 from sirfast._normalise.publishers.errata import without_errata
 from sirfast._normalise.schema import Basis, Known, Reported, Schema, Shape, Versions
@@ -106,11 +107,11 @@ def _layout(
     source: Source, publisher: Publisher | None, options: Options, wanted: Wanted, peek: Peek
 ) -> Layout:
     """Every measure is looked for, so that no column's part depends on which are wanted."""
+    every = replace(wanted, parts=NUMBERS[1:])
     try:
         try:
-            layout = find_layout(
-                source, publisher, options, replace(wanted, parts=NUMBERS[1:]), peek
-            )
+            known = None if publisher else layout_by_names(source, options, every)
+            layout = known or find_layout(source, publisher, options, every, peek)
         except InputError:  # a doubt about a measure that is not wanted need not be settled
             layout = find_layout(source, publisher, options, wanted, peek)
     except InputError as error:
