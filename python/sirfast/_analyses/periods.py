@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from sirfast._analyses.change_points import ChangePoints
 from sirfast._base.errors import InputError, listed
+from sirfast._base.notes import note
 from sirfast._normalise.by_region import RowsByRegion
 from sirfast._normalise.options import Options
 from sirfast._normalise.side_table import SideTable, is_table
@@ -61,7 +62,7 @@ class Periods:
     def notes(self, index: "pd.Index[Any]") -> list[str]:
         """A sentence on the periods that name no region of the table."""
         unused = self._own.unused(index)
-        return [f"Some periods are for regions that the table lacks: {unused}."] * bool(unused)
+        return [note("unused_periods", names=unused)] * bool(unused)
 
 
 def _as_table(given: Any) -> Any:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from sirfast._base.checks import check_positive
 from sirfast._base.errors import InputError
+from sirfast._base.notes import note
 from sirfast._engine import DateLike
 from sirfast._normalise.by_region import RowsByRegion
 from sirfast._normalise.options import Options
@@ -32,7 +33,7 @@ class Lockdowns(RowsByRegion):
     def notes(self, index: "pd.Index[Any]") -> list[str]:
         """A sentence on the names that match no region, if some region has no entry."""
         unused = "" if self._groups(index).all() else self.unused(index)
-        return [f"phases names regions that the table lacks: {unused}."] * bool(unused)
+        return [note("unused_phases", names=unused)] * bool(unused)
 
 
 def lockdowns_of(phases: "Phases | None", options: Options, threshold: float) -> Lockdowns:

@@ -22,7 +22,7 @@ from sirfast._normalise.reading import read_counts
 from sirfast._normalise.regions import without_totals
 from sirfast._sources.arrays import Column, as_series
 from sirfast._sources.encodings import take, unpacked
-from sirfast._vocabulary.columns import NEW
+from sirfast._vocabulary.known_measures import NEW
 
 
 def read(

@@ -13,6 +13,7 @@ from sirfast import _core
 from sirfast._analyses.serial_interval import serial_weights
 from sirfast._base.checks import check_count, check_level
 from sirfast._base.errors import InputError, counted, listed
+from sirfast._base.notes import note
 from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
 from sirfast._engine.plan import Plan
 from sirfast._engine.quality import Findings
@@ -61,9 +62,11 @@ class _Rt(RowJob):
 
     def doubts(self, regions: "pd.Index[Any]") -> Sequence[str]:
         return [
-            f"The counts of {counted(len(regions), 'region')} ({listed(regions, 3)}) are too noisy "
-            "for this interval, which allows only for Poisson noise and is too narrow; trend() "
-            "allows for the rest."
+            note(
+                "too_noisy_for_rt",
+                regions=counted(len(regions), "region"),
+                names=listed(regions, 3),
+            )
         ]
 
     def columns(
@@ -81,14 +84,14 @@ class _Rt(RowJob):
             )
             if not (sizes > 0).any():
                 raise InputError(f"{message} Use trend(), which takes any spacing.")
-            notes.append(f"{message} They are left out; trend() takes any spacing.")
+            notes.append(note("rows_not_daily", fault=message))
         if len(short := findings.index[sizes == 0]):
-            notes.append(f"No window fits the dates of {listed(short, 5)}.")
+            notes.append(note("no_rt_window", names=listed(short, 5)))
         gaps = findings.columns["problem"] == findings.problems.index("date_gap")
         if (sizes[findings.columns["position"][gaps]] > 0).any():
-            notes.append("Windows that a gap in the days touches are blank; trend() bridges gaps.")
+            notes.append(note("gaps_in_windows"))
         if "count_decreased" in findings.regions_by_problem():
-            notes.append("Days with negative incidence were set to 0.")
+            notes.append(note("negative_days"))
         return notes
 
 

@@ -11,6 +11,7 @@ from sirfast import _core
 from sirfast._analyses.periods import Periods
 from sirfast._base.checks import check_count
 from sirfast._base.errors import InputError, counted, listed
+from sirfast._base.notes import note
 from sirfast._engine import (
     Data,
     Needs,
@@ -112,15 +113,21 @@ class _Sweep(RowJob):
         without = findings.index[sizes == 0]
         if len(without):
             notes.append(
-                f"No window fits the dates of {counted(len(without), 'region')}: "
-                f"{listed(without, 5)}."
+                note(
+                    "no_sweep_window",
+                    regions=counted(len(without), "region"),
+                    names=listed(without, 5),
+                )
             )
         if self.doubtful:
+            remedy = "" if self.marks_doubtful else " The metric 'doubtful' marks them."
             notes.append(
-                f"{self.doubtful:,} of {counted(int(sizes.sum()), 'window')} are doubtful: too few "
-                "removals, a revision or a backlog makes their rates meaningless."
-                + " The metric 'doubtful' marks them."
-                * (not self.marks_doubtful)
+                note(
+                    "doubtful_windows",
+                    doubtful=self.doubtful,
+                    windows=counted(int(sizes.sum()), "window"),
+                    remedy=remedy,
+                )
             )
         return notes
 

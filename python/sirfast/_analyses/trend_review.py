@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from sirfast._analyses.ending import note_if_incomplete
 from sirfast._base.errors import counted, listed
+from sirfast._base.notes import note
 from sirfast._engine.quality import Findings
 
 _SET_ASIDE = ("outlier", "silence")
@@ -24,11 +25,8 @@ def review_notes(reviews: pd.DataFrame, is_total: NDArray[np.bool_]) -> list[str
     notes = []
     counts = {problem: int((reviews[problem] > 0).sum()) for problem in _SET_ASIDE}
     if found := [f"{name} in {counted(n, 'region')}" for name, n in counts.items() if n]:
-        notes.append(f"The trend set reports aside: {', '.join(found)}. See its .quality.")
+        notes.append(note("reports_set_aside", kinds=", ".join(found)))
     if len(latest := reviews.index[reviews["is_latest_an_outlier"]]):
-        notes.append(
-            f"The latest report of {listed(latest, 5)} is far from the earlier ones and was set "
-            "aside; if it is right, the trend has changed."
-        )
+        notes.append(note("latest_set_aside", names=listed(latest, 5)))
     endings = reviews[["ending_ratio", "ending_score", "ending_cases"]].to_numpy()
     return notes + note_if_incomplete(endings, is_total, "latest trend")

@@ -19,7 +19,7 @@ from sirfast._normalise.by_region import ByRegion
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.regions import without_totals
 from sirfast._sources.frames import DaskFrame
-from sirfast._vocabulary.columns import NEW
+from sirfast._vocabulary.known_measures import NEW
 
 __all__ = ["PERIODS", "Periodic", "by_period"]
 

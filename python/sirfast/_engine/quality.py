@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._base.errors import counted
+from sirfast._base.notes import note
 from sirfast._engine.keys import beside_keys, keys_at
 from sirfast._normalise.counts import Counts
 
@@ -96,14 +97,11 @@ class Findings:
         if not counts:
             return []
         listing = ", ".join(f"{name} in {counted(n, 'region')}" for name, n in counts.items())
-        notes = [f"Doubtful data: {listing}. For the details, see .quality or the report."]
+        notes = [note("doubtful_data", problems=listing)]
         if any(problem in counts for problem in RECOVERY_PROBLEMS):
             notes.append(
-                "Where recoveries stop, are missing or are too slow, a fixed lag was used instead."
-                if recovery == "auto"
-                else "Where recoveries stop, are missing or are too slow, beta and gamma are too "
-                "low; recovery='auto' uses a fixed lag in those regions."
+                note("recoveries_replaced") if recovery == "auto" else note("recoveries_doubtful")
             )
         if "no_population" in counts:
-            notes.append("Give the missing populations with population=.")
+            notes.append(note("give_populations"))
         return notes

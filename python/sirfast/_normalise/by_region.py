@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from sirfast._base.checks import check_positive
 from sirfast._base.errors import InputError, counted, listed
+from sirfast._base.notes import note
 from sirfast._normalise.matching import HOMONYM, Matcher, is_homonym
 from sirfast._normalise.options import Options
 from sirfast._normalise.publishers.jhu_places import is_lookup, populations_by_name
@@ -85,7 +86,12 @@ class ByRegion:
                 nearest = [] if self._is_builtin else self._matcher.nearest(name)
                 shown.append(f"{key!r} (nearest: {listed(nearest)})" if nearest else repr(key))
         listing = ", ".join(shown + ["..."] * (len(missing) > _MOST_LISTED))
-        found = f"No {self._name} was found for {counted(len(missing), 'region')}: {listing}."
+        found = note(
+            "not_found_by_region",
+            what=self._name,
+            regions=counted(len(missing), "region"),
+            names=listing,
+        )
         return [*self._file_notes, found]
 
     def _builtin_at(

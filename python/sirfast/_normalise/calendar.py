@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, listed
+from sirfast._base.notes import note
 from sirfast._normalise.date_pairs import (
     check_lengths,
     date_columns,
@@ -253,9 +254,7 @@ def _unit_of(labels: set[periods.Label], where: str, options: Options) -> str:
         return "week"
     options.record_guess("spacing", "month")
     if not any(own.number == 12 and (own.year + 1, 1, "", False) in labels for own in labels):
-        options.notes.append(
-            f"{where} was read as months. If it holds weeks, pass week='iso' or week='mmwr'."
-        )
+        options.notes.append(note("read_as_months", column=where))
     return "month"
 
 
@@ -282,7 +281,6 @@ def _system_of(labels: set[periods.Label], calendar: Calendar, where: str, optio
     system = fits[-1 if "epi" in words_of(where) else 0]
     other = "iso" if system == "mmwr" else "mmwr"
     options.notes.append(
-        f"{where} was read as {_DAYS_OF_WEEK[system]}; pass week={system!r} to confirm that, or "
-        f"week={other!r}."
+        note("week_system", column=where, weeks=_DAYS_OF_WEEK[system], system=system, other=other)
     )
     return system

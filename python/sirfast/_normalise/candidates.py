@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, listed
+from sirfast._base.notes import note
 from sirfast._normalise.doubts import UnclearError
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
@@ -59,7 +60,7 @@ def cases_by_their_cells(
         )
     named = [name for name in likely if part_named(name) == "confirmed"]
     if len(named) == 1 and named[0] == likely[0]:
-        options.notes.append(f"{named[0]!r} was taken for the cases; columns= names another.")
+        options.notes.append(note("taken_for_cases", column=named[0]))
         return named[0]
     if not numerals:
         raise InputError(f"{start} Say which to use with columns={{'confirmed': 'their name'}}.")

@@ -13,6 +13,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, empty_table
+from sirfast._base.notes import note
 from sirfast._normalise.calendar import Calendar
 from sirfast._normalise.layout import Layout
 from sirfast._normalise.numbers import Numbers, read_numbers
@@ -125,7 +126,7 @@ class _Reader:
         for name in names:
             if (totals := kept & Labels.of(stray[name], name).where(is_grand_total)).any():
                 row = batch.where(int(np.flatnonzero(undated)[totals.argmax()]))
-                self.options.notes.append(f"Left out the totals in {row or 'a row with no date'}.")
+                self.options.notes.append(note("row_of_totals", row=row or "a row with no date"))
                 kept &= ~totals
         wanted: NDArray[np.bool_] = ~undated
         wanted[undated] = kept

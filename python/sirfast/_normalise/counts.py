@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from sirfast._sources.source import Source
-from sirfast._vocabulary.columns import NEW, is_place_name
+from sirfast._vocabulary.columns import is_place_name
+from sirfast._vocabulary.known_measures import NEW
 
 # What `read` records in a frame's attrs, since its columns cannot show it.
 KEEPS_TOTALS = "sirfast_totals"

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sirfast._base.errors import InputError, listed
+from sirfast._base.notes import note
 from sirfast._normalise.calendar import find_calendar
 from sirfast._normalise.numbers import as_floats, read_numbers
 from sirfast._normalise.options import Options
@@ -13,8 +14,9 @@ from sirfast._normalise.peek import Peek
 from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels, as_text
 from sirfast._sources.source import Memory, Source
-from sirfast._vocabulary.columns import FURTHER, NEW, SYNONYMS, Finder, is_place_name
+from sirfast._vocabulary.columns import FURTHER, SYNONYMS, Finder, is_place_name
 from sirfast._vocabulary.header import is_unnamed, normalise_header
+from sirfast._vocabulary.known_measures import NEW
 from sirfast._vocabulary.measures import is_label_number, part_named, speaks_of_counts
 from sirfast._vocabulary.numerals import is_number, is_withheld
 from sirfast._vocabulary.periods import parse_label
@@ -69,9 +71,7 @@ def stacked(source: Source, options: Options, columns: dict[Any, tuple[str, str]
         places = [n for n in numeric if not is_unnamed(n) and not _is_index(n)]
         columns = {name: ("cases", as_text(name)) for name in places}
     elif not any(is_known_place(place) for _, place in list(columns.values())[:20]):
-        options.notes.append(
-            f"Headers such as {next(iter(columns))!r} were read as a count and a place."
-        )
+        options.notes.append(note("count_and_place", example=next(iter(columns))))
     if calendar is None or not columns or source.repeated:
         raise InputError(
             "With a column for each place, the table needs a column of dates, and each place "
@@ -110,8 +110,7 @@ def _melted(
     if taken := [name for name in kept[1:] if normalise_header(name) in made]:
         kept = [name for name in kept if name not in taken]
         options.notes.append(
-            f"Left out {listed(taken)}, since the counts and the {key}s were read from columns "
-            f"such as {next(iter(columns))!r}."
+            note("columns_replaced", columns=listed(taken), key=key, example=next(iter(columns)))
         )
     batch = source.load(kept, list(columns))
     numbers = read_numbers(batch, list(columns), options, blank=options.blank)

@@ -19,8 +19,8 @@ from sirfast._normalise.times import read_dates
 from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels
 from sirfast._sources.source import Batch, Memory, Source
-from sirfast._vocabulary.columns import NEW
 from sirfast._vocabulary.header import normalise_header
+from sirfast._vocabulary.known_measures import NEW
 from sirfast._vocabulary.measures import kind_named
 
 # Any rows of a cumulative series rise, so a sample cannot raise a false alarm.

@@ -13,12 +13,13 @@ from sirfast._normalise.peek import Peek
 from sirfast._normalise.places import LARGER, find_keys, found, renamed_places
 from sirfast._normalise.publishers.catalogue import Publisher
 from sirfast._sources.source import Source
-from sirfast._vocabulary.columns import FURTHER, NEW, SYNONYMS, Finder, is_place_name
+from sirfast._vocabulary.columns import FURTHER, SYNONYMS, Finder, is_place_name
 from sirfast._vocabulary.header import is_unnamed, normalise_header
+from sirfast._vocabulary.known_measures import MEASURES, NEW
 from sirfast._vocabulary.strata import is_stratum
 from sirfast._vocabulary.text import normalise_label
 
-NUMBERS = ("confirmed", "deaths", "recovered", "population", "vaccinated", "imported")
+NUMBERS = tuple(MEASURES)
 VERSIONS = ("as_of", "report_date")
 INDICATOR = "(indicator)"
 

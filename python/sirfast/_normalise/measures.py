@@ -4,13 +4,15 @@ from collections import Counter
 from typing import Any
 
 from sirfast._base.errors import InputError, listed
+from sirfast._base.notes import note
 from sirfast._normalise.candidates import SAMPLE_ROWS, columns_of_numbers, no_counts
 from sirfast._normalise.doubts import UnclearError
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
 from sirfast._sources.source import Source
-from sirfast._vocabulary.columns import FURTHER, NEW, Finder
+from sirfast._vocabulary.columns import FURTHER, Finder
 from sirfast._vocabulary.header import normalise_header
+from sirfast._vocabulary.known_measures import NEW
 from sirfast._vocabulary.measures import (
     kind_named,
     likeness_to_cases,
@@ -87,10 +89,7 @@ def check_cases(name: Any, part: str, unused: list[Any], options: Options, peek:
     """
     is_given = name in options.named.values()
     if is_vague(name) and not is_given and (rivals := _rivals(columns_of_numbers(peek, unused))):
-        options.notes.append(
-            f"{name!r} was taken for the cases, and not {listed(rivals, 5)}; columns= names "
-            "another."
-        )
+        options.notes.append(note("cases_among_rivals", column=name, rivals=listed(rivals, 5)))
     if options.counts is not None:
         return
     what = not_a_count(name) if part in options.named else None
@@ -101,7 +100,7 @@ def check_cases(name: Any, part: str, unused: list[Any], options: Options, peek:
     ):
         what = "fractions, and so a rate or an average"
     if what and part == "confirmed" and part in options.named:
-        options.notes.append(f"{name!r} seems to hold {what}, and not counts of cases.")
+        options.notes.append(note("not_counts", column=name, what=what))
     elif what:
         raise no_counts(name, what)
 
@@ -121,7 +120,7 @@ def find_indicator(
                 raise no_counts(labels[0], what)
             is_other = parts[labels[0]] in ("deaths", "recovered") or other_count(labels[0])
             if is_other and name not in peek.where:
-                options.notes.append(f"The counts of {labels[0]!r} stand in the place of cases.")
+                options.notes.append(note("label_for_cases", label=labels[0]))
             if parts[labels[0]] or kind_named(labels[0]):
                 return name, {"confirmed": labels[0]}
         elif len(cases) == 1 and likeness_to_cases(cases[0]):
@@ -129,8 +128,7 @@ def find_indicator(
             found = {part: label for label, part in parts.items() if part and uses.count(part) == 1}
             if others := [label for label in labels if label not in found.values()]:
                 options.notes.append(
-                    f"Of {name!r}, {cases[0]!r} was taken for the cases and {listed(others, 6)} "
-                    "left out; where= chooses another."
+                    note("labels_left_out", column=name, label=cases[0], others=listed(others, 6))
                 )
             return name, found
         elif any(likeness_to_cases(own) or not_a_count(own) or other_count(own) for own in labels):

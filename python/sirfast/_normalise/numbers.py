@@ -10,6 +10,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, listed
+from sirfast._base.notes import note
 from sirfast._normalise.options import Options
 from sirfast._sources.arrays import (
     Column,
@@ -78,13 +79,17 @@ def read_numbers(
             options.record_guess("decimal", mark)
         if doubtful:
             options.notes.append(
-                f"{doubtful!r} was read as {parse_numeral(doubtful, mark):g}. To confirm that, "
-                f"pass {remedy('decimal', mark)}; otherwise give the other mark."
+                note(
+                    "decimal_mark",
+                    numeral=doubtful,
+                    number=parse_numeral(doubtful, mark),
+                    remedy=remedy("decimal", mark),
+                )
             )
     numbers = {value: parse_numeral(numeral, mark) for value, numeral in numerals.items()}
     numbers[""], unreadable = blank, {}
     if marks := sorted(filter(is_withheld, numerals)):
-        options.notes.append(f"Counts marked {listed(marks, 5)} were taken as unknown, not as 0.")
+        options.notes.append(note("withheld_counts", marks=listed(marks, 5)))
     for name, text in texts.items():
         values = [numbers[value] for value in text.values]
         columns[name] = np.array(values, np.float64)[text.codes]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, listed
+from sirfast._base.notes import note
 from sirfast._normalise.options import Options
 from sirfast._sources.arrays import Columns, length
 from sirfast._sources.encodings import take
@@ -81,8 +82,12 @@ class Peek:
             labels = Labels.of(rows[name], name)
             if lacking := wanted - set(map(normalise_label, labels.values)):
                 found.append(
-                    f"where= asks for {listed(sorted(lacking))} in {name!r}, which has only "
-                    f"{listed(labels.present(), 12)}."
+                    note(
+                        "where_unmatched",
+                        values=listed(sorted(lacking)),
+                        column=name,
+                        present=listed(labels.present(), 12),
+                    )
                 )
         return found
 

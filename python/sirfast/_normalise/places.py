@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sirfast._base.errors import InputError, listed
+from sirfast._base.notes import note
 from sirfast._normalise.grouping import Cells, combined, groups_of
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
@@ -159,9 +160,12 @@ def renamed_places(place: Any, unused: list[Any], peek: Peek, dates: Sequence[An
                 renamed.append(" = ".join(names[its_code]))
         if renamed:
             return [
-                f"These names share a {name!r} and no date, but were kept apart: "
-                f"{listed(renamed, 5)}. If a place was renamed, columns={ {'region': name}!r} "
-                "joins its rows."
+                note(
+                    "renamed_places",
+                    column=name,
+                    names=listed(renamed, 5),
+                    columns={"region": name},
+                )
             ]
     return []
 

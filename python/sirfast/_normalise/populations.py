@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.ordering import Sorted
@@ -29,6 +30,6 @@ def with_latest_populations(counts: Counts) -> Counts | None:
         or ((changes > years) | (changes > 0) & (years < 2)).any()
     ):
         return None
-    counts.notes.append("Populations change over the years; each region's latest was used.")
+    counts.notes.append(note("populations_change"))
     latest = people.groupby(rows.groups).transform("last").to_numpy()
     return replace(counts, source=Memory(rows.columns | {"population": latest}, counts.source))

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from sirfast import _core
 from sirfast._base.errors import listed
+from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.ordering import Sorted
 from sirfast._sources.arrays import Columns, concatenated, encode, holds_text
@@ -37,10 +38,7 @@ def settle_regions(counts: Counts, names: list[str] | None = None) -> Counts:
     marked = frozenset([*totals, *marked_among(names, distinct)])
     totals = [] if counts.keeps_totals else totals
     if totals:
-        counts.notes.append(
-            f"Left out {listed(sorted(totals), 20)}, which would count the cases of other regions "
-            "twice; totals=True (--totals) keeps them."
-        )
+        counts.notes.append(note("totals_left_out", names=listed(sorted(totals), 20)))
     return replace(counts, totals=frozenset(totals), marked=marked)
 
 
@@ -100,7 +98,7 @@ def with_one_spelling(
     uses = Counter(keys)
     names = [name for name, key in zip(names, keys, strict=True) if uses[key] > 1]
     if not source.can_reread:
-        counts.notes.append(f"Some names differ only in how they were typed: {listed(names, 6)}.")
+        counts.notes.append(note("spellings_differ", names=listed(names, 6)))
         return counts
     rows = concatenated(source.collect(partial(_rows_named, place, frozenset(names), True)))
     uses = Counter(Labels.of(rows[place], place, cleaned=False).tolist())
@@ -117,7 +115,5 @@ def with_one_spelling(
     if not usual:
         return counts
     pairs = [" = ".join(own) for own in spellings.values() if own[0] in usual]
-    counts.notes.append(
-        f"Names that differ only in how they were typed were merged: {listed(pairs, 5)}."
-    )
+    counts.notes.append(note("spellings_merged", names=listed(pairs, 5)))
     return replace(counts, source=source.map(partial(_respelt, place, usual)))

@@ -22,7 +22,7 @@ from sirfast._normalise.times import as_times
 from sirfast._sources.arrays import Columns
 from sirfast._sources.encodings import take
 from sirfast._sources.source import Memory
-from sirfast._vocabulary.columns import NEW
+from sirfast._vocabulary.known_measures import NEW
 
 PERIODS = ("day", "week", "month")  # in the order of the core's codes
 _MONDAY, _SUNDAY = 4, 3  # days since 1970, modulo 7

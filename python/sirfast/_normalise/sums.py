@@ -23,7 +23,8 @@ from sirfast._sources.arrays import Columns, concatenated, is_text, length
 from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels
 from sirfast._sources.source import BATCH_ROWS, Memory, sliced
-from sirfast._vocabulary.columns import NEW, is_place_name
+from sirfast._vocabulary.columns import is_place_name
+from sirfast._vocabulary.known_measures import NEW
 from sirfast._vocabulary.strata import age_bands, cross, groups_within, is_total, needless_bands
 from sirfast._vocabulary.text import normalise_labels
 from sirfast._vocabulary.totals import totals_among

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._base.errors import InputError
+from sirfast._base.notes import note
 from sirfast._normalise.calendar import Calendar, period_ends
 from sirfast._normalise.clock_changes import in_order, wall_clock
 from sirfast._normalise.options import Options
@@ -105,9 +106,12 @@ def read_dates(
     times = in_order(times, everywhere)
     if serial := doubtful_serial(everywhere):
         options.notes.append(
-            f"{serial} in column {name!r} was read as a spreadsheet's number for "
-            f"{times[everywhere.index(serial)].astype('M8[D]')}. If it counts days from 1960 "
-            "(Stata, SAS) or 1970 (R), convert it with pandas.to_datetime(..., unit='D', origin=)."
+            note(
+                "spreadsheet_days",
+                number=serial,
+                column=name,
+                date=times[everywhere.index(serial)].astype("M8[D]"),
+            )
         )
     return Dates(batch, name, times[:own][codes], codes, values, is_wrong[:own])
 

@@ -9,13 +9,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sirfast._base.errors import listed
+from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.times import as_times
 from sirfast._sources.arrays import Columns
 from sirfast._sources.labels import Labels, as_text
 from sirfast._sources.source import Source
-from sirfast._vocabulary.columns import NEW
+from sirfast._vocabulary.known_measures import NEW
 from sirfast._vocabulary.totals import may_be_the_whole, named_subtotals
 
 _MOST_TOTALS = 3
@@ -25,7 +26,6 @@ _MOST_SUBTOTAL_MISFIT = 0.005
 # How many times their total the regions must add up to, for a search for subtotals and a warning.
 _LEAST_EXCESS, _CLEAR_EXCESS = 1.02, 1.25
 _MOST_SERIES, _MOST_PARTS = 20_000, 200  # beyond these, the sum and the search cost too much
-_SO = "and so marked is_total and kept out of their sums and pooled figures"
 
 
 def marks_of_totals(
@@ -53,7 +53,7 @@ def marks_of_totals(
         if _candidates(sizes) and (sums := sums_among(counts.source, counts.place, cases, names)):
             names.update(sums)
             whole = whole or sums[0]
-            counts.notes.append(f"Taken for the total of the other regions, {_SO}: {listed(sums)}.")
+            counts.notes.append(note("total_found", names=listed(sums)))
         if whole and is_small:
             parts = [name for name in map(as_text, places.unique()) if name not in names]
             names.update(_subtotals(counts, cases, whole, parts))
@@ -113,7 +113,7 @@ def _larger_places(
 
 def _note_subtotals(counts: Counts, names: list[str]) -> None:
     shown = listed(sorted(names), 12)
-    counts.notes.append(f"Taken for subtotals of other regions, {_SO}: {shown}.")
+    counts.notes.append(note("subtotals_found", names=shown))
 
 
 def _subtotals(counts: Counts, cases: str, whole: str, parts: list[str]) -> list[str]:
@@ -142,10 +142,7 @@ def _subtotals(counts: Counts, cases: str, whole: str, parts: list[str]) -> list
     if sums:
         _note_subtotals(counts, [parts[number] for number in sums])
     if excess > _CLEAR_EXCESS:
-        counts.notes.append(
-            f"The regions add up to {excess:.1f} times {whole!r}, so some may be subtotals, whose "
-            "cases count twice in sums and pooled figures; where= chooses the regions to read."
-        )
+        counts.notes.append(note("regions_exceed_total", excess=excess, total=whole))
     return [parts[number] for number in sums]
 
 

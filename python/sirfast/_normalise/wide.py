@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, empty_table, listed
+from sirfast._base.notes import note
 from sirfast._normalise.calendar import Calendar, period_ends
 from sirfast._normalise.numbers import read_numbers
 from sirfast._normalise.options import Options
@@ -16,9 +17,10 @@ from sirfast._sources.arrays import Columns, concatenated
 from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels, as_text
 from sirfast._sources.source import Memory, Source
-from sirfast._vocabulary.columns import NEW, SYNONYMS, is_place_name
+from sirfast._vocabulary.columns import SYNONYMS, is_place_name
 from sirfast._vocabulary.dates import is_day_first, not_a_date, try_dates
 from sirfast._vocabulary.header import is_unnamed, normalise_header
+from sirfast._vocabulary.known_measures import NEW
 from sirfast._vocabulary.measures import not_a_count, other_count
 from sirfast._vocabulary.numerals import is_number
 from sirfast._vocabulary.strata import is_stratum
@@ -88,7 +90,7 @@ def read_wide(source: Source, names: list[Any], options: Options, dayfirst: bool
     if not wanted.any():
         raise empty_table(source.label)
     for row in sorted({int(wrong.argmax()) for wrong, _ in numbers.unreadable.values()})[:3]:
-        options.notes.append(f"Left out {batch.where(row)}, which has words and no counts.")
+        options.notes.append(note("row_of_words", row=batch.where(row)))
     if wanted.all():
         return Wide(labels, times, values, period)
     return Wide(
@@ -114,10 +116,7 @@ def melted(label: str, sources: list[Source], options: Options) -> Source:
         wide = read_wide(source, names, options, options.dayfirst)
         labels = _named(wide.labels, options)
         if options.absent is None and np.isnan(wide.values).any() and (wide.values != 0).all():
-            options.notes.append(
-                f"{source.label} has blanks and no zeros. They were taken as unknown; pass "
-                "absent='zero' if they had no cases."
-            )
+            options.notes.append(note("blanks_and_no_zeros", file=source.label))
         words = [source.name, *(text for own in labels.values() for text in own.values[:5])]
         is_confirmed = is_confirmed or any("confirmed" in text.casefold() for text in words)
         if (
@@ -167,16 +166,12 @@ def _part_of(source: Source, wide: Wide, options: Options, *, is_alone: bool) ->
             f"{source.label} holds fractions, and so a rate or an index, and not counts. If they "
             "are counts after all, pass counts='new' or counts='cumulative'."
         )
-    start = f"The counts in {source.label} were read as confirmed cases, though"
     if part not in (None, "confirmed"):
-        options.notes.append(
-            f"{start} its name suggests {part}. Put it in a folder with the cases, and read the "
-            "folder."
-        )
+        options.notes.append(note("name_suggests_other", file=source.label, measure=part))
     elif what := next(filter(None, others), None):
-        options.notes.append(f"{start} they seem to be {what}.")
+        options.notes.append(note("cells_suggest_other", file=source.label, what=what))
     elif part is None and not is_alone:
-        options.notes.append(f"{start} its name does not say so. Put 'cases' in it if they are.")
+        options.notes.append(note("name_lacks_cases", file=source.label))
     return "confirmed"
 
 

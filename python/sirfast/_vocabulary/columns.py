@@ -6,6 +6,7 @@ from typing import Any
 
 from sirfast._base.errors import InputError, listed
 from sirfast._vocabulary.header import Header, normalise_header
+from sirfast._vocabulary.known_measures import SPELLINGS
 from sirfast._vocabulary.text import words_of
 
 # Each part's own name comes first, and wins over its synonyms.
@@ -15,45 +16,8 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         "province_state", "entity", "area_name", "place",
     ),
     "date": ("date", "day", "datetime", "time", "timestamp", "report_date", "date_reported"),
-    "confirmed": (
-        "confirmed", "cases", "total_cases", "cumulative_cases", "confirmed_cases", "cum_cases",
-        "total_confirmed", "cumulative_confirmed", "positive",
-    ),
-    "deaths": (
-        "deaths", "death", "total_deaths", "cumulative_deaths", "cum_deaths", "dead", "deceased",
-        "fatal", "fatalities",
-    ),
-    "recovered": (
-        "recovered", "recoveries", "total_recovered", "cumulative_recovered", "total_recoveries",
-        "cured",
-    ),
-    "vaccinated": ("vaccinated", "people_vaccinated"),
-    "imported": ("imported", "total_imported", "cumulative_imported", "imported_cases"),
-    "population": ("population", "pop", "total_population"),
+    **SPELLINGS,
 }  # fmt: skip
-# New counts, in the row's own period.
-SYNONYMS |= {
-    "new_cases": (
-        "new_cases",
-        "daily_cases",
-        "new_confirmed",
-        "daily_confirmed",
-        "incidence",
-        "new",
-    ),
-    "new_deaths": ("new_deaths", "daily_deaths"),
-    "new_recovered": ("new_recovered", "daily_recovered", "new_recoveries"),
-    "new_vaccinated": ("new_vaccinated",),
-    "new_imported": ("new_imported", "daily_imported", "new_imported_cases"),
-}
-# Each cumulative count, and our name for it as new counts.
-NEW = {
-    "confirmed": "new_cases",
-    "deaths": "new_deaths",
-    "recovered": "new_recovered",
-    "vaccinated": "new_vaccinated",
-    "imported": "new_imported",
-}
 # Names that are tried, in order, only where those above fail: other languages', and vaguer ones.
 _FURTHER = {
     "date": "week_ending week_end month_end week_ending_date week_end_date "

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from sirfast._base.errors import InputError, listed
+from sirfast._base.notes import note
 from sirfast.io.options import FileOptions, remedy
 from sirfast.io.unpacking import Bytes
 
@@ -80,9 +81,14 @@ def _guessed(label: str, data: bytes, options: FileOptions) -> bytes:
         text = data.decode(encoding, "replace")
         names = words.decode(encoding, "replace").split("\n")
     options.notes.append(
-        f"{label} is not UTF-8 (line {line:,}), and its encoding was taken to be {encoding}, which "
-        f"gives {listed(_examples(names))}. To confirm or correct that, pass "
-        f"{remedy('encoding', encoding)}."
+        note(
+            "encoding_guessed",
+            file=label,
+            line=line,
+            encoding=encoding,
+            examples=listed(_examples(names)),
+            remedy=remedy("encoding", encoding),
+        )
     )
     return text.encode()
 

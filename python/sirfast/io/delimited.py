@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from sirfast._base.errors import InputError, counted, empty_table
+from sirfast._base.notes import note
 from sirfast.io import limits
 from sirfast.io.options import FileOptions
 from sirfast.io.sheets import (
@@ -121,8 +122,12 @@ class Delimited(Sheet):
             ) from None
         if short and len(short) < len(self._lines):
             self._options.notes.append(
-                f"{self.label} has {counted(len(short), 'line')} with fewer fields than the header "
-                f"(first line {short[0]:,}); the rest were read as blank. Was it cut short?"
+                note(
+                    "short_lines",
+                    file=self.label,
+                    lines=counted(len(short), "line"),
+                    first=short[0],
+                )
             )
 
 

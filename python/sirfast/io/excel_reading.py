@@ -12,6 +12,7 @@ from itertools import chain, islice
 from typing import Any
 
 from sirfast._base.errors import InputError, counted, empty_table, listed
+from sirfast._base.notes import note
 from sirfast._vocabulary.columns import FURTHER, SYNONYMS
 from sirfast._vocabulary.header import normalise_header
 from sirfast.io import limits
@@ -78,10 +79,7 @@ def worksheets(label: str, data: Bytes, options: FileOptions) -> list[Sheet]:
         options.notes.extend(_doubts(sheet, book[sheet.name], header, options, number == 0))
         sheet.other_sheets = [other.name for other, *_ in tables if other is not sheet]
     if unread := [t[0].name for t in tables if t not in chosen and _holds_figures(t[0])]:
-        options.notes.append(
-            f"In {label}, {listed(unread)} was not read, since its header is unfamiliar; sheet= "
-            "(--sheet) chooses it."
-        )
+        options.notes.append(note("unfamiliar_sheets", file=label, sheets=listed(unread)))
     return [sheet for sheet, *_ in chosen]
 
 
@@ -195,10 +193,7 @@ def _table(
         return None
     names, header, score = find_header(head, options)
     if grid.counts_from_1904 and _has_bare_serials(names, head[header + 1 :]):
-        options.notes.append(
-            f"{label} counts days from 1904, but some dates are bare numbers, which were counted "
-            "from 1900 and may be 1,462 days early. Give their cells a date format."
-        )
+        options.notes.append(note("days_from_1904", file=label))
     most = limits.MOST_SHEET_CELLS // len(names)
     table = text_table(names, islice(chain(head[header + 1 :], rows), most + 1))
     limits.check_size(label, len(table) * len(names), most * len(names), "cells")
@@ -225,9 +220,13 @@ def _doubts(
     if unsaved:
         columns = Counter(sheet.names[column] for _, column in unsaved)
         notes.append(
-            f"{sheet.label} has {counted(len(unsaved), 'formula')} with no saved value, in "
-            f"{listed(columns, 5)} from row {unsaved[0][0]:,}. Open the workbook in a spreadsheet "
-            "and save it, so that they are not blank."
+            note(
+                "unsaved_formulas",
+                sheet=sheet.label,
+                formulas=counted(len(unsaved), "formula"),
+                columns=listed(columns, 5),
+                first=unsaved[0][0],
+            )
         )
         # A single one in a column is likely the sum below it.
         used = [
@@ -239,7 +238,6 @@ def _doubts(
     # The leading columns name the rows. A count further right might be meant once, or for each.
     if later := [c for c in sorted(tall) if 0 < c < width and not tall.issuperset(range(c))]:
         notes.append(
-            f"In {sheet.label}, the merged cells of {listed(sheet.names[c] for c in later)} were "
-            "repeated in each of their rows."
+            note("merged_cells", sheet=sheet.label, columns=listed(sheet.names[c] for c in later))
         )
     return notes

@@ -9,6 +9,7 @@ from typing import Any
 import pyarrow as pa
 
 from sirfast._base.errors import InputError, empty_table, listed
+from sirfast._base.notes import note
 from sirfast.io import limits
 from sirfast.io.decoding import as_utf8
 from sirfast.io.delimited import Delimited
@@ -52,9 +53,7 @@ def open_files(path: Path, files: list[File], options: FileOptions) -> list[Shee
         else:
             sheets += (found := open_sheets(file, options))
             if lost := [name for name in file.partition if not found[0].find(name)]:
-                options.notes.append(
-                    f"In {path}, the folders' {listed(lost)} is a column only of Parquet files."
-                )
+                options.notes.append(note("folder_columns", folder=path, columns=listed(lost)))
     return [Columnar.of_files(str(path), path.name, parts), *sheets] if parts else sheets
 
 

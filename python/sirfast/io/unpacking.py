@@ -23,6 +23,7 @@ import pyarrow as pa
 from sirfast._base.display import printable
 from sirfast._base.errors import InputError, counted, listed
 from sirfast._base.inputs import note_input, refuse_to_replace
+from sirfast._base.notes import note
 from sirfast.io import limits
 
 
@@ -204,8 +205,12 @@ def _tables(
         if found := {name: files[name] for name in shown if files[name].ending in endings}:
             if left := [name for name in files if name not in found]:
                 notes.append(
-                    f"Left out {counted(len(left), 'file')} in {top}: {listed(left, 10)}. To have "
-                    "a table read, give it an ending such as .csv, and no leading underscore."
+                    note(
+                        "files_left_out",
+                        files=counted(len(left), "file"),
+                        folder=top,
+                        names=listed(left, 10),
+                    )
                 )
             return list(found.values())
     only = f", only {listed(files, 10)}" if files else ""

@@ -18,6 +18,7 @@ from sirfast._analyses.forecasting.versions import Versions
 from sirfast._base.checks import check_count
 from sirfast._base.errors import InputError, warn
 from sirfast._base.memory import require_memory
+from sirfast._base.notes import note
 from sirfast._engine import Data, DateLike, Request, Shared, takes_shared
 from sirfast._engine.request import midnight
 from sirfast._vocabulary.dates import DAY
@@ -93,7 +94,7 @@ def backtest(
         Replayed.joined(parts), levels, forecaster.findings, forecaster.period, target
     )
     if not result.summary["tasks"].any():
-        forecaster.notes.append("No forecast could be scored: none has a later count to meet.")
+        forecaster.notes.append(note("nothing_scored"))
     warn(forecaster.notes)
     return result
 

@@ -13,6 +13,7 @@ from sirfast._analyses.forecasting.result import Forecast
 from sirfast._analyses.forecasting.tasks import STATUSES, Tasks
 from sirfast._analyses.forecasting.versions import Versions
 from sirfast._base.errors import counted, listed, warn
+from sirfast._base.notes import note
 from sirfast._engine import Data, Request, Shared, takes_shared
 
 _REMEDIES = {"stale": " Their counts stop before the others'; an earlier end includes them."}
@@ -102,8 +103,13 @@ def forecast(
 def _left_out(tasks: Tasks) -> list[str]:
     statuses = tasks.statuses[:, 0, 0]
     return [
-        f"No forecast for {counted(len(keys), 'region')} with the status {STATUSES[code]}: "
-        f"{listed(keys, 5)}.{_REMEDIES.get(STATUSES[code], '')}"
+        note(
+            "no_forecast",
+            regions=counted(len(keys), "region"),
+            status=STATUSES[code],
+            names=listed(keys, 5),
+            remedy=_REMEDIES.get(STATUSES[code], ""),
+        )
         for code in np.unique(statuses[statuses > 0])
         for keys in [tasks.index[statuses == code]]
     ]

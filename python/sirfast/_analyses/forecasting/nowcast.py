@@ -17,6 +17,7 @@ from sirfast._analyses.forecasting.tasks import STATUSES, Tasks
 from sirfast._analyses.forecasting.versions import Completed, Versions
 from sirfast._base.checks import check_whole
 from sirfast._base.errors import InputError, counted, warn
+from sirfast._base.notes import note
 from sirfast._engine import Data, DateLike, Request, Shared, takes_shared
 from sirfast._engine.keys import beside_keys, key_columns
 from sirfast._engine.periodic import by_period
@@ -103,10 +104,7 @@ def nowcast(  # type: ignore[misc]  # its own as_of also says which day is the p
             "learn from. Give the earlier reports or snapshots too, or a later as_of."
         )
     if done.longest_seen < 2 * done.max_delay:
-        notes.append(
-            f"The table spans only {counted(done.longest_seen + 1, found.period)}, which is too "
-            "few to show the longer delays well. The nowcast may be too low and too sure."
-        )
+        notes.append(note("short_for_delays", span=counted(done.longest_seen + 1, found.period)))
     warn(notes)
     return Forecast(
         _tasks(versions, done, sum_periods),
@@ -134,8 +132,12 @@ def _delay_periods(days: int, period: str, notes: list[str]) -> int:
         check_whole("max_delay", days, 1, _MOST_DAILY_DELAY)
     if days < {"day": 1, "week": 7, "month": 28}[period]:
         notes.append(
-            f"max_delay counts days, and {days} is less than a {period}, so it was taken as "
-            f"{counted(int(days), period)}."
+            note(
+                "max_delay_in_periods",
+                days=days,
+                period=period,
+                taken_as=counted(int(days), period),
+            )
         )
         return int(days)
     return math.ceil(days / DAYS_IN[period] - 0.1)

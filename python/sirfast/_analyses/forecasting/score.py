@@ -10,6 +10,7 @@ from sirfast import _core
 from sirfast._analyses.forecasting.history import Floats
 from sirfast._analyses.forecasting.score_inputs import Quantiles, observed_counts, same_tasks
 from sirfast._base.errors import InputError, counted, listed, warn
+from sirfast._base.notes import note
 from sirfast._engine import Data, Request, Shared, takes_shared
 
 # In the order of the core's ``IntervalScore``.
@@ -85,7 +86,7 @@ def score(
     made = Quantiles.of("quantiles", quantiles, notes)
     counts = observed_counts(made, observed, Request.of(shared), period, target, notes)
     if scale == "log" and (negative := counts < 0).any():
-        notes.append(f"Left out {counted(int(negative.sum()), 'task')} with a negative count.")
+        notes.append(note("negative_tasks", tasks=counted(int(negative.sum()), "task")))
         counts = np.where(negative, np.nan, counts)
     scores = _scores(made, counts, scale)
     scores["baseline_wis"] = np.nan
@@ -103,7 +104,7 @@ def score(
         wis = np.append(_scores(flat, own_counts[:-1], scale)["wis"], np.nan)
         scores["baseline_wis"] = wis[places]
         if lacking := int((is_kept & (places < 0)).sum()):
-            notes.append(f"The baseline lacks {counted(lacking, 'task')}, left out of its ratio.")
+            notes.append(note("baseline_lacks", tasks=counted(lacking, "task")))
     coverage = {name: made.holds(counts, tail) for name, tail in COVERAGES.items()}
     table = made.tasks.assign(observed=counts, **scores, relative_wis=np.nan, **coverage)
     table = table[is_kept].reset_index(drop=True)

@@ -11,6 +11,7 @@ from sirfast._analyses.forecasting.history import Floats, History, Whole
 from sirfast._analyses.forecasting.hubverse import OUR_NAMES
 from sirfast._analyses.forecasting.pools import place_level
 from sirfast._base.errors import InputError, counted, listed
+from sirfast._base.notes import note
 from sirfast._engine import Data, Request
 from sirfast._engine.periodic import by_period
 from sirfast._normalise.options import Options
@@ -98,7 +99,7 @@ class Quantiles:
             )
         if (crossing := continues & (np.diff(values) < 0)).any():
             crossed = counted(len(np.unique(task[order][1:][crossing])), "task")
-            notes.append(f"The values of {name} fall as the quantile rises in {crossed}.")
+            notes.append(note("quantiles_cross", name=name, tasks=crossed))
         firsts = np.flatnonzero(np.r_[True, ~continues])
         tasks = frame[keys].iloc[order[firsts]].reset_index(drop=True)
         return Quantiles(tasks, np.r_[firsts, len(order)], levels, values, result)
@@ -181,7 +182,7 @@ def observed_counts(
         unknown = (
             made.tasks[shared][series < 0].drop_duplicates().astype(str).agg(" / ".join, axis=1)
         )
-        notes.append(f"observed has no counts for {listed(unknown, 5)}, which are left out.")
+        notes.append(note("unobserved_regions", regions=listed(unknown, 5)))
     days = made.tasks["date"].to_numpy().astype("M8[D]").astype(np.int64)
     return np.where(series < 0, np.nan, history.observed(series, days, span))
 

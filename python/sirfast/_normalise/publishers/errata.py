@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sirfast._base.notes import note
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.times import as_times
 from sirfast._sources.arrays import Columns
@@ -43,5 +44,5 @@ def _without(erratum: _Erratum, notes: list[str], batch: Columns) -> Columns:
     is_wrong &= as_floats(batch["confirmed"]) == erratum.cases
     if not is_wrong.any():
         return batch
-    notes.append(f"Left out a row for {erratum.region!r} on {erratum.date}, which {erratum.why}.")
+    notes.append(note("erratum", region=erratum.region, date=erratum.date, why=erratum.why))
     return take(batch, ~is_wrong)

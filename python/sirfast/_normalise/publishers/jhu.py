@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, empty_table, listed
+from sirfast._base.notes import note
 from sirfast._normalise.calendar import Calendar
 from sirfast._normalise.cells import read_cells
 from sirfast._normalise.layout import Layout
@@ -119,7 +120,7 @@ def _series(
         population = sheet.find("Population")
         part = measure_of(sheet.name) or ("deaths" if population and sheet.find("UID") else None)
         if part is None and len(sheets) == 1:
-            options.notes.append(f"The counts in {sheet.label} were taken to be confirmed cases.")
+            options.notes.append(note("taken_for_confirmed", file=sheet.label))
             part = "confirmed"
         if part is None or part in grids:
             raise InputError(
@@ -180,7 +181,7 @@ def _rows(sheet: Source, options: Options) -> _Rows:
         layout = Layout({name: (name,) for name in names}, Calendar((date,)), counts)
         rows = read_cells(sheet, layout, options)[0].whole()
         if (undated := np.isnat(as_times(rows["date"]))).any():
-            options.notes.append(f"Left out the rows of {sheet.label} that have no date.")
+            options.notes.append(note("undated_file_rows", file=sheet.label))
             rows = take(rows, ~undated)
         days = as_times(rows["date"]).astype("M8[D]")
         values = {part: as_floats(rows[part]) for part in counts}

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, counted, listed
+from sirfast._base.notes import note
 from sirfast._normalise.options import Options
 from sirfast._normalise.publishers.jhu_places import Place, enclosing, is_no_place, region_name
 from sirfast._sources.encodings import take
@@ -32,7 +33,7 @@ class Grid:
 
 def note_larger_count(options: Options, example: str) -> None:
     """JHU may list a place under its old and its new name. The larger count is the later."""
-    options.notes.append(f"Of two rows for one place, as for {example}, the larger count was used.")
+    options.notes.append(note("larger_count_used", example=example))
 
 
 def long_table(
@@ -48,10 +49,10 @@ def long_table(
     if others := {place: None for place in regions if is_no_place(place, level)}:
         odd = [region_name(place, level) for place in others]
         if level == "country":
-            options.notes.append(f"{listed(odd)}: not a place, so without a population.")
+            options.notes.append(note("no_place_kept", names=listed(odd)))
         else:
             regions = [place for place in regions if place not in others]
-            options.notes.append(f"Left out rows that are no place: {listed(odd, 8)}.")
+            options.notes.append(note("no_place_left_out", names=listed(odd, 8)))
     if not regions or (level == "county" and not any(place.county for place in regions)):
         raise InputError(
             f"{label} has no rows at level={level!r}. US states and counties are in JHU's files "
@@ -79,12 +80,17 @@ def long_table(
 def _summed(part: str, grid: Grid, level: str, options: Options) -> Grid:
     values = grid.values
     if nameless := sum(not place.country for place in grid.places):
-        options.notes.append(f"Left out {counted(nameless, 'place')} of {part} with no country.")
+        options.notes.append(note("no_country", places=counted(nameless, "place"), measure=part))
     if (negative := values < 0).any():
         row, day = np.argwhere(negative)[0]
         options.notes.append(
-            f"Read {counted(int(negative.sum()), 'negative count')} of {part} as blank, first for "
-            f"{region_name(grid.places[row], 'province')!r} on {grid.days[day]}."
+            note(
+                "negative_as_blank",
+                counts=counted(int(negative.sum()), "negative count"),
+                measure=part,
+                region=region_name(grid.places[row], "province"),
+                date=grid.days[day],
+            )
         )
         values = np.where(negative, np.nan, values)
 
@@ -104,7 +110,7 @@ def _summed(part: str, grid: Grid, level: str, options: Options) -> Grid:
         names, carried = _reduced(np.logical_or, regions, blank & (values > 0))
         if (partly := (carried & ~all_blank).any(axis=1)).any():
             shown = listed((region_name(names[row], level) for row in np.flatnonzero(partly)), 5)
-            options.notes.append(f"Blank {part} in parts of {shown} count at their last value.")
+            options.notes.append(note("blanks_carried", measure=part, names=shown))
     found, sums = _reduced(np.add, regions, np.nan_to_num(values, posinf=np.inf))
     return Grid(found, grid.days, np.where(all_blank, np.nan, sums), grid.is_series)
 
@@ -149,7 +155,10 @@ def _note_ended_recoveries(
     if len(ended):
         since = days[len(days) - positive[ended[0], ::-1].argmax()]
         options.notes.append(
-            f"Recoveries stop and drop to 0 in {counted(len(ended), 'region')} "
-            f"({names[ended[0]]!r} on {since}), where 0 means not reported; analyse with "
-            "recovery='auto'."
+            note(
+                "recoveries_drop",
+                regions=counted(len(ended), "region"),
+                example=names[ended[0]],
+                date=since,
+            )
         )

@@ -1,6 +1,7 @@
 """The map of a report."""
 
 from sirfast._base.errors import InputError, counted, listed
+from sirfast._base.notes import note
 from sirfast.report.content import Content
 from sirfast.report.history import Section
 from sirfast.report.maps.drawing import draw
@@ -34,7 +35,10 @@ def map_section(layers: Layers | None, content: Content) -> Section:
     }
     if unplaced:
         facts["notes"] = [
-            f"The map has no shape for {counted(len(unplaced), 'region')} "
-            f"({listed((names[own] for own in unplaced), 3)}), which it lists."
+            note(
+                "no_shape",
+                regions=counted(len(unplaced), "region"),
+                names=listed((names[own] for own in unplaced), 3),
+            )
         ]
     return Section(facts=facts)

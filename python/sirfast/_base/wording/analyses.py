@@ -1,0 +1,61 @@
+"""Warnings on what an analysis assumes or finds."""
+
+WORDING = {
+    "incomplete_ending": (
+        "The last reports look incomplete: they fall suddenly{where}, to about {ratio:.0%} of "
+        "what was due. Unless the fall is real, the {result} is too low: leave them out with "
+        "end=, or give report_date or as_of for a nowcast."
+    ),
+    "no_recoveries": (
+        "The table has no recoveries, so each case is taken to end after a lag of {days:g} days "
+        "and gamma mostly reflects that assumption; pass recovery='lag' to accept it."
+    ),
+    "counts_fall": (
+        "The counts fall in {falls:,} of {rows:,} rows. If they are new counts, not cumulative "
+        "ones, pass counts='new'."
+    ),
+    "nothing_scored": "No forecast could be scored: none has a later count to meet.",
+    "short_for_delays": (
+        "The table spans only {span}, which is too few to show the longer delays well. The nowcast "
+        "may be too low and too sure."
+    ),
+    "max_delay_in_periods": (
+        "max_delay counts days, and {days} is less than a {period}, so it was taken as {taken_as}."
+    ),
+    "negative_tasks": "Left out {tasks} with a negative count.",
+    "baseline_lacks": "The baseline lacks {tasks}, left out of its ratio.",
+    "unobserved_regions": "observed has no counts for {regions}, which are left out.",
+    "quantiles_cross": "The values of {name} fall as the quantile rises in {tasks}.",
+    "no_forecast": "No forecast for {regions} with the status {status}: {names}.{remedy}",
+    "unused_periods": "Some periods are for regions that the table lacks: {names}.",
+    "unused_phases": "phases names regions that the table lacks: {names}.",
+    "too_noisy_for_rt": (
+        "The counts of {regions} ({names}) are too noisy for this interval, which allows only for "
+        "Poisson noise and is too narrow; trend() allows for the rest."
+    ),
+    "rows_not_daily": "{fault} They are left out; trend() takes any spacing.",
+    "no_rt_window": "No window fits the dates of {names}.",
+    "gaps_in_windows": "Windows that a gap in the days touches are blank; trend() bridges gaps.",
+    "negative_days": "Days with negative incidence were set to 0.",
+    "no_sweep_window": "No window fits the dates of {regions}: {names}.",
+    "doubtful_windows": (
+        "{doubtful:,} of {windows} are doubtful: too few removals, a revision or a backlog makes "
+        "their rates meaningless.{remedy}"
+    ),
+    "reports_set_aside": "The trend set reports aside: {kinds}. See its .quality.",
+    "latest_set_aside": (
+        "The latest report of {names} is far from the earlier ones and was set aside; if it is "
+        "right, the trend has changed."
+    ),
+    "doubtful_data": "Doubtful data: {problems}. For the details, see .quality or the report.",
+    "recoveries_replaced": (
+        "Where recoveries stop, are missing or are too slow, a fixed lag was used instead."
+    ),
+    "recoveries_doubtful": (
+        "Where recoveries stop, are missing or are too slow, beta and gamma are too low; "
+        "recovery='auto' uses a fixed lag in those regions."
+    ),
+    "give_populations": "Give the missing populations with population=.",
+    "not_found_by_region": "No {what} was found for {regions}: {names}.",
+    "no_shape": "The map has no shape for {regions} ({names}), which it lists.",
+}
