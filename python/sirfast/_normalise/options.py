@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from sirfast._base.checks import check_columns
@@ -71,10 +72,11 @@ class Options:
         except (LookupError, TypeError):
             raise InputError(f"encoding is {self.encoding!r}. Name one like 'cp1252'.") from None
 
-    @property
+    @cached_property
     def named(self) -> Mapping[str, Hashable]:
         """The table's names in `columns`, by ours. Of several for the region, the first."""
-        named = self.columns or {}
+        if not (named := self.columns):
+            return {}
         if self.ends_weeks:
             named = {"date" if part == "week_end" else part: own for part, own in named.items()}
         return {**named, "region": self.region_columns[0]} if self.region_columns else named
@@ -90,7 +92,7 @@ class Options:
         given = (self.columns or {}).get("region")
         return given if isinstance(given, list) else []
 
-    @property
+    @cached_property
     def declared(self) -> set[str]:
         """The columns that an argument gives a part, in normal form."""
         return set(map(normalise_header, [*self.named.values(), *self.summed]))
