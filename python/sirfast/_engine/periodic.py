@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._base.errors import InputError, counted, listed
+from sirfast._base.notes import note
 from sirfast._engine.plan import Plan, open_table
 from sirfast._engine.quality import Findings
 from sirfast._engine.request import Data, Needs, Request
@@ -183,23 +184,25 @@ def _without_blank_keys(found: Periodic) -> Periodic:
     )
     if version.any():
         cases = int(found.panel().sums(1)[version].sum())
-        found.notes.append(f"Left out {counted(cases, 'case')} with no {found.version}.")
+        found.notes.append(
+            note("cases_without_version", cases=counted(cases, "case"), version=found.version)
+        )
     return found.only(~(version | (np.all(places, axis=0) if places else False)))
 
 
 def _gap_notes(counts: Counts, part: Part, request: Request) -> Iterator[str]:
     if gaps := int(part.by_series["bridged_gaps"].sum()):
-        yield (
-            f"After each of {counted(gaps, 'gap')} in the reports, the rise in the total counts "
-            "on the day that it was reported, and covers all days since the last report."
-        )
+        yield (note("gaps_bridged", gaps=counted(gaps, "gap")))
     gaps = int(part.by_series["unknown_gaps"].sum())
     if gaps and request.options.absent is None and counts.version != "report_date":
         hint = "No row has a count of 0, so zeros may have been left out. "
         yield (
-            f"{'' if part.by_series['has_zero'].any() else hint}The {part.own}s without a row "
-            f"({counted(gaps, 'gap')}) were taken as unknown; pass absent='zero' if they had no "
-            "cases, or absent='unknown'."
+            note(
+                "gaps_unknown",
+                hint="" if part.by_series["has_zero"].any() else hint,
+                period=part.own,
+                gaps=counted(gaps, "gap"),
+            )
         )
 
 

@@ -58,4 +58,13 @@ WORDING = {
     "give_populations": "Give the missing populations with population=.",
     "not_found_by_region": "No {what} was found for {regions}: {names}.",
     "no_shape": "The map has no shape for {regions} ({names}), which it lists.",
+    "cases_without_version": "Left out {cases} with no {version}.",
+    "gaps_bridged": (
+        "After each of {gaps} in the reports, the rise in the total counts on the day that it was "
+        "reported, and covers all days since the last report."
+    ),
+    "gaps_unknown": (
+        "{hint}The {period}s without a row ({gaps}) were taken as unknown; pass absent='zero' if "
+        "they had no cases, or absent='unknown'."
+    ),
 }
