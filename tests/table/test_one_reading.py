@@ -167,7 +167,16 @@ def test_a_table_is_read_once_and_keeps_its_scan(tmp_path, monkeypatch):
     monkeypatch.setattr(run, "scan_table", None)
     assert sirfast.trend(table).summary.equals(expected)
     assert sirfast.incidence(table)["new_cases"].tolist() == WEEKLY["new_cases"].tolist()
-    assert len(sirfast.waves(table).summary) == 1
+    assert len(sirfast.waves(table).summary) == len(sirfast.forecast(table, horizon=1).summary) == 1
+
+
+def test_analyses_that_read_the_same_measures_share_a_scan(monkeypatch):
+    table, scans = Table(sirfast.datasets.simulated(regions=2, days=90)), []
+    scan = run.scan_table
+    monkeypatch.setattr(run, "scan_table", lambda plan: scans.append(plan) or scan(plan))
+    for analysis in (sirfast.trend, sirfast.sweep, sirfast.change_points, sirfast.scenarios):
+        analysis(table)
+    assert len(scans) == 1
 
 
 def test_an_analysis_may_narrow_a_table_but_not_read_it_otherwise():
@@ -177,6 +186,22 @@ def test_an_analysis_may_narrow_a_table_but_not_read_it_otherwise():
     assert len(sirfast.incidence(table, **table.options)) == 13
     with pytest.raises(InputError, match="read already"):
         sirfast.incidence(table, counts="cumulative")
+    with pytest.raises(InputError, match="by guessing the spacing"):
+        sirfast.incidence(table, guess=False)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"guess": None},
+        {"spacing": "year"},
+        {"columns": {"region": []}},
+        {"columns": {"region": ["date", "x"]}},
+    ],
+)
+def test_bad_arguments_are_named(options):
+    with pytest.raises(InputError, match=next(iter(options))):
+        Table(WEEKLY, **options)
 
 
 def test_spacing_says_what_a_row_covers():

@@ -56,6 +56,7 @@ def read(
     path : path, DataFrame, Arrow stream or Dask DataFrame
         A CSV, TSV, Excel, Parquet, Feather or JSON Lines file, perhaps compressed; a folder or
         archive of them; or a table in memory. It may be long, or have a column for each date.
+        Of a `Table` come the columns that it read, for all dates.
     level : {"country", "province", "state", "county"}, optional
         The size of the regions, where the table has several.
     population, columns, counts, by, where, week, absent, sum_over, regions_in_columns, totals

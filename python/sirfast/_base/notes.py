@@ -14,7 +14,7 @@ class Note(str):
     code: str
 
 
-def note(code: str, **facts: Any) -> Note:
+def note(code: str, **facts: Any) -> str:
     """The sentence with this code, filled in."""
     sentence = Note(_WORDING[code].format(**facts))
     sentence.code = code

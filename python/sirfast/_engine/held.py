@@ -14,7 +14,7 @@ from sirfast._normalise.counts import Counts, Rereading
 from sirfast._normalise.infer import Reading
 from sirfast._normalise.layout import Wanted
 from sirfast._normalise.options import Options
-from sirfast._normalise.pinning import arguments_of, plain
+from sirfast._normalise.pinning import arguments_of, guesses_in, plain
 from sirfast._normalise.places import LARGER
 from sirfast._normalise.reading import read_table
 from sirfast._normalise.versions import as_it_stood
@@ -48,6 +48,11 @@ class Held:
 
     def with_request(self, given: Request) -> "Held":
         """The same reading, with what a call adds: other dates, say, or other populations."""
+        if not given.options.guess and (guesses := guesses_in(self.reading.schema)):
+            raise InputError(
+                f"guess is False, but the Table was read by guessing {', '.join(guesses)}. Read it "
+                "again with its .options."
+            )
         request, day = self._request_with(given), given.options.as_of
         if request is self.request and day in (None, self.reading.options.as_of):
             return self

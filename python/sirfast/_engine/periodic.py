@@ -15,10 +15,11 @@ from sirfast._engine.plan import Plan, open_table
 from sirfast._engine.quality import Findings
 from sirfast._engine.request import Data, Needs, Request
 from sirfast._engine.run import Survey, survey
-from sirfast._engine.tabulating import KINDS, PERIODS, Part, Tabulator
+from sirfast._engine.tabulating import KINDS, Part, Tabulator
 from sirfast._normalise.by_region import ByRegion
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.regions import without_totals
+from sirfast._normalise.spacing import PERIODS
 from sirfast._sources.frames import DaskFrame
 from sirfast._vocabulary.known_measures import NEW
 

@@ -21,7 +21,7 @@ from sirfast._normalise.spacing import find_spacing
 from sirfast._normalise.strays import with_checked_cells
 from sirfast._normalise.versions import as_it_stood, column_of_versions
 from sirfast._sources.source import Source
-from sirfast._vocabulary.columns import KNOWN_NAMES, is_place_name
+from sirfast._vocabulary.columns import KNOWN_NAMES, Finder, is_place_name
 from sirfast._vocabulary.header import normalise_header
 from sirfast._vocabulary.known_measures import MEASURE_OF
 
@@ -76,7 +76,6 @@ def infer(source: Source, options: Options, wanted: Wanted, shape: Shape = "long
         }
     are_new = is_records or ("confirmed" in measures and measures["confirmed"].kind.value == "new")
     spacing, dated_by = find_spacing(cells, layout, options, are_new=are_new)
-    is_presumed = not publisher and kinds.is_presumed(layout, options)
     schema = Schema(
         shape=_shape("publisher" if publisher else shape, options),
         keys={
@@ -98,7 +97,6 @@ def infer(source: Source, options: Options, wanted: Wanted, shape: Shape = "long
         }
         | {name: Known(value, "guessed") for name, value in options.guesses.items()},
     )
-    cells = replace(cells, is_presumed_cumulative=is_presumed)
     unused = [name for name in layout.unused if name not in peek.where]
     return Reading(schema, cells, options, unused, known_on, refusal)
 
@@ -145,6 +143,7 @@ def _cells(
         period=period,
         overlapping=publisher.overlapping if publisher else frozenset(),
         keeps_totals=options.totals,
+        is_presumed_cumulative=not publisher and kinds.is_presumed(layout, options),
     )
     counts = with_checked_cells(counts, layout, options)
     if options.as_of is None:
@@ -166,7 +165,7 @@ def _resolve_repeats(
 ) -> tuple[Counts, Layout, InputError | None]:
     """Where rows repeat, with the smaller places that explain it; or else with a refusal."""
     if len(options.region_columns) > 1:
-        place = tuple(source.find(str(name)) or name for name in options.region_columns)
+        place = tuple(Finder(source, {}).named(own, "columns=") for own in options.region_columns)
         if layout.keys["region"] != place:
             return _with_region(source, place, options, wanted, peek)
     if not options.summed:

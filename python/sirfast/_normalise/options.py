@@ -21,7 +21,6 @@ CHOICES = {
     "spacing": ("day", "week", "month"),
     "absent": ("zero", "unknown"),
     "regions_in_columns": (True, False),
-    "guess": (True, False),
     "dayfirst": (True, False),
     "decimal": (".", ","),
 }
@@ -57,8 +56,14 @@ class Options:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"{name} is {value!r}. Use one of {listed(choices)}.")
+        if self.guess not in (True, False):
+            raise InputError(f"guess is {self.guess!r}. Use True or False.")
         if self.columns is not None:
             check_columns(self.columns)
+            if any(isinstance(own, list) for own in self.named.values()):
+                raise InputError(
+                    "In columns=, give one name for each key, or several for 'region'."
+                )
         if unknown := [part for part in self.named if part not in PARTS]:
             keys = listed([*PARTS, "week_end"], 40)
             raise InputError(

@@ -7,7 +7,7 @@ import numpy as np
 
 from sirfast._normalise.infer import Reading
 from sirfast._normalise.places import LARGER
-from sirfast._normalise.schema import Known, Schema
+from sirfast._normalise.schema import LOOKED_UP, Known, Schema
 from sirfast._sources.labels import as_text
 from sirfast._vocabulary.known_measures import MEASURE_OF, NEW
 
@@ -117,5 +117,5 @@ def _measures(schema: Schema) -> dict[str, Any]:
     return {
         schema.name_of(name): own.column.value
         for name, own in schema.measures.items()
-        if own.label is None or name == "confirmed"
+        if (own.label is None or name == "confirmed") and own.column.value != LOOKED_UP
     }

@@ -22,7 +22,7 @@ from sirfast._normalise.options import Options, PathAtLevel
 from sirfast._normalise.pinning import arguments_of, guesses_in, with_spacing
 from sirfast._normalise.publishers import jhu
 from sirfast._normalise.publishers.jhu_places import Place
-from sirfast._normalise.schema import Known, Reported, Shape
+from sirfast._normalise.schema import LOOKED_UP, Known, Reported, Shape
 from sirfast._normalise.spacing import sampled_period
 from sirfast._normalise.triangles import by_report_date
 from sirfast._normalise.wide import is_wide, measure_of, melted
@@ -61,6 +61,7 @@ def read_table(data: Any, options: Options, wanted: Wanted) -> tuple[Reading, Co
 
 
 def _refuse_guesses(reading: Reading, given: Options) -> None:
+    """Raise if anything was guessed, with the arguments to add to the `given` ones."""
     if guesses := guesses_in(reading.schema):
         more = {n: own for n, own in arguments_of(reading).items() if own != getattr(given, n)}
         raise InputError(
@@ -176,7 +177,7 @@ def _read_tables(
     if not (lookup and "region" in cells.keys and "population" in wanted.parts):
         return reading
     source = cells.source.map(partial(_with_populations, lookup))
-    people = Reported(Known("population", "named"), Known("cumulative", "named"), "population")
+    people = Reported(Known(LOOKED_UP, "named"), Known("cumulative", "named"), "population")
     return replace(
         reading,
         cells=replace(cells, source=source, numbers=[*cells.numbers, "population"]),

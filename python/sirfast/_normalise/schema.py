@@ -12,6 +12,7 @@ T = TypeVar("T")
 # Declared by an argument, named by the header or a publisher's format, or guessed from the cells.
 Basis: TypeAlias = Literal["declared", "named", "guessed"]
 Shape: TypeAlias = Literal["long", "records", "wide", "places_in_columns", "publisher"]
+LOOKED_UP = "(lookup table)"  # the column of populations that come from a file beside the table
 
 
 class Known(NamedTuple, Generic[T]):

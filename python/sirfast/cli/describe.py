@@ -27,7 +27,9 @@ def _describe(arguments: Namespace) -> None:
         with unwarned():  # the description ends with the same sentences
             table = sirfast.Table(data, **shared)
     except InputError:
-        stored = {name: shared.get(name) for name in ("decimal", "encoding", "sheet")}
+        stored: dict[str, Any] = {
+            name: shared.get(name) for name in ("decimal", "encoding", "sheet")
+        }
         print(overview_of(arguments.input, Options(**stored)), flush=True)
         raise
     level = {"level": arguments.level} if arguments.level else {}
