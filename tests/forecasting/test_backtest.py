@@ -7,7 +7,7 @@ import sirfast
 from forecast_data import epidemics, reports, snapshots, tidy
 from support import may_warn_of
 
-pytestmark = may_warn_of("Doubtful data: backlog in", "look incomplete")
+pytestmark = may_warn_of("Doubtful data. backlog in", "look incomplete")
 
 WEEKLY = tidy(epidemics(4, 70, 0))
 DAILY = tidy(np.random.default_rng(0).poisson(epidemics(3, 20, 1).repeat(7, axis=1)), "D")
