@@ -24,7 +24,7 @@ class Findings:
     index: "pd.Index[Any]"
     columns: dict[str, NDArray[Any]]
     rows: int  # of the table
-    confirmed: NDArray[np.float64] | None = None  # each region's latest count, where it is known
+    confirmed: NDArray[np.float64]  # each region's latest count
     problems: tuple[str, ...] = _core.PROBLEMS  # the names that the problems' numbers stand for
 
     @staticmethod
@@ -40,8 +40,7 @@ class Findings:
         columns["position"][named] = np.argsort(order)[(columns["position"] + offsets)[named]]
         rows = np.lexsort((columns["position"], ~named))
         columns = {name: values[rows] for name, values in columns.items()}
-        counts = [part.confirmed for part in parts if part.confirmed is not None]
-        confirmed = np.concatenate(counts)[order] if len(counts) == len(parts) else None
+        confirmed = np.concatenate([part.confirmed for part in parts])[order]
         return Findings(index[order], columns, sum(part.rows for part in parts), confirmed), order
 
     def adding(self, problem: str, rows: NDArray[Any], first_dates: NDArray[Any]) -> "Findings":
