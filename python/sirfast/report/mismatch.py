@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import sirfast
+from sirfast._analyses.sir import SirResult
+from sirfast._engine import Request
 
 _POINTS = 1500
 
@@ -30,7 +31,7 @@ def mismatched(series: pd.DataFrame) -> dict[str, Any] | None:
         return None
     counts = {"confirmed": c[kept], "recovered": r[kept], "population": n[kept]}
     made_up = pd.DataFrame({"region": kept, "date": pd.Timestamp(0), **counts})
-    analysis = sirfast.analyze(made_up)
+    analysis = SirResult(made_up, Request())
     return {
         "x": analysis.series["infected_over_removed"].round(4),
         "y": analysis.series["beta_over_gamma"].round(4),
