@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 
 import sirfast
@@ -17,6 +18,7 @@ from workloads import DAYS, ORDERS, REGIONS, workload
 WINDOWS = (7, 14, 28)
 FITS = ["slope", "intercept", "r2", "slope_fixed", "r2_fixed"]
 COVID = (4.7, 2.9)
+NEW_PAGES = "sirfast, into new pages"
 
 
 def assert_agrees(result, function, names):
@@ -33,12 +35,19 @@ def assert_agrees(result, function, names):
         np.testing.assert_allclose(theirs[name][known], ours[name][known], rtol=1e-5, err_msg=name)
 
 
-@pytest.mark.parametrize("contender", ["sirfast", "Numba", "NumPy", "Polars"])
+def sweep_into_new_pages(frame, windows):
+    """As a program's first call, when the pool holds no pages of an earlier result."""
+    pa.default_memory_pool().release_unused()
+    return sirfast.sweep(frame, windows=windows)
+
+
+@pytest.mark.parametrize("contender", ["sirfast", "Numba", "NumPy", "Polars", NEW_PAGES])
 @pytest.mark.parametrize("order", ORDERS)
 def test_three_windows(race, order, contender):
     frame = workload(order)
     function = {
         "sirfast": sirfast.sweep,
+        NEW_PAGES: sweep_into_new_pages,
         "Numba": peers.sweep_with_numba,
         "NumPy": peers.sweep_with_numpy,
         "Polars": peers.sweep_with_polars,

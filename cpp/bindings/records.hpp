@@ -24,8 +24,9 @@ struct Member {
 inline std::int64_t date_of_day(double day) {
   if (!(std::fabs(day) < 1e8)) return to_microseconds(kNaN);
   // Without SSE4, std::floor is a call.
-  const auto truncated = static_cast<std::int64_t>(day + 0.5);
-  return (truncated - (static_cast<double>(truncated) > day + 0.5 ? 1 : 0)) * 86'400'000'000;
+  const double later = day + 0.5;
+  const auto truncated = static_cast<std::int64_t>(later);
+  return (truncated - (static_cast<double>(truncated) > later ? 1 : 0)) * 86'400'000'000;
 }
 
 // The members of `part` of every result. If that is a vector of rows and not one row, a `position`

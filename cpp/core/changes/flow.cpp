@@ -4,6 +4,8 @@
 #include <cmath>
 #include <memory>
 
+#include "core/workers.hpp"
+
 namespace sirfast {
 namespace {
 
@@ -113,6 +115,7 @@ void Flow::fit_weekdays() {
 }
 
 void Flow::take_mean_rates(Index reach) {
+  checkpoint();  // each stage of the work comes here
   const auto own = [&](Index i) {
     const FlowReport& report = reports_[i];
     return report.is_usable() ? Exposed{report.count, report.exposure} : Exposed{0, 0};

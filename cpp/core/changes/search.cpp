@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/scan/lag.hpp"
+#include "core/workers.hpp"
 
 namespace sirfast {
 namespace {
@@ -63,6 +64,7 @@ class Search {
 
   // Gives the flows the number infected, as it would be had every report come on time.
   void expose(Fate fate) {
+    checkpoint();
     const std::vector<double> old = old_cases(fate);
     std::vector<double> cases = changes_.cases.held_back();
     std::vector<double> removals = changes_.removals.held_back();

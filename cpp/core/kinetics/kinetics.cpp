@@ -83,32 +83,35 @@ void assign_roles(std::vector<Phase>& phases) {
   if (decay + 1 != phases.end() && decay[1].rising != 0) decay[1].role = kRebound;
 }
 
-// The earliest of the longest runs of consecutive weeks that stay within the band.
+// The earliest of the longest runs of consecutive weeks that stay within the band, if it is long
+// enough. A run that would be the longest yet is checked from its end, so a break skips the rest.
 std::span<const Point> longest_steady_run(std::span<const Point> points) {
   std::span<const Point> best;
-  Index first = 0;
-  double low = kInfinity, high = -kInfinity;
-  for (Index last = 0; last < std::ssize(points); ++last) {
-    if (last % 4096 == 4095) checkpoint();
-    const double level = points[last].log_level;
-    if (last > 0 && points[last].monday - points[last - 1].monday > kWeekDays) first = last;
-    low = std::min(low, level), high = std::max(high, level);
-    if (first == last || high - low > kSteadyBand) {
-      const Index earliest = first;
-      low = high = level;
-      for (first = last; first > earliest; --first) {
-        const double before = points[first - 1].log_level;
-        if (std::max(high, before) - std::min(low, before) > kSteadyBand) break;
-        low = std::min(low, before), high = std::max(high, before);
-      }
+  const Index size = std::ssize(points);
+  for (Index first = 0, needed = kLeastSteadyWeeks, tries = 1; first + needed <= size; ++tries) {
+    if (tries % 4096 == 0) checkpoint();
+    Index from = first + needed - 1, last = from;
+    double low = points[last].log_level, high = low;
+    const auto joins = [&](Index point, Index neighbour) {
+      low = std::min(low, points[point].log_level), high = std::max(high, points[point].log_level);
+      return high - low <= kSteadyBand &&
+             std::fabs(points[point].monday - points[neighbour].monday) <= kWeekDays;
+    };
+    while (from > first && joins(from - 1, from)) --from;
+    if (from > first) {
+      first = from;
+      continue;
     }
-    if (last - first >= std::ssize(best)) best = points.subspan(first, last - first + 1);
+    while (last + 1 < size && joins(last + 1, last)) ++last;
+    best = points.subspan(first, last - first + 1);
+    needed = std::ssize(best) + 1;
+    ++first;
   }
   return best;
 }
 
 void describe_steady_state(std::span<const Point> run, Outline& outline) {
-  if (std::ssize(run) < kLeastSteadyWeeks) return;
+  if (run.empty()) return;
   const auto count = static_cast<double>(run.size());
   double sum = 0, spread = 0;
   for (const Point& point : run) sum += point.log_level;

@@ -1,6 +1,7 @@
 #include "core/kinetics/weekly.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "core/scan/panel.hpp"
 #include "simd/series/kernels.hpp"
@@ -42,7 +43,11 @@ class Stretch {
   // A report that comes `days` after the one before.
   void add(double cases, Index days) {
     cases_.resize(cases_.size() + days, 0.0);
-    zeros_ = share_out(cases, days, zeros_ + days, cases_.data() + cases_.size());
+    zeros_ += days;
+    if (cases <= 0) return;
+    const Index spread = std::max(days, std::min(zeros_, kMostSpread));
+    std::fill(cases_.end() - spread, cases_.end(), cases / static_cast<double>(spread));
+    zeros_ = 0;
   }
 
   // The same for the rise of `totals` after its first, on consecutive days.
@@ -50,16 +55,23 @@ class Stretch {
     const Index days = std::ssize(totals) - 1;
     cases_.resize(cases_.size() + days);
     double* out = cases_.data() + cases_.size() - days;
-    Index zeros = zeros_;
-    for (Index day = 0; day < days; ++day) {
-      const double cases = totals[day + 1] - totals[day];
-      if (zeros == 0 && cases > 0) [[likely]] {
-        out[day] = cases;
-      } else {
-        zeros = share_out(cases, 1, zeros + 1, out + day + 1);
+    for (Index first = 0; first < days; first += 64, out += 64) {
+      const Index count = std::min<Index>(64, days - first);
+      const std::uint64_t rose = kernels().series->take_rises(&totals[first], count, out);
+      // Only a report that follows a silent day is spread. Branches on the days would be guesswork.
+      std::uint64_t late = rose & ~(rose << 1 | (zeros_ == 0 ? 1 : 0));
+      for (; late != 0; late &= late - 1) {
+        const int day = std::countr_zero(late);
+        const std::uint64_t earlier = rose & ((std::uint64_t{1} << day) - 1);
+        const Index silent =
+            day - static_cast<Index>(std::bit_width(earlier)) + (earlier == 0 ? zeros_ : 0);
+        const Index spread = std::min(silent + 1, kMostSpread);
+        const double share = out[day] / static_cast<double>(spread);
+        for (Index back = 0; back < kMostSpread; ++back)
+          out[day - std::min(back, spread - 1)] = share;
       }
+      zeros_ = count - static_cast<Index>(std::bit_width(rose)) + (rose == 0 ? zeros_ : 0);
     }
-    zeros_ = zeros;
   }
 
   void append_weeks(Index from_day, Index delay, std::vector<Week>& weeks,
@@ -85,15 +97,6 @@ class Stretch {
   }
 
  private:
-  // Spreads a report of `days` over the last of the `zeros` empty days before `end`. Returns the
-  // number of empty days that are then at the end.
-  static Index share_out(double cases, Index days, Index zeros, double* end) {
-    if (cases <= 0) return zeros;
-    const Index spread = std::max(days, std::min(zeros, kMostSpread));
-    std::fill(end - spread, end, cases / static_cast<double>(spread));
-    return 0;
-  }
-
   Index first_day_ = 0;
   Index zeros_ = 0;  // days without cases, at the end
   std::vector<double> cases_;
@@ -136,8 +139,8 @@ std::vector<Week> gather_weeks(const Series& series, double delay, std::vector<W
     last_day = day;
     if (next_day == day + 1) {
       // A row that comes a day before the next is the last of its own day.
-      Index end = row + 1;
-      while (end + 1 < rows && series.time[end + 1] - series.time[end] == kDay) ++end;
+      const Index end =
+          row + 1 + kernels().series->count_daily_steps(&series.time[row + 1], rows - row - 1);
       stretch.add_days(series.confirmed.subspan(row, end - row));
       last_day += end - row - 1;
       next_day = last_day + 1;

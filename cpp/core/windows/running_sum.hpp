@@ -3,7 +3,8 @@
 
 #include <vector>
 
-#include "core/basics.hpp"
+#include "simd/kernels.hpp"
+#include "simd/series/kernels.hpp"
 
 namespace sirfast {
 
@@ -14,20 +15,8 @@ class RunningSum {
   void assign(Index size, const Term& term) {
     highs_.resize(size);
     lows_.resize(size);
-    double high = 0;
-    double low = 0;
-    for (Index row = 0; row < size; ++row) {
-      if (row > 0) {
-        // Knuth's two-sum: `low` gathers exactly what `high` rounds away.
-        const double value = term(row);
-        const double sum = high + value;
-        const double taken = sum - high;
-        low += (high - (sum - taken)) + (value - taken);
-        high = sum;
-      }
-      highs_[row] = high;
-      lows_[row] = low;
-    }
+    for (Index row = 1; row < size; ++row) lows_[row] = term(row);
+    kernels().series->running_sum(highs_.data(), lows_.data(), size);
   }
 
   // A sum up to a row is that of its high and its low part.

@@ -94,8 +94,7 @@ class alignas(64) Sweeper {
     if (wants_fit_) fit_.assign(series);
     if (out_.doubtful != nullptr) doubts_.assign(series);
 
-    dates_.resize(series.size());
-    std::transform(series.time.begin(), series.time.end(), dates_.begin(), to_microseconds);
+    take_dates(series.time, evenly_spaced);
 
     for (std::size_t window = 0; window < windows_.lengths.size(); ++window) {
       const double length = windows_.lengths[window];
@@ -134,6 +133,17 @@ class alignas(64) Sweeper {
 
     WindowEnds ends() const { return {confirmed, removed, area_high, area_low}; }
   };
+
+  // Most regions have the dates of the one before.
+  void take_dates(std::span<const double> time, bool evenly_spaced) {
+    const bool is_known = evenly_spaced && dates_are_even_ && !time.empty() &&
+                          time.size() == dates_.size() &&
+                          to_microseconds(time.front()) == dates_.front() &&
+                          to_microseconds(time.back()) == dates_.back();
+    dates_are_even_ = evenly_spaced;
+    dates_.resize(time.size());
+    if (!is_known) std::ranges::transform(time, dates_.begin(), to_microseconds);
+  }
 
   // Windows that each lie a row after the one before are read in place.
   void write_sliding(const Series& series, Span first, Index count, std::int32_t label) {
@@ -174,7 +184,7 @@ class alignas(64) Sweeper {
     for (int i = 0; i < kRateColumns; ++i)
       rates[i] = out_.rates[i] != nullptr ? out_.rates[i] + at_ : nullptr;
     kernels().series->window_rates(inputs, count, rates, shares_.is_large());
-    std::fill_n(out_.window + at_, count, label);
+    shares_.fill(out_.window + at_, count, label);
 
     for (Index k = 0; out_.start != nullptr && k < count; ++k) {
       out_.start[at_ + k] = dates_[std::max<Index>(span_at(k).a, 0)];
@@ -199,6 +209,7 @@ class alignas(64) Sweeper {
   bool wants_fit_;
   Schedule schedule_;
   std::vector<std::int64_t> dates_;
+  bool dates_are_even_ = false;
   RunningSum area_;
   SlidingFit fit_;
   WindowDoubts doubts_;

@@ -12,11 +12,15 @@ namespace sirfast::SIRFAST_TARGET {
 extern const SeriesKernels kSeriesKernels;
 const SeriesKernels kSeriesKernels{
     .copy_dates = copy_dates,
+    .fill_lines = fill_lines,
+    .running_sum = running_sum,
     .find_points = find_points,
     .window_rates = window_rates,
     .convolve = convolve,
     .posteriors = posteriors,
     .count_sharp_bends = count_sharp_bends,
+    .count_daily_steps = count_daily_steps,
+    .take_rises = take_rises,
     .weekly_levels = weekly_levels,
     .review_starts = review_starts,
     .try_reviewed_starts = try_reviewed_starts,

@@ -100,6 +100,10 @@ struct LineSums {
 // With `is_large`, a kernel writes a result that is too large for the cache straight to memory.
 struct SeriesKernels {
   void (*copy_dates)(const std::int64_t* dates, Index rows, std::int64_t* column, bool is_large);
+  // Fills whole cache lines of a large result with a repeated word.
+  void (*fill_lines)(void* first, Index lines, std::uint64_t word);
+  // highs[i] + lows[i] becomes the sum of the terms from 1 to i, which `lows` holds at first.
+  void (*running_sum)(double* highs, double* lows, Index size);
 
   // Writes the x and d of each row, which are not numbers where R = 0.
   void (*find_points)(const double* confirmed, const double* removed, double population, Index rows,
@@ -118,6 +122,11 @@ struct SeriesKernels {
   // Overwrites both arrays.
   Index (*count_sharp_bends)(double* sums, double* differences, Index count);
 
+  // How many steps in a row, from the first time on, are one day long.
+  Index (*count_daily_steps)(const double* time, Index rows);
+  // Writes the rise of a total over each of up to 64 steps, or 0 for a fall. Returns a bit for each
+  // that rose.
+  std::uint64_t (*take_rises)(const double* totals, Index steps, double* rises);
   void (*weekly_levels)(const double* days, Index weeks, const WeeklyLevels&);
 
   // Costs each start up to an edge, or at infinity if it has expired, and sets the expiry of those

@@ -25,6 +25,14 @@ SIRFAST_INLINE void stream(Batch value, double* to) {
 #endif
 }
 
+SIRFAST_INLINE void stream_bits(Bits bits, void* to) {
+#if XSIMD_WITH_SSE2
+  stream(xsimd::bitwise_cast<double>(bits), static_cast<double*>(to));
+#else
+  std::memcpy(to, &bits, sizeof bits);
+#endif
+}
+
 // Calls body(row, count, put) for each vector of rows, where put(value, column) stores it. Null
 // columns are passed over. Whole cache lines of a large result are streamed.
 template <int kColumns, class Body>
@@ -60,16 +68,15 @@ inline void copy_dates(const std::int64_t* dates, Index rows, std::int64_t* colu
   if (is_large) {
     for (; row < rows && reinterpret_cast<std::uintptr_t>(column + row) % 64 != 0; ++row)
       column[row] = dates[row];
-    for (const Index end = rows - (rows - row) % 8; row < end; row += kLanes) {
-      const Bits bits = load_bits(reinterpret_cast<const std::byte*>(dates + row));
-#if XSIMD_WITH_SSE2
-      stream(xsimd::bitwise_cast<double>(bits), reinterpret_cast<double*>(column + row));
-#else
-      bits.store_unaligned(reinterpret_cast<std::uint64_t*>(column + row));
-#endif
-    }
+    for (const Index end = rows - (rows - row) % 8; row < end; row += kLanes)
+      stream_bits(load_bits(reinterpret_cast<const std::byte*>(dates + row)), column + row);
   }
   for (; row < rows; ++row) column[row] = dates[row];
+}
+
+inline void fill_lines(void* first, Index lines, std::uint64_t word) {
+  for (Index byte = 0; byte < 64 * lines; byte += 8 * kLanes)
+    stream_bits(Bits(word), static_cast<std::byte*>(first) + byte);
 }
 
 }  // namespace sirfast::SIRFAST_TARGET

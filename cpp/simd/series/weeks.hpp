@@ -1,4 +1,4 @@
-// The kernel of weekly levels.
+// The kernels of weekly levels.
 #pragma once
 
 #include <cfloat>
@@ -8,6 +8,24 @@
 #include "simd/vector.hpp"
 
 namespace sirfast::SIRFAST_TARGET {
+
+inline Index count_daily_steps(const double* time, Index rows) {
+  Index row = 0;
+  while (row + kLanes < rows && xsimd::all(load(time + row + 1) - load(time + row) == Vec(kDay)))
+    row += kLanes;
+  while (row + 1 < rows && time[row + 1] - time[row] == kDay) ++row;
+  return row;
+}
+
+inline std::uint64_t take_rises(const double* totals, Index steps, double* rises) {
+  std::uint64_t rose = 0;
+  for_each_vector(0, steps, [&](Index step, Index count) SIRFAST_INLINE_LAMBDA {
+    const Vec rise = load_some(totals + step + 1, count) - load_some(totals + step, count);
+    store_some(where(rise > Vec(0.0), rise), rises + step, count);
+    rose |= (rise > Vec(0.0)).mask() << step;
+  });
+  return rose;
+}
 
 // The same day of consecutive weeks.
 SIRFAST_INLINE Vec load_weekday(const double* day, Index weeks) {

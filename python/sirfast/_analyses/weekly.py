@@ -1,6 +1,7 @@
 """What the analyses of weekly cases have in common."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -23,9 +24,14 @@ def areas_of(area: ByRegion | None, scanned: Scanned) -> NDArray[np.float64]:
     return np.ones(len(scanned.index)) if area is None else area.at(scanned.index)
 
 
+@cache
+def _categories(labels: tuple[str, ...]) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(list(labels))
+
+
 def labelled(codes: NDArray[Any], labels: Sequence[str]) -> Any:
     """The core's codes as a categorical column."""
-    return pd.Categorical.from_codes(codes.astype(np.int8), dtype=pd.CategoricalDtype(list(labels)))
+    return pd.Categorical.from_codes(codes.astype(np.int8), dtype=_categories(tuple(labels)))
 
 
 def t_quantiles(freedom: NDArray[Any]) -> NDArray[np.float64]:
