@@ -99,6 +99,7 @@ class Tabulation(metaclass=_Meta):
         self, measures: list[tuple[str, str, int, str]], as_reported: bool, threads: int
     ) -> dict[str, NDArray[Any]]: ...
 
+@final
 class PeriodPanel(metaclass=_Meta):
     def __init__(
         self,

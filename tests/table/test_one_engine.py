@@ -116,10 +116,7 @@ def test_a_total_that_is_zero_for_a_day_is_named(analysis, told):
     assert "count_decreased in 1 region" in told(analysis, table)[1]
 
 
-def test_deaths_that_cover_fewer_days_than_the_cases_are_unknown():
-    new = daily(new_cases=[10.0] * 21, new_deaths=[1.0] * 21)
-    new.loc[9, "new_deaths"] = np.nan
-    np.testing.assert_array_equal(incidence(new, period="week")["new_deaths"], [7, np.nan, 7])
+def test_cumulative_deaths_that_cover_fewer_days_are_unknown():
     totals = daily(confirmed=np.arange(21), deaths=np.arange(21.0))
     totals.loc[[2, 13], "deaths"] = np.nan
     np.testing.assert_array_equal(incidence(totals, period="week")["new_deaths"], [6, np.nan, 8])
@@ -137,10 +134,21 @@ def test_a_day_s_reports_may_be_corrections_alone():
     assert by_period(table, Request(), versions=True).cases.tolist() == [9, 9, -2, 1]
 
 
-def test_imported_cases_have_no_say_in_which_rows_are_usable():
-    table = daily(new_cases=[20] * 40, new_imported=[25.0] + [2] * 39)
-    found = sirfast.trend(table, serial_interval=(4.7, 2.9)).series
-    assert found["reported"].tolist() == incidence(table)["new_cases"].tolist()
+def test_impossible_imported_cases_are_named_and_cost_no_row(told):
+    table = daily(new_cases=[20] * 40, new_imported=[25, np.nan, -1, 20] + [2] * 36)
+    found, warning = told(sirfast.trend, table, serial_interval=(4.7, 2.9))
+    assert found.series["reported"].tolist() == incidence(table)["new_cases"].tolist()
+    assert "In 3 rows, 'new_imported'" in warning
+
+
+def test_cases_without_a_region_are_counted_in_the_warning(told):
+    table = daily(region=["Avon", None, "", "Avon"], new_cases=[1, 20, 30, 1])
+    assert "Left out 50 cases with no region" in told(incidence, table)[1]
+
+
+def test_an_empty_column_of_totals_gives_way_to_the_new_counts():
+    table = daily(confirmed=[np.nan] * 3, new_cases=[4, 1, 2])
+    assert incidence(table)["new_cases"].tolist() == [4, 1, 2]
 
 
 @pytest.mark.parametrize("frequency", ["ME", "MS", "QE", "YE"])

@@ -8,6 +8,7 @@ from sirfast import _core
 from sirfast._base.notes import note
 from sirfast._engine.held import HoldsTable, Scans
 from sirfast._engine.quality import Findings
+from sirfast._engine.remarks import on_imported_cases, on_unnamed_cases
 from sirfast._engine.request import Data, Needs, Request
 from sirfast._normalise.by_region import ByRegion
 from sirfast._normalise.counts import Counts
@@ -18,6 +19,7 @@ from sirfast._normalise.regions import without_totals
 from sirfast._sources.arrays import Columns
 from sirfast._sources.frames import DaskFrame
 from sirfast._sources.source import Source
+from sirfast._vocabulary.known_measures import NEW
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class Plan:
         )
 
     def region_notes(self, findings: Findings) -> list[str]:
-        """Sentences for the call's warning, on missing populations and on falling counts."""
+        """Sentences for the call's warning, on what `findings.notes` cannot know."""
         columns, notes = findings.columns, []
         if self.populations is not None:
             unknown = columns["problem"] == _core.PROBLEMS.index("no_population")
@@ -78,6 +80,10 @@ class Plan:
         falls = columns["rows"][columns["problem"] == _core.PROBLEMS.index("count_decreased")].sum()
         if self.counts.is_presumed_cumulative and falls >= max(3, findings.rows / 5):
             notes.append(note("counts_fall", falls=falls, rows=findings.rows))
+        if (columns["position"] < 0).any():
+            notes += on_unnamed_cases(self.counts)
+        if self.has_imported:
+            notes += on_imported_cases(self.counts, self.parts["imported"])
         return notes
 
 
@@ -108,6 +114,9 @@ def open_table(data: Data, request: Request, needs: Needs) -> Plan:
         populations = ByRegion("population", request.population, counts.level)
 
     # A column with nothing in it says "not reported", which is no fault of any row.
+    beside = [part for part, new in NEW.items() if {part, new} <= {*counts.numbers}]
+    if empty := [part for part in beside if _is_blank(counts.source, part)]:
+        counts = replace(counts, numbers=[name for name in counts.numbers if name not in empty])
     parts = {
         part: name
         for part in ("confirmed", *optional)
