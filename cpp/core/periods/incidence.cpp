@@ -24,6 +24,7 @@ void Counter::assign(std::span<const double> time, const Extent& extent) {
   extent_ = extent;
   last_days_.resize(extent.size + 1);
   end_rows_.resize(extent.size + 1);
+  last_row_days_.resize(extent.size + 1);
   const Index rows = std::ssize(time);
   Index row = 0, usual = 0;
   for (Index at = 0; at <= extent.size; ++at) {
@@ -35,6 +36,7 @@ void Counter::assign(std::span<const double> time, const Extent& extent) {
     while (row < rows && time[row] < end) ++row;
     usual = row - first;
     end_rows_[at] = row;
+    last_row_days_[at] = row > 0 ? day_of(time[row - 1]) : 0;
   }
 }
 
@@ -84,7 +86,7 @@ void Counter::count_rises(std::span<const double> cells, std::span<const double>
       days[at] = 0;
       continue;
     }
-    const Index today = day_of(time_[row]);
+    const Index today = row + 1 == end_rows_[at + 1] ? last_row_days_[at + 1] : day_of(time_[row]);
     figures[at] = cells[row] - total;
     days[at] = static_cast<std::int32_t>(today - day);
     total = cells[row];

@@ -52,9 +52,10 @@ class Counter {
 
   std::span<const double> time_;
   Extent extent_;
-  // Both start with the period before the first.
+  // These start with the period before the first.
   std::vector<Index> last_days_;
   std::vector<Index> end_rows_;
+  std::vector<Index> last_row_days_;  // the day of the row before each end
 };
 
 }  // namespace sirfast::periods

@@ -49,7 +49,8 @@ class alignas(64) Tabulation::Writer {
       cells.read(measures_[at].name, last_rows_, picked_[at]);
       const double least = measures_[at].kind == Kind::total ? 0 : 1;
       const auto is_sound = [least](double cell) { return cell >= least && cell < kInfinity; };
-      if (!std::ranges::all_of(picked_[at], is_sound)) return false;
+      // Counting has no branch, so it is quicker than stopping at the first fault.
+      if (std::ranges::count_if(picked_[at], is_sound) < std::ssize(last_rows_)) return false;
     }
     write_days(position);
     for (std::size_t at = 0; at < measures_.size(); ++at)

@@ -57,15 +57,12 @@ void CellPicker::read(std::string_view name, std::span<const Index> rows,
   for (const Rows& piece : pieces_) {
     const Numbers* column = table_[piece.chunk].measure(name);
     if (column == nullptr) throw std::invalid_argument("no such measure: " + std::string(name));
-    const auto is_in_piece = [&](std::size_t at) {
-      return at < rows.size() && rows[at] < before + piece.count;
-    };
-    while (is_in_piece(done)) {
-      Rows some{piece.first, picks, 1, 0, piece.chunk};
-      for (; some.count < kTileRows && is_in_piece(done + some.count); ++some.count) {
-        const Index row = row_of(piece, rows[done + some.count] - before);
-        picks[some.count] = static_cast<std::uint32_t>(row - piece.first);
-      }
+    const std::size_t end = std::ranges::lower_bound(rows, before + piece.count) - rows.begin();
+    while (done < end) {
+      const auto count = static_cast<std::int32_t>(std::min<std::size_t>(end - done, kTileRows));
+      for (Index k = 0; k < count; ++k)
+        picks[k] = static_cast<std::uint32_t>(row_of(piece, rows[done + k] - before) - piece.first);
+      const Rows some{piece.first, picks, 1, count, piece.chunk};
       kernels().load_numbers(*column, some, {cells.data() + done, 1});
       for (Index k = 0; column->validity.bits != nullptr && k < some.count; ++k) {
         if (is_null(column->validity, row_of(some, k))) cells[done + k] = kNaN;
