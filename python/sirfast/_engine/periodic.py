@@ -185,9 +185,7 @@ def _without_blank_keys(found: Periodic) -> Periodic:
     )
     if version.any():
         cases = int(found.panel().sums(1)[version].sum())
-        found.notes.append(
-            note("cases_without_version", cases=counted(cases, "case"), version=found.version)
-        )
+        found.notes.append(note("cases_without", cases=counted(cases, "case"), key=found.version))
     return found.only(~(version | (np.all(places, axis=0) if places else False)))
 
 

@@ -58,7 +58,11 @@ WORDING = {
     "give_populations": "Give the missing populations with population=.",
     "not_found_by_region": "No {what} was found for {regions}: {names}.",
     "no_shape": "The map has no shape for {regions} ({names}), which it lists.",
-    "cases_without_version": "Left out {cases} with no {version}.",
+    "cases_without": "Left out {cases} with no {key}.",
+    "doubtful_imported": (
+        "In {rows}, {column!r} is blank, negative or above the cases. A day was taken to import "
+        "at least none and at most all of its cases, so Rt may be off there."
+    ),
     "gaps_bridged": (
         "After each of {gaps} in the reports, the rise in the total counts on the day that it was "
         "reported, and covers all days since the last report."
