@@ -29,6 +29,10 @@ void load_each(const Numbers& column, const Rows& rows, const Target& target, Co
     return;
   }
   const Index step = rows.step * stride;
+  if (target.width == 1 && step == sizeof(T)) {  // a known step lets the compiler use vectors
+    for (Index k = 0; k < rows.count; ++k) out[k] = convert(cell<T>(first + k * Index{sizeof(T)}));
+    return;
+  }
   if (target.width == 1) {
     for (Index k = 0; k < rows.count; ++k) out[k] = convert(cell<T>(first + k * step));
     return;
@@ -197,6 +201,17 @@ inline Index guess_times(const Dates& dates, const Rows& rows, double* out) {
   return days;
 }
 
+// Returns false if any of these 4-byte days is beyond the limit, and so was not written as a blank.
+inline bool load_days(const Numbers& days, const Rows& rows, const Target& target) {
+  constexpr auto kLimit = static_cast<std::uint32_t>(kDayLimit);
+  std::uint32_t beyond = 0;
+  load_each<std::int32_t>(days, rows, target, [&](std::int32_t day) {
+    beyond |= static_cast<std::uint32_t>(static_cast<std::uint32_t>(day) + kLimit > 2 * kLimit);
+    return day * kDay;
+  });
+  return beyond == 0;
+}
+
 template <std::int64_t kPerDay>
 bool load_times_in(const Numbers& ticks, const Rows& rows, bool whole_days, const Target& target) {
   bool time_of_day = false;
@@ -204,6 +219,7 @@ bool load_times_in(const Numbers& ticks, const Rows& rows, bool whole_days, cons
     return to_time<kPerDay>(value, whole_days, time_of_day);
   };
   if (ticks.type == NumberType::i32) {
+    if (kPerDay == 1 && load_days(ticks, rows, target)) return false;
     load_each<std::int32_t>(ticks, rows, target, convert);
     return time_of_day;
   }

@@ -32,6 +32,9 @@ inline Index matching_bytes(const std::byte* bytes, const std::byte* source, Ind
 
 inline bool stripes_match(Stripes left, Stripes right, Index count, Index size) {
   constexpr Index kVector = kLanes * 8;
+  constexpr Index kBytesInFlight = 8192;
+  const auto bytes_ahead =
+      static_cast<std::uintptr_t>((kBytesInFlight / (size + 1) + 1) * left.step);
   Bits wrong(std::uint64_t{0});
   for (Index stripe = 0; stripe < count; ++stripe) {
     const std::byte* own = left.first + stripe * left.step;
@@ -41,8 +44,12 @@ inline bool stripes_match(Stripes left, Stripes right, Index count, Index size) 
       continue;
     }
     const Index last = size - kVector;  // it overlaps the one before
-    for (Index at = 0; at < last; at += kVector)
+    const auto ahead = reinterpret_cast<std::uintptr_t>(own) + bytes_ahead;
+    for (Index at = 0; at < last; at += kVector) {
+      prefetch<Cache::first>(ahead + static_cast<std::uintptr_t>(at));
       wrong |= load_bits(own + at) ^ load_bits(other + at);
+    }
+    prefetch<Cache::first>(ahead + static_cast<std::uintptr_t>(size - 1));
     wrong |= load_bits(own + last) ^ load_bits(other + last);
   }
   return xsimd::all(is_zero(wrong));

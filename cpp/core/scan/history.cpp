@@ -99,25 +99,25 @@ void History::add_steps(const Run& run, const double* lagged_confirmed, const Ed
   const auto infected = [&](Index row) {
     return number_at(run.counts[kConfirmed], row) - removals_at(run, lagged_confirmed, row);
   };
-  double before = infected(0);
+  const double first = infected(0);
   if (const double seconds = time[0] - edge.row.time; seconds > 0) {
     spacing.add(seconds, {1, time[0]});
-    area += ((edge.row.counts[kConfirmed] - edge.removed) + before) * seconds;
+    area += ((edge.row.counts[kConfirmed] - edge.removed) + first) * seconds;
   }
   if (run.rows == 1) return;
-  if (!std::isnan(run.step)) {
+  const bool is_even = !std::isnan(run.step);
+  if (is_even) {
     spacing.add(run.step, {run.rows - 1, time[1]});
-    area += (2 * infected_sum - (before + infected(run.rows - 1))) * run.step;
-    return;
+  } else {
+    spacing.add(time, 1, run.rows);
   }
-  spacing.add(time, 1, run.rows);
-  double own_area = 0;
-  for (Index row = 1; row < run.rows; ++row) {
-    const double now = infected(row);
-    own_area += (before + now) * (time[row] - time[row - 1]);
-    before = now;
+  // The trapezoids as if all steps were the shortest, and then what the longer ones add.
+  const double step = is_even ? run.step : spacing.shortest();
+  area += (2 * infected_sum - (first + infected(run.rows - 1))) * step;
+  for (Index row = 1; !is_even && row < run.rows; ++row) {
+    const double excess = time[row] - time[row - 1] - step;
+    if (excess > 0) area += (infected(row - 1) + infected(row)) * excess;
   }
-  area += own_area;
 }
 
 void History::add_onsets(const Run& run, Index hidden, const Digest& digest) {

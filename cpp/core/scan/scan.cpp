@@ -58,9 +58,8 @@ void Scan::feed(const Layout& layout, std::span<const double> populations, const
     return rows < 2 * kStretchRows;
   };
   // Wide bundles read memory best, but each thread should have several. No result depends on this.
-  const Index widest =
-      std::clamp<Index>(layout.size() / (Index{4} * workers.threads), kOpenWidth, kWidestBundle) /
-      kOpenWidth * kOpenWidth;
+  const Index share = layout.size() / (Index{8} * workers.threads) / kOpenWidth * kOpenWidth;
+  const Index widest = std::clamp<Index>(share, kOpenWidth, kWidestBundle);
   const std::vector<Bundle> bundles = layout.bundles(is_short, static_cast<int>(widest));
 
   std::vector<Worker> states = make_workers(layout, workers);

@@ -69,9 +69,17 @@ void RunReader::open(int first_lane, int lanes) {
 
   const Rows& rows = pieces_.front();
   const Chunk& chunk = tiles_.table()[rows.chunk];
-  const bool is_last = first_lane + width_ == lanes;
-  look_ahead(is_last ? rows.first - first_lane + run_.rows * rows.step : rows.first + width_);
-  if (width_ > 1) return open_side_by_side();
+  if (first_lane == 0) {
+    share_times_ = lanes > 1 && share_times(lanes);
+    keep_populations_ = lanes > 1 && keep_populations(lanes);
+  }
+  if (lanes == 1) {
+    look_ahead(rows.first + kTileRows + kTileMargin);
+  } else {
+    const bool is_last = first_lane + width_ == lanes;
+    look_ahead(is_last ? rows.first - first_lane + run_.rows * rows.step : rows.first + width_);
+  }
+  if (width_ > 1) return open_side_by_side(first_lane);
   if (pieces_.size() == 1 && rows.picks == nullptr && rows.step == 1 &&
       rows.first + rows.count + kTileMargin <= chunk.rows) {
     return open_in_place();
@@ -104,17 +112,19 @@ void RunReader::open_in_place() {
 }
 
 // The counts are transposed. Times and populations nearly always repeat, and are only compared.
-void RunReader::open_side_by_side() {
+void RunReader::open_side_by_side(int first_lane) {
   for (int field = 0; field < kCountFields; ++field) load(static_cast<Field>(field));
-  if (share_times()) {
-    tiles_.load(kTime, pieces_, 1, time_);
-    run_.step = kernels().even_step(time_, run_.rows);
+  if (share_times_ || share_times(width_)) {
+    if (first_lane == 0 || !share_times_) {
+      tiles_.load(kTime, pieces_, 1, time_);
+      run_.step = kernels().even_step(time_, run_.rows);
+    }
   } else {
     load(kTime);
   }
   const Rows& first = pieces_.front();
   if (tiles_.table()[first.chunk].numbers[kPopulation].data == nullptr) return;
-  if (keep_populations()) {
+  if (keep_populations_ || keep_populations(width_)) {
     const Rows first_date{first.first, nullptr, 1, width_, first.chunk};
     tiles_.load(kPopulation, {&first_date, 1}, 1, populations_);
   } else {
@@ -122,24 +132,24 @@ void RunReader::open_side_by_side() {
   }
 }
 
-bool RunReader::share_times() const {
+bool RunReader::share_times(int width) const {
   return std::ranges::all_of(pieces_, [&](const Rows& rows) {
     const Numbers& ticks = tiles_.table()[rows.chunk].dates.ticks;
     const Index step = rows.step * ticks.stride;
     return is_packed(ticks) && kernels().stripes_match({address_of(ticks, rows.first + 1), step},
                                                        {address_of(ticks, rows.first), step},
-                                                       rows.count, (width_ - 1) * ticks.stride);
+                                                       rows.count, (width - 1) * ticks.stride);
   });
 }
 
-bool RunReader::keep_populations() const {
+bool RunReader::keep_populations(int width) const {
   const Numbers& first = tiles_.table()[pieces_.front().chunk].numbers[kPopulation];
   return std::ranges::all_of(pieces_, [&](const Rows& rows) {
     const Numbers& own = tiles_.table()[rows.chunk].numbers[kPopulation];
     return is_packed(own) && own.type == first.type &&
            kernels().stripes_match({address_of(own, rows.first), rows.step * own.stride},
                                    {address_of(first, pieces_.front().first), 0}, rows.count,
-                                   width_ * own.stride);
+                                   width * own.stride);
   });
 }
 
@@ -157,8 +167,9 @@ void RunReader::look_ahead(Index row) {
     if (column.stride == 8)
       ahead.first[ahead.columns++] = reinterpret_cast<std::uintptr_t>(column.data) + offset;
   };
-  add(chunk.dates.ticks);
-  for (const Numbers& column : chunk.numbers) add(column);
+  if (!share_times_) add(chunk.dates.ticks);
+  for (int field = 0; field < kCountFields; ++field) add(chunk.numbers[field]);
+  if (!keep_populations_) add(chunk.numbers[kPopulation]);
   ahead.lines = kOpenWidth / 8;
   ahead.skip = is_full_bundle ? static_cast<std::uintptr_t>(rows.step - width_) * 8 : 0;
 }

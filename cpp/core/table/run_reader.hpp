@@ -45,17 +45,20 @@ class RunReader {
   bool take_rows(Cursor& cursor);
   void open(int first_lane, int lanes);
   void open_in_place();
-  void open_side_by_side();
+  void open_side_by_side(int first_lane);
   void look_ahead(Index row);
   const Run& current_run();
   void load(Field field);
-  bool share_times() const;
-  bool keep_populations() const;
+  bool share_times(int width) const;
+  bool keep_populations(int width) const;
 
   Reader tiles_;
   std::vector<Rows> pieces_;  // of the first region that is open
   int width_ = 1;             // the regions that are open
   int lane_ = 0;
+  // Whether all regions of the bundle have one time on each date, and one population on all.
+  bool share_times_ = false;
+  bool keep_populations_ = false;
   FieldSet loaded_ = 0;  // the columns that are in the tiles
   Index runs_read_ = 0;
   Run run_{};
