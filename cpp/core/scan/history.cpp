@@ -105,19 +105,36 @@ void History::add_steps(const Run& run, const double* lagged_confirmed, const Ed
     area += ((edge.row.counts[kConfirmed] - edge.removed) + first) * seconds;
   }
   if (run.rows == 1) return;
-  const bool is_even = !std::isnan(run.step);
-  if (is_even) {
+  const double doubled = 2 * infected_sum - (first + infected(run.rows - 1));
+  if (!std::isnan(run.step)) {
     spacing.add(run.step, {run.rows - 1, time[1]});
-  } else {
-    spacing.add(time, 1, run.rows);
+    area += doubled * run.step;
+    return;
+  }
+
+  // Most blocks of an uneven run are even, which a vector finds sooner.
+  constexpr Index kBlock = 16;
+  double steps[kTileRows / kBlock];
+  for (Index row = 1; row < run.rows; row += kBlock) {
+    const Index count = std::min(kBlock, run.rows - row);
+    const double step = steps[row / kBlock] = kernels().even_step(time + row - 1, count + 1);
+    if (std::isnan(step)) {
+      spacing.add(time, row, row + count);
+    } else {
+      spacing.add(step, {count, time[row]});
+    }
   }
   // The trapezoids as if all steps were the shortest, and then what the longer ones add.
-  const double step = is_even ? run.step : spacing.shortest();
-  area += (2 * infected_sum - (first + infected(run.rows - 1))) * step;
-  for (Index row = 1; !is_even && row < run.rows; ++row) {
-    const double excess = time[row] - time[row - 1] - step;
-    if (excess > 0) area += (infected(row - 1) + infected(row)) * excess;
+  const double shortest = spacing.shortest();
+  double own_area = doubled * shortest;
+  for (Index block = 1; block < run.rows; block += kBlock) {
+    if (steps[block / kBlock] == shortest) continue;
+    for (Index row = block; row < std::min(block + kBlock, run.rows); ++row) {
+      const double excess = time[row] - time[row - 1] - shortest;
+      if (excess > 0) own_area += (infected(row - 1) + infected(row)) * excess;
+    }
   }
+  area += own_area;
 }
 
 void History::add_onsets(const Run& run, Index hidden, const Digest& digest) {
