@@ -12,23 +12,19 @@ from numpy.typing import NDArray
 from sirfast import _core
 from sirfast._base.errors import TABLE_CHANGED, InputError, counted
 from sirfast._base.progress import Progress
+from sirfast._engine.batches import CORE_FIELDS, batch_of, is_one_batch
 from sirfast._engine.keys import KeyCodec, beside_keys, key_columns, key_index
 from sirfast._engine.plan import Plan
 from sirfast._engine.quality import Findings
 from sirfast._engine.spill import PLACE, Spill
 from sirfast._engine.summaries import MANY_REGIONS, Summaries
-from sirfast._normalise.numbers import number_parts
 from sirfast._normalise.populations import with_latest_populations
 from sirfast._normalise.regions import names_to_settle, settle_regions
 from sirfast._normalise.strays import Tally, rules_out_strays, tally_of, without_strays
-from sirfast._normalise.times import as_times, date_parts, date_ticks
-from sirfast._sources import source as sources
+from sirfast._normalise.times import as_times
 from sirfast._sources.arrays import Columns, length
 from sirfast._sources.encodings import take
 from sirfast._vocabulary.dates import DAY
-
-_CORE_FIELDS = ("confirmed", "deaths", "recovered", "vaccinated", "population")
-
 
 # The most rows of a streamed table that are in memory at once, unless one region has more.
 _ROWS_HELD = 1 << 22
@@ -67,18 +63,16 @@ class _Pass:
             fits=plan.needs.fits,
             has_population="population" in plan.parts,
             has_vaccinated="vaccinated" in plan.parts,
-            new_counts=[field for field in _CORE_FIELDS if plan.parts.get(field, field) != field],
+            new_counts=[field for field in CORE_FIELDS if plan.parts.get(field, field) != field],
         )
         self._known_keys: tuple[NDArray[np.int32], pd.Index[Any]] | None = None
         self.rows = 0
         self.tallies: list[Tally] = []  # of a stream's dates, which saves reading it again
         with Progress("Reading", plan.source.rows) as progress:
-            is_one_batch = self._is_one_batch()
-            for columns in [plan.source.whole()] if is_one_batch else plan.source.batches():
+            is_whole = is_one_batch(plan)
+            for columns in [plan.source.whole()] if is_whole else plan.source.batches():
                 known = self.scan.regions
-                self._feed(
-                    self.whole if is_one_batch else self._batch(columns), known, is_one_batch
-                )
+                self._feed(self.whole if is_whole else self._batch(columns), known, is_whole)
                 if not plan.source.in_memory and plan.counts.set_aside is None:
                     self.tallies.append(tally_of(columns["date"], self.threads))
                 self.rows += length(columns)
@@ -174,24 +168,13 @@ class _Pass:
             raise InputError(TABLE_CHANGED)
         places = [chunk.to_numpy() for piece in pieces for chunk in piece[PLACE].chunks]
         stored = [codec.stored(self.scan, n, regions) for n, codec in enumerate(self.codecs)]
-        return self._batch_with(
-            [[(codes, values) for codes in places] for values in stored], pieces, True
-        )
+        keys = [[(codes, values) for codes in places] for values in stored]
+        return batch_of(self.scan, self.plan, keys, pieces, has_whole_regions=True)
 
     def keys(self, regions: NDArray[np.int32]) -> "pd.Index[Any]":
         if self._known_keys and np.array_equal(regions, self._known_keys[0]):
             return self._known_keys[1]
         return key_index(self.codecs, self.scan, regions)
-
-    def _is_one_batch(self) -> bool:
-        """Batches bound the memory that grouping takes, but would often repeat its work."""
-        source = self.plan.source
-        if not source.in_memory or not self.plan.needs.fits:  # the rows will be wanted all at once
-            return source.in_memory
-        if (source.rows or 0) <= 2 * sources.BATCH_ROWS:
-            return True
-        steps = np.diff(date_ticks(source.whole()["date"][:256])[0])
-        return bool((steps < 0).sum() > 8)  # the rows need sorting, or the regions are short
 
     def _feed(self, batch: _core.Batch, known: int, is_whole: bool) -> None:
         """`known` is the number of regions that there were before the batch."""
@@ -210,21 +193,7 @@ class _Pass:
 
     def _batch(self, columns: Columns, *, has_whole_regions: bool = False) -> _core.Batch:
         keys = [codec.parts(columns[codec.name]) for codec in self.codecs]
-        return self._batch_with(keys, [columns], has_whole_regions)
-
-    def _batch_with(
-        self, keys: list[Any], pieces: list[Columns], has_whole_regions: bool
-    ) -> _core.Batch:
-        dates = [date_parts(piece["date"]) for piece in pieces]
-        measures = {
-            name: [part for piece in pieces for part in number_parts(piece[name])]
-            for name in self.plan.measures
-        }
-        numbers = [measures.get(self.plan.parts.get(field, ""), []) for field in _CORE_FIELDS]
-        ticks = [part for parts, _ in dates for part in parts]
-        return self.scan.batch(
-            keys, ticks, dates[0][1], numbers, self.threads, measures, has_whole_regions
-        )
+        return batch_of(self.scan, self.plan, keys, [columns], has_whole_regions=has_whole_regions)
 
     def refuse(self, why: str, fault: str, remedy: str) -> None:
         """Raise if any region halted for this reason."""

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sirfast._base.errors import listed
@@ -13,11 +15,11 @@ from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.times import as_times
-from sirfast._sources.arrays import Columns
+from sirfast._sources.arrays import Columns, column_of_array
 from sirfast._sources.labels import Labels, as_text
 from sirfast._sources.source import Source
 from sirfast._vocabulary.known_measures import NEW
-from sirfast._vocabulary.totals import may_be_the_whole, named_subtotals
+from sirfast._vocabulary.totals import may_be_the_whole, may_name_subtotals, named_subtotals
 
 _MOST_TOTALS = 3
 _LEAST_CASES = 30
@@ -39,10 +41,12 @@ def marks_of_totals(
     whole = next(filter(may_be_the_whole, sorted(names)), None)
     is_small = len(index) <= _MOST_SERIES
     if is_small:
-        texts = list(map(str, places.tolist()))
-        names.update(named_subtotals(texts))
-        if cases and counts.source.can_reread and any(", " in text for text in texts[:50]):
-            names.update(_larger_places(counts, cases, texts, sizes))
+        lines = _as_lines(places)
+        if may_name_subtotals(lines):
+            names.update(named_subtotals(list(map(str, places.tolist()))))
+        has_commas = any(", " in line for line in lines.split("\n", 50)[:50])
+        if cases and counts.source.can_reread and has_commas:
+            names.update(_larger_places(counts, cases, list(map(str, places.tolist())), sizes))
     if names or index.nlevels > 1:
         by_place = pd.Series(sizes, places).groupby(level=0).sum()
         sizes = np.asarray(by_place.drop(list(names), errors="ignore"), np.float64)
@@ -60,6 +64,15 @@ def marks_of_totals(
     if not names:
         return np.zeros(len(index), bool)
     return np.array([as_text(place) in names for place in places], bool)
+
+
+def _as_lines(places: "pd.Index[Any]") -> str:
+    """Making a Python string of each name would take a tenth as long as the scan."""
+    if isinstance(places.array, pd.arrays.ArrowStringArray):
+        names = column_of_array(places.array).combine_chunks().drop_null()
+        whole = pa.LargeListArray.from_arrays([0, len(names)], names)
+        return str(pc.binary_join(whole, pa.scalar("\n", names.type))[0].as_py())
+    return "\n".join(map(str, places.tolist()))
 
 
 def sums_among(source: Source, key: Any, cases: str, ignored: set[str] | None = None) -> list[str]:

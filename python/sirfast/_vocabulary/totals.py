@@ -60,11 +60,14 @@ def may_be_the_whole(name: str) -> bool:
     return normalise_label(name) in _GRAND | _MARKED | _UNITED_STATES
 
 
+def may_name_subtotals(lines: str) -> bool:
+    """A quick test of many names at once, each on a line of its own."""
+    text = "\n" + lines.casefold()
+    return any(word in text for word in ("total", "\nall", "\nstatewide"))
+
+
 def named_subtotals(names: list[str]) -> list[str]:
     """Names such as ``All, Ohio`` and ``Ohio total``, if they stand beside others."""
-    text = "\n".join(["", *names]).casefold()
-    if not any(word in text for word in ("total", "\nall", "\nstatewide")):
-        return []
     found = [name for name in names if _SUBTOTAL.fullmatch(name.casefold())]
     return found if len(found) < len(names) else []
 
