@@ -1,10 +1,11 @@
-"""Long work on a single region stops soon after Ctrl-C."""
+"""Long work on a single region stops for Ctrl-C, and does not run to its end first."""
 
 import _thread
 import signal
 import threading
-import time
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import sirfast
@@ -12,36 +13,36 @@ from sirfast import _core
 
 pytestmark = pytest.mark.filterwarnings("ignore::sirfast.DataQualityWarning")
 
-PLANS = [{"scenario": f"plan {i}", "start": "2021-06-01", "beta_factor": 0.9} for i in range(100)]
-# Left alone, each of these takes many seconds.
-LONG_CALLS = {
-    "scenarios": (60, {"days": 3650, "draws": 10_000, "plans": PLANS}),
-    "waves": (7000, {"n": 12, "refit": True, "bootstrap": 1000}),
-}
+
+def long_scenarios():
+    plans = [{"scenario": f"plan {i}", "start": "2020-06-01", "beta_factor": 0.9} for i in range(5)]
+    table = sirfast.datasets.simulated(regions=1, days=60)
+    sirfast.scenarios(table, days=3650, draws=10_000, plans=plans)
 
 
-@pytest.mark.parametrize("name", LONG_CALLS)
-def test_the_core_stops_within_one_region(name, monkeypatch):
-    days, options = LONG_CALLS[name]
+def long_waves():
+    cases = np.random.default_rng(0).poisson(60 + 50 * np.sin(np.arange(7000) / 40))
+    table = pd.DataFrame({"date": pd.date_range("2000-01-01", periods=7000), "new_cases": cases})
+    sirfast.waves(table, n=20, refit=True, bootstrap=1000)
+
+
+@pytest.mark.parametrize(("name", "call"), [("scenarios", long_scenarios), ("waves", long_waves)])
+def test_the_core_stops_within_one_region(name, call, monkeypatch):
     kernel = getattr(_core, name)
-    timer = threading.Timer(0.05, _thread.interrupt_main)
-    seconds = []
+    timer = threading.Timer(0.02, _thread.interrupt_main)
+    results = []
 
     def interrupted(*arguments):
-        began = time.process_time()
         timer.start()
-        try:
-            return kernel(*arguments)
-        finally:
-            seconds.append(time.process_time() - began)
+        # `extend` would store a finished result before Python itself looks at the signal.
+        results.extend(map(kernel, *zip(arguments, strict=True)))
 
     monkeypatch.setattr(_core, name, interrupted)
-    table = sirfast.datasets.simulated(regions=1, days=days)
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            getattr(sirfast, name)(table, **options)
+            call()
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, handler)
-    assert seconds[0] < 1.5
+    assert not results

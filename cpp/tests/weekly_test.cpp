@@ -81,7 +81,7 @@ TEST(wild_series_give_tables_of_the_right_shape) {
     for (const Phase& leg : kinetics.phases)
       CHECK(leg.start < leg.fit_end && leg.fit_end <= leg.end);
     if (rows % 11 == 0) {
-      const LockdownFit fit = fit_lockdown(kinetics.weeks, lockdowns, {&efficacy, 1});
+      const LockdownFit fit = fit_lockdown(gather_weeks(series, 10), lockdowns, {&efficacy, 1});
       CHECK(fit.weeks.empty() == (fit.summary.status != 0));
     }
     const Waves waves = fit_waves(series, rows % 4, {3, 0, rows % 2 == 0});

@@ -47,19 +47,21 @@ class Starts {
   // the rows up to the next review.
   void review(const PeriodEdge& edge, double least_length) {
     const Index open = kernels().series->review_starts(view_, edge, least_length);
-    if (is_full() && open > kMostStarts) {
+    if (is_full() && open > kKept) {
       std::array<double, kRoom> costs{};
       // Costs that overflowed into NaN have no order.
       std::transform(view_.cost, view_.cost + view_.size, costs.begin(),
                      [](double cost) { return std::isnan(cost) ? kInfinity : cost; });
-      keep_up_to(select_rank(std::span(costs).first(view_.size), kMostStarts - 1));
+      keep_up_to(select_rank(std::span(costs).first(view_.size), kKept - 1));
     } else if (is_full() || 4 * open < 3 * view_.size) {
       keep_up_to(std::numeric_limits<double>::max());
     }
   }
 
  private:
-  static constexpr Index kRoom = kMostStarts + 4 * kEndsAtOnce;
+  // Those that can only start from some row of the coming block do not count towards the most.
+  static constexpr Index kKept = kMostStarts + kEndsAtOnce;
+  static constexpr Index kRoom = kKept + 3 * kEndsAtOnce;
   static constexpr Index kPlaces = kRoom + kStartsMargin;
   static constexpr Index kColumns = kPeriodSums + 5;
 
