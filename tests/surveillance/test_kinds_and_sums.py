@@ -52,14 +52,34 @@ def test_the_rule_for_new_or_cumulative(name, falls, changes, kind, is_told, tol
     assert ("new" if "new_cases" in tidy else "cumulative", bool(warning)) == (kind, is_told)
 
 
-@pytest.mark.parametrize(("falls", "kind"), [(6, "deaths"), (7, "new_deaths")])
-def test_deaths_beside_new_cases_are_new_unless_they_hardly_fall(falls, kind, told):
-    table, _ = told(Table, daily(new_cases=moving(0, 120) * 9, deaths=moving(falls, 120)))
-    assert table.options["columns"][kind] == "deaths"
+@pytest.mark.parametrize(
+    ("cases", "falls", "changes", "kind"),
+    [
+        ("new_cases", 6, 120, "deaths"),
+        ("new_cases", 7, 120, "new_deaths"),
+        ("new_cases", 0, 2, "new_deaths"),
+        ("new_cases", 0, 3, "deaths"),
+        ("total_cases", 5, 20, "deaths"),
+        ("total_cases", 6, 20, "new_deaths"),
+    ],
+)
+def test_deaths_follow_the_cases_unless_their_rows_object(cases, falls, changes, kind, told):
+    frame = daily(**{cases: moving(0, changes) * 9}, deaths=moving(falls, changes))
+    assert told(Table, frame)[0].options["columns"].get(kind) == "deaths"
 
 
-def test_a_total_that_often_stands_still_is_cumulative_despite_some_falls(told):
-    assert "new_cases" not in told(sirfast.read, daily(cases=moving(10, 100).repeat(2)))[0]
+@pytest.mark.parametrize(("standstills", "is_new"), [(33, True), (34, False)])
+def test_a_count_that_often_stands_still_is_a_total(standstills, is_new, told):
+    cases = moving(10, 100).repeat([2] * standstills + [1] * (101 - standstills))
+    assert ("new_cases" in told(sirfast.read, daily(cases=cases))[0]) == is_new
+
+
+@pytest.mark.parametrize(("falls", "is_new"), [(0, False), (1, True)])
+def test_a_few_weeks_are_new_counts_if_they_fall_at_all(falls, is_new, told):
+    weeks = pd.DataFrame(
+        {"week": [f"2024-W{n}" for n in range(10, 31)], "cases": moving(falls, 20)}
+    )
+    assert ("new_cases" in told(sirfast.read, weeks)[0]) == is_new
 
 
 @pytest.mark.parametrize("is_cumulative", [False, True])
