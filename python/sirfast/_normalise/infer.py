@@ -9,7 +9,7 @@ from sirfast._normalise import kinds, repeats
 from sirfast._normalise.candidates import cases_only
 from sirfast._normalise.cells import read_cells
 from sirfast._normalise.counts import Counts
-from sirfast._normalise.layout import NUMBERS, Layout, Wanted, find_layout
+from sirfast._normalise.layout import Layout, Wanted, find_layout
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
 from sirfast._normalise.places import finest_place
@@ -105,7 +105,7 @@ def _layout(
     source: Source, publisher: Publisher | None, options: Options, wanted: Wanted, peek: Peek
 ) -> Layout:
     """Every measure is looked for, so that no column's part depends on which are wanted."""
-    every = replace(wanted, parts=NUMBERS[1:])
+    every = Wanted(others=wanted.others, whole=wanted.whole)
     try:
         try:
             known = None if publisher else layout_by_names(source, options, every)

@@ -54,7 +54,7 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) not in (None, *choices):
+            if (value := getattr(self, name)) is not None and value not in choices:
                 raise InputError(f"{name} is {value!r}. Use one of {listed(choices)}.")
         if self.guess not in (True, False):
             raise InputError(f"guess is {self.guess!r}. Use True or False.")

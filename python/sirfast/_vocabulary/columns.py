@@ -113,24 +113,26 @@ class Finder:
 
     def matches(self, part: str) -> list[Any]:
         """The free columns with any of a part's usual names, from left to right."""
-        alike = (name for key in _SPELLINGS[part] for name in self._header.spellings.get(key, ()))
-        return sorted((n for n in alike if n not in self.taken), key=self._header.names.index)
+        own = self._header.spellings
+        alike = [
+            n for key in _SPELLINGS[part] if key in own for n in own[key] if n not in self.taken
+        ]
+        return alike if len(alike) < 2 else sorted(alike, key=self._header.names.index)
 
     def part(self, part: str, among: list[Any] | None = None) -> Any:
         """The column for a part, or None. No other part can have it afterwards."""
         if part in self.given:
             return self.given[part]
-        matches = among or self.matches(part)
+        if not (matches := among or self.matches(part)):
+            return None
         matches = [n for n in matches if normalise_header(n) == _SPELLINGS[part][0]] or matches
         if len(matches) == 1 or part in matches or self._header.repeated.keys() & matches:
             found = self.named(part if part in matches else matches[0], "columns=")
             self.taken.add(found)
             return found
-        if matches:
-            # Under "cases", the rows decide whether the counts are cumulative.
-            key = "cases" if part == "confirmed" else part
-            raise InputError(
-                f"The columns {listed(matches)} could each be {part!r}. Choose one with "
-                f"columns={{{key!r}: {matches[0]!r}}}."
-            )
-        return None
+        # Under "cases", the rows decide whether the counts are cumulative.
+        key = "cases" if part == "confirmed" else part
+        raise InputError(
+            f"The columns {listed(matches)} could each be {part!r}. Choose one with "
+            f"columns={{{key!r}: {matches[0]!r}}}."
+        )

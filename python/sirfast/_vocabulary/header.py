@@ -17,6 +17,11 @@ def normalise_header(name: Hashable) -> str:
     return words_of(name).replace(" ", "")
 
 
+@lru_cache(maxsize=512)
+def _normal_forms(spellings: tuple[str, ...]) -> list[tuple[str, bool]]:
+    return [(normalise_header(own), own.endswith("*")) for own in spellings]
+
+
 class Header:
     """Anything with named columns. A file's names are text; a DataFrame's may be anything."""
 
@@ -44,12 +49,12 @@ class Header:
 
     def find(self, *spellings: str) -> Any:
         """The column with the first of these names that is there, or None. ``*`` is any ending."""
-        for spelling in spellings:
-            key = normalise_header(spelling)
-            if spelling.endswith("*"):
-                key = next((own for own in self.spellings if own.startswith(key)), key)
-            if key in self.spellings:
-                return self.spellings[key][0]
+        own = self.spellings
+        for key, is_beginning in _normal_forms(spellings):
+            if is_beginning:
+                key = next((name for name in own if name.startswith(key)), key)
+            if key in own:
+                return own[key][0]
         return None
 
 
