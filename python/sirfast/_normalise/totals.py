@@ -113,7 +113,9 @@ def _larger_places(
             parts += [name for name in own if name != top]
     if not tops:
         return []
-    total, rest = (np.nansum(sizes[pd.Index(names).isin(own)]) for own in (tops, parts))
+    total, rest = (
+        np.nansum(sizes[[name in own for name in names]]) for own in (set(tops), set(parts))
+    )
     if rest < _LEAST_CASES or not 1 / _LEAST_EXCESS < total / rest < _CLEAR_EXCESS:
         return []
     days = _by_day(counts.source, counts.place, cases, [tops, parts])

@@ -63,7 +63,7 @@ def may_be_the_whole(name: str) -> bool:
 def may_name_subtotals(lines: str) -> bool:
     """A quick test of many names at once, each on a line of its own."""
     text = "\n" + lines.casefold()
-    return any(word in text for word in ("total", "\nall", "\nstatewide"))
+    return any(word in text for word in ("total", "\nall,", "\nall ", "\nstatewide"))
 
 
 def named_subtotals(names: list[str]) -> list[str]:
