@@ -99,3 +99,10 @@ def test_a_conflict_is_still_refused_by_name(in_parts):
     in_parts()
     with pytest.raises(sirfast.InputError, match=f"{frame['region'].iloc[-1]}.*duplicate rows"):
         sirfast.analyze(frame)
+
+
+@pytest.mark.filterwarnings("ignore::sirfast.DataQualityWarning")
+def test_a_subtotal_is_seen_among_many_names():
+    frame = faulty_table().replace({"region": {"place 9": "Ohio total", "place 8": "Dallas"}})
+    summary = sirfast.analyze(frame).summary
+    assert summary.index[summary["is_total"]].tolist() == ["Ohio total"]

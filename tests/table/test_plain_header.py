@@ -3,6 +3,7 @@
 import pandas as pd
 
 import sirfast
+from sirfast._normalise import infer
 
 DAYS = pd.date_range("2021-03-01", periods=30)
 RISING = [50 + day * day for day in range(30)]
@@ -24,3 +25,10 @@ def test_cells_decide_afresh_under_the_same_names():
     one = sirfast.read(pd.DataFrame({**cells, "x": DAYS, "y": "text"}))
     other = sirfast.read(pd.DataFrame({**cells, "x": "text", "y": DAYS.shift(400)}))
     assert (one["date"].iloc[0], other["date"].iloc[0]) == (DAYS[0], DAYS.shift(400)[0])
+
+
+def test_the_usual_names_are_not_matched_again(monkeypatch):
+    frame = sirfast.datasets.simulated(regions=2, days=60)
+    expected = sirfast.read(frame)
+    monkeypatch.setattr(infer, "find_layout", None)
+    pd.testing.assert_frame_equal(sirfast.read(frame), expected)

@@ -1,6 +1,7 @@
 """Remembers the layout of a header that explains itself, which a loop of calls meets every time."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from functools import lru_cache
 from typing import Any
 
@@ -11,7 +12,9 @@ from sirfast._normalise.peek import Peek
 from sirfast._sources.source import Source
 
 _MOST_NAMES = 50
-_DEFAULTS = {n: v for n, v in vars(Options()).items() if n not in ("workers", "notes", "guesses")}
+_DEFAULTS = {
+    f.name: f.default for f in fields(Options) if f.name not in ("workers", "notes", "guesses")
+}
 
 
 class _CellsNeededError(Exception):
@@ -32,9 +35,7 @@ def layout_by_names(source: Source, options: Options, wanted: Wanted) -> Layout 
     if not is_plain or any(type(name) is not str for name in source.names):
         return None
     # An argument may be an array, which has no one truth in a comparison.
-    if any(
-        value is not _DEFAULTS[name] for name, value in vars(options).items() if name in _DEFAULTS
-    ):
+    if any(getattr(options, name) is not value for name, value in _DEFAULTS.items()):
         return None
     return _layout_of(tuple(source.names), wanted)
 

@@ -27,6 +27,7 @@ _MOST_MISFIT = 0.05  # the share of a total's cases that may fall on other days 
 _MOST_SUBTOTAL_MISFIT = 0.005
 # How many times their total the regions must add up to, for a search for subtotals and a warning.
 _LEAST_EXCESS, _CLEAR_EXCESS = 1.02, 1.25
+_FEW_NAMES = 300
 _MOST_SERIES, _MOST_PARTS = 20_000, 200  # beyond these, the sum and the search cost too much
 
 
@@ -68,7 +69,7 @@ def marks_of_totals(
 
 def _as_lines(places: "pd.Index[Any]") -> str:
     """Making a Python string of each name would take a tenth as long as the scan."""
-    if isinstance(places.array, pd.arrays.ArrowStringArray):
+    if len(places) > _FEW_NAMES and isinstance(places.array, pd.arrays.ArrowStringArray):
         names = column_of_array(places.array).combine_chunks().drop_null()
         whole = pa.LargeListArray.from_arrays([0, len(names)], names)
         return str(pc.binary_join(whole, pa.scalar("\n", names.type))[0].as_py())
