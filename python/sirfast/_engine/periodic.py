@@ -124,7 +124,9 @@ def by_period(
     found = Periodic(
         index,
         np.r_[0, part.by_series["sizes"].cumsum()],
-        *(columns.pop(name) for name in ("day", "days", "length")),
+        day=columns.pop("day"),
+        days=columns.pop("days"),
+        length=columns.pop("length"),
         measures=columns,
         period=period or part.own,
         is_total=merged.totals if merged is done else _totals_among(index, merged),
@@ -149,7 +151,7 @@ def _nothing(_: object) -> None:
 
 
 def _totals_among(versions: "pd.Index[Any]", merged: Survey[Any]) -> NDArray[np.bool_]:
-    if not merged.totals.any():
+    if not (isinstance(versions, pd.MultiIndex) and merged.totals.any()):
         return np.zeros(len(versions), bool)
     return versions.droplevel(-1).isin(merged.findings.index[merged.totals])
 
