@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/table/cells.hpp"
+#include "core/table/hash_index.hpp"
 
 namespace sirfast {
 namespace {
@@ -47,7 +48,9 @@ bool move_cells(const Move& move, std::byte* out, Convert convert) {
   for (Index row = 0; row < std::ssize(places); ++row) {
     Cell cell{};
     if (!convert(read_at<Value>(source + row * stride), cell)) return false;
-    std::memcpy(out + places[row] * sizeof cell, &cell, sizeof cell);
+    std::byte* place = out + places[row] * sizeof cell;
+    std::memcpy(place, &cell, sizeof cell);
+    fetch_soon(place, 64);  // there are more streams of places than the processor follows
   }
   return true;
 }
@@ -100,6 +103,11 @@ bool CompactColumn::fill(NumberType type, std::span<const Move> moves, const Wor
   for (const Move& move : moves) rows += move.places.size();
   type_ = type;
   bytes_ = LargeVector<std::byte>(rows * sizeof(Cell));
+  const Index most_threads = static_cast<Index>(rows) / (4 * kRowsPerTask);
+  // Every move writes all over the copy, so threads would each clear the same new page at once.
+  constexpr Index kPage = Index{1} << 21;
+  workers.run((std::ssize(bytes_) + kPage - 1) / kPage,
+              [&](Index page, int) { bytes_[page * kPage] = std::byte{0}; }, most_threads);
   std::atomic<bool> fits = true;
   const auto run_move = [&](Index number, int) {
     const Move& move = moves[number];
@@ -109,7 +117,7 @@ bool CompactColumn::fill(NumberType type, std::span<const Move> moves, const Wor
     if (fits && !(with_cell_type(move.cells.type, copy) && mark_nulls<Cell>(move, bytes_.data())))
       fits = false;
   };
-  workers.run(std::ssize(moves), run_move, static_cast<Index>(rows) / (4 * kRowsPerTask));
+  workers.run(std::ssize(moves), run_move, most_threads);
   return fits;
 }
 
