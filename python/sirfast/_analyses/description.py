@@ -19,6 +19,7 @@ from sirfast._normalise.places import LARGER
 from sirfast._normalise.schema import Known, Schema
 from sirfast._normalise.times import as_times
 from sirfast._sources.arrays import Columns
+from sirfast._vocabulary.header import is_unnamed
 from sirfast._vocabulary.known_measures import NEW
 
 _Line = tuple[str, str, str]  # the part, what it is, and how that is known
@@ -76,8 +77,8 @@ def _extent(end: float, batch: Columns) -> tuple[list[str], float]:
     times = as_times(batch["date"])
     is_used = ~np.isnat(times) & (times.view(np.int64) <= end)
     days = times[is_used].astype("M8[D]")
-    is_new = "confirmed" not in batch
-    cases = float(np.nansum(as_floats(batch["new_cases"])[is_used])) if is_new else 0
+    new = np.empty(0) if "confirmed" in batch else as_floats(batch["new_cases"])[is_used]
+    cases = float(new[np.isfinite(new)].sum())
     return [str(days.min()), str(days.max())] if len(days) else [], cases
 
 
@@ -140,8 +141,8 @@ def _sums(held: Held) -> Iterator[_Line]:
         yield "only rows", f"where {name!r} is {values!r}", "declared"
     if options.as_of is not None:
         yield "only rows", f"known by {options.as_of}", "declared"
-    if held.reading.unused:
-        yield "not used", listed(held.reading.unused, 12), ""
+    if unused := [name for name in held.reading.unused if not is_unnamed(name)]:
+        yield "not used", listed(unused, 12), ""
 
 
 def _columns(names: Sequence[Any]) -> str:
