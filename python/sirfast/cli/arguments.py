@@ -65,6 +65,17 @@ def add_command(
     return parser
 
 
+def add_exclude(parser: argparse.ArgumentParser) -> None:
+    """Add the flag for spans of dates that are no guide to what is usual."""
+    parser.add_argument(
+        "--exclude",
+        nargs=2,
+        action="append",
+        metavar=("FIRST", "LAST"),
+        help="dates to keep out of what counts as usual; may be repeated",
+    )
+
+
 def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
     """Those of the flags that were given, so that the others keep the function's defaults."""
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
