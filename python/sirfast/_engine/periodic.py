@@ -23,9 +23,9 @@ from sirfast._normalise.spacing import PERIODS
 from sirfast._sources.frames import DaskFrame
 from sirfast._vocabulary.known_measures import NEW
 
-__all__ = ["PERIODS", "Periodic", "by_period"]
+__all__ = ["PERIODS", "WEEK_ENDS", "Periodic", "by_period"]
 
-_WEEK_ENDS = {"iso": 3, "mmwr": 2}  # a Sunday and a Saturday, as days since 1970
+WEEK_ENDS = {"iso": 3, "mmwr": 2}  # a Sunday and a Saturday, as days since 1970
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def by_period(
         _columns(counts, measures),
         counts.period,
         period,
-        _WEEK_ENDS[request.options.week or "iso"],
+        WEEK_ENDS[request.options.week or "iso"],
         as_reported=apart is not plan,  # a day's reports may be corrections alone
     ).run(apart)
     index, columns = done.findings.index, part.by_period
@@ -130,7 +130,7 @@ def by_period(
         measures=columns,
         period=period or part.own,
         is_total=merged.totals if merged is done else _totals_among(index, merged),
-        findings=merged.findings,
+        findings=replace(merged.findings, place_codes=plan.counts.place_codes),
         notes=[*merged.notes(), *_gap_notes(counts, part, request)],
         version=counts.version,
     )

@@ -1,6 +1,6 @@
 """The data-quality findings, as a table and as the text of a warning."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,6 +26,7 @@ class Findings:
     rows: int  # of the table
     confirmed: NDArray[np.float64]  # each region's latest count
     problems: tuple[str, ...] = _core.PROBLEMS  # the names that the problems' numbers stand for
+    place_codes: Mapping[str, str] | None = None  # as in `Counts`
 
     @staticmethod
     def join(parts: "Sequence[Findings]") -> "tuple[Findings, NDArray[np.intp]]":

@@ -1,6 +1,6 @@
 """The one value between reading and computing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,6 +48,7 @@ class Counts:
     version: str | None = None  # "as_of" or "report_date", if that is the last key
     with_versions: Rereading | None = None  # where those were merged: with them kept apart
     no_delays: str | None = None  # why the versions cannot be used, if they cannot
+    place_codes: Mapping[str, str] | None = None  # by name, from a hub's column ``location``
     date_name: Any = "date"  # the table's own
     # The rows with stray dates, if any; None until the dates have been checked.
     set_aside: "tuple[pd.DataFrame, ...] | None" = None

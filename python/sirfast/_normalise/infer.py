@@ -12,7 +12,7 @@ from sirfast._normalise.counts import Counts
 from sirfast._normalise.layout import Layout, Wanted, find_layout
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
-from sirfast._normalise.places import finest_place
+from sirfast._normalise.places import finest_place, location_codes
 from sirfast._normalise.plain_header import layout_by_names
 from sirfast._normalise.publishers.catalogue import Publisher, publisher_of
 from sirfast._normalise.publishers.errata import without_errata
@@ -98,6 +98,8 @@ def infer(source: Source, options: Options, wanted: Wanted, shape: Shape = "long
         | {name: Known(value, "guessed") for name, value in options.guesses.items()},
     )
     unused = [name for name in layout.unused if name not in peek.where]
+    if codes := location_codes(layout.keys.get("region", ()), unused, peek):
+        cells = replace(cells, place_codes=codes)
     return Reading(schema, cells, options, unused, known_on, refusal)
 
 

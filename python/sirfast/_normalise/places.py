@@ -170,6 +170,17 @@ def renamed_places(place: Any, unused: list[Any], peek: Peek, dates: Sequence[An
     return []
 
 
+def location_codes(place: tuple[Any, ...], unused: list[Any], peek: Peek) -> dict[str, str]:
+    """Each place's code, where the table has both, as those of the forecast hubs do."""
+    found = [name for name in unused if normalise_header(name) in ("location", "locationcode")]
+    if len(place) != 1 or not found or len(columns := peek.labels([*place, found[0]])) < 2:
+        return {}
+    pairs = [(name, code) for name, code in combinations([*columns.values()])[1] if name and code]
+    codes = dict(pairs)
+    is_one_each = len(pairs) == len(codes) == len({*codes.values()})
+    return codes if is_one_each and not any(map(str.islower, "".join(codes.values()))) else {}
+
+
 def lies_within(small: Labels, large: Labels) -> bool:
     """Whether each small place has a name, and belongs to one large place."""
     _, pairs = combinations([small, large])

@@ -13,8 +13,9 @@ from sirfast._analyses.forecasting.tasks import Tasks
 from sirfast._analyses.forecasting.versions import Versions
 from sirfast._base.checks import check_whole
 from sirfast._base.errors import InputError, listed
+from sirfast._base.notes import note
 from sirfast._engine import Data, Request
-from sirfast._engine.periodic import PERIODS, by_period
+from sirfast._engine.periodic import PERIODS, WEEK_ENDS, by_period
 from sirfast._engine.quality import Findings
 
 _LONGEST_HORIZON = {"day": 350, "week": 52, "month": 24}
@@ -54,6 +55,8 @@ class Forecaster:
         table = Versions(found, request, target) if found.version else History.of(found, target)
         if isinstance(table, Versions) and len(table.days) == 1:  # just the date of a download
             table = table.as_of(int(table.days[0]))
+        if request.options.week and (found.period, period) == ("day", "week"):
+            table = _in_whole_weeks(table, request.options.week, found.notes)
         pools = Pools.of(table.index, table.is_total | (not pool))
         return Forecaster(
             table, pools, period, int(horizon), request.workers, list(found.notes), found.findings
@@ -92,3 +95,15 @@ class Forecaster:
             outlooks,
             _core.outlook_counts,
         )
+
+
+def _in_whole_weeks(table: History | Versions, week: str, notes: list[str]) -> History | Versions:
+    """Daily counts up to the last end of such a week, since forecasts count weeks from there."""
+    if isinstance(table, Versions):
+        notes.append(note("weeks_follow_reports", week=week))
+        return table
+    last = int(table.last_known().max())
+    spare = int(table.calendar.day(last) - WEEK_ENDS[week]) % 7
+    if spare > last:
+        raise InputError(f"The table ends before its first {week} week does. Leave week out.")
+    return table.until(last - spare)
