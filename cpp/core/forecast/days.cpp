@@ -1,6 +1,7 @@
 #include "core/forecast/days.hpp"
 
 #include "core/fitting/weekdays.hpp"
+#include "core/forecast/surge.hpp"
 
 namespace sirfast {
 namespace {
@@ -83,10 +84,15 @@ void forecast_days(const CountMatrix& days, const Pools& pools, int horizon, con
     for (Index row = first; row < last; ++row) {
       const WeekdayPattern pattern = learn_pattern(days, row);
       const auto own = std::span(weekly).subspan(row * weeks_ahead, weeks_ahead);
-      const bool is_made = out.statuses[row] == ForecastStatus::kOk;
+      const bool is_made =
+          out.statuses[row] == ForecastStatus::kOk || out.statuses[row] == ForecastStatus::kSurge;
       for (int day = 0; day < horizon; ++day)
         out.outlooks[row * horizon + day] =
             is_made ? outlook_of_day(own, pattern, day + 1) : Outlook{};
+      if (const Surge surge = surge_at(days, row, days.periods - 1); is_made && surge.is_on()) {
+        allow_for(surge, out.outlooks.subspan(row * horizon, horizon));
+        out.statuses[row] = ForecastStatus::kSurge;
+      }
     }
   });
 }

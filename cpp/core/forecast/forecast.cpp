@@ -1,6 +1,7 @@
 #include "core/forecast/forecast.hpp"
 
 #include "core/forecast/region.hpp"
+#include "core/forecast/surge.hpp"
 
 namespace sirfast {
 namespace {
@@ -60,6 +61,11 @@ class PoolForecaster {
           const double log_variance =
               origin == last_origin ? input_.matrix.log_variance[members_[i]] : 0;
           regions_[i].forecast(growth, regressions_, log_variance, own);
+          if (own.empty()) continue;
+          if (const Surge surge = surge_at(input_.matrix, members_[i], period); surge.is_on()) {
+            allow_for(surge, own);
+            statuses[members_[i] * input_.origin_count + origin] = ForecastStatus::kSurge;
+          }
         }
       });
       origin += is_origin;

@@ -10,7 +10,7 @@
 
 namespace sirfast {
 
-enum class ForecastStatus : std::int8_t { kOk, kTooFewPeriods, kStale };
+enum class ForecastStatus : std::int8_t { kOk, kTooFewPeriods, kStale, kSurge };
 
 struct ForecastInput {
   CountMatrix matrix;

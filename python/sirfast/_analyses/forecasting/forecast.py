@@ -10,8 +10,9 @@ from sirfast._analyses.ending import note_if_incomplete
 from sirfast._analyses.forecasting.forecaster import Forecaster
 from sirfast._analyses.forecasting.quantiles import levels_of
 from sirfast._analyses.forecasting.result import Forecast
-from sirfast._analyses.forecasting.tasks import STATUSES, Tasks
+from sirfast._analyses.forecasting.tasks import STATUSES, SURGE, Tasks
 from sirfast._analyses.forecasting.versions import Versions
+from sirfast._analyses.surges import surge_notes
 from sirfast._base.errors import counted, listed, warn
 from sirfast._base.notes import note
 from sirfast._engine import Data, Request, Shared, takes_shared
@@ -54,7 +55,7 @@ def forecast(
     -------
     Forecast
         A region with fewer than three counts has the status ``too_few_periods``, and one that
-        lacks the last three has ``stale``.
+        lacks the last three has ``stale``. A ``surge``, as in `trend`, is inside the 90% interval.
 
     Notes
     -----
@@ -87,7 +88,7 @@ def forecast(
         tasks = forecaster.from_last_period(history)
     else:
         tasks = forecaster.from_origins(history, pools.greatest(history.last_known())[:, None])
-    warn([*notes, *_left_out(tasks)])
+    warn([*surge_notes(tasks.index[tasks.statuses[:, 0, 0] == SURGE]), *notes, *_left_out(tasks)])
     shown = partial(forecaster.in_periods, reported)
     return Forecast(
         tasks,
@@ -110,6 +111,6 @@ def _left_out(tasks: Tasks) -> list[str]:
             names=listed(keys, 5),
             remedy=_REMEDIES.get(STATUSES[code], ""),
         )
-        for code in np.unique(statuses[statuses > 0])
+        for code in np.unique(statuses[(statuses > 0) & (statuses != SURGE)])
         for keys in [tasks.index[statuses == code]]
     ]

@@ -28,7 +28,7 @@ class Forecast(Result):
     quantiles : pandas.DataFrame
         The keys, ``origin`` (the last date of data), ``date`` (the period's last day),
         ``horizon`` (in periods; 0 or less in a nowcast), ``quantile`` and ``value``. Only what has
-        the status ``ok`` is here.
+        the status ``ok`` or ``surge`` is here.
     summary : pandas.DataFrame
         One row for each region and date: ``median``, ``lower_50``, ``upper_50``, ``lower_90``,
         ``upper_90``, ``status`` and ``is_total``. A nowcast also has the count ``reported`` so far.

@@ -13,8 +13,9 @@ from sirfast._analyses.forecasting.quantiles import SUMMARY_LEVELS, deviates
 from sirfast._base.memory import require_memory
 from sirfast._engine.keys import beside_keys, key_columns
 
-# The first three are in the order of the core's codes.
-STATUSES = ("ok", "too_few_periods", "stale", "unknown")
+# The first four are in the order of the core's codes.
+STATUSES = ("ok", "too_few_periods", "stale", "surge", "unknown")
+SURGE = STATUSES.index("surge")  # which has a forecast, as "ok" has
 _ROWS_IN_A_PART = 1 << 20
 
 
@@ -59,7 +60,7 @@ class Tasks:
 
     def made(self) -> NDArray[np.intp]:
         """The tasks that have a forecast."""
-        return np.flatnonzero(self.statuses == 0)
+        return np.flatnonzero((self.statuses == 0) | (self.statuses == SURGE))
 
     def _quantiles(self, tasks: NDArray[np.intp], levels: Floats) -> pd.DataFrame:
         values = self.counts(tasks, levels).ravel()

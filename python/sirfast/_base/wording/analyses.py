@@ -42,6 +42,10 @@ WORDING = {
         "{doubtful:,} of {windows} are doubtful: too few removals, a revision or a backlog makes "
         "their rates meaningless.{remedy}"
     ),
+    "surge": (
+        "Surge in {regions}: {names}. The latest reports are far above the earlier ones. That is "
+        "an outbreak or a backlog, and only later reports can tell which."
+    ),
     "reports_set_aside": "The trend set reports aside: {kinds}. See its .quality.",
     "latest_set_aside": (
         "The latest report of {names} is far from the earlier ones and was set aside; if it is "
