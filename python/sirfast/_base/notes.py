@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from sirfast._base.wording import analyses, files, hubs, tables
+from sirfast._base.wording import analyses, files, hubs, lists, tables
 
-_WORDING = files.WORDING | tables.WORDING | analyses.WORDING | hubs.WORDING
+_WORDING = files.WORDING | lists.WORDING | tables.WORDING | analyses.WORDING | hubs.WORDING
 
 
 class Note(str):

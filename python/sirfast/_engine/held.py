@@ -35,7 +35,7 @@ class Held:
     def __init__(self, data: Data, request: Request) -> None:
         self.request, self.scans = request, Scans()
         options = replace(request.options, workers=request.workers)
-        self._keep(*read_table(data, options, Wanted(whole=True)))
+        self._keep(*read_table(data, options, Wanted(whole=True, cases=())))
 
     def counts(self, *, totals: bool = False, others: bool = False) -> Counts:
         """The counts, with notes of their own. With `others`, strata and versions stay apart."""

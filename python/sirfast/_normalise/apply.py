@@ -6,6 +6,8 @@ from typing import Any
 
 from sirfast._base.errors import InputError
 from sirfast._normalise import sums
+from sirfast._normalise.case_counts import added_up, counted_records, with_deaths, without_undated
+from sirfast._normalise.case_keys import with_named_keys
 from sirfast._normalise.counts import Counts, Rereading
 from sirfast._normalise.infer import Reading
 from sirfast._normalise.layout import INDICATOR, Wanted
@@ -51,25 +53,23 @@ def _can_stay_repeated(reading: Reading) -> bool:
 
 
 def _from_records(reading: Reading, wanted: Wanted) -> Counts:
-    schema, counts, threads = reading.schema, reading.cells, reading.options.workers
+    schema, cases, keys = reading.schema, reading.cells, reading.cells.keys
+    options = replace(reading.options, notes=cases.notes)
     wanted, versions = replace(wanted, versions=wanted.versions or wanted.others), schema.versions
     if versions and (wanted.versions or versions.kind.value == "as_of"):
-        dated = _with_version_dates(counts, reading)
-        counted = sums.counted_records(
-            replace(dated, keys=[*counts.keys, versions.kind.value]), threads
-        )
-        counts = replace(counted, keys=counts.keys)
+        cases = replace(_with_version_dates(cases, reading), keys=[*keys, versions.kind.value])
         versions = versions._replace(column=versions.kind)
     else:
-        counts, versions = sums.counted_records(counts, threads), None
-    counts = without_stray_cases(counts)
-    merged = with_one_spelling(counts, may_share_dates=True)
-    if merged.source is not counts.source:
-        keys = [*counts.keys, *([versions.kind.value] if versions else [])]
-        counts = replace(
-            sums.summed(replace(merged, keys=keys), [], repeats_too=True), keys=counts.keys
-        )
-    return _finished(counts, replace(reading, schema=replace(schema, versions=versions)), wanted)
+        versions = None
+    counts = without_undated(counted_records(cases, options.workers))
+    counts = replace(without_stray_cases(replace(counts, keys=keys)), keys=cases.keys)
+    if reading.case_columns.has_deaths:
+        counts = with_deaths(counts, cases, reading.case_columns, options)
+    rows = counts.source.whole()
+    if (named := with_named_keys(rows, keys, rows["new_cases"], counts.notes)) is not rows:
+        counts = replace(counts, source=Memory(added_up(named, cases.keys), counts.source))
+    reading = replace(reading, schema=replace(schema, versions=versions))
+    return _finished(replace(counts, keys=keys), reading, wanted)
 
 
 def _by_indicator(reading: Reading, wanted: Wanted) -> Counts:

@@ -27,6 +27,7 @@ from sirfast._sources.arrays import Columns
 from sirfast._sources.labels import Labels, joined
 from sirfast._sources.source import Source
 from sirfast._vocabulary import periods
+from sirfast._vocabulary.cases import speaks_of_death
 from sirfast._vocabulary.columns import FURTHER, Finder
 from sirfast._vocabulary.dates import looks_like_date, split_range, try_dates
 from sirfast._vocabulary.text import words_of
@@ -177,6 +178,8 @@ def _named_columns(source: Source, finder: Finder, peek: Peek) -> tuple[Any, ...
 def _dated_column(finder: Finder, options: Options, peek: Peek) -> tuple[Any, ...]:
     """The one column of dates, weeks or months."""
     names = date_columns(peek, [name for name in peek.names if name not in finder.taken])
+    if options.counts == "records":
+        names = [name for name in names if not speaks_of_death(name)] or names
     starts = [name for name in names if periods.end_named(name) == "start"]
     if len(names) == 2 and len(starts) == 1 and periods.end_named(names[names[0] in starts]):
         names.remove(starts[0])  # the two ends of each period

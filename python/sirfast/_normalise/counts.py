@@ -40,6 +40,7 @@ class Counts:
     level: str | None = None  # of the regions, where the table tells
     overlapping: frozenset[str] = frozenset()  # regions that the publisher counts in others too
     keeps_totals: bool = False
+    is_list: bool = False  # whether each row was a case
     is_presumed_cumulative: bool = False  # neither the caller nor the rows have said so
     totals: frozenset[str] | None = None  # the regions to leave out, once all names have been seen
     marked: frozenset[str] = frozenset()  # all regions whose names show them to be totals

@@ -7,6 +7,7 @@ from sirfast._base.errors import InputError, listed
 from sirfast._base.notes import note
 from sirfast._normalise import kinds, repeats
 from sirfast._normalise.candidates import cases_only
+from sirfast._normalise.case_columns import CaseColumns, find_case_columns
 from sirfast._normalise.cells import read_cells
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.layout import Layout, Wanted, find_layout
@@ -37,6 +38,7 @@ class Reading:
     options: Options
     unused: list[Any]  # the columns that play no part
     known_on: Any  # the column among the cells that `as_of` goes by, if there is one
+    case_columns: CaseColumns
     refusal: InputError | None = None  # of rows that repeat, which `read` may leave as they are
 
 
@@ -44,6 +46,7 @@ def infer(source: Source, options: Options, wanted: Wanted, shape: Shape = "long
     """Understand a long table. `shape` is the one that it had before it was made long."""
     publisher, peek = publisher_of(source), Peek(source, options)
     layout = _layout(source, publisher, options, wanted, peek)
+    layout, case_columns = find_case_columns(source, layout, options, wanted, peek)
     cells = _cells(source, layout, publisher, options, peek)
     is_records, refusal = options.counts == "records", None
     version, named_keys, known_on = layout.version, layout.keys, column_of_versions(layout)
@@ -100,7 +103,7 @@ def infer(source: Source, options: Options, wanted: Wanted, shape: Shape = "long
     unused = [name for name in layout.unused if name not in peek.where]
     if codes := location_codes(layout.keys.get("region", ()), unused, peek):
         cells = replace(cells, place_codes=codes)
-    return Reading(schema, cells, options, unused, known_on, refusal)
+    return Reading(schema, cells, options, unused, known_on, case_columns, refusal)
 
 
 def _layout(
@@ -145,6 +148,7 @@ def _cells(
         period=period,
         overlapping=publisher.overlapping if publisher else frozenset(),
         keeps_totals=options.totals,
+        is_list=options.counts == "records",
         is_presumed_cumulative=not publisher and kinds.is_presumed(layout, options),
     )
     counts = with_checked_cells(counts, layout, options)

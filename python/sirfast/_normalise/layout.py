@@ -36,6 +36,8 @@ class Wanted:
     one_pass: bool = False  # whether it can do with seeing each row once
     whole: bool = False  # whether it will hold all rows in memory
     versions: bool = False  # snapshots or report dates apart, as the last key
+    # If it looks at a list's cases one by one: columns of dates to keep, besides the evident ones.
+    cases: tuple[Any, ...] | None = None
 
 
 @dataclass(frozen=True)

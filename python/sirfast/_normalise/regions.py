@@ -81,15 +81,13 @@ def _respelt(place: Any, usual: dict[str, str], batch: Columns) -> Columns:
     return batch | {place: labels.mapped(lambda name: usual.get(name, name)).as_text()}
 
 
-def with_one_spelling(
-    counts: Counts, names: list[str] | None = None, *, may_share_dates: bool = False
-) -> Counts:
+def with_one_spelling(counts: Counts, names: list[str] | None = None) -> Counts:
     """Regions that differ only in how they were typed, and never share a date, are one.
 
     The source is the same object unless some were merged.
     """
     place, source = counts.place, counts.source
-    if place is None:
+    if place is None or counts.is_list:  # a list's places share dates, which then show nothing
         return counts
     names = _all_names(counts) if names is None else names
     keys = spelling_keys(names)
@@ -106,12 +104,11 @@ def with_one_spelling(
     for name in sorted(uses, key=lambda name: (-uses[name], name.isupper(), len(name), name)):
         spellings.setdefault(spelling_keys([name])[0], []).append(name)
     usual = {name: own[0] for own in spellings.values() for name in own}
-    if not may_share_dates:
-        merged = Sorted.of(_respelt(place, usual, rows) | {_TYPED: rows[place]}, counts.keys)
-        typed = Labels.of(merged.columns[_TYPED], place, cleaned=False)
-        clashes = merged.repeats("D") & (typed.codes[1:] != typed.codes[:-1])
-        apart = {usual[name] for name in typed.take(np.flatnonzero(clashes)).present()}
-        usual = {name: own for name, own in usual.items() if own not in apart}
+    merged = Sorted.of(_respelt(place, usual, rows) | {_TYPED: rows[place]}, counts.keys)
+    typed = Labels.of(merged.columns[_TYPED], place, cleaned=False)
+    clashes = merged.repeats("D") & (typed.codes[1:] != typed.codes[:-1])
+    apart = {usual[name] for name in typed.take(np.flatnonzero(clashes)).present()}
+    usual = {name: own for name, own in usual.items() if own not in apart}
     if not usual:
         return counts
     pairs = [" = ".join(own) for own in spellings.values() if own[0] in usual]

@@ -1,17 +1,14 @@
-"""Adds up the rows of a region and date: its strata, its smaller places, or its single cases."""
+"""Adds up the rows of a region and date: its strata, or its smaller places."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import partial
 from itertools import combinations, compress, starmap
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from numpy.typing import NDArray
 
-from sirfast._base.errors import InputError, counted, empty_table, listed
+from sirfast._base.errors import InputError, counted, listed
 from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.grouping import Cells, cells_of, groups_of, series_of
@@ -19,53 +16,15 @@ from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.ordering import Sorted, refuse_conflicts
 from sirfast._normalise.times import as_times
 from sirfast._normalise.totals import sums_among
-from sirfast._sources.arrays import Columns, concatenated, is_text, length
+from sirfast._sources.arrays import Columns, length
 from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels
-from sirfast._sources.source import BATCH_ROWS, Memory, sliced
+from sirfast._sources.source import Memory
 from sirfast._vocabulary.columns import is_place_name
 from sirfast._vocabulary.known_measures import NEW
 from sirfast._vocabulary.strata import age_bands, cross, groups_within, is_total, needless_bands
 from sirfast._vocabulary.text import normalise_labels
 from sirfast._vocabulary.totals import totals_among
-
-
-def counted_records(counts: Counts, threads: int) -> Counts:
-    """A line list as new cases by day. Memory goes with the days, not with the cases."""
-    task, source = partial(_tallied, counts.keys, counts.numbers), counts.source
-    if source.in_memory:
-        whole = source.whole()
-        size = min(max(-(-length(whole) // threads), BATCH_ROWS // 8), 4 * BATCH_ROWS)
-        with ThreadPoolExecutor(threads) as pool:
-            slices = (sliced(whole, first, size) for first in range(0, length(whole), size))
-            parts = list(pool.map(task, slices))
-    else:
-        parts = source.collect(task)
-    rows = concatenated(parts)
-    cells = cells_of(rows, counts.keys)
-    rows = take(rows, cells.first_row) | {"new_cases": cells.sums(rows["new_cases"])}
-    counts = replace(counts, numbers=["new_cases", *counts.numbers])
-    if (undated := np.isnat(rows["date"])).any():
-        lost, cases = (int(rows["new_cases"][own].sum()) for own in (undated, slice(None)))
-        counts.notes.append(note("undated_records", lost=lost, records=counted(cases, "record")))
-        rows = take(rows, ~undated)
-    if not length(rows):
-        raise empty_table(source.label)
-    return replace(counts, source=Memory(rows, source))
-
-
-def _tallied(keys: list[Any], numbers: list[str], batch: Columns) -> Columns:
-    # Text is hashed once, and goes on as codes.
-    texts = [
-        key for key in keys if isinstance(batch[key], pa.ChunkedArray) and is_text(batch[key].type)
-    ]
-    batch = batch | {
-        key: pa.chunked_array([batch[key].dictionary_encode().combine_chunks()]) for key in texts
-    }
-    cells = cells_of(batch, keys, by_row=False)
-    firsts = take({name: batch[name] for name in (*keys, "date", *numbers)}, cells.first_row)
-    days = as_times(firsts["date"]).astype("M8[D]").astype("M8[s]")
-    return firsts | {"date": days, "new_cases": cells.rows}
 
 
 def latest_versions(counts: Counts, version: Any, strata: list[Any]) -> Counts:

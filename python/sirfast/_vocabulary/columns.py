@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from sirfast._base.errors import InputError, listed
+from sirfast._vocabulary.cases import CASE_PARTS
 from sirfast._vocabulary.header import Header, normalise_header
 from sirfast._vocabulary.known_measures import SPELLINGS
 from sirfast._vocabulary.text import words_of
@@ -58,7 +59,17 @@ _FURTHER = {
 }
 FURTHER = {part: tuple(names.split()) for part, names in _FURTHER.items()}
 # The keys that columns= may have.
-PARTS = (*SYNONYMS, "cases", "week", "week_start", "year", "month", "report_date", "as_of")
+PARTS = (
+    *SYNONYMS,
+    "cases",
+    "week",
+    "week_start",
+    "year",
+    "month",
+    "report_date",
+    "as_of",
+    *CASE_PARTS,
+)
 
 _SPELLINGS = {part: [*map(normalise_header, names)] for part, names in SYNONYMS.items()}
 REGION_NAMES = frozenset(_SPELLINGS["region"])

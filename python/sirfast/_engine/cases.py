@@ -1,0 +1,131 @@
+"""A list's cases one by one, for the analyses that need more than their counts by day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sirfast._base.errors import InputError, listed
+from sirfast._engine.held import HoldsTable
+from sirfast._engine.keys import joined_levels
+from sirfast._engine.request import Data, Request, midnight
+from sirfast._normalise.case_columns import NO_DAY, Days, days_in, deaths_in
+from sirfast._normalise.case_keys import with_named_keys
+from sirfast._normalise.grouping import groups_of, series_of
+from sirfast._normalise.infer import Reading
+from sirfast._normalise.layout import Wanted
+from sirfast._normalise.reading import read_table
+from sirfast._normalise.regions import settle_regions
+from sirfast._normalise.times import as_times
+from sirfast._sources.arrays import Columns, as_series, length
+from sirfast._sources.encodings import take, unpacked
+from sirfast._vocabulary.header import normalise_header
+
+_OUR_DATES = ("date", "death_date", "report_date")
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Every array but `is_total` has an item for each case. A blank date is NaT."""
+
+    index: "pd.Index[Any]"  # the series' keys, sorted
+    group: NDArray[np.int32]  # the case's place in `index`
+    is_total: NDArray[np.bool_]  # by series
+    date: Days
+    dates: dict[Any, Days]  # those asked for
+    died: NDArray[np.bool_] | None  # unless the list does not say
+    death_date: Days | None
+    until: np.datetime64 | None  # the last day observed, if ``end`` or ``as_of`` says it
+    notes: list[str]
+    rows: Columns  # the cells, with the list's own columns as `stored` names them
+    reading: Reading
+
+
+def is_list(data: Data, request: Request) -> bool:
+    """Whether the data is said to have a row for each case."""
+    options = data._held.request.options if isinstance(data, HoldsTable) else request.options
+    return options.counts == "records"
+
+
+def read_cases(data: Data, request: Request, dates: Sequence[Any] = ()) -> Cases:
+    """The cases from ``start`` to ``end`` and those with no date, as they stood at that end.
+
+    `dates` name further columns to read, by the list's names or by ours. Unless ``columns`` says
+    otherwise, the first of them dates the cases.
+    """
+    if isinstance(data, HoldsTable):
+        if not is_list(data, request):
+            raise InputError("This needs a list of cases. Read the Table with counts='records'.")
+        held = data._held.with_request(request)
+        request, reading, counts = held.request, held.reading, held.counts()
+    else:
+        options = replace(request.options, counts="records", workers=request.workers)
+        if request.options.counts not in (None, "records"):
+            raise InputError("This needs a list with a row for each case. Leave counts= out.")
+        if dates and dates[0] not in _OUR_DATES and "date" not in options.named:
+            options = replace(options, columns={**(options.columns or {}), "date": dates[0]})
+        reading, counts = read_table(data, options, Wanted(whole=True, cases=tuple(dates)))
+    options, keys = replace(reading.options, notes=counts.notes), reading.cells.keys
+    rows = with_named_keys(reading.cells.source.whole(), keys, None, [])
+    ends = [midnight("end", own) for own in (request.end, options.as_of) if own is not None]
+    until = np.datetime64(int(min(ends)), "s").astype("M8[D]") if ends else None
+    times = as_times(rows["date"])
+    seconds, (first, last) = times.view(np.int64), request.span
+    if not (is_kept := np.isnat(times) | ((seconds >= first) & (seconds <= last))).all():
+        rows = take(rows, is_kept)
+    if not length(rows):
+        raise request.no_rows()
+    found = {"date": as_times(rows["date"]).astype("M8[D]")}
+    died = None
+    if reading.case_columns.has_deaths:
+        died, found["death_date"] = deaths_in(
+            rows, reading.case_columns, replace(options, as_of=until)
+        )
+    asked = {}
+    for name in dates:
+        days = found[name] if name in found else days_in(rows, _date_named(name, reading), options)
+        asked[name] = days if until is None else np.where(days > until, NO_DAY, days)
+    index, group = _grouped(rows, keys)
+    is_total = np.zeros(len(index), bool)
+    if counts.place is not None:
+        is_total = index.get_level_values(counts.place).isin(
+            settle_regions(replace(counts, notes=[])).marked
+        )
+    notes = list(dict.fromkeys(counts.notes))
+    return Cases(
+        index,
+        group,
+        is_total,
+        found["date"],
+        asked,
+        died,
+        found.get("death_date"),
+        until,
+        notes,
+        rows,
+        reading,
+    )
+
+
+def _date_named(name: Any, reading: Reading) -> Any:
+    """The list's own spelling of a column of dates."""
+    columns, versions = reading.case_columns.dates, reading.schema.versions
+    if name == "report_date" and versions and versions.column.value in columns:
+        return versions.column.value
+    alike = [own for own in columns if normalise_header(own) == normalise_header(name)]
+    if not alike:
+        raise InputError(f"The list has no dates named {name!r}. Its dates are {listed(columns)}.")
+    return name if name in alike else alike[0]
+
+
+def _grouped(rows: Columns, keys: list[Any]) -> "tuple[pd.Index[Any], NDArray[np.int32]]":
+    """The distinct keys in order, and each row's place among them."""
+    groups = groups_of(series_of(rows, keys))
+    firsts = take({key: rows[key] for key in keys}, groups.first_row)
+    levels = [pd.Index(as_series(unpacked(firsts[key])).tolist(), name=key) for key in keys]
+    index = joined_levels(levels, 1)
+    order = index.argsort()
+    return index[order], np.argsort(order).astype(np.int32)[groups.of_row]

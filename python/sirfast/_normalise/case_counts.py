@@ -1,0 +1,116 @@
+"""Counts a list's cases and deaths by day."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from sirfast._base.errors import counted, empty_table
+from sirfast._base.notes import note
+from sirfast._normalise.case_columns import CaseColumns, deaths_in
+from sirfast._normalise.counts import Counts
+from sirfast._normalise.grouping import cells_of
+from sirfast._normalise.options import Options
+from sirfast._normalise.times import as_times
+from sirfast._sources.arrays import Columns, concatenated, is_text, length
+from sirfast._sources.encodings import take
+from sirfast._sources.source import BATCH_ROWS, Memory, sliced
+
+_DEATH_DAY = "(day of death)"
+
+
+def counted_records(counts: Counts, threads: int) -> Counts:
+    """A line list as new cases by day. Memory goes with the days, not with the cases."""
+    task, source = partial(_tallied, counts.keys, counts.numbers), counts.source
+    if source.in_memory:
+        whole = source.whole()
+        size = min(max(-(-length(whole) // threads), BATCH_ROWS // 8), 4 * BATCH_ROWS)
+        with ThreadPoolExecutor(threads) as pool:
+            slices = (sliced(whole, first, size) for first in range(0, length(whole), size))
+            parts = list(pool.map(task, slices))
+    else:
+        parts = source.collect(task)
+    rows = added_up(concatenated(parts), counts.keys)
+    return replace(counts, source=Memory(rows, source), numbers=["new_cases", *counts.numbers])
+
+
+def added_up(rows: Columns, keys: list[Any]) -> Columns:
+    """One row for each key and day."""
+    cells = cells_of(rows, keys)
+    sums = {name: cells.sums(rows[name]) for name in ("new_cases", "new_deaths") if name in rows}
+    return take(rows, cells.first_row) | sums
+
+
+def _with_codes(keys: list[Any], batch: Columns) -> Columns:
+    """Text is hashed once, and goes on as codes."""
+    texts = [
+        key for key in keys if isinstance(batch[key], pa.ChunkedArray) and is_text(batch[key].type)
+    ]
+    return batch | {
+        key: pa.chunked_array([batch[key].dictionary_encode().combine_chunks()]) for key in texts
+    }
+
+
+def _tallied(keys: list[Any], numbers: list[str], batch: Columns) -> Columns:
+    batch = _with_codes(keys, batch)
+    cells = cells_of(batch, keys, by_row=False)
+    firsts = take({name: batch[name] for name in (*keys, "date", *numbers)}, cells.first_row)
+    days = as_times(firsts["date"]).astype("M8[D]").astype("M8[s]")
+    return firsts | {"date": days, "new_cases": cells.rows}
+
+
+def without_undated(counts: Counts) -> Counts:
+    """Counts by day can have no case without a date."""
+    rows = counts.source.whole()
+    if (undated := np.isnat(rows["date"])).any():
+        lost, cases = (int(rows["new_cases"][own].sum()) for own in (undated, slice(None)))
+        counts.notes.append(note("undated_records", lost=lost, records=counted(cases, "record")))
+        rows = take(rows, ~undated)
+    if not length(rows):
+        raise empty_table(counts.source.label)
+    return replace(counts, source=Memory(rows, counts.source))
+
+
+def with_deaths(counts: Counts, cases: Counts, columns: CaseColumns, options: Options) -> Counts:
+    """With the deaths of the `cases`, each on its own day, or else on that of its case.
+
+    They add no day to the list's, since a day without rows would pass for one without cases.
+    """
+    rows = counts.source.whole()
+    dead = concatenated(
+        cases.source.collect(partial(_dead, cases.keys, cases.numbers, columns, options))
+    )
+    days = rows["date"][~np.isnat(rows["date"])]
+    began, own = dead["date"], dead.pop(_DEATH_DAY).astype("M8[s]")
+    is_undated = np.isnat(own) | (own < began)
+    dates = np.where(is_undated, began, own)
+    if len(days):
+        if late := int((dates > days.max()).sum()):
+            last = days.max().astype("M8[D]")
+            counts.notes.append(note("late_deaths", deaths=counted(late, "death"), last=last))
+        dates = dates.clip(days.min(), days.max())
+    if moved := int((is_undated & ~np.isnat(dates)).sum()):
+        counts.notes.append(note("undated_deaths", deaths=counted(moved, "death")))
+    if lost := int(np.isnat(dates).sum()):
+        counts.notes.append(note("deaths_left_out", deaths=counted(lost, "death")))
+    dead |= {"date": dates, "new_cases": np.zeros(len(dates)), "new_deaths": np.ones(len(dates))}
+    if "report_date" in dead:  # a death is not known before it happens
+        dead["report_date"] = np.maximum(dead["report_date"], dates.astype("M8[us]"))
+    rows = rows | {"new_deaths": np.zeros(length(rows))}
+    if lost < len(dates):
+        rows = added_up(concatenated([rows, take(dead, ~np.isnat(dates))]), counts.keys)
+    return replace(
+        counts, source=Memory(rows, counts.source), numbers=[*counts.numbers, "new_deaths"]
+    )
+
+
+def _dead(
+    keys: list[Any], numbers: list[str], columns: CaseColumns, options: Options, batch: Columns
+) -> Columns:
+    deaths = deaths_in(batch, columns, options)
+    dead = take({name: batch[name] for name in (*keys, "date", *numbers)}, deaths.died)
+    began = as_times(dead["date"]).astype("M8[D]").astype("M8[s]")
+    return _with_codes(keys, dead) | {"date": began, _DEATH_DAY: deaths.day[deaths.died]}
