@@ -79,6 +79,34 @@ def test_a_small_region_borrows_the_delays_and_a_large_one_keeps_its_own():
     assert at_once["quick"] == pytest.approx(0.9, abs=0.03)
 
 
+def weekly_snapshots(shown, regions=5, weeks=20):
+    """Counts of 400, of which the first region's are shown as `shown(week, snapshot)`."""
+    frames = []
+    for snapshot in range(3, weeks):
+        counts = np.full((regions, snapshot + 1), 400)
+        counts[0] = [shown(week, snapshot) for week in range(snapshot + 1)]
+        frames.append(tidy(counts).assign(as_of=lambda t: t["date"].max()))
+    return pd.concat(frames)
+
+
+@pytest.mark.parametrize("regions", [1, 5])
+@pytest.mark.parametrize("wrong", [150, 1000])
+@pytest.mark.parametrize("faulty", [12, 18])
+def test_one_faulty_snapshot_is_not_learnt_as_a_rule(faulty, wrong, regions):
+    table = weekly_snapshots(lambda _, snapshot: wrong if snapshot == faulty else 400, regions)
+    summary = sirfast.nowcast(table, max_delay=56).summary
+    np.testing.assert_allclose(summary["median"], 400, rtol=0.02)
+
+
+@pytest.mark.parametrize(("since", "least"), [(0, 390), (15, 300)])
+def test_a_revision_that_recurs_is_learnt(since, least):
+    table = weekly_snapshots(lambda week, snapshot: 200 if week == snapshot >= since else 400)
+    last = sirfast.nowcast(table).summary.query("horizon == 0")
+    assert least < last["median"].iloc[0] < 420
+    assert last["upper_90"].iloc[0] >= 400
+    np.testing.assert_allclose(last["median"].iloc[1:], 400, rtol=0.03)
+
+
 def test_a_forecast_completes_the_last_week_and_is_less_sure_for_it():
     truth = np.random.default_rng(7).poisson(300, (4, 40))
     late = sirfast.forecast(reports(truth, [0.1, 0.6, 0.3], 8, "7D"), horizon=1).summary

@@ -8,8 +8,8 @@ namespace {
 
 // A count that is still 0 can rise too, so each is exposed with this share of its pace.
 constexpr double kPaceShare = 0.05;
-// The weight that a week's movements keep after a week: for the rungs, and for the recent factor.
-constexpr double kLongMemory = 0.9, kShortMemory = 0.3;
+// The weight that a step's movements keep in the recent factor after one more step.
+constexpr double kShortMemory = 0.84;
 // The weight of the next delay's movements in a delay's recent factor.
 constexpr double kNeighbourWeight = 0.85;
 // One large revision is not taken for a new habit.
@@ -45,8 +45,8 @@ void add_movements(const Triangle& triangle, const Window& window, Index step,
 
 Ladder::Ladder(const Window& window)
     : window_(window),
-      sums_(static_cast<std::size_t>(window.week) * (window.max_delay + 1)),
-      rungs_(sums_.size()),
+      precedents_(static_cast<std::size_t>(window.week) * (window.max_delay + 1)),
+      rungs_(precedents_.size()),
       recent_rise_(window.max_delay + 1),
       recent_expected_(window.max_delay + 1) {}
 
@@ -55,13 +55,14 @@ Index Ladder::place(Index period, Index delay) const {
 }
 
 void Ladder::learn(Index step, std::span<const Movement> movements, std::span<const Rung> pool) {
-  const double short_memory = std::pow(kShortMemory, 1.0 / window_.week);
   const Index longest = std::min<Index>(window_.max_delay, step - window_.first_period);
   for (Index delay = 1; delay <= longest; ++delay) {
     const Index own = place(step - delay, delay);
-    Movement sum = movements[delay];
-    sum.add(sums_[own], kLongMemory);
-    sums_[own] = sum;
+    precedents_[own].add(movements[delay]);
+    // Late reports are believed at first sight, but withdrawals only when they recur.
+    const auto [latest, sum] = pool.empty()
+                                   ? precedents_[own].habit(kNaN, 0)
+                                   : precedents_[own].habit(pool[own].rise, pool[own].fall);
     Rung& rung = rungs_[own];
     if (pool.empty()) {
       rung.rise = share_or(sum.rise, sum.exposure, 0);
@@ -72,9 +73,9 @@ void Ladder::learn(Index step, std::span<const Movement> movements, std::span<co
       rung.fall = borrowed(sum.fall, sum.exposure, pool[own].fall);
       rung.exposure_per_pace = borrowed(sum.exposure, sum.pace, pool[own].exposure_per_pace);
     }
-    recent_rise_[delay] = short_memory * recent_rise_[delay] + movements[delay].rise;
+    recent_rise_[delay] = kShortMemory * recent_rise_[delay] + latest.rise;
     recent_expected_[delay] =
-        short_memory * recent_expected_[delay] + rung.rise * movements[delay].exposure;
+        kShortMemory * recent_expected_[delay] + rung.rise * movements[delay].exposure;
   }
   update_recent(pool);
 }

@@ -4,23 +4,10 @@
 #include <span>
 #include <vector>
 
+#include "core/nowcast/precedents.hpp"
 #include "core/nowcast/triangle.hpp"
 
 namespace sirfast {
-
-// Sums over counts that reached some delay.
-struct Movement {
-  double exposure = 0;  // the counts one step before, each with a little of its pace
-  double pace = 0;
-  double rise = 0, fall = 0;
-
-  void add(const Movement& other, double weight = 1) {
-    exposure += weight * other.exposure;
-    pace += weight * other.pace;
-    rise += weight * other.rise;
-    fall += weight * other.fall;
-  }
-};
 
 // Adds a region's movements at one step to `movements`, which has a place for each delay.
 void add_movements(const Triangle& triangle, const Window& window, Index step,
@@ -64,7 +51,7 @@ class Ladder {
   void update_recent(std::span<const Rung> pool);
 
   Window window_;
-  std::vector<Movement> sums_;  // by weekday and delay, as are the rungs
+  std::vector<Precedents> precedents_;  // by weekday and delay, as are the rungs
   std::vector<Rung> rungs_;
   std::vector<double> recent_rise_, recent_expected_;  // by delay
 };
