@@ -51,6 +51,7 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_scan(module);
   bindings::bind_dates(module);
   bindings::bind_forecast(module);
+  bindings::bind_seasons(module);
   bindings::bind_sir(module);
   bindings::bind_windows(module);
   bindings::bind_trend(module);

@@ -18,6 +18,7 @@ __all__ = [
     "Kinetics",
     "LockdownFit",
     "Scenarios",
+    "Seasons",
     "Table",
     "Trend",
     "Waves",
@@ -36,6 +37,7 @@ __all__ = [
     "reproduction_number",
     "scenarios",
     "score",
+    "seasons",
     "show_config",
     "simulate_lockdown",
     "solve_sir",
@@ -61,6 +63,8 @@ if _TYPE_CHECKING:
     from sirfast._analyses.read import read
     from sirfast._analyses.rt import reproduction_number
     from sirfast._analyses.scenarios import Scenarios, scenarios
+    from sirfast._analyses.seasons import seasons
+    from sirfast._analyses.seasons_result import Seasons
     from sirfast._analyses.sweep import sweep
     from sirfast._analyses.table import Table
     from sirfast._analyses.trend import trend
@@ -80,6 +84,7 @@ else:
         "LockdownFit": "_analyses.lockdown",
         "Scenarios": "_analyses.scenarios",
         "Table": "_analyses.table",
+        "Seasons": "_analyses.seasons_result",
         "Trend": "_analyses.trend_result",
         "Waves": "_analyses.waves",
         "__version__": "_base.config",
@@ -95,6 +100,7 @@ else:
         "reproduction_number": "_analyses.rt",
         "score": "_analyses.forecasting.score",
         "scenarios": "_analyses.scenarios",
+        "seasons": "_analyses.seasons",
         "show_config": "_base.config",
         "simulate_lockdown": "_analyses.models",
         "solve_sir": "_analyses.models",

@@ -12,3 +12,5 @@ INK = "#1F2328"
 CYCLE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 # Below 1, at 1 and above 1.
 DIVERGING = ("#053061", BLUE, "#F4F1EA", VERMILION, "#662506")
+# Behind a low, medium, high and very high week of a season.
+INTENSITY = ("#FFF8E1", "#FDE7B0", "#F9CBA0", "#F2A893")

@@ -6,6 +6,7 @@
 
 from sirfast.plot._changes import change_points, scenarios
 from sirfast.plot._forecasts import backtest, forecast, nowcast
+from sirfast.plot._seasons import seasons
 from sirfast.plot._sir import compartments, herd_regimes, rates, universal_rule
 from sirfast.plot._trend import trend
 from sirfast.plot._weekly import fisher_pry, kinetics, lockdown, waves
@@ -25,6 +26,7 @@ __all__ = [
     "rates",
     "reproduction_number",
     "scenarios",
+    "seasons",
     "trend",
     "universal_rule",
     "waves",

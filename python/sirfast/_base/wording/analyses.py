@@ -67,6 +67,15 @@ WORDING = {
         "In {rows}, {column!r} is blank, negative or above the cases. A day was taken to import "
         "at least none and at most all of its cases, so Rt may be off there."
     ),
+    "no_past_seasons": (
+        "{count:,} series ({names}) have no thresholds, which need two complete seasons before the "
+        "current one, each with quiet weeks before its epidemic. Give a longer history, or another "
+        "start_week."
+    ),
+    "few_past_seasons": (
+        "The thresholds of {count:,} series ({names}) rest on fewer than five seasons, so they are "
+        "rough."
+    ),
     "gaps_bridged": (
         "After each of {gaps} in the reports, the rise in the total counts on the day that it was "
         "reported, and covers all days since the last report."
