@@ -47,6 +47,7 @@ nav:
   - Methods:
       - Now and next:
           - methods/trend.md
+          - methods/seasons.md
           - methods/nowcast.md
           - methods/forecast.md
       - Kuriyan's SIR model:

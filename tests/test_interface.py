@@ -53,6 +53,7 @@ def interface():
         "Backtest": sirfast.backtest(FRAME),
         "score": sirfast.score(sirfast.forecast(FRAME, end="2020-08-01"), FRAME),
         "Scenarios": sirfast.scenarios(FRAME, days=2),
+        "Seasons": sirfast.seasons(sirfast.datasets.simulated(regions=1, days=2400)),
         "Waves": sirfast.waves(FRAME),
         "sweep": sirfast.sweep(FRAME, periods=periods),
         "reproduction_number": sirfast.reproduction_number(FRAME, serial_interval=(4, 2)),
