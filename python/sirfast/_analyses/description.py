@@ -20,7 +20,7 @@ from sirfast._normalise.schema import Known, Schema
 from sirfast._normalise.times import as_times
 from sirfast._sources.arrays import Columns
 from sirfast._vocabulary.header import is_unnamed
-from sirfast._vocabulary.known_measures import NEW
+from sirfast._vocabulary.known_measures import LEVELS, NEW
 
 _Line = tuple[str, str, str]  # the part, what it is, and how that is known
 
@@ -77,7 +77,9 @@ def _extent(end: float, batch: Columns) -> tuple[list[str], float]:
     times = as_times(batch["date"])
     is_used = ~np.isnat(times) & (times.view(np.int64) <= end)
     days = times[is_used].astype("M8[D]")
-    new = np.empty(0) if "confirmed" in batch else as_floats(batch["new_cases"])[is_used]
+    new = np.empty(0)
+    if "new_cases" in batch and "confirmed" not in batch:
+        new = as_floats(batch["new_cases"])[is_used]
     cases = float(new[np.isfinite(new)].sum())
     return [str(days.min()), str(days.max())] if len(days) else [], cases
 
@@ -123,6 +125,8 @@ def _measures(schema: Schema, new_cases: float) -> Iterator[_Line]:
         text += f", in the rows of {own.label!r}" if own.label else ""
         if name in NEW:
             text += ", cumulative" if own.kind.value == "cumulative" else ", new in each row"
+        elif name in LEVELS:
+            text += ", never added up"
         is_cases = name == "confirmed"
         yield (
             "cases" if is_cases else name,

@@ -112,7 +112,8 @@ def read(
     if population is not None:
         given = ByRegion("population", population, table.level)
         found["population"] = _populations(rows, given, table.notes)
-    first = [*table.keys, "date", *(n for n in NUMBERS if n in found and n not in table.keys)]
+    measures = {"population", *table.numbers, *table.only_new} - {*table.keys}
+    first = [*table.keys, "date", *(n for n in NUMBERS if n in found and n in measures)]
     last = [name for name in table.numbers if name not in first]
     names = [*first, *(name for name in found if name not in first and name not in last), *last]
     numbers = {*first[len(table.keys) + 1 :], *last}

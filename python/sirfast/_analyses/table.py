@@ -67,7 +67,7 @@ class Table(Displayed, HoldsTable, KeepsInputs):
                 self._held = copy(data._held.with_request(request))
             else:
                 self._held = Held(data, request)
-            done = survey(open_table(self, Request(), Needs(totals=True)), _steps)
+            done = survey(open_table(self, Request(), Needs(totals=True, levels=True)), _steps)
         self._inputs, self._origin = frozenset(inputs), origin_of(data)
         self._findings, self._totals = done.findings, done.findings.index[done.totals]
         self._counts, self._notes = done.plan.counts, done.notes()

@@ -1,4 +1,4 @@
-"""Any table as new counts by day, week or month, without gaps."""
+"""Any table as new counts, or as the means of other figures, by day, week or month."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,12 +16,14 @@ from sirfast._engine.quality import Findings
 from sirfast._engine.request import Data, Needs, Request
 from sirfast._engine.run import Survey, survey
 from sirfast._engine.tabulating import KINDS, Part, Tabulator
+from sirfast._engine.targets import drop_impossible, measures_for, positivity, settled_target
 from sirfast._normalise.by_region import ByRegion
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.regions import without_totals
 from sirfast._normalise.spacing import PERIODS
 from sirfast._sources.frames import DaskFrame
-from sirfast._vocabulary.known_measures import NEW
+from sirfast._vocabulary.known_measures import LEVELS, NEW
+from sirfast._vocabulary.units import UNITS, Unit
 
 __all__ = ["PERIODS", "WEEK_ENDS", "Periodic", "by_period"]
 
@@ -35,14 +37,25 @@ class Periodic:
     index: "pd.Index[Any]"  # the series' keys, sorted
     starts: NDArray[np.int64]  # where each series begins, and the last ends
     day: NDArray[np.int32]  # each period's last, counted from 1970
-    days: NDArray[np.int32]  # that its cases cover
+    days: NDArray[np.int32]  # that its cases cover, or its share or measurement
     length: NDArray[np.int32]
-    measures: dict[str, NDArray[np.float64]]  # "cases", and those asked for that the table has
+    measures: dict[str, NDArray[np.float64]]  # the target, and those asked for that the table has
     period: str
     is_total: NDArray[np.bool_]  # by series
     findings: Findings  # of the table with its versions merged, as every analysis has them
     notes: list[str]  # for the call's warning
     version: str | None  # "as_of" or "report_date", if that is the last key
+    target: str = "cases"
+
+    @property
+    def values(self) -> NDArray[np.float64]:
+        """The target's figures, in the table's units, with NaN for unknown."""
+        return self.measures[self.target]
+
+    @property
+    def unit(self) -> Unit:
+        """What those figures are."""
+        return UNITS[self.target]
 
     @property
     def cases(self) -> NDArray[np.float64]:
@@ -71,9 +84,9 @@ class Periodic:
             return np.full(len(self.index), np.nan)
         return self.people[self.starts[1:] - 1]
 
-    def panel(self, measure: str = "cases") -> _core.PeriodPanel:
-        """What the core's analyses take each series of a measure from. Copies nothing."""
-        values = self.measures[measure]
+    def panel(self, measure: str | None = None) -> _core.PeriodPanel:
+        """What the core's analyses take each series of a measure, or of the target, from."""
+        values = self.measures[measure or self.target]
         return _core.PeriodPanel(self.starts, self.day, self.days, self.length, values)
 
     def only(self, is_kept: NDArray[np.bool_]) -> "Periodic":
@@ -101,19 +114,26 @@ def by_period(
     period: str | None = None,
     versions: bool = False,
     measures: Sequence[str] = ("deaths", "population"),
+    target: str | None = None,
 ) -> Periodic:
     """Check a table, and count its cases and these `measures` by `period`, or by its own.
 
-    With `versions`, snapshots or report dates are kept apart.
+    With `versions`, snapshots or report dates are kept apart. An analysis that takes other figures
+    than counts gives its user's `target`, in which "cases" stands for whatever the table is of.
     """
     if period not in (None, *PERIODS):
         raise InputError(f"period is {period!r}. Use one of {listed(PERIODS)}.")
-    plan = open_table(data, request, Needs(totals=True, measures=measures))
+    measures = [*dict.fromkeys([*measures, *measures_for(target)])]
+    plan = open_table(data, request, Needs(totals=True, levels=bool(target), measures=measures))
     plan = replace(plan, counts=replace(plan.counts, notes=list(plan.counts.notes)))
-    request, apart = plan.request, _with_versions(plan) if versions else plan
+    target = settled_target(target, plan.counts)
+    first = target if target in LEVELS else "confirmed"
+    if target in LEVELS:
+        plan = replace(plan, parts={"confirmed": target})
+    request, apart = plan.request, _with_versions(plan, first) if versions else plan
     counts = apart.counts
     done, part = Tabulator(
-        _columns(counts, measures),
+        _columns(counts, [*dict.fromkeys([first, "confirmed", *measures])]),
         counts.period,
         period,
         WEEK_ENDS[request.options.week or "iso"],
@@ -131,9 +151,16 @@ def by_period(
         period=period or part.own,
         is_total=merged.totals if merged is done else _totals_among(index, merged),
         findings=replace(merged.findings, place_codes=plan.counts.place_codes),
-        notes=[*merged.notes(), *_gap_notes(counts, part, request)],
+        notes=[*merged.notes(), *(() if target in LEVELS else _gap_notes(counts, part, request))],
         version=counts.version,
+        target=target,
     )
+    if target == "positivity":
+        starts = found.starts[:-1].tolist() if "tests" in counts.numbers else None
+        covered = found.days / found.length
+        columns[target] = positivity(found.cases, columns["tests"], covered, starts)
+    if not found.unit.is_count:
+        found.notes.extend(drop_impossible(found.values, target))
     found = found.only(np.diff(found.starts) > 0)
     if found.version:
         found = _without_blank_keys(found)
@@ -156,19 +183,21 @@ def _totals_among(versions: "pd.Index[Any]", merged: Survey[Any]) -> NDArray[np.
     return versions.droplevel(-1).isin(merged.findings.index[merged.totals])
 
 
-def _with_versions(plan: Plan) -> Plan:
+def _with_versions(plan: Plan, first: str) -> Plan:
     if plan.counts.with_versions is None:
         return plan
     counts = plan.counts.with_versions.read()
     if isinstance(counts.source, DaskFrame):
         counts = without_totals(counts)
-    return replace(plan, counts=counts, parts={"confirmed": str(counts.column_for("confirmed"))})
+    if first in LEVELS and counts.version == "report_date":
+        return plan  # such reports add up, which a share does not
+    return replace(plan, counts=counts, parts={"confirmed": str(counts.column_for(first))})
 
 
 def _columns(counts: Counts, measures: Sequence[str]) -> list[tuple[str, str, int, str]]:
     """As `Tabulator` takes them. The core chooses between totals and the new counts beside them."""
     found = []
-    for part in ("confirmed", *measures):
+    for part in measures:
         if (column := counts.column_for(part)) is None:
             continue
         kind = "population" if part == "population" else "level"
@@ -185,8 +214,8 @@ def _without_blank_keys(found: Periodic) -> Periodic:
         np.asarray(found.index.get_level_values(level).isna())
         for level in range(found.index.nlevels)
     )
-    if version.any():
-        cases = int(found.panel().sums(1)[version].sum())
+    if version.any() and found.unit.is_count:
+        cases = int(found.panel("cases").sums(1)[version].sum())
         found.notes.append(note("cases_without", cases=counted(cases, "case"), key=found.version))
     return found.only(~(version | (np.all(places, axis=0) if places else False)))
 

@@ -13,13 +13,14 @@ from sirfast._engine.request import Data, Needs, Request
 from sirfast._normalise.by_region import ByRegion
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.layout import Wanted
+from sirfast._normalise.levels import needs_counts
 from sirfast._normalise.numbers import is_all_blank
 from sirfast._normalise.reading import read_counts
 from sirfast._normalise.regions import without_totals
 from sirfast._sources.arrays import Columns
 from sirfast._sources.frames import DaskFrame
 from sirfast._sources.source import Source
-from sirfast._vocabulary.known_measures import NEW
+from sirfast._vocabulary.known_measures import LEVELS, NEW
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,11 @@ class Plan:
         return "imported" in self.parts
 
     @property
+    def is_of_level(self) -> bool:
+        """Whether the scan checks a share, or the like, in the place of the cases."""
+        return self.parts["confirmed"] in LEVELS
+
+    @property
     def measures(self) -> list[str]:
         """The columns that the core is given by name. It reads one only if a kernel asks for it."""
         return self.counts.numbers
@@ -58,11 +64,13 @@ class Plan:
         """What tells a table's scans apart. All analyses of the cases alone have the same."""
         first = next(iter((self.scans or {}).values()), None)  # the table's own, with any totals
         has_no_totals = first is not None and not first.plan.counts.marked
-        read = (self.source, *self.parts, self.populations is not None, self.request.span)
+        read = (self.source, *self.parts.items(), self.populations is not None, self.request.span)
         return (*read, self.recovery, self.needs.fits, self.counts.keeps_totals or has_no_totals)
 
     def narrowed(self, needs: Needs) -> "Plan":
         """The plan of another analysis of the same table, which needs no more than this one."""
+        if self.is_of_level and not needs.levels:
+            raise needs_counts(self.counts.numbers)
         return replace(
             self,
             needs=needs,
@@ -107,6 +115,8 @@ def open_table(data: Data, request: Request, needs: Needs) -> Plan:
             [*optional, *needs.measures], one_pass=needs.fits, whole=bool(needs.measures)
         )
         counts = read_counts(data, options, wanted)
+    if counts.subject in LEVELS and not needs.levels:
+        raise needs_counts(counts.numbers)
     if isinstance(counts.source, DaskFrame):  # no worker sees the names of all regions
         counts = without_totals(counts)
     populations = None
@@ -117,11 +127,10 @@ def open_table(data: Data, request: Request, needs: Needs) -> Plan:
     beside = [part for part, new in NEW.items() if {part, new} <= {*counts.numbers}]
     if empty := [part for part in beside if _is_blank(counts.source, part)]:
         counts = replace(counts, numbers=[name for name in counts.numbers if name not in empty])
-    parts = {
+    parts = {"confirmed": counts.subject} | {
         part: name
-        for part in ("confirmed", *optional)
-        if (name := counts.column_for(part))
-        and (part == "confirmed" or not _is_blank(counts.source, name))
+        for part in optional
+        if (name := counts.column_for(part)) and not _is_blank(counts.source, name)
     }
     recovery: str = request.recovery or "reported"
     if not needs.removals:

@@ -38,6 +38,7 @@ class Needs:
     population: bool = False
     totals: bool = False  # whether it keeps regions such as World, to mark them
     fits: bool = False  # whether the scan itself gathers the whole-history fits
+    levels: bool = field(default=False, compare=False)  # whether a share will do for the cases
     # Read by name, with no say in which rows are usable, so one scan serves for any of them.
     measures: Sequence[str] = field(default=(), compare=False)
 

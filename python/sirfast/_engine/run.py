@@ -45,7 +45,8 @@ class Survey(Generic[T]):
     @cached_property
     def totals(self) -> NDArray[np.bool_]:
         """Which regions are sums of others. Ask before `notes`, to which it may add."""
-        return marks_of_totals(self.plan.counts, self.findings.index, self.findings.confirmed)
+        sizes = None if self.plan.is_of_level else self.findings.confirmed
+        return marks_of_totals(self.plan.counts, self.findings.index, sizes)
 
     def totals_in(self, table: pd.DataFrame) -> NDArray[np.bool_]:
         """Which rows are of totals, in a table that has a row for each region or key columns."""

@@ -22,6 +22,7 @@ from sirfast._vocabulary.header import is_unnamed, normalise_header
 from sirfast._vocabulary.measures import (
     is_label_number,
     kind_named,
+    level_named,
     likeness_to_cases,
     not_a_count,
     other_count,
@@ -48,8 +49,7 @@ def cases_by_their_cells(
 ) -> Any:
     """The one free column whose name speaks of cases, or a refusal that says what there is."""
     numerals = columns_of_numbers(peek, free)
-    counts = [name for name, own in numerals.items() if not not_a_count(name) and are_whole(own)]
-    likely = sorted(filter(likeness_to_cases, counts), key=likeness_to_cases, reverse=True)
+    counts, likely = _counts_among(numerals)
     start = "The table has no 'confirmed' column, nor 'new_cases'."
     start += f" Its columns are {listed(peek.names, 15)}."
     if _is_line_list(peek, free, names_cases=bool(likely)) or not (numerals or has_counts):
@@ -58,10 +58,8 @@ def cases_by_their_cells(
             counts="records",
             **cases_only(peek, options),
         )
-    named = [name for name in likely if part_named(name) == "confirmed"]
-    if len(named) == 1 and named[0] == likely[0]:
-        options.notes.append(note("taken_for_cases", column=named[0]))
-        return named[0]
+    if (named := _named_as_cases(likely, options)) is not None:
+        return named
     if not numerals:
         raise InputError(f"{start} Say which to use with columns={{'confirmed': 'their name'}}.")
     if not counts:
@@ -85,10 +83,34 @@ def cases_by_their_cells(
     )
 
 
-def no_counts(name: object, what: str) -> InputError:
-    """The refusal of a rate, or the like, in the place of cases."""
+def cases_beside_levels(free: list[Any], options: Options, peek: Peek) -> Any:
+    """The same column, or None, in a table that has a share or the like and needs no cases."""
+    likely = _counts_among(columns_of_numbers(peek, free))[1]
+    if (named := _named_as_cases(likely, options)) is None and likely:
+        options.notes.append(note("cases_not_read", column=likely[0]))
+    return named
+
+
+def _counts_among(numerals: dict[Any, list[str]]) -> tuple[list[Any], list[Any]]:
+    """The columns of counts, and those of them that may be cases, the likeliest first."""
+    counts = [name for name, own in numerals.items() if not not_a_count(name) and are_whole(own)]
+    return counts, sorted(filter(likeness_to_cases, counts), key=likeness_to_cases, reverse=True)
+
+
+def _named_as_cases(likely: list[Any], options: Options) -> Any:
+    named = [name for name in likely if part_named(name) == "confirmed"]
+    if len(named) != 1 or named[0] != likely[0]:
+        return None
+    options.notes.append(note("taken_for_cases", column=named[0]))
+    return named[0]
+
+
+def no_counts(name: object, what: str, column: object = None) -> InputError:
+    """The refusal of a rate, or the like, in the place of cases. A label has its `column`."""
+    columns = {level_named(name): name if column is None else column}
     return InputError(
-        f"{name!r} seems to hold {what}, from which new counts cannot be had. Use a "
+        f"{name!r} seems to hold {what}, from which new counts cannot be had. For a trend, a "
+        f"forecast or seasons, read it as it is with columns={columns!r}. Other analyses need a "
         "table of cases or admissions. If these are counts after all, name the column with "
         "columns={'new_cases': ...} and pass counts='new'."
     )

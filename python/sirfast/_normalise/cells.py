@@ -25,6 +25,7 @@ from sirfast._sources.encodings import take, unpacked
 from sirfast._sources.labels import Labels, if_clean, joined
 from sirfast._sources.source import Batch, Source
 from sirfast._vocabulary.header import normalise_header
+from sirfast._vocabulary.known_measures import LEVELS
 from sirfast._vocabulary.totals import is_grand_total
 
 _CODES = re.compile("fips|zip|postcode|geoid")
@@ -80,7 +81,14 @@ class _Reader:
     def __call__(self, batch: Batch) -> Columns:
         layout = self.layout
         names = list(dict.fromkeys(layout.numbers.values()))
-        numbers = read_numbers(batch, names, self.options, elsewhere=self.all_numerals)
+        numbers = read_numbers(
+            batch,
+            names,
+            self.options,
+            elsewhere=self.all_numerals,
+            are_whole=layout.numbers.keys().isdisjoint(LEVELS),
+            percent=layout.numbers.get("percent"),
+        )
         date = layout.calendar.columns[-1]
         asked, batch[date] = rows_where(batch, layout.where), layout.calendar.column(batch)
         dates = read_dates(batch, date, self.options, self.all_dates, layout.calendar)

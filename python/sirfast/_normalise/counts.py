@@ -1,14 +1,14 @@
 """The one value between reading and computing."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import is_place_name
-from sirfast._vocabulary.known_measures import NEW
+from sirfast._vocabulary.known_measures import LEVELS, NEW
 
 # What `read` records in a frame's attrs, since its columns cannot show it.
 KEEPS_TOTALS = "sirfast_totals"
@@ -50,6 +50,7 @@ class Counts:
     with_versions: Rereading | None = None  # where those were merged: with them kept apart
     no_delays: str | None = None  # why the versions cannot be used, if they cannot
     place_codes: Mapping[str, str] | None = None  # by name, from a hub's column ``location``
+    not_added: Mapping[str, str] = field(default_factory=dict)  # why a level was left out
     date_name: Any = "date"  # the table's own
     # The rows with stray dates, if any; None until the dates have been checked.
     set_aside: "tuple[pd.DataFrame, ...] | None" = None
@@ -63,6 +64,12 @@ class Counts:
     def column_for(self, part: str) -> str | None:
         """The column with a part's cumulative counts, or else the one with its new counts."""
         return next((name for name in (part, NEW.get(part)) if name in self.numbers), None)
+
+    @property
+    def subject(self) -> str:
+        """The column of the cases, or in a table without any, that of its share or the like."""
+        levels = filter(self.numbers.__contains__, LEVELS)
+        return self.column_for("confirmed") or next(levels, "confirmed")
 
     @property
     def only_new(self) -> list[str]:

@@ -25,7 +25,8 @@ def announce(counts: Counts, *, were_records: bool) -> None:
     names = sorted({name for own, _ in parts for name in own})
     days = [day for _, own in parts for day in own]
     period = sampled_period(counts)
-    kind = "cumulative cases" if "confirmed" in counts.numbers else "new cases"
+    kinds = {"confirmed": "cumulative cases", "new_cases": "new cases"}
+    kind = kinds.get(counts.subject, f"a {counts.subject}")
     places = f"{counted(len(names), 'place')} ({listed(names, 3)})" if names else "one place"
     dates = f", {min(days)} to {max(days)}" if days else ""
     what = "a list of cases, counted" if were_records else kind

@@ -24,7 +24,7 @@ from sirfast._normalise.versions import as_it_stood, column_of_versions
 from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import KNOWN_NAMES, Finder, is_place_name
 from sirfast._vocabulary.header import normalise_header
-from sirfast._vocabulary.known_measures import MEASURE_OF
+from sirfast._vocabulary.known_measures import LEVELS, MEASURE_OF
 
 _NOTATION = ("week", "dayfirst", "decimal", "encoding", "sheet")
 
@@ -78,7 +78,8 @@ def infer(source: Source, options: Options, wanted: Wanted, shape: Shape = "long
             if part in found
         }
     are_new = is_records or ("confirmed" in measures and measures["confirmed"].kind.value == "new")
-    spacing, dated_by = find_spacing(cells, layout, options, are_new=are_new)
+    is_by_period = are_new or cells.subject in LEVELS
+    spacing, dated_by = find_spacing(cells, layout, options, are_new=is_by_period)
     schema = Schema(
         shape=_shape("publisher" if publisher else shape, options),
         keys={
@@ -120,7 +121,7 @@ def _layout(
     except InputError as error:
         error.args = (f"{source.label}: {error}" if source.is_file else str(error),)
         raise
-    kept = {"confirmed", *wanted.parts}
+    kept = {"confirmed", *wanted.parts, *LEVELS * (_cases_column(layout) is None)}
     if all(MEASURE_OF[name] in kept for name in [*layout.numbers, *layout.labels]):
         return layout
     numbers, spares = (

@@ -20,7 +20,7 @@ from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels
 from sirfast._sources.source import Batch, Memory, Source
 from sirfast._vocabulary.header import normalise_header
-from sirfast._vocabulary.known_measures import NEW
+from sirfast._vocabulary.known_measures import LEVELS, NEW
 from sirfast._vocabulary.measures import kind_named
 
 # Any rows of a cumulative series rise, so a sample cannot raise a false alarm.
@@ -44,6 +44,8 @@ def find_kinds(
     """
     kinds = {name: _stored_kind(name, options) for name in layout.numbers}
     if options.counts == "records" or (is_publisher and options.counts is None):
+        return kinds
+    if NEW.keys().isdisjoint(kinds) and cells.subject in LEVELS:
         return kinds
     given = None
     if options.counts is not None:
@@ -75,6 +77,8 @@ def meaning_of_reports(cells: Counts, layout: Layout, options: Options) -> Known
     assert layout.version is not None
     name, said = layout.version[1], options.counts or kind_named(layout.numbers.get("confirmed"))
     basis: Basis = "declared" if "report_date" in options.named else "named"
+    if cells.subject in LEVELS:
+        return Known("as_of", basis)
     if said == "cumulative" or (said is None and _is_promised_cumulative(layout.numbers, options)):
         return Known("as_of", basis)
     is_final = basis == "declared" and not options.guess
@@ -92,7 +96,7 @@ def _names(layout: Layout) -> dict[str, Any]:
 
 
 def _stored_kind(name: str, options: Options) -> Known[str]:
-    kind = "new" if name in NEW.values() else "cumulative"
+    kind = "new" if name in NEW.values() else "level" if name in LEVELS else "cumulative"
     return Known(kind, "declared" if name in options.named else "named")
 
 
@@ -112,9 +116,13 @@ def _kinds(
         kinds = {part: Known(kind, "named") if kind else given for part, kind in named.items()}
         return kinds | ({cases: given} if cases in names else {})
     if _is_promised_cumulative(names, options):
+        unnamed = {part: names[part] for part, kind in named.items() if not kind}
+        # Tests are mostly given by the day, whatever the cases are.
+        may_be_new = "tests" not in options.named and unnamed.pop("tests", None) is not None
         if not is_typed:  # text files are checked all the same
-            unnamed = {part: names[part] for part, kind in named.items() if not kind}
             _refuse_new(cells, _sample(cells, keys, options), unnamed)
+        if may_be_new and _falls_often("tests", *_falls(_sample(cells, keys, options), "tests")):
+            return {"tests": Known("new", "guessed")}
         return {}
     if not options.guess:  # a key of columns= then says the kind, and the rows are not asked
         named = {part: kind for part, kind in named.items() if part not in options.named}

@@ -7,7 +7,8 @@ from typing import Any
 from sirfast._base.errors import InputError, listed
 from sirfast._normalise import measures
 from sirfast._normalise.calendar import Calendar, find_calendar
-from sirfast._normalise.candidates import cases_by_their_cells
+from sirfast._normalise.candidates import cases_beside_levels, cases_by_their_cells
+from sirfast._normalise.levels import tests_and_levels
 from sirfast._normalise.options import Options
 from sirfast._normalise.peek import Peek
 from sirfast._normalise.places import LARGER, find_keys, found, renamed_places
@@ -15,7 +16,7 @@ from sirfast._normalise.publishers.catalogue import Publisher
 from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import FURTHER, SYNONYMS, Finder, is_place_name
 from sirfast._vocabulary.header import is_unnamed, normalise_header
-from sirfast._vocabulary.known_measures import MEASURES, NEW
+from sirfast._vocabulary.known_measures import BY_NAME_ALONE, LEVELS, MEASURES, NEW
 from sirfast._vocabulary.strata import is_stratum
 from sirfast._vocabulary.text import normalise_label
 
@@ -23,7 +24,7 @@ NUMBERS = tuple(MEASURES)
 VERSIONS = ("as_of", "report_date")
 INDICATOR = "(indicator)"
 
-_OUR_NAMES = frozenset(map(normalise_header, ["region", "date", *NUMBERS]))
+_OUR_NAMES = frozenset(map(normalise_header, ["region", "date", *NUMBERS])) - {*BY_NAME_ALONE}
 _DATE_NAMES = frozenset(map(normalise_header, SYNONYMS["date"]))
 
 
@@ -80,14 +81,20 @@ def find_layout(
             "days, weeks or months."
         )
     is_records = options.counts == "records"
-    parts = ["confirmed", *wanted.parts]
+    parts = ["confirmed", *(part for part in wanted.parts if part not in BY_NAME_ALONE)]
     numbers = measures.usual_numbers(
         finder, options, [p for p in parts if p == "population"] if is_records else parts
     )
     cases = next((part for part in ("confirmed", "new_cases") if part in numbers), None)
+    if not is_records:
+        named = [*wanted.parts, *LEVELS * (cases is None)]
+        numbers |= tests_and_levels(finder, options, peek, named, has_cases=bool(cases))
+    has_levels = not numbers.keys().isdisjoint(LEVELS)
+    # Whoever names a share, and no cases, does not mean a column such as ``n`` to be those.
+    is_of_levels = cases is None and not finder.given.keys().isdisjoint(LEVELS)
     # In a table with the usual names, a smaller place is looked for only if rows repeat.
     is_usual = "date" in finder.given or normalise_header(calendar.columns[0]) in _DATE_NAMES
-    if cases is None and publisher is None and not is_records:
+    if cases is None and publisher is None and not (is_records or is_of_levels):
         lacking = [part for part in parts if numbers.keys().isdisjoint([part, NEW.get(part)])]
         numbers = measures.further_numbers(source, finder, options, peek, lacking) | numbers
     has_usual_place = source.find(*SYNONYMS["region"]) is not None
@@ -96,7 +103,12 @@ def find_layout(
         source, finder, publisher, options, peek, finest=finest, dates=calendar.columns
     )
     cases = next((part for part in ("confirmed", "new_cases") if part in numbers), None)
-    if cases is None and not is_records and not (publisher and wanted.others):
+    if cases is None and has_levels:
+        free = [name for name in peek.names if name not in finder.taken]
+        if not is_of_levels and (own := cases_beside_levels(free, options, peek)) is not None:
+            cases, numbers = "confirmed", {"confirmed": own} | numbers
+            finder.taken.add(own)
+    elif cases is None and not is_records and not (publisher and wanted.others):
         cases, free = "confirmed", [name for name in peek.names if name not in finder.taken]
         own = cases_by_their_cells(
             free,
@@ -188,9 +200,8 @@ def _with_others(
 
     def ours(name: Any) -> Any:
         """No analysis may take one of these for a part."""
-        return (
-            f"other_{name}" if normalise_header(name) in _OUR_NAMES or name in layout.keys else name
-        )
+        is_ours = name in layout.keys or name in layout.numbers.keys() & BY_NAME_ALONE
+        return f"other_{name}" if is_ours or normalise_header(name) in _OUR_NAMES else name
 
     return replace(
         layout,

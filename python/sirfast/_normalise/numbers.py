@@ -57,13 +57,17 @@ def read_numbers(
     elsewhere: Iterable[str] = (),
     are_whole: bool = True,
     blank: float = math.nan,
+    percent: Any = None,
 ) -> Numbers:
     """The named columns as numbers. `elsewhere` are the texts in the table's other batches.
 
-    An empty cell is `blank`. A mark such as ``*`` is always unknown.
+    An empty cell is `blank`. A mark such as ``*`` is always unknown. The cells of the column
+    named `percent` may end in that sign.
     """
     columns = {name: unpacked(batch[name]) for name in names}
     texts = {name: Labels.of(own, name) for name, own in columns.items() if holds_text(own)}
+    if percent in texts:
+        texts[percent] = texts[percent].mapped(lambda text: text.rstrip("% \u00a0\u202f"))
     columns = {n: own if n in texts else _plain(own, n) for n, own in columns.items()}
     if blank == 0:
         filled = {name: as_floats(own) for name, own in columns.items() if name not in texts}

@@ -45,7 +45,7 @@ def arguments_of(reading: Reading) -> dict[str, Any]:
     arguments = {
         "by": options.keys if options.by is not None else None,
         "columns": dict(options.columns or {}) if is_theirs else _columns(reading),
-        "counts": options.counts if is_declared or is_theirs or len(kinds) > 1 else kinds.pop(),
+        "counts": options.counts if is_declared or is_theirs or len(kinds) != 1 else kinds.pop(),
         "where": options.where and dict(options.where),
         "spacing": schema.spacing and schema.spacing.value,
         "absent": options.absent,

@@ -19,11 +19,12 @@ from sirfast._normalise.places import lies_within
 from sirfast._sources.arrays import length
 from sirfast._vocabulary.columns import FURTHER, is_place_name
 from sirfast._vocabulary.header import is_unnamed, normalise_header
-from sirfast._vocabulary.measures import kind_named
+from sirfast._vocabulary.measures import kind_named, not_a_count
 from sirfast._vocabulary.numerals import is_number
 
 _CHOICES = frozenset(map(normalise_header, [*FURTHER["indicator"], *FURTHER["disease"]]))
 _SAMPLE_ROWS = 100_000
+_OR_ADD_UP = "choose some with where=, or add them up with sum_over=."
 
 
 class Conflict(NamedTuple):
@@ -144,23 +145,28 @@ def refusal(
     """The error for repeated rows, with the arguments that would settle them."""
     fault = f"The table has duplicate rows with different counts for {conflict.where}."
     keys = list(layout.keys)
+    is_of_levels = layout.numbers.keys().isdisjoint(["confirmed", "new_cases"])
     if choice := next(filter(_is_choice, columns), None):
         fault += f" Its column {choice!r} holds {listed(peek.values(choice), 8)}: choose one, or"
         fault += f" keep them apart with by={[*keys, choice]!r}."
         cases = layout.numbers.get("confirmed", layout.numbers.get("new_cases"))
-        if (label := likeliest_label(choice, cases, peek)) is None:
+        if is_of_levels:
+            label = next(filter(not_a_count, peek.values(choice)), None)
+        else:
+            label = likeliest_label(choice, cases, peek)
+        if label is None:
             return UnclearError(fault, by=[*keys, choice])
         return UnclearError(fault, where={choice: label})
     if columns:
         return UnclearError(
-            f"{fault} They differ in {listed(columns)}: keep them apart with by=, choose some with "
-            "where=, or add them up with sum_over=.",
+            f"{fault} They differ in {listed(columns)}: keep them apart with by=, "
+            + ("or choose with where=." if is_of_levels else _OR_ADD_UP),
             by=[*keys, *columns],
         )
     fault += " If one is wrong, drop it. If another column tells them apart, add it to the key, as"
     fault += f" in by={[*keys, 'that column']!r}."
     name = layout.numbers.get("confirmed", "new")
-    if options.counts == "cumulative" or kind_named(name) == "cumulative" or name == "confirmed":
+    if is_of_levels or "cumulative" in (options.counts, kind_named(name)) or name == "confirmed":
         return InputError(fault)
     if conflict.may_be_totals and not (options.are_new or kind_named(name)):
         return InputError(f"{fault} If they are parts of one count, pass sum_over=True.")

@@ -22,7 +22,7 @@ from sirfast._normalise.times import as_times
 from sirfast._sources.arrays import Columns
 from sirfast._sources.encodings import take
 from sirfast._sources.source import Memory
-from sirfast._vocabulary.known_measures import NEW
+from sirfast._vocabulary.known_measures import LEVELS, NEW
 
 PERIODS = ("day", "week", "month")  # in the order of the core's codes
 _MONDAY, _SUNDAY = 4, 3  # days since 1970, modulo 7
@@ -235,5 +235,6 @@ def with_zeros(counts: Counts) -> Counts:
     filled["date"] = woven(rows.times, absent)
     for name in counts.numbers:
         if name != "population":
-            filled[name] = woven(as_floats(rows.columns[name]), np.nan if name in NEW else 0.0)
+            is_unknown = name in NEW or (name in LEVELS and name != counts.subject)
+            filled[name] = woven(as_floats(rows.columns[name]), np.nan if is_unknown else 0.0)
     return replace(counts, source=Memory(filled, counts.source), period=period)

@@ -12,6 +12,7 @@ from sirfast._base.errors import InputError, counted, listed
 from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.grouping import Cells, cells_of, groups_of, series_of
+from sirfast._normalise.levels import cannot_add_up, level_of_all
 from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.ordering import Sorted, refuse_conflicts
 from sirfast._normalise.times import as_times
@@ -21,7 +22,7 @@ from sirfast._sources.encodings import take
 from sirfast._sources.labels import Labels
 from sirfast._sources.source import Memory
 from sirfast._vocabulary.columns import is_place_name
-from sirfast._vocabulary.known_measures import NEW
+from sirfast._vocabulary.known_measures import LEVELS, NEW
 from sirfast._vocabulary.strata import age_bands, cross, groups_within, is_total, needless_bands
 from sirfast._vocabulary.text import normalise_labels
 from sirfast._vocabulary.totals import totals_among
@@ -49,17 +50,34 @@ def summed(counts: Counts, strata: list[Any], *, repeats_too: bool = False) -> C
         rows = take(rows, ~undated)
     cells = cells_of(rows, [*keys, *strata])
     if len(cells.rows) < length(rows):
-        sums = {name: cells.sums(rows[name]) for name in counts.numbers if name != "population"}
+        added = [name for name in counts.numbers if name not in ("population", *LEVELS)]
+        sums = {name: cells.sums(rows[name]) for name in added}
+        for name in filter(counts.numbers.__contains__, LEVELS * repeats_too):
+            sums[name] = cells.largest(rows[name])
+            if (sums[name][cells.of_row] > rows[name]).any():
+                counts = _without_level(name, counts)
         if not repeats_too:  # of a table that is not in memory, only a sample has been checked
             refuse_conflicts(counts, Sorted.of(rows, [*keys, *strata]), "D")
         rows = take(rows, cells.first_row) | (sums if repeats_too else {})
     for number, stratum in enumerate(strata):
         rows = _without(stratum, rows, [*keys, *strata[number + 1 :]], counts)
+        for name in [name for name in counts.numbers if name not in rows]:
+            counts = _without_level(name, counts, stratum)
+    rows = {name: own for name, own in rows.items() if name not in counts.not_added}
     return replace(counts, source=Memory(rows, counts.source))
 
 
+def _without_level(name: str, counts: Counts, stratum: Any = None) -> Counts:
+    """Without a level that would have to be added up, unless that is what the table is of."""
+    why = cannot_add_up(name, counts.keys, stratum)
+    if name == counts.subject:
+        raise InputError(why)
+    numbers = [own for own in counts.numbers if own != name]
+    return replace(counts, numbers=numbers, not_added={**counts.not_added, name: why})
+
+
 def _without(stratum: Any, rows: Columns, kept: list[Any], counts: Counts) -> Columns:
-    """The rows added up over one column."""
+    """The rows added up over one column, without the levels that they do not give for all."""
     rows = _without_crossing_ages(stratum, rows, kept, counts)
     cells, labels = cells_of(rows, kept), Labels.of(rows[stratum], stratum)
     if is_place_name(stratum) and counts.place in kept:
@@ -70,7 +88,11 @@ def _without(stratum: Any, rows: Columns, kept: list[Any], counts: Counts) -> Co
     series = series_of(rows, kept)
     for name in counts.numbers:
         values = rows[name]
-        if within:
+        if name in LEVELS:
+            totals = [own for own in within if {own, *within[own]} >= {*labels.present()}]
+            if (figures := level_of_all(values, labels, totals, cells, series)) is not None:
+                sums[name] = figures
+        elif within:
             used = _widest(labels, within, cells, ~np.isnan(values))
             sums[name] = cells.sums(np.where(used, values, 0))
         elif name in NEW or name == "population":

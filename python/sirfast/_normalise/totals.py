@@ -32,13 +32,15 @@ _MOST_SERIES, _MOST_PARTS = 20_000, 200  # beyond these, the sum and the search 
 
 
 def marks_of_totals(
-    counts: Counts, index: "pd.Index[Any]", sizes: NDArray[np.float64]
+    counts: Counts, index: "pd.Index[Any]", sizes: NDArray[np.float64] | None
 ) -> NDArray[np.bool_]:
     """Which regions are totals, by name or by arithmetic. Their `sizes` mostly save a pass."""
     if counts.place is None:
         return np.zeros(len(index), bool)
     names, cases = set(counts.marked), counts.column_for("confirmed")
     places = index.get_level_values(counts.keys.index(counts.place))
+    if sizes is None:
+        sizes = _sizes_of(counts, cases, places)
     whole = next(filter(may_be_the_whole, sorted(names)), None)
     is_small = len(index) <= _MOST_SERIES
     if is_small:
@@ -65,6 +67,15 @@ def marks_of_totals(
     if not names:
         return np.zeros(len(index), bool)
     return np.array([as_text(place) in names for place in places], bool)
+
+
+def _sizes_of(counts: Counts, cases: str | None, places: "pd.Index[Any]") -> NDArray[np.float64]:
+    """The sum of each place's cases, once for each place, where the scan was of another measure."""
+    found: Counter[str] = Counter()
+    if cases and counts.source.can_reread:
+        for part in counts.source.collect(partial(_sizes, counts.place, cases)):
+            found.update(part)
+    return np.array([found.pop(as_text(place), 0) for place in places], np.float64)
 
 
 def _as_lines(places: "pd.Index[Any]") -> str:

@@ -37,7 +37,15 @@ MEASURES = {
         "new_imported",
         "daily_imported new_imported_cases",
     ),
+    "tests": Measure(new_name="new_tests"),
+    "share": Measure(),
+    "percent": Measure(),
+    "measurement": Measure(),
 }
+# Figures that are no counts of events, and so never add up.
+LEVELS = ("share", "percent", "measurement")
+# These have no synonyms, and a table of cases may use their names for something else.
+BY_NAME_ALONE = ("tests", *LEVELS)
 
 # Each cumulative count, and our name for it as new counts.
 NEW = {name: own.new_name for name, own in MEASURES.items() if own.new_name}

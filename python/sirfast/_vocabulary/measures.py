@@ -66,6 +66,14 @@ def not_a_count(name: object) -> str | None:
     return "a prevalence (how many are ill at the time)" if _PREVALENCE.search(words) else None
 
 
+def level_named(name: object) -> str:
+    """Which of "share", "percent" and "measurement" a name that is no count's suggests."""
+    words = words_of(name)
+    if "%" in str(name) or re.search(r"percent|\b(pct|perc)\b", words):
+        return "percent"
+    return "share" if re.search(r"\b(share|prop|proportion|fraction)\b", words) else "measurement"
+
+
 def part_named(name: object) -> str | None:
     """ "confirmed", "deaths" or "recovered", where a name speaks of one."""
     words = words_of(name)

@@ -91,6 +91,10 @@ WORDING = {
         "{column!r} was taken for the cases, and not {rivals}; columns= names another."
     ),
     "not_counts": "{column!r} seems to hold {what}, and not counts of cases.",
+    "cases_not_read": (
+        "{column!r} was not read. If it counts cases, pass columns={{'cases': {column!r}}}."
+    ),
+    "above_bound": "The {target} is above {most:g} in {periods}, where it was taken as unknown.",
     "label_for_cases": "The counts of {label!r} stand in the place of cases.",
     "labels_left_out": (
         "Of {column!r}, {label!r} was taken for the cases and {others} left out; where= chooses "
