@@ -304,4 +304,5 @@ def test_a_row_of_a_list_is_never_its_header(header, tmp_path):
     rows[4] = "4,2024-05-05,2024-05-12,2024-05-13,2024-05-14"
     rows[9] = "9,2024-05-10,confirmed,death,positive"
     (path := tmp_path / "list.csv").write_text("\n".join([header, *rows]))
-    assert incidence(path, columns={"date": "onset"}, counts="records")["new_cases"].sum() == 40
+    found, _ = told(incidence, path, columns={"date": "onset"}, counts="records")
+    assert found["new_cases"].sum() == 40
