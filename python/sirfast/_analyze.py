@@ -123,6 +123,12 @@ def analyze(data: Data, **shared: Unpack[Shared]) -> Analysis:
         What a row covers, where the dates do not show it.
     as_of : date, optional
         The table as it stood on that day, by its ``as_of`` or ``report_date``.
+    merge : mapping, optional
+        In a list of cases, names to count as others: ``{"Port Hopital": "Port Hospital"}``.
+    duplicates : {"first", "last"}, optional
+        In a list, the row to keep of those that share a ``case_id``. By default all count.
+    ages : list of int, optional
+        In a list, the years at which bands of age begin, for a column of ages in ``by``.
     guess : bool
         With False, whatever neither a name nor an argument settles is an error. `Table.options`
         has the arguments that settle it.

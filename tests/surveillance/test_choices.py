@@ -6,6 +6,7 @@ import pytest
 
 import sirfast
 from sirfast import InputError, incidence, read
+from sirfast._base.errors import unwarned
 
 WEEKS = pd.date_range("2024-01-06", periods=24, freq="7D")
 
@@ -304,5 +305,6 @@ def test_a_row_of_a_list_is_never_its_header(header, tmp_path):
     rows[4] = "4,2024-05-05,2024-05-12,2024-05-13,2024-05-14"
     rows[9] = "9,2024-05-10,confirmed,death,positive"
     (path := tmp_path / "list.csv").write_text("\n".join([header, *rows]))
-    found, _ = told(incidence, path, columns={"date": "onset"}, counts="records")
+    with unwarned():  # of a date of death that is none
+        found = incidence(path, columns={"date": "onset"}, counts="records")
     assert found["new_cases"].sum() == 40

@@ -137,6 +137,8 @@ def _measures(schema: Schema, new_cases: float) -> Iterator[_Line]:
 
 def _sums(held: Held) -> Iterator[_Line]:
     schema, options = held.reading.schema, held.reading.options
+    for part, name in held.reading.case_columns.parts.items():
+        yield part, _columns([name]), "declared" if name in options.named.values() else "named"
     if schema.strata:
         yield "added up", _columns([own.value for own in schema.strata]), _weakest(*schema.strata)
     if schema.sums_repeats and "sum_over" not in schema.notation:

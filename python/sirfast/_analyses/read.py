@@ -46,6 +46,9 @@ def read(
     guess: bool = True,
     spacing: Literal["day", "week", "month"] | None = None,
     as_of: DateLike | None = None,
+    merge: Mapping[Any, Any] | None = None,
+    duplicates: Literal["first", "last"] | None = None,
+    ages: Sequence[int] | None = None,
 ) -> pd.DataFrame:
     """Read a publisher's download, or anyone's table of counts, as the tidy table.
 
@@ -62,7 +65,7 @@ def read(
     population, columns, counts, by, where, week, absent, sum_over, regions_in_columns, totals
         As for `analyze`. Strata and snapshots stay apart unless `sum_over` or ``absent="zero"`` is
         given; new counts that stay apart get no cumulative column.
-    guess, spacing, as_of
+    guess, spacing, as_of, merge, duplicates, ages
         As for `analyze`.
     dayfirst : bool, optional
         The order of dates such as 01/02/2020. By default the whole column decides.

@@ -1,6 +1,7 @@
 """A list's cases one by one, for the analyses that need more than their counts by day."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +14,8 @@ from sirfast._engine.held import HoldsTable
 from sirfast._engine.keys import joined_levels
 from sirfast._engine.request import Data, Request, midnight
 from sirfast._normalise.case_columns import NO_DAY, Days, days_in, deaths_in
-from sirfast._normalise.case_keys import with_named_keys
+from sirfast._normalise.case_keys import find_renamings, renamed
+from sirfast._normalise.case_rows import as_asked
 from sirfast._normalise.grouping import groups_of, series_of
 from sirfast._normalise.infer import Reading
 from sirfast._normalise.layout import Wanted
@@ -22,6 +24,7 @@ from sirfast._normalise.regions import settle_regions
 from sirfast._normalise.times import as_times
 from sirfast._sources.arrays import Columns, as_series, length
 from sirfast._sources.encodings import take, unpacked
+from sirfast._vocabulary.cases import stage_of
 from sirfast._vocabulary.header import normalise_header
 
 _OUR_DATES = ("date", "death_date", "report_date")
@@ -38,6 +41,7 @@ class Cases:
     dates: dict[Any, Days]  # those asked for
     died: NDArray[np.bool_] | None  # unless the list does not say
     death_date: Days | None
+    is_resolved: NDArray[np.bool_] | None  # whether it died or lived, if the list has outcomes
     until: np.datetime64 | None  # the last day observed, if ``end`` or ``as_of`` says it
     notes: list[str]
     rows: Columns  # the cells, with the list's own columns as `stored` names them
@@ -51,7 +55,7 @@ def is_list(data: Data, request: Request) -> bool:
 
 
 def read_cases(data: Data, request: Request, dates: Sequence[Any] = ()) -> Cases:
-    """The cases from ``start`` to ``end`` and those with no date, as they stood at that end.
+    """The cases from ``start`` to ``end`` and those with no date at all, as they stood at that end.
 
     `dates` name further columns to read, by the list's names or by ours. Unless ``columns`` says
     otherwise, the first of them dates the cases.
@@ -69,19 +73,28 @@ def read_cases(data: Data, request: Request, dates: Sequence[Any] = ()) -> Cases
             options = replace(options, columns={**(options.columns or {}), "date": dates[0]})
         reading, counts = read_table(data, options, Wanted(whole=True, cases=tuple(dates)))
     options, keys = replace(reading.options, notes=counts.notes), reading.cells.keys
-    rows = with_named_keys(reading.cells.source.whole(), keys, None, [])
+    cells = as_asked(replace(reading, cells=replace(reading.cells, notes=[]))).source.whole()
+    rows = renamed(cells, find_renamings(cells, keys, None, options.merge, []))
     ends = [midnight("end", own) for own in (request.end, options.as_of) if own is not None]
     until = np.datetime64(int(min(ends)), "s").astype("M8[D]") if ends else None
     times = as_times(rows["date"])
-    seconds, (first, last) = times.view(np.int64), request.span
-    if not (is_kept := np.isnat(times) | ((seconds >= first) & (seconds <= last))).all():
+    if reading.cells.set_aside is None:  # a long list's stray dates are found among its counts
+        strays = [own["(date)"][own["(problem)"] == "stray_date"] for own in counts.set_aside or ()]
+        is_stray = np.isin(
+            times.astype("M8[D]"), np.concatenate([times[:0], *strays]).astype("M8[D]")
+        )
+        rows = rows | {"date": (times := np.where(is_stray, NO_DAY, times))}
+    seconds, (first, last) = _first_known(rows, times, reading).view(np.int64), request.span
+    if not (
+        is_kept := (seconds == NO_DAY.view(np.int64)) | ((seconds >= first) & (seconds <= last))
+    ).all():
         rows = take(rows, is_kept)
     if not length(rows):
         raise request.no_rows()
     found = {"date": as_times(rows["date"]).astype("M8[D]")}
-    died = None
+    died = is_resolved = None
     if reading.case_columns.has_deaths:
-        died, found["death_date"] = deaths_in(
+        died, found["death_date"], is_resolved = deaths_in(
             rows, reading.case_columns, replace(options, as_of=until)
         )
     asked = {}
@@ -103,11 +116,26 @@ def read_cases(data: Data, request: Request, dates: Sequence[Any] = ()) -> Cases
         asked,
         died,
         found.get("death_date"),
+        is_resolved,
         until,
         notes,
         rows,
         reading,
     )
+
+
+def _first_known(rows: Columns, times: Days, reading: Reading) -> Days:
+    """Each case's date, or for lack of it, the earliest other one on which it was a case."""
+    if not (undated := np.isnat(times)).any():
+        return times
+    own, quiet = take(rows, undated), replace(reading.options, notes=[])
+    times = times.copy()
+    for name in reading.case_columns.dates:
+        is_own = name in reading.schema.calendar.value.columns
+        if not is_own and (stage_of(name) or name == reading.known_on):
+            with suppress(InputError):
+                times[undated] = np.fmin(times[undated], days_in(own, name, quiet))
+    return times
 
 
 def _date_named(name: Any, reading: Reading) -> Any:

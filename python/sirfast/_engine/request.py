@@ -75,6 +75,9 @@ class Shared(TypedDict, total=False):
     guess: bool
     spacing: Literal["day", "week", "month"] | None
     as_of: DateLike | None
+    merge: Mapping[Any, Any] | None
+    duplicates: Literal["first", "last"] | None
+    ages: Sequence[int] | None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,8 +6,7 @@ from typing import Any
 
 from sirfast._base.errors import InputError
 from sirfast._normalise import sums
-from sirfast._normalise.case_counts import added_up, counted_records, with_deaths, without_undated
-from sirfast._normalise.case_keys import with_named_keys
+from sirfast._normalise.case_counts import by_day
 from sirfast._normalise.counts import Counts, Rereading
 from sirfast._normalise.infer import Reading
 from sirfast._normalise.layout import INDICATOR, Wanted
@@ -15,7 +14,7 @@ from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.places import LARGER
 from sirfast._normalise.regions import with_one_spelling, without_totals
 from sirfast._normalise.spacing import dated_by_last_days, with_zeros, without_restarts
-from sirfast._normalise.strays import without_stray_cases, without_strays
+from sirfast._normalise.strays import without_strays
 from sirfast._normalise.times import as_times
 from sirfast._normalise.versions import with_version_dates
 from sirfast._normalise.wide import side_by_side
@@ -53,23 +52,15 @@ def _can_stay_repeated(reading: Reading) -> bool:
 
 
 def _from_records(reading: Reading, wanted: Wanted) -> Counts:
-    schema, cases, keys = reading.schema, reading.cells, reading.cells.keys
-    options = replace(reading.options, notes=cases.notes)
-    wanted, versions = replace(wanted, versions=wanted.versions or wanted.others), schema.versions
-    if versions and (wanted.versions or versions.kind.value == "as_of"):
-        cases = replace(_with_version_dates(cases, reading), keys=[*keys, versions.kind.value])
-        versions = versions._replace(column=versions.kind)
-    else:
+    wanted, versions = (
+        replace(wanted, versions=wanted.versions or wanted.others),
+        reading.schema.versions,
+    )
+    if versions and not (wanted.versions or versions.kind.value == "as_of"):
         versions = None
-    counts = without_undated(counted_records(cases, options.workers))
-    counts = replace(without_stray_cases(replace(counts, keys=keys)), keys=cases.keys)
-    if reading.case_columns.has_deaths:
-        counts = with_deaths(counts, cases, reading.case_columns, options)
-    rows = counts.source.whole()
-    if (named := with_named_keys(rows, keys, rows["new_cases"], counts.notes)) is not rows:
-        counts = replace(counts, source=Memory(added_up(named, cases.keys), counts.source))
-    reading = replace(reading, schema=replace(schema, versions=versions))
-    return _finished(replace(counts, keys=keys), reading, wanted)
+    counts = by_day(reading, versions, deaths="deaths" in wanted.parts)
+    schema = replace(reading.schema, versions=versions and versions._replace(column=versions.kind))
+    return _finished(counts, replace(reading, schema=schema), wanted)
 
 
 def _by_indicator(reading: Reading, wanted: Wanted) -> Counts:

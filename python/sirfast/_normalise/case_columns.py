@@ -8,15 +8,16 @@ from numpy.typing import NDArray
 
 from sirfast._base.errors import InputError, listed
 from sirfast._base.notes import note
+from sirfast._normalise.cells import CASE_PREFIX
 from sirfast._normalise.date_pairs import date_columns
 from sirfast._normalise.layout import Layout, Wanted
-from sirfast._normalise.options import Options
+from sirfast._normalise.options import LIST_ARGUMENTS, Options
 from sirfast._normalise.peek import Peek
 from sirfast._normalise.times import as_times, read_dates
 from sirfast._sources.arrays import Columns
 from sirfast._sources.labels import Labels
 from sirfast._sources.source import Batch, Source
-from sirfast._vocabulary.cases import CASE_PARTS, outcome_of, speaks_of_death
+from sirfast._vocabulary.cases import CASE_PARTS, is_age, outcome_of, speaks_of_death, stage_of
 from sirfast._vocabulary.columns import Finder
 from sirfast._vocabulary.dates import parse_dates
 from sirfast._vocabulary.text import words_of
@@ -25,12 +26,11 @@ Days = NDArray[np.datetime64]
 NO_DAY = np.datetime64("NaT", "D")
 
 _DEATH_PARTS = ("death_date", "outcome", "outcome_date")
-_PERSONAL_PARTS = ("age", "age_unit", "sex")
 
 
 def stored(name: Any) -> str:
     """What one of a list's own columns is called among its cells."""
-    return f"(case) {name}"
+    return f"{CASE_PREFIX}{name}"
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,8 @@ class CaseColumns:
     parts: dict[str, Any] = field(default_factory=dict)  # by the names in `CASE_PARTS`
     dates: tuple[Any, ...] = ()  # the columns that are kept as dates
     asks_death: bool = False  # whether a yes for the outcome is a death
+    stages: tuple[Any, ...] = ()  # the dates whose order is known, in that order
+    age_key: Any = None  # the key that holds ages, if one does
 
     @property
     def has_deaths(self) -> bool:
@@ -52,6 +54,7 @@ class Deaths(NamedTuple):
 
     died: NDArray[np.bool_]
     day: Days
+    is_resolved: NDArray[np.bool_] | None  # died or lived, if the list has outcomes
 
 
 def find_case_columns(
@@ -64,6 +67,8 @@ def find_case_columns(
                 f"columns= names {listed(given)}, which only a list with a row for each case has. "
                 "Pass counts='records', or leave that out."
             )
+        if unused := [name for name in LIST_ARGUMENTS if getattr(options, name) is not None]:
+            options.notes.append(note("only_for_lists", arguments=listed(unused)))
         return layout, CaseColumns()
     finder = Finder(source, options.named)
     parts = {
@@ -79,26 +84,38 @@ def find_case_columns(
     asks_death = "outcome" in parts and (
         parts["outcome"] == flag or speaks_of_death(parts["outcome"])
     )
-    unwanted = [] if wanted.cases is not None else list(_PERSONAL_PARTS)
-    if wanted.cases is None and "deaths" not in wanted.parts:
-        unwanted += _DEATH_PARTS
-    if "age" not in parts or "year" in words_of(parts["age"]):
-        unwanted.append("age_unit")
+    age_key = next((key for key in layout.keys if is_age(key) or key == parts.get("age")), None)
+    if (
+        options.ages is not None
+        and age_key is None
+        and (wanted.cases is None or "age" not in parts)
+    ):
+        options.notes.append(note("ages_unused"))
+    unwanted = []
+    if wanted.cases is None:
+        unwanted = ["age", "sex", *["age_unit"] * (options.ages is None)]
+        unwanted += _DEATH_PARTS * ("deaths" not in wanted.parts)
     parts = {part: name for part, name in parts.items() if part not in unwanted}
     for part in parts.keys() & {"death_date", "outcome_date"} - finder.given.keys():
         if (cells := peek.values(parts[part])) and not any(map(str.isdigit, "".join(cells))):
             del parts[part]  # whatever its name
     if "outcome" in parts:
         _check_outcomes(parts, asks_death, options, peek)
+    stages = [name for name in peek.names if stage_of(name) is not None]
+    stages = sorted(
+        date_columns(peek, stages) if len(stages) > 1 else [], key=lambda name: stage_of(name) or 0
+    )
     dates = []
     if wanted.cases is not None:
         named = [name for name in peek.names if {"date", "dt"} & {*words_of(name).split()}]
         dates = [*named, *date_columns(peek, [n for n in peek.names if n not in named])]
         dates += [name for own in wanted.cases if (name := source.find(own)) in peek.names]
-    kept = {stored(name): name for name in (*parts.values(), *dates)}
+    kept = {stored(name): name for name in (*parts.values(), *stages, *dates)}
     unused = [name for name in layout.unused if name not in parts.values()]
     layout = replace(layout, others=layout.others | kept, unused=unused)
-    return layout, CaseColumns(parts, tuple(dict.fromkeys(dates)), asks_death)
+    return layout, CaseColumns(
+        parts, tuple(dict.fromkeys(dates)), asks_death, tuple(stages), age_key
+    )
 
 
 def _check_outcomes(parts: dict[str, Any], asks_death: bool, options: Options, peek: Peek) -> None:
@@ -129,13 +146,17 @@ def deaths_in(batch: Columns, columns: CaseColumns, options: Options) -> Deaths:
     day = np.full(rows, NO_DAY)
     if "death_date" in parts:
         day = days_in(batch, parts["death_date"], options)
-    died = ~np.isnat(day)
+    died, lived = ~np.isnat(day), None
     if "outcome" in parts:
         outcomes = Labels.of(batch[stored(parts["outcome"])], parts["outcome"])
-        died |= outcomes.where(lambda own: outcome_of(own, asks_death=columns.asks_death) == "died")
+        meanings = outcomes.mapped(lambda own: outcome_of(own, asks_death=columns.asks_death) or "")
+        died, lived = died | meanings.where("died".__eq__), meanings.where("lived".__eq__)
         if "outcome_date" in parts:
-            ended = days_in(batch, parts["outcome_date"], options)
-            day = np.where(died & np.isnat(day), ended, day)
+            day = np.where(np.isnat(day), days_in(batch, parts["outcome_date"], options), day)
+    is_past = np.ones(rows, bool)
     if options.as_of is not None:
-        died &= ~(day > parse_dates([options.as_of], what="as_of")[0])
-    return Deaths(died, np.where(died, day, NO_DAY))
+        is_past = ~(day > parse_dates([options.as_of], what="as_of")[0])
+    died &= is_past
+    return Deaths(
+        died, np.where(died, day, NO_DAY), None if lived is None else died | (lived & is_past)
+    )

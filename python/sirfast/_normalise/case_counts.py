@@ -11,10 +11,17 @@ import pyarrow as pa
 from sirfast._base.errors import counted, empty_table
 from sirfast._base.notes import note
 from sirfast._normalise.case_columns import CaseColumns, deaths_in
+from sirfast._normalise.case_keys import find_renamings, renamed
+from sirfast._normalise.case_problems import as_findings, problems_of_cases, problems_of_counts
+from sirfast._normalise.case_rows import as_asked, snapshots_of
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.grouping import cells_of
+from sirfast._normalise.infer import Reading
 from sirfast._normalise.options import Options
+from sirfast._normalise.schema import Versions
+from sirfast._normalise.strays import SET_ASIDE, without_stray_cases
 from sirfast._normalise.times import as_times
+from sirfast._normalise.versions import with_version_dates
 from sirfast._sources.arrays import Columns, concatenated, is_text, length
 from sirfast._sources.encodings import take
 from sirfast._sources.source import BATCH_ROWS, Memory, sliced
@@ -22,7 +29,43 @@ from sirfast._sources.source import BATCH_ROWS, Memory, sliced
 _DEATH_DAY = "(day of death)"
 
 
-def counted_records(counts: Counts, threads: int) -> Counts:
+def by_day(reading: Reading, version: Versions | None, *, deaths: bool) -> Counts:
+    """A list as new counts, with its own problems among the findings and the notes.
+
+    With a `version`, the rows of each of its dates stay apart.
+    """
+    cases, columns = as_asked(reading), reading.case_columns
+    keys, notes = cases.keys, cases.notes
+    options = replace(reading.options, notes=notes)
+    single = cases.source.whole() if cases.source.in_memory else None
+    cases = replace(cases, source=cases.source.map(_not_set_aside))
+    if version is not None:
+        kind = version.kind.value
+        dating = partial(with_version_dates, kind, version.column.value, options)
+        cases = replace(cases, source=cases.source.map(dating), keys=[*keys, kind])
+    counts = _counted(cases, options.workers)
+    rows = counts.source.whole()
+    renamings = find_renamings(rows, keys, rows["new_cases"], options.merge, notes)
+    problems = [(own, rows) for own in problems_of_counts(rows, keys, renamings)]
+    if single is not None:
+        found = problems_of_cases(single, columns, snapshots_of(reading), options)
+        problems += [(own, single) for own in found]
+    notes += [problem.sentence for problem, _ in problems]
+    counts = without_stray_cases(replace(_without_undated(counts), keys=keys))
+    if deaths and columns.has_deaths:
+        counts = _with_deaths(counts, cases, columns, options)
+    if renamings:
+        rows = _added_up(renamed(counts.source.whole(), renamings), cases.keys)
+        counts = replace(counts, source=Memory(rows, counts.source))
+    findings = [as_findings(problem, rows, keys, renamings) for problem, rows in problems]
+    return replace(counts, set_aside=(*(counts.set_aside or ()), *findings))
+
+
+def _not_set_aside(batch: Columns) -> Columns:
+    return take(batch, ~batch[SET_ASIDE]) if SET_ASIDE in batch else batch
+
+
+def _counted(counts: Counts, threads: int) -> Counts:
     """A line list as new cases by day. Memory goes with the days, not with the cases."""
     task, source = partial(_tallied, counts.keys, counts.numbers), counts.source
     if source.in_memory:
@@ -33,11 +76,11 @@ def counted_records(counts: Counts, threads: int) -> Counts:
             parts = list(pool.map(task, slices))
     else:
         parts = source.collect(task)
-    rows = added_up(concatenated(parts), counts.keys)
+    rows = _added_up(concatenated(parts), counts.keys)
     return replace(counts, source=Memory(rows, source), numbers=["new_cases", *counts.numbers])
 
 
-def added_up(rows: Columns, keys: list[Any]) -> Columns:
+def _added_up(rows: Columns, keys: list[Any]) -> Columns:
     """One row for each key and day."""
     cells = cells_of(rows, keys)
     sums = {name: cells.sums(rows[name]) for name in ("new_cases", "new_deaths") if name in rows}
@@ -62,19 +105,17 @@ def _tallied(keys: list[Any], numbers: list[str], batch: Columns) -> Columns:
     return firsts | {"date": days, "new_cases": cells.rows}
 
 
-def without_undated(counts: Counts) -> Counts:
+def _without_undated(counts: Counts) -> Counts:
     """Counts by day can have no case without a date."""
     rows = counts.source.whole()
-    if (undated := np.isnat(rows["date"])).any():
-        lost, cases = (int(rows["new_cases"][own].sum()) for own in (undated, slice(None)))
-        counts.notes.append(note("undated_records", lost=lost, records=counted(cases, "record")))
-        rows = take(rows, ~undated)
-    if not length(rows):
+    if (undated := np.isnat(rows["date"])).all():
         raise empty_table(counts.source.label)
-    return replace(counts, source=Memory(rows, counts.source))
+    return replace(
+        counts, source=Memory(take(rows, ~undated) if undated.any() else rows, counts.source)
+    )
 
 
-def with_deaths(counts: Counts, cases: Counts, columns: CaseColumns, options: Options) -> Counts:
+def _with_deaths(counts: Counts, cases: Counts, columns: CaseColumns, options: Options) -> Counts:
     """With the deaths of the `cases`, each on its own day, or else on that of its case.
 
     They add no day to the list's, since a day without rows would pass for one without cases.
@@ -101,7 +142,7 @@ def with_deaths(counts: Counts, cases: Counts, columns: CaseColumns, options: Op
         dead["report_date"] = np.maximum(dead["report_date"], dates.astype("M8[us]"))
     rows = rows | {"new_deaths": np.zeros(length(rows))}
     if lost < len(dates):
-        rows = added_up(concatenated([rows, take(dead, ~np.isnat(dates))]), counts.keys)
+        rows = _added_up(concatenated([rows, take(dead, ~np.isnat(dates))]), cases.keys)
     return replace(
         counts, source=Memory(rows, counts.source), numbers=[*counts.numbers, "new_deaths"]
     )

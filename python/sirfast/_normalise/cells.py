@@ -28,6 +28,7 @@ from sirfast._vocabulary.header import normalise_header
 from sirfast._vocabulary.known_measures import LEVELS
 from sirfast._vocabulary.totals import is_grand_total
 
+CASE_PREFIX = "(case) "  # of the columns that only a list has, which stay as they were written
 _CODES = re.compile("fips|zip|postcode|geoid")
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 
@@ -107,7 +108,12 @@ class _Reader:
         if wanted is not None:
             counts, labels = take(counts, wanted), take(labels, wanted)
         keys = {key: self._key(key, names, labels) for key, names in layout.keys.items()}
-        others = {ours: self._other(own, labels[own]) for ours, own in layout.others.items()}
+        others = {
+            ours: labels[own]
+            if str(ours).startswith(CASE_PREFIX)
+            else self._other(own, labels[own])
+            for ours, own in layout.others.items()
+        }
         return keys | counts | others
 
     def _rows_of_data(

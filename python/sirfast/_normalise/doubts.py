@@ -99,7 +99,9 @@ def _written(name: str, value: object) -> str:
     """A value as Python, or its argument's name if it is a table or otherwise too much to write."""
     if isinstance(value, str | os.PathLike):
         return repr(os.fspath(value))
-    is_plain = isinstance(value, int | float | tuple | list | dict) and len(repr(value)) < 300
+    is_plain = isinstance(value, int | float | tuple | list | dict) and (
+        name == "merge" or len(repr(value)) < 300
+    )
     return repr(value) if is_plain else "data" if name == "path" else name
 
 

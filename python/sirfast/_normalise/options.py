@@ -3,9 +3,10 @@
 import codecs
 import math
 import os
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 from sirfast._base.checks import check_columns
@@ -23,7 +24,9 @@ CHOICES = {
     "regions_in_columns": (True, False),
     "dayfirst": (True, False),
     "decimal": (".", ","),
+    "duplicates": ("first", "last"),
 }
+LIST_ARGUMENTS = ("merge", "duplicates", "ages")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +50,9 @@ class Options:
     guess: bool = True
     spacing: str | None = None
     as_of: Any = None
+    merge: Mapping[Any, Any] | None = None
+    duplicates: str | None = None
+    ages: Sequence[int] | None = None
     workers: int = 1  # threads
     remembered_spacing: str | None = None  # of a frame from `read`, which may have been changed
     notes: list[str] = field(default_factory=list)
@@ -72,6 +78,16 @@ class Options:
             )
         if not isinstance(self.where, Mapping | None):
             raise InputError("where must be a mapping, such as {'pathogen': 'RSV'}.")
+        if not isinstance(self.merge, Mapping | None):
+            raise InputError("merge must be a mapping, such as {'Prot': 'Port'}.")
+        if self.ages is not None:
+            ages = list(self.ages) if isinstance(self.ages, Iterable) else []
+            if not ages or not all(isinstance(age, Real) and age in range(126) for age in ages):
+                raise InputError(
+                    f"ages is {self.ages!r}. Give the whole years at which bands begin, such as "
+                    "[0, 5, 15, 65]."
+                )
+            object.__setattr__(self, "ages", sorted(map(int, ages)))
         try:
             codecs.lookup(self.encoding or "utf-8")
         except (LookupError, TypeError):

@@ -42,6 +42,10 @@ class Peek:
         for name, given in (self._options.where or {}).items():
             several = given if isinstance(given, list | tuple | set | frozenset) else [given]
             found[finder.named(name, "where=")] = {normalise_label(as_text(v)) for v in several}
+        for old, new in (self._options.merge or {}).items():  # a name stands for its spellings too
+            for labels in found.values():
+                if normalise_label(as_text(new)) in labels:
+                    labels.add(normalise_label(as_text(old)))
         return found
 
     @cached_property

@@ -53,6 +53,9 @@ def arguments_of(reading: Reading) -> dict[str, Any]:
         "regions_in_columns": options.regions_in_columns,
         "totals": options.totals or None,
         "as_of": options.as_of,
+        "merge": options.merge and dict(options.merge),
+        "duplicates": options.duplicates,
+        "ages": options.ages,
     } | {name: own.value for name, own in schema.notation.items()}
     return {name: plain(own) for name, own in arguments.items() if own not in (None, {})}
 

@@ -27,6 +27,7 @@ Tally: TypeAlias = tuple[Days, NDArray[np.int64]]  # distinct days, and the rows
 # A larger table is looked at only if it must be reshaped, or its scan finds the dates uneven.
 _ROWS_LOOKED_AT = 20_000
 _ROWS_SAMPLED = 5_000
+SET_ASIDE = "(set aside)"  # marks the cases of a list that count, but on no day
 
 
 def tally_of(column: Column, threads: int = 1) -> Tally:
@@ -94,6 +95,11 @@ class _Judge:
 
     def kept(self, batch: Columns) -> Columns:
         return take(batch, ~np.logical_or(*self.faults(batch)))
+
+    def marked(self, batch: Columns) -> Columns:
+        is_faulty = np.logical_or(*self.faults(batch))
+        dates = np.where(is_faulty, np.datetime64("NaT", "s"), as_times(batch["date"]))
+        return batch | {"date": dates, SET_ASIDE: is_faulty}
 
     def set_aside(self, cases: str | None, batch: Columns) -> pd.DataFrame:
         is_stray, is_early = self.faults(batch)
@@ -200,7 +206,8 @@ def _judged(
                 first=dates.to_numpy().min().astype("M8[D]"),
             )
         )
-    return replace(counts, source=counts.source.map(judge.kept), set_aside=(found,))
+    change = judge.marked if is_list and cases is None else judge.kept
+    return replace(counts, source=counts.source.map(change), set_aside=(found,))
 
 
 def _stray_days(

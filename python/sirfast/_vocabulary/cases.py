@@ -14,7 +14,7 @@ _NAMES = {
     "outcome": "outcome final_outcome case_outcome vital_status died death dead deceased fatal "
     "evolucao desenlace",
     "outcome_date": "outcome_date date_outcome date_of_outcome",
-    "age": "age_years age_in_years age edad idade alter",
+    "age": "age_years age_in_years age edad idade alter age_group age_band age_cat",
     "age_unit": "age_unit age_units",
     "sex": "sex gender sexo sexe geschlecht",
 }
@@ -39,6 +39,18 @@ _SEXES = {
     "Female": re.compile(r"f|female|woman|girl|femme|feminin[eo]?|femenino|mujer|w|weiblich"),
     "Male": re.compile(r"m|male|man|boy|homme|masculin[eo]?|hombre|mannlich"),
 }
+# What the names of dates say, in the order in which those must come.
+_STAGES = tuple(
+    map(
+        re.compile,
+        (
+            "infection|infected|exposure",
+            "onset",
+            "admi[st]|hospitali[sz]",
+            "death|died|outcome|discharge",
+        ),
+    )
+)
 _UNITS_IN_A_YEAR = {"mo": 12, "me": 12, "m": 12, "w": 52.18, "d": 365.25, "j": 365.25, "h": 8766}
 
 
@@ -66,6 +78,19 @@ def outcome_of(label: str, *, asks_death: bool) -> Literal["died", "lived", "unk
     if _DENIAL.search(words):
         return "lived" if is_death and _DEATH.fullmatch(words.split()[-1]) else None
     return "died" if is_death else "lived" if is_survival else None
+
+
+def stage_of(name: object) -> int | None:
+    """From 0 for a date of infection to 3 for one of death; None if its name does not tell."""
+    words = words_of(name)
+    stages = [number for number, pattern in enumerate(_STAGES) if pattern.search(words)]
+    is_other = re.search(r"report|notif|entry|rash|infector|week|month", words)
+    return stages[0] if len(stages) == 1 and not is_other else None
+
+
+def is_age(name: object) -> bool:
+    """Whether a column's name says that it holds ages."""
+    return not {"age", "edad", "idade", "alter"}.isdisjoint(words_of(name).split())
 
 
 def sex_of(label: str) -> str:

@@ -65,6 +65,17 @@ def add_shared(
         add("--recovery-days", type=positive, metavar="DAYS", help="the assumed lag (default: 14)")
     add("--threads", type=count, help="default: the cores that this process may use")
     _add_file_options(parser, level)
+    add = parser.add_argument_group("a list of cases").add_argument
+    add(
+        "--merge",
+        nargs="+",
+        action="extend",
+        type=_pair,
+        metavar="WRONG=RIGHT",
+        help="names to count as others",
+    )
+    add("--duplicates", choices=CHOICES["duplicates"], help="the row to keep of each case id")
+    add("--ages", nargs="+", type=int, metavar="YEARS", help="where the bands of age begin")
 
 
 def _add_file_options(parser: argparse.ArgumentParser, level: bool) -> None:
@@ -104,6 +115,7 @@ def shared_call(arguments: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
         places = list(dict.fromkeys(own for part, own in pairs if part == "region"))
         flags["columns"] = dict(pairs) | ({"region": places} if len(places) > 1 else {})
     flags["sum_over"] = True if flags["sum_over"] == [] else flags["sum_over"]
+    flags["merge"] = flags["merge"] and dict(flags["merge"])
     if pairs := flags["where"]:
         flags["where"] = {name: [own for key, own in pairs if key == name] for name, _ in pairs}
     data = PathAtLevel(arguments.input, arguments.level) if arguments.level else arguments.input
