@@ -130,7 +130,7 @@ def by_period(
     first = target if target in LEVELS else "confirmed"
     if target in LEVELS:
         plan = replace(plan, parts={"confirmed": target})
-    request, apart = plan.request, _with_versions(plan, first) if versions else plan
+    request, apart = plan.request, _with_versions(plan, target) if versions else plan
     counts = apart.counts
     done, part = Tabulator(
         _columns(counts, [*dict.fromkeys([first, "confirmed", *measures])]),
@@ -183,15 +183,17 @@ def _totals_among(versions: "pd.Index[Any]", merged: Survey[Any]) -> NDArray[np.
     return versions.droplevel(-1).isin(merged.findings.index[merged.totals])
 
 
-def _with_versions(plan: Plan, first: str) -> Plan:
+def _with_versions(plan: Plan, target: str) -> Plan:
     if plan.counts.with_versions is None:
         return plan
     counts = plan.counts.with_versions.read()
     if isinstance(counts.source, DaskFrame):
         counts = without_totals(counts)
-    if first in LEVELS and counts.version == "report_date":
-        return plan  # such reports add up, which a share does not
-    return replace(plan, counts=counts, parts={"confirmed": str(counts.column_for(first))})
+    if counts.version == "report_date" and not UNITS[target].is_count:
+        plan.counts.notes.append(note("reports_merged", target=target))
+        return plan
+    scanned = target if target in LEVELS else counts.subject
+    return replace(plan, counts=counts, parts={"confirmed": scanned})
 
 
 def _columns(counts: Counts, measures: Sequence[str]) -> list[tuple[str, str, int, str]]:

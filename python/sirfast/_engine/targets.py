@@ -15,6 +15,8 @@ from sirfast._vocabulary.units import UNITS
 Floats = NDArray[np.float64]
 
 _MOST_IMPOSSIBLE = 0.05  # the part of the figures that may pass their bound as typing errors do
+_LEAST_AVERAGE = 20  # fractions of this size pass for averaged counts, which rounding leaves alone
+_SAMPLE_ROWS = 5_000
 
 
 def measures_for(target: str | None) -> list[str]:
@@ -41,6 +43,20 @@ def settled_target(target: str | None, counts: Counts) -> str:
             f"columns={ {NEW.get(measure, measure): 'their name'}!r}, or leave target out."
         )
     return str(target)
+
+
+def note_if_fractions(values: Floats, target: str) -> list[str]:
+    """Refuse counts that whole numbers would round to nothing; warn of other small fractions."""
+    sample = values[:: len(values) // _SAMPLE_ROWS + 1]
+    sample = sample[sample > 0]
+    if not UNITS[target].is_count or 2 * np.count_nonzero(sample % 1) <= len(sample):
+        return []
+    if (usual := float(np.median(sample))) >= _LEAST_AVERAGE:
+        return []
+    said = note("fractions_as_counts", target=target, usual=usual)
+    if sample.max() <= 1:
+        raise InputError(said)
+    return [said]
 
 
 def positivity(

@@ -1,7 +1,9 @@
 """What an analysis may take as its target, and the units that its results are then in."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
+
+Target: TypeAlias = Literal["cases", "deaths", "share", "percent", "measurement", "positivity"]
 
 
 class Unit(NamedTuple):
@@ -10,6 +12,10 @@ class Unit(NamedTuple):
     label: str  # for an axis
     is_count: bool = False  # of events, so that periods, strata and regions add up
     most: float = math.inf  # the least is 0
+
+    def axis(self, per: str) -> str:
+        """The label for figures that are each of a time such as "a week"."""
+        return f"{self.label} {per}" if self.is_count else self.label
 
 
 UNITS = {

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
 import sirfast
+from sirfast._vocabulary.units import UNITS
 from sirfast.cli.arguments import Flattened, add_command, count, given
 from sirfast.cli.shared import add_shared, shared_call
 
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
     from sirfast import Backtest, Forecast
 
 _FORECAST_FLAGS = ("horizon", "period", "target", "quantiles", "pool")
-_PERIODS, _TARGETS = ["day", "week", "month"], ["cases", "deaths"]
+_PERIODS, _TARGETS = ["day", "week", "month"], list(UNITS)
 
 
 def numbers(text: str) -> list[float]:
@@ -29,7 +30,7 @@ def _add_forecast_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--horizon", type=count, metavar="PERIODS", help="default: 4")
     add("--period", choices=_PERIODS, help="default: weeks, or months for a monthly table")
-    add("--target", choices=_TARGETS, help="default: cases")
+    add("--target", choices=_TARGETS, help="default: cases, or else the share or the like")
     add("--no-pool", action="store_const", const=False, dest="pool", help="each region by itself")
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from sirfast._base.checks import check_count, check_whole
 from sirfast._base.palette import BLUE, GREY, INK
+from sirfast._vocabulary.units import UNITS, Unit
 from sirfast.plot._axes import Axes, Region, begin, finish
 
 if TYPE_CHECKING:
@@ -25,11 +26,11 @@ def _fan(axes: Any, rows: pd.DataFrame) -> None:
     axes.plot(dates, rows["median"], "o" if len(rows) == 1 else "-", color=BLUE, label="Median")
 
 
-def _counts(axes: Any, dates: Any, counts: Any, label: str) -> None:
+def _counts(axes: Any, dates: Any, counts: Any, label: str, unit: Unit) -> None:
     axes.plot(dates, counts, "o-", color=INK, markersize=2.5, lw=0.7, mfc=GREY, label=label)
     axes.set_ylim(bottom=0)
-    axes.yaxis.get_major_locator().set_params(integer=True)
-    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.yaxis.get_major_locator().set_params(integer=unit.is_count)
+    axes.yaxis.set_major_formatter("{x:,.0f}" if unit.is_count else "{x:,.10g}")
 
 
 def forecast(
@@ -68,7 +69,7 @@ def forecast(
     rows, reported = own.rows(result.summary), own.rows(result.reported)
     kind, sums = "Nowcast" if result._is_nowcast else "Forecast", result._sum_periods
     per = f"in {sums} {result.period}s" if sums > 1 else f"a {result.period}"
-    y = f"{result.target.capitalize()} {per}"
+    y = UNITS[result.target].axis(per)
     axes = begin(
         ax,
         f"{kind}: {own.name}",
@@ -80,9 +81,8 @@ def forecast(
     _fan(axes, rows.dropna(subset="median"))
     earlier = reported["date"][reported["date"] < rows["date"].iloc[0]]
     shown = reported.iloc[max(len(earlier) - (history or _PERIODS_SHOWN[result.period]), 0) :]
-    _counts(
-        axes, shown["date"], shown["count"], "Reported so far" if result._is_nowcast else "Reported"
-    )
+    label = "Reported so far" if result._is_nowcast else "Reported"
+    _counts(axes, shown["date"], shown["count"], label, UNITS[result.target])
     return finish(axes)
 
 
@@ -153,10 +153,10 @@ def backtest(
     own = Region(result._tasks.index, region)
     rows = result._fan(own.position, int(horizon))
     ahead = f"{horizon} {result.period}{'s' * (horizon > 1)} ahead"
-    y = f"{result.target.capitalize()} a {result.period}"
+    y = UNITS[result.target].axis(f"a {result.period}")
     axes = begin(ax, f"Backtest, {ahead}: {own.name}", "Date", y)
     if rows["median"].isna().all():
         return finish(axes, note="No forecast could be made.")
     _fan(axes, rows)
-    _counts(axes, rows["date"], rows["observed"], "Observed")
+    _counts(axes, rows["date"], rows["observed"], "Observed", UNITS[result.target])
     return finish(axes)

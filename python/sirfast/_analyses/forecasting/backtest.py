@@ -12,6 +12,8 @@ from sirfast import _core
 from sirfast._analyses.forecasting.backtest_result import Backtest, Replayed
 from sirfast._analyses.forecasting.forecaster import Forecaster
 from sirfast._analyses.forecasting.history import Floats, History, Whole, as_dates
+from sirfast._analyses.forecasting.level_scores import level_scores
+from sirfast._analyses.forecasting.levels import LevelHistory
 from sirfast._analyses.forecasting.quantiles import deviates, levels_of
 from sirfast._analyses.forecasting.tasks import Tasks
 from sirfast._analyses.forecasting.versions import Versions
@@ -22,6 +24,7 @@ from sirfast._base.notes import note
 from sirfast._engine import Data, DateLike, Request, Shared, takes_shared
 from sirfast._engine.request import midnight
 from sirfast._vocabulary.dates import DAY
+from sirfast._vocabulary.units import Target
 
 # A count is not scored while more than this share of it is expected still to change.
 _MOST_TO_COME = 0.05
@@ -35,7 +38,7 @@ def backtest(
     horizon: int = 4,
     origins: int | DateLike | Sequence[DateLike] | None = None,
     period: Literal["day", "week", "month"] | None = None,
-    target: Literal["cases", "deaths"] = "cases",
+    target: Target = "cases",
     quantiles: ArrayLike | None = None,
     pool: bool = True,
     **shared: Unpack[Shared],
@@ -91,7 +94,7 @@ def backtest(
     else:
         parts = list(_from_history(forecaster, table, days, levels))
     result = Backtest(
-        Replayed.joined(parts), levels, forecaster.findings, forecaster.period, target
+        Replayed.joined(parts), levels, forecaster.findings, forecaster.period, forecaster.target
     )
     if not result.summary["tasks"].any():
         forecaster.notes.append(note("nothing_scored"))
@@ -159,6 +162,9 @@ def _scored(
     series = np.arange(len(final.index))[:, None, None]
     span = 7 if final.calendar.period != forecaster.period else 1
     observed = final.observed(series, tasks.dates + final.shifts[series], span)
+    if isinstance(known, LevelHistory):
+        scores = level_scores(tasks, known, final, observed, levels, known.most)
+        return Replayed(tasks, observed, scores)
     scores = _core.backtest_scores(
         known.in_core(),
         known.calendar.number(tasks.origins[0]),
@@ -174,8 +180,9 @@ def _from_history(
     forecaster: Forecaster, table: History, days: Whole, levels: Floats
 ) -> Iterator[Replayed]:
     lasts = np.unique(table.calendar.last_ended(days))
-    if forecaster.period == "day":
-        for known in map(table.until, lasts):
+    # Offsets come from all that an origin knows, so no two origins have the same pseudo-counts.
+    if forecaster.period == "day" or isinstance(table, LevelHistory):
+        for known in map(forecaster.in_periods, map(table.until, lasts)):
             yield _scored(forecaster, forecaster.from_last_period(known), known, table, levels)
         return
     # One pass through time serves all origins whose weeks end on the same weekday.
@@ -191,7 +198,8 @@ def _from_versions(
 ) -> Iterator[Replayed]:
     final = table.as_of(latest := int(table.days[-1]))
     expected = table.completed(final, latest, forecaster.pools).counts
-    is_settled = np.abs(expected - final.counts) <= _MOST_TO_COME * np.maximum(expected, 10)
+    size = np.maximum(expected, 10 * final.offsets[:, None])
+    is_settled = np.abs(expected - final.counts) <= _MOST_TO_COME * size
     # Whole periods are left out, lest the counts that happen to be low be those that are scored.
     is_open = (~is_settled & np.isfinite(final.counts)).sum(axis=0) > is_settled.sum(axis=0)
     final = replace(final, covered=np.where(np.maximum.accumulate(is_open), 0, final.covered))

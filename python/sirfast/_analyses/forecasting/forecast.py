@@ -16,6 +16,7 @@ from sirfast._analyses.surges import surge_notes
 from sirfast._base.errors import counted, listed, warn
 from sirfast._base.notes import note
 from sirfast._engine import Data, Request, Shared, takes_shared
+from sirfast._vocabulary.units import Target
 
 _REMEDIES = {"stale": " Their counts stop before the others'; an earlier end includes them."}
 
@@ -26,12 +27,12 @@ def forecast(
     *,
     horizon: int = 4,
     period: Literal["day", "week", "month"] | None = None,
-    target: Literal["cases", "deaths"] = "cases",
+    target: Target = "cases",
     quantiles: ArrayLike | None = None,
     pool: bool = True,
     **shared: Unpack[Shared],
 ) -> Forecast:
-    """Quantiles of every region's new cases or deaths in the coming periods.
+    """Quantiles of every region's cases, deaths, share or measurement in the coming periods.
 
     Parameters
     ----------
@@ -43,8 +44,10 @@ def forecast(
     period : {"day", "week", "month"}, optional
         By default weeks, or months for a monthly table. Weeks made from days end on the weekday
         of the table's last date.
-    target : {"cases", "deaths"}
-        Deaths are forecast with the cases as a lead.
+    target : {"cases", "deaths", "share", "percent", "measurement", "positivity"}
+        Deaths are forecast with the cases as a lead. A table without cases gives its share,
+        percent or measurement by default. Those are forecast in their own units, as means over a
+        period. Positivity is the cases among ``new_tests`` or ``tests``, from 0 to 1.
     quantiles : sequence of float, optional
         By default the forecast hubs' 23.
     pool : bool
@@ -97,7 +100,7 @@ def forecast(
         forecaster.findings,
         table.is_total,
         period=forecaster.period,
-        target=target,
+        target=forecaster.target,
     )
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._analyses.forecasting.history import History, Whole
+from sirfast._analyses.forecasting.levels import table_of
 from sirfast._analyses.forecasting.pools import Pools
 from sirfast._analyses.forecasting.tasks import Tasks
 from sirfast._analyses.forecasting.versions import Versions
@@ -17,6 +18,7 @@ from sirfast._base.notes import note
 from sirfast._engine import Data, Request
 from sirfast._engine.periodic import PERIODS, WEEK_ENDS, by_period
 from sirfast._engine.quality import Findings
+from sirfast._engine.targets import note_if_fractions
 
 _LONGEST_HORIZON = {"day": 350, "week": 52, "month": 24}
 
@@ -32,6 +34,7 @@ class Forecaster:
     threads: int
     notes: list[str]
     findings: Findings
+    target: str
 
     @staticmethod
     def of(
@@ -44,22 +47,34 @@ class Forecaster:
             raise InputError(f"pool is {pool!r}. Give True or False.")
         # Days are made into weeks later, since those must end at each origin.
         found = by_period(
-            data, request, period="month" if period == "month" else None, versions=True
+            data,
+            request,
+            period="month" if period == "month" else None,
+            versions=True,
+            target=target,
         )
+        found.notes.extend(note_if_fractions(found.values, found.target))
         period = period or ("month" if found.period == "month" else "week")
         if PERIODS.index(period) < PERIODS.index(found.period):
             raise InputError(
                 f"A table of {found.period}s cannot give forecasts by {period}. Leave period out."
             )
         check_whole("horizon", horizon, 1, _LONGEST_HORIZON[period])
-        table = Versions(found, request, target) if found.version else History.of(found, target)
+        table = table_of(found, request)
         if isinstance(table, Versions) and len(table.days) == 1:  # just the date of a download
             table = table.as_of(int(table.days[0]))
         if request.options.week and (found.period, period) == ("day", "week"):
             table = _in_whole_weeks(table, request.options.week, found.notes)
         pools = Pools.of(table.index, table.is_total | (not pool))
         return Forecaster(
-            table, pools, period, int(horizon), request.workers, list(found.notes), found.findings
+            table,
+            pools,
+            period,
+            int(horizon),
+            request.workers,
+            list(found.notes),
+            found.findings,
+            found.target,
         )
 
     def in_periods(self, history: History) -> History:
@@ -92,8 +107,7 @@ class Forecaster:
             history.calendar.day(origins[..., None] + horizons),
             horizons,
             statuses[..., None].repeat(self.horizon, axis=2),
-            outlooks,
-            _core.outlook_counts,
+            *history.distributions(outlooks),
         )
 
 

@@ -1,5 +1,6 @@
 """Counts as a matrix of series by period, which is what forecasts are made from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -58,10 +59,10 @@ def _months(days: ArrayLike) -> Whole:
 
 def columns_of(found: Periodic, target: str) -> tuple[Floats, Floats | None]:
     """The counts to be forecast, and those that lead them."""
-    if target not in ("cases", "deaths"):
+    if target not in ("deaths", *found.measures):
         raise InputError(f"target is {target!r}. Use 'cases' or 'deaths'.")
-    if target == "cases":
-        return found.cases, None
+    if target != "deaths":
+        return found.measures[target], None
     if found.deaths is None:
         raise InputError(
             "target='deaths' needs a column of deaths, and the table has none. Name it with "
@@ -128,6 +129,15 @@ class History:
     @property
     def periods(self) -> int:
         return int(self.counts.shape[1])
+
+    @property
+    def offsets(self) -> Floats:
+        """By series: what stands for the 1 in log(1 + count), in the units of its figures."""
+        return np.ones(len(self.index))
+
+    def distributions(self, outlooks: Floats) -> tuple[Floats, Callable[[Floats, Floats], Floats]]:
+        """The core's forecasts from this history as `Tasks` holds them, and their reading."""
+        return outlooks, _core.outlook_counts
 
     def until(self, last: int) -> "History":
         """Without the periods after `last`."""

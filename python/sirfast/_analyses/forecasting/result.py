@@ -33,7 +33,7 @@ class Forecast(Result):
         One row for each region and date: ``median``, ``lower_50``, ``upper_50``, ``lower_90``,
         ``upper_90``, ``status`` and ``is_total``. A nowcast also has the count ``reported`` so far.
     reported : pandas.DataFrame
-        The counts that it was made from: the keys, ``date`` and ``count``.
+        The counts or figures that it was made from: the keys, ``date`` and ``count``.
     delays : pandas.DataFrame
         For a nowcast, by region and ``delay`` in days: the ``share`` of a count that is reported
         after just that delay, and the ``cumulative`` share. For a forecast it is empty.
@@ -42,7 +42,7 @@ class Forecast(Result):
     period : str
         ``"day"``, ``"week"`` or ``"month"``.
     target : str
-        ``"cases"`` or ``"deaths"``.
+        What was forecast: ``"cases"``, ``"deaths"``, ``"share"`` and so on.
     """
 
     __module__ = "sirfast"

@@ -94,6 +94,14 @@ WORDING = {
     "cases_not_read": (
         "{column!r} was not read. If it counts cases, pass columns={{'cases': {column!r}}}."
     ),
+    "fractions_as_counts": (
+        "The {target} are mostly fractions, such as {usual:.3g}, but counts are taken to be whole "
+        "numbers with Poisson noise. If they are a share, a percent or a measurement, name their "
+        "column so, as in columns={{'share': 'their name'}}."
+    ),
+    "reports_merged": (
+        "A {target} cannot be completed by its report dates, so it was taken as it now stands."
+    ),
     "above_bound": "The {target} is above {most:g} in {periods}, where it was taken as unknown.",
     "label_for_cases": "The counts of {label!r} stand in the place of cases.",
     "labels_left_out": (
