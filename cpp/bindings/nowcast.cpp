@@ -90,6 +90,10 @@ void bind_nowcast(py::module_& module) {
            [](const VersionArrays& arrays, Index today) {
              return last_counted_period(arrays.view(), today);
            })
+      .def("share_later_than",
+           [](const VersionArrays& arrays, const Timeline& timeline, int max_delay) {
+             return share_later_than(arrays.view(), timeline, max_delay);
+           })
       .def("usual_max_delay",
            [](const VersionArrays& arrays, const Timeline& timeline, int longest) {
              return usual_max_delay(arrays.view(), timeline, longest);

@@ -89,6 +89,7 @@ def weekly_snapshots(shown, regions=5, weeks=20):
     return pd.concat(frames)
 
 
+@pytest.mark.filterwarnings("ignore:.*came after the longest delay")
 @pytest.mark.parametrize("regions", [1, 5])
 @pytest.mark.parametrize("wrong", [150, 1000])
 @pytest.mark.parametrize("faulty", [12, 18])
@@ -148,6 +149,62 @@ def test_the_date_of_a_download_changes_no_forecast(column):
 def test_a_short_history_is_said_to_be_short():
     with pytest.warns(sirfast.DataQualityWarning, match="spans only 7 days"):
         sirfast.nowcast(reports(totals(1, 7, 500), SHARES, 9))
+
+
+def steady(parts, periods, step="D", regions=1):
+    """Every period has the same count, reported in the same parts."""
+    first = tidy(np.ones((regions, periods), int), step)
+    table = pd.concat(
+        first.assign(
+            report_date=first["date"] + delay * pd.Timedelta(f"1{step}"[-2:]), new_cases=part
+        )
+        for delay, part in enumerate(parts)
+    )
+    return table[table["report_date"] <= table["date"].max()]
+
+
+@pytest.mark.parametrize("days", [6, 8, 11, 14])
+def test_a_weekday_not_yet_seen_is_taken_to_be_like_the_others(days):
+    with pytest.warns(sirfast.DataQualityWarning, match=f"only {days} days"):
+        summary = sirfast.nowcast(steady([500, 300, 150, 50], days)).summary
+    np.testing.assert_allclose(summary["median"], 1000, rtol=0.05)
+    assert (summary["upper_90"] >= 1000).all()
+
+
+@pytest.mark.parametrize(("step", "days"), [("D", 1), ("7D", 7)])
+def test_a_max_delay_that_cuts_off_reports_is_named_and_widens_the_interval(step, days):
+    table = steady([40, 20, 10, 10, 10, 10], 90, step)
+    with pytest.warns(sirfast.DataQualityWarning, match="(19|20)% of the counts came after"):
+        last = sirfast.nowcast(table, max_delay=3 * days).summary.iloc[-1]
+    assert last["upper_90"] >= 100
+    assert sirfast.nowcast(table, max_delay=5 * days).summary["median"].iloc[-1] > 97
+
+
+@pytest.mark.parametrize("cut", ["date", "report_date"])
+@pytest.mark.parametrize(("step", "lacking"), [("D", 3), ("D", 10), ("7D", 2)])
+def test_periods_that_the_table_does_not_cover_are_unknown(step, lacking, cut):
+    table = steady([50, 30, 15, 5], 70, step, regions=2)
+    last = np.unique(table["date"])[-1 - lacking]
+    table = table[(table["region"] == "r0000") | (table[cut] <= last)]
+    with pytest.warns(sirfast.DataQualityWarning, match="1 region break off.*r0001"):
+        summary = sirfast.nowcast(table).summary
+    is_covered = (summary["region"] == "r0000") | (summary["date"] <= last)
+    assert summary["status"].eq("unknown").tolist() == (~is_covered).tolist()
+
+
+@pytest.mark.parametrize("lacking", [3, 10])
+def test_an_extract_by_date_is_not_forecast_to_vanish(lacking):
+    table = steady([40, 20, 10, 5, 5, 5, 5, 2, 2, 2, 2, 2], 90)
+    table = table[table["date"] <= np.unique(table["date"])[-1 - lacking]]
+    np.testing.assert_allclose(sirfast.forecast(table).summary["median"], 700, rtol=0.15)
+
+
+def test_an_outbreak_that_dies_away_is_nowcast_as_over():
+    counts = np.r_[200 * np.exp(-0.5 * ((np.arange(45) - 20) / 7) ** 2), np.zeros(8)].astype(int)
+    table = reports(np.stack([counts, np.full_like(counts, 50)]), SHARES, 12)
+    summary = sirfast.nowcast(table[table["new_cases"] > 0]).summary
+    assert summary["status"].eq("ok").all()
+    assert summary.query("region == 'r0000'")["upper_90"].max() <= 2
 
 
 @pytest.mark.parametrize(

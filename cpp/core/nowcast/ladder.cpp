@@ -64,20 +64,30 @@ void Ladder::learn(Index step, std::span<const Movement> movements, std::span<co
                                    ? precedents_[own].habit(kNaN, 0)
                                    : precedents_[own].habit(pool[own].rise, pool[own].fall);
     Rung& rung = rungs_[own];
-    if (pool.empty()) {
-      rung.rise = share_or(sum.rise, sum.exposure, 0);
-      rung.fall = share_or(sum.fall, sum.exposure, 0);
-      rung.exposure_per_pace = share_or(sum.exposure, sum.pace, 1);
-    } else {
+    if (!pool.empty()) {
       rung.rise = borrowed(sum.rise, sum.exposure, pool[own].rise);
       rung.fall = borrowed(sum.fall, sum.exposure, pool[own].fall);
       rung.exposure_per_pace = borrowed(sum.exposure, sum.pace, pool[own].exposure_per_pace);
+      rung.is_met = pool[own].is_met;
+    } else if (sum.exposure > 0) {
+      rung.rise = sum.rise / sum.exposure;
+      rung.fall = sum.fall / sum.exposure;
+      rung.exposure_per_pace = share_or(sum.exposure, sum.pace, 1);
+      rung.is_met = true;
     }
+    if (rung.is_met) stand_in(rung, delay);
     recent_rise_[delay] = kShortMemory * recent_rise_[delay] + latest.rise;
     recent_expected_[delay] =
         kShortMemory * recent_expected_[delay] + rung.rise * movements[delay].exposure;
   }
   update_recent(pool);
+}
+
+void Ladder::stand_in(const Rung& rung, Index delay) {
+  for (Index day = 0; day < window_.week; ++day) {
+    Rung& other = rungs_[day * (window_.max_delay + 1) + delay];
+    if (!other.is_met) other = {rung.rise, rung.fall, rung.exposure_per_pace};
+  }
 }
 
 void Ladder::update_recent(std::span<const Rung> pool) {
@@ -120,6 +130,11 @@ Remainder Ladder::remainder(const Triangle& triangle, Index period, Index from, 
   const double net = rest.rise - rest.fall;
   rest.variance = rest.rise + rest.fall + net * net / (exposure + kPriorCases);
   return rest;
+}
+
+double Ladder::usual_share(Index period, Index delay) const {
+  if (delay >= window_.max_delay) return 1;
+  return std::clamp(rungs_[place(period, delay + 1)].exposure_per_pace - kPaceShare, 0.0, 1.0);
 }
 
 void Ladder::find_shares(std::span<double> shares) const {

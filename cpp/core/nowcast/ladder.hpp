@@ -16,8 +16,9 @@ void add_movements(const Triangle& triangle, const Window& window, Index step,
 // What is expected of a count that reaches some delay on some weekday.
 struct Rung {
   double rise = 0, fall = 0;  // for each unit of exposure
-  double exposure_per_pace = 0;
-  double recent = 1;  // the factor by which rises have lately exceeded `rise`
+  double exposure_per_pace = 1;
+  double recent = 1;    // the factor by which rises have lately exceeded `rise`
+  bool is_met = false;  // if not, it is a copy of another weekday's
 };
 
 // What is still to come for one period, or for the sum of several.
@@ -43,11 +44,14 @@ class Ladder {
 
   // What will be added to a period's count from step `from` to step `until`.
   Remainder remainder(const Triangle& triangle, Index period, Index from, Index until) const;
+  // The share of a period's count that is usually known after a delay.
+  double usual_share(Index period, Index delay) const;
   // The share of a count that is known after each delay from 0, as a mean over the weekdays.
   void find_shares(std::span<double> shares) const;
 
  private:
   Index place(Index period, Index delay) const;
+  void stand_in(const Rung& rung, Index delay);
   void update_recent(std::span<const Rung> pool);
 
   Window window_;

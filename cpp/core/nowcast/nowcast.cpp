@@ -1,6 +1,7 @@
 #include "core/nowcast/nowcast.hpp"
 
 #include "core/nowcast/ladder.hpp"
+#include "core/nowcast/silence.hpp"
 #include "core/nowcast/trials.hpp"
 
 namespace sirfast {
@@ -8,7 +9,7 @@ namespace {
 
 // The ladder learns for so many weeks, and is then tried on each step of so many more.
 // Weekly and monthly tables have a step for each week of these, and are tried on more.
-constexpr int kLearningWeeks = 16, kTrialWeeks = 13, kFewestTrials = 26;
+constexpr int kLearningWeeks = 16, kTrialWeeks = 13, kFewestTrials = 52;
 
 class PoolNowcaster {
  public:
@@ -99,9 +100,7 @@ class PoolNowcaster {
     for (Part& part : parts) {
       ++period;
       const double then = triangle.known(period, step - period);
-      part = {
-          ladder.remainder(triangle, period, step, until), then,
-          step == time_.now ? triangle.latest(period) : triangle.known(period, time_.now - period)};
+      part = {ladder.remainder(triangle, period, step, until), then, triangle.latest(period)};
       if (std::isnan(then)) part.expected = {};
     }
     for (int place = 0; place < settings_.periods; ++place) {
@@ -130,10 +129,17 @@ class PoolNowcaster {
 
   void complete(const Triangle& triangle, const Ladder& ladder, Index member,
                 std::span<Completion> completions) {
+    // A snapshot says itself which periods it lacks.
+    const Index last_covered =
+        versions_.are_snapshots ? time_.last_period
+                                : last_covered_period(triangle, ladder, window_, time_.last_period);
     for_each_sum(triangle, ladder, time_.now, time_.now + width_,
                  [&](int place, const Remainder& expected, double, double now) {
-                   remainders_[member * settings_.periods + place] = expected;
-                   completions[place].known = now;
+                   const bool is_covered =
+                       time_.last_period - (settings_.periods - 1 - place) <= last_covered;
+                   remainders_[member * settings_.periods + place] =
+                       is_covered ? expected : Remainder{};
+                   completions[place].known = is_covered ? now : kNaN;
                  });
   }
 

@@ -5,6 +5,10 @@ namespace {
 
 // Errors are measured as shares of what was expected to move, up to this limit.
 constexpr double kLargestShare = 3;
+// On the logarithm, what came is taken to be at least about this share of what was expected.
+constexpr double kLeastShare = 0.1;
+// Trials overlap, and so show less of the ways in which delays change than their number suggests.
+constexpr double kUnseenChange = 1.25;
 // Without trials, the square of that share is taken to be this, which is worth one trial.
 constexpr double kPriorSquare = 0.1;
 // The pool's record is worth so many trials to a region: for the spread, and for the size.
@@ -27,7 +31,10 @@ void Trials::add(const Remainder& expected, double added) {
   // A trial with few cases to come can show little else than their noise.
   const double weight = std::pow(size / (size + 1 / kPriorSquare), 2);
   weight_ += weight;
-  excess_ += weight * (error * error - expected.variance / (size * size));
+  const double noise = expected.variance / (size * size);
+  excess_ += weight * (error * error - noise);
+  const double ratio = (std::max(1 + added / size - net, 0.0) + kLeastShare) / (1 + kLeastShare);
+  log_excess_ += weight * (std::pow(std::min(std::log(ratio), kLargestShare), 2) - noise);
   foretold_ += weight * net * net;
   came_ += weight * net * (net + error);
 }
@@ -35,12 +42,13 @@ void Trials::add(const Remainder& expected, double added) {
 void Trials::add(const Trials& other) {
   weight_ += other.weight_;
   excess_ += other.excess_;
+  log_excess_ += other.log_excess_;
   foretold_ += other.foretold_;
   came_ += other.came_;
 }
 
-double Trials::excess(double prior, double prior_weight) const {
-  return std::max(excess_ + prior * prior_weight, 0.0) / (weight_ + prior_weight);
+double Trials::mean(double Trials::* sum, double prior, double prior_weight) const {
+  return std::max(this->*sum + prior * prior_weight, 0.0) / (weight_ + prior_weight);
 }
 
 double Trials::fulfilment(double prior, double prior_weight) const {
@@ -51,13 +59,17 @@ Completion Trials::completion(double known, const Remainder& expected, const Tri
   const double size = expected.rise + expected.fall;
   if (size < 1e-9) return {known, 0, 0, 0, 1};
   const double noise = expected.variance / (size * size);
-  const double square =
-      kNoiseScale * noise + excess(pool.excess(kPriorSquare, 1), kPoolTrialsOfSpread);
+  const auto pooled = [&](double Trials::* sum, double prior) {
+    return mean(sum, pool.mean(sum, prior, 1), kPoolTrialsOfSpread);
+  };
+  // Squared errors show rare large ones best, and logarithms show delays that change severalfold.
+  const double variance =
+      std::max(std::log1p(kNoiseScale * noise + pooled(&Trials::excess_, kPriorSquare)),
+               std::log1p(kNoiseScale * noise) + kUnseenChange * pooled(&Trials::log_excess_, 0));
   const double belief = std::clamp(
       fulfilment(pool.fulfilment(1, 1), kPoolTrialsOfSize) / kUsualFulfilment, kLeastBelief, 1.0);
   return {known, belief * expected.rise, belief * expected.fall,
-          std::sqrt(std::log1p(square)) - std::log(belief) / kKeptDeviate,
-          1 / std::sqrt(1 + noise)};
+          std::sqrt(variance) - std::log(belief) / kKeptDeviate, 1 / std::sqrt(1 + noise)};
 }
 
 }  // namespace sirfast

@@ -16,12 +16,13 @@ class Trials {
   Completion completion(double known, const Remainder& expected, const Trials& pool) const;
 
  private:
-  double excess(double prior, double prior_weight) const;
+  double mean(double Trials::* sum, double prior, double prior_weight) const;
   double fulfilment(double prior, double prior_weight) const;
 
   // Weighted sums of shares of what was expected to move.
   double weight_ = 0;
   double excess_ = 0;               // squared errors, beyond those that small counts explain
+  double log_excess_ = 0;           // the same of their logarithms
   double foretold_ = 0, came_ = 0;  // net changes, in the direction that was expected
 };
 

@@ -16,6 +16,12 @@ void Triangle::fill(const Versions& versions, const Timeline& timeline, Index re
   find_pace();
 }
 
+Index Triangle::last_rise() const {
+  Index last = rows_ - 1;
+  while (last > 0 && reported_[last] == 0) --last;
+  return window_.first_period + last;
+}
+
 void Triangle::enter(const Versions& versions, Index version, Index step) {
   const Index first = versions.first_periods[version];
   const Index end = std::min(versions.end_period(version), window_.now + 1);

@@ -29,6 +29,8 @@ class Triangle {
   double latest(Index period) const { return known_[row(period) * width_ + width_ - 1]; }
   // How many cases were being reported in a step, around the period's own time.
   double pace(Index period) const { return pace_[row(period)]; }
+  // The last step at which any count rose.
+  Index last_rise() const;
 
  private:
   Index row(Index period) const { return period - window_.first_period; }

@@ -20,6 +20,23 @@ double change_in(const Versions& versions, Index version, Index period) {
   return count - zero_if_nan(versions.comparable(version - 1, period));
 }
 
+// Calls take(delay, change) for what each version changed, up to the `longest` delay.
+template <class Take>
+void for_each_change(const Versions& versions, const Timeline& timeline, Index longest,
+                     const Take& take) {
+  for (Index series = 0; series < versions.series(); ++series) {
+    const Index first = versions.series_starts[series] + (versions.are_snapshots ? 1 : 0);
+    for (Index version = first; version < versions.series_starts[series + 1]; ++version) {
+      const Index day = versions.days[version], step = timeline.step_of(day);
+      // The first day brings all earlier history at once, and so shows no delays.
+      if (day == timeline.first_day || day > timeline.today) continue;
+      for (Index period = std::max(versions.first_periods[version], step - longest);
+           period < versions.end_period(version); ++period)
+        take(std::max<Index>(step - period, 0), change_in(versions, version, period));
+    }
+  }
+}
+
 }  // namespace
 
 Index last_counted_period(const Versions& versions, Index today) {
@@ -39,21 +56,20 @@ Index last_counted_period(const Versions& versions, Index today) {
 
 int usual_max_delay(const Versions& versions, const Timeline& timeline, int longest) {
   std::vector<double> changes(longest + 1);  // by delay
-  for (Index series = 0; series < versions.series(); ++series) {
-    const Index first = versions.series_starts[series] + (versions.are_snapshots ? 1 : 0);
-    for (Index version = first; version < versions.series_starts[series + 1]; ++version) {
-      const Index day = versions.days[version], step = timeline.step_of(day);
-      // The first day brings all earlier history at once, and so shows no delays.
-      if (day == timeline.first_day || day > timeline.today) continue;
-      for (Index period = std::max(versions.first_periods[version], step - longest);
-           period < versions.end_period(version); ++period)
-        changes[std::max<Index>(step - period, 0)] +=
-            std::abs(change_in(versions, version, period));
-    }
-  }
+  for_each_change(versions, timeline, longest,
+                  [&](Index delay, double change) { changes[delay] += std::abs(change); });
   std::partial_sum(changes.begin(), changes.end(), changes.begin());
   const auto enough = std::ranges::lower_bound(changes, (1 - kNeglectedChanges) * changes.back());
   return std::max(static_cast<int>(enough - changes.begin()), 1);
+}
+
+double share_later_than(const Versions& versions, const Timeline& timeline, int max_delay) {
+  double all = 0, later = 0;
+  for_each_change(versions, timeline, timeline.now, [&](Index delay, double change) {
+    all += change;
+    if (delay > max_delay) later += change;
+  });
+  return all > 0 ? later / all : 0;
 }
 
 void column_as_of(const Versions& versions, std::span<const double> column, Index today,

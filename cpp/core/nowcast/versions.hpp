@@ -57,6 +57,9 @@ Index last_counted_period(const Versions& versions, Index today);
 // The delay, from 1 to `longest`, within which nearly all changes to the counts have come.
 int usual_max_delay(const Versions& versions, const Timeline& timeline, int longest);
 
+// The share of all counts that came after more than `max_delay`, less what was then withdrawn.
+double share_later_than(const Versions& versions, const Timeline& timeline, int max_delay);
+
 // A column of the table as it stood on `today`, by series and period. Reports are added up; of
 // snapshots, each cell comes from the latest that has a count there.
 void column_as_of(const Versions& versions, std::span<const double> column, Index today,

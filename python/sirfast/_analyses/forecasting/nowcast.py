@@ -1,6 +1,7 @@
 """What the counts of the last days will be once their reports are in."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from typing import Unpack
 
@@ -16,7 +17,7 @@ from sirfast._analyses.forecasting.result import Forecast
 from sirfast._analyses.forecasting.tasks import STATUSES, Tasks
 from sirfast._analyses.forecasting.versions import Completed, Versions
 from sirfast._base.checks import check_whole
-from sirfast._base.errors import InputError, counted, warn
+from sirfast._base.errors import InputError, counted, listed, warn
 from sirfast._base.notes import note
 from sirfast._engine import Data, DateLike, Request, Shared, takes_shared
 from sirfast._engine.keys import beside_keys, key_columns
@@ -26,6 +27,9 @@ from sirfast._vocabulary.dates import DAY
 
 _MOST_DAYS = 731
 _MOST_DAILY_DELAY = 180  # the work grows as its square
+# A habit shows only when it recurs: for days, on the same weekday.
+_FEWEST_STEPS = {"day": 14, "week": 3, "month": 3}
+_MOST_LEFT_OUT = 0.01  # the share of the counts that may come after max_delay without a warning
 
 
 @takes_shared
@@ -103,9 +107,7 @@ def nowcast(  # type: ignore[misc]  # its own as_of also says which day is the p
             f"All the counts were reported within one {found.period}, so there are no delays to "
             "learn from. Give the earlier reports or snapshots too, or a later as_of."
         )
-    if done.longest_seen < 2 * done.max_delay:
-        notes.append(note("short_for_delays", span=counted(done.longest_seen + 1, found.period)))
-    warn(notes)
+    warn([*notes, *_doubts(versions, done, today)])
     return Forecast(
         _tasks(versions, done, sum_periods),
         levels,
@@ -116,6 +118,18 @@ def nowcast(  # type: ignore[misc]  # its own as_of also says which day is the p
         sum_periods=sum_periods,
         delays=_delays(versions, done),
     )
+
+
+def _doubts(versions: Versions, done: Completed, today: int) -> Iterator[str]:
+    """What the intervals cannot allow for."""
+    period = versions.period
+    if done.longest_seen < 2 * done.max_delay or done.steps < _FEWEST_STEPS[period]:
+        yield note("short_for_delays", span=counted(done.steps + 1, period))
+    if (share := versions.share_later_than(today, done.max_delay)) >= _MOST_LEFT_OUT:
+        yield note("beyond_max_delay", share=share, delay=counted(done.max_delay, period))
+    if len(keys := versions.index[versions.breaks_off(done)]):
+        regions = counted(len(keys), "region")
+        yield note("counts_break_off", regions=regions, names=listed(keys, 5), period=period)
 
 
 def _sum_periods(days: int, period: str) -> int:

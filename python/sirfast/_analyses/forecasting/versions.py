@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._analyses.forecasting.history import (
@@ -38,6 +39,7 @@ class Completed:
     last_period: int
     max_delay: int  # in periods
     longest_seen: int  # the longest delay that the table's versions can show
+    steps: int  # the periods from the first version to the last
     fields: Floats  # by series and period: the core's ``Completion``
     shares: Floats  # by series and delay: the share known by then
     to_come: Floats  # by series and period: the expected additions, less corrections
@@ -139,8 +141,17 @@ class Versions:
         periods = min(periods or max_delay, time.last_period + 1)
         settings = _core.NowcastSettings(periods, max_delay, sum_periods)
         made = _core.nowcast(versions, pools, time, settings, self._threads)
-        longest_seen = time.now if time.now > time.first_step else 0
-        return Completed(time.last_period, max_delay, longest_seen, **made)
+        steps = time.now - time.first_step
+        longest_seen = time.now if steps > 0 else 0
+        return Completed(time.last_period, max_delay, longest_seen, steps, **made)
+
+    def share_later_than(self, today: int, max_delay: int) -> float:
+        """The share of all counts that came after more than so many periods."""
+        return self._in_core(self._counts).share_later_than(self._timeline(today), max_delay)
+
+    def breaks_off(self, done: Completed) -> NDArray[np.bool_]:
+        """By series, whether its reports end in a silence that cannot be a lack of cases."""
+        return np.isnan(done.known[:, -1]) & (not self.are_snapshots)
 
     def as_of(self, today: int) -> History:
         """The table as it stood on a day."""
@@ -169,6 +180,8 @@ class Versions:
         if lead is not None:
             own = self.complete(today, pools, max_delay=done.max_delay, column=self._lead)
             lead = _core.completed_counts(lead, own.to_come, is_daily)
+        for series in np.flatnonzero(self.breaks_off(done)):
+            counts[series, len(np.trim_zeros(history.counts[series], "b")) :] = np.nan
         if is_daily:  # the forecast starts from the last week
             done = self.complete(today, pools, max_delay=done.max_delay, sum_periods=7, periods=1)
         return replace(history, counts=counts, lead=lead, log_variance=done.log_variance[:, -1])

@@ -16,8 +16,16 @@ WORDING = {
     ),
     "nothing_scored": "No forecast could be scored: none has a later count to meet.",
     "short_for_delays": (
-        "The table spans only {span}, which is too few to show the longer delays well. The nowcast "
-        "may be too low and too sure."
+        "The table spans only {span} of reports, which is too few to show the delays well. The "
+        "nowcast may be too low and too sure."
+    ),
+    "beyond_max_delay": (
+        "{share:.0%} of the counts came after the longest delay that is followed, {delay}. The "
+        "nowcast leaves such reports out, and may be too low by that. Give a longer max_delay."
+    ),
+    "counts_break_off": (
+        "The counts of {regions} break off where many more would have been reported: {names}. The "
+        "table is taken not to cover their last {period}s, which have the status unknown."
     ),
     "max_delay_in_periods": (
         "max_delay counts days, and {days} is less than a {period}, so it was taken as {taken_as}."
