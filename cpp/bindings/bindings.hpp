@@ -68,6 +68,7 @@ void bind_objects(py::module_& module);
 void bind_periods(py::module_& module);
 void bind_scan(py::module_& module);
 void bind_seasons(py::module_& module);
+void bind_severity(py::module_& module);
 void bind_sir(py::module_& module);
 void bind_trend(py::module_& module);
 void bind_windows(py::module_& module);

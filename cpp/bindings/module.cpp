@@ -58,4 +58,5 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_weekly(module);
   bindings::bind_changes(module);
   bindings::bind_models(module);
+  bindings::bind_severity(module);
 }

@@ -308,6 +308,33 @@ def solve_sir(
     removed: float,
     days: NDArray[np.float64],
 ) -> NDArray[np.float64]: ...
+def delays(
+    series: NDArray[np.int32],
+    delay: NDArray[np.int32],
+    wait: NDArray[np.int32],
+    at_risk: NDArray[Any],
+    series_count: int,
+    family: int,
+    normal_quantile: float,
+    threads: int,
+) -> NDArray[np.float64]: ...
+def delay_shares(
+    family: int, log_mean: float, log_shape: float, most_days: int
+) -> NDArray[np.float64]: ...
+def fatality(
+    cases: PeriodPanel,
+    deaths: NDArray[np.float64],
+    undated_deaths: NDArray[np.float64],
+    last_day_seen: int,
+    known_shares: NDArray[np.float64],
+    ranges: NDArray[np.float64],
+    family: int,
+    range_quantile: float,
+    normal_quantile: float,
+    is_total: NDArray[np.bool_],
+    by_period: bool,
+    threads: int,
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
 def simulate_lockdown(
     sigma: float,
     beta: float,

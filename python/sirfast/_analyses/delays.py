@@ -1,0 +1,118 @@
+"""The time between two dates of a list of cases."""
+
+from collections.abc import Hashable, Sequence
+from typing import Literal, Unpack
+
+import numpy as np
+
+from sirfast._analyses.delays_fit import DISTRIBUTIONS, DelayFits, Whole, last_day_observed
+from sirfast._analyses.delays_result import Delays
+from sirfast._base.errors import InputError, counted, listed, warn
+from sirfast._base.notes import note
+from sirfast._engine import Data, Request, Shared, takes_shared
+from sirfast._engine.cases import read_cases
+
+_UNUSED = ("population", "recovery", "recovery_days")
+_FAR_DELAY = 5  # times the delay that 95% of those recorded do not exceed
+
+
+@takes_shared
+def delays(
+    data: Data,
+    *,
+    between: Sequence[Hashable],
+    distribution: Literal["gamma", "lognormal", "weibull"] = "gamma",
+    **shared: Unpack[Shared],
+) -> Delays:
+    """The distribution of the time between two dates of each case, for every region.
+
+    The fit allows for dates being whole days, and for the long delays of recent cases, which
+    cannot have been seen yet.
+
+    Parameters
+    ----------
+    data, **shared
+        A list with a row for each case, and otherwise as for `analyze`. It counts as observed up
+        to ``end`` or ``as_of``, or else to the latest of its two columns' dates.
+    between : (first, second)
+        Two columns of dates. ``"death_date"`` also stands for the date of an outcome that is
+        death. Cases that lack the second date are still waiting, or never have it.
+    distribution : {"gamma", "lognormal", "weibull"}
+
+    Returns
+    -------
+    Delays
+        Give it to `fatality` as ``delay``, or as ``serial_interval``, to carry its uncertainty.
+
+    Examples
+    --------
+    >>> import pandas as pd, sirfast
+    >>> onset = pd.date_range("2024-01-01", periods=60)
+    >>> waits = pd.to_timedelta([2, 3, 4, 4, 5, 6] * 10, unit="D")
+    >>> cases = pd.DataFrame({"onset": onset, "admitted": onset + waits})
+    >>> fit = sirfast.delays(cases, between=("onset", "admitted"))
+    >>> float(fit.summary["mean"].iloc[0].round(1))
+    4.0
+    """
+    is_pair = isinstance(between, Sequence) and not isinstance(between, str) and len(between) == 2
+    if not is_pair or between[0] == between[1]:
+        raise InputError(
+            f"between is {between!r}. Give two columns of dates, the earlier first, such as "
+            "('date_onset', 'date_death')."
+        )
+    if distribution not in DISTRIBUTIONS:
+        raise InputError(f"distribution is {distribution!r}. Use one of {listed(DISTRIBUTIONS)}.")
+    request = Request.of(shared)
+    cases = read_cases(data, request, dates=between)
+    notes = [*cases.notes, *unused_arguments("delays", shared)]
+    has_first, has_second = (~np.isnat(cases.dates[name]) for name in between)
+    first, second = (cases.dates[name].view(np.int64) for name in between)
+    names = {"first": between[0], "second": between[1]}
+    is_used = has_first & has_second
+    if not is_used.any():
+        raise InputError(f"No case has both {between[0]!r} and {between[1]!r}. Check the names.")
+    if is_reversed := int((is_used & (second < first)).sum()):
+        if is_reversed > (is_used & (second > first)).sum():
+            raise InputError(
+                f"{between[1]!r} is before {between[0]!r} more often than after it. Give the "
+                "earlier column first."
+            )
+        notes.append(note("negative_delays", cases=counted(is_reversed, "case"), **names))
+    if undated := int((has_second & ~has_first).sum()):
+        notes.append(note("delays_without_start", cases=counted(undated, "case"), **names))
+    today = last_day_observed(first[has_first], second[has_second], cases.until, notes)
+    is_used &= (second >= first) & (second <= today)
+    series, delay, wait = cases.group[is_used], (second - first)[is_used], today - first[is_used]
+    notes += far_delays(delay)
+
+    count = len(cases.index)
+    fits = DelayFits.of(
+        distribution, delay, wait, series=series, count=count, threads=request.workers
+    )
+    is_part = ~cases.is_total[series] | cases.is_total.all()
+    fits = fits.joined(DelayFits.of(distribution, delay[is_part], wait[is_part]))
+    warn(notes)
+    return Delays(
+        fits,
+        cases.index,
+        cases.is_total,
+        cases.quality,
+        between=(between[0], between[1]),
+        last_day=np.datetime64(today, "D"),
+        recorded=(series, delay, wait),
+    )
+
+
+def far_delays(delays: Whole) -> list[str]:
+    """A sentence on delays that are so much longer than the rest that they may be mistyped."""
+    so_far = np.bincount(delays, minlength=1).cumsum()
+    usual = int(np.searchsorted(so_far, 0.95 * len(delays))) + 1
+    if not (far := int((delays > max(_FAR_DELAY * usual, 30)).sum())):
+        return []
+    return [note("far_delays", cases=counted(far, "case"), longest=int(delays.max()))]
+
+
+def unused_arguments(function: str, shared: Shared) -> list[str]:
+    """A sentence on the shared arguments that neither `delays` nor `fatality` has a use for."""
+    given = [name for name in _UNUSED if shared.get(name) is not None]
+    return [note("no_use_for", function=function, names=listed(given))] * bool(given)
