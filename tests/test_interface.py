@@ -7,9 +7,11 @@ import pandas as pd
 
 import sirfast
 from forecast_data import epidemics, reports
+from severity_data import line_list
 from sirfast.cli import make_parser
 
 FRAME = sirfast.datasets.simulated(regions=2, days=300)
+CASES = line_list(0, cases=300)
 
 
 def arguments(name, function):
@@ -54,6 +56,8 @@ def interface():
         "score": sirfast.score(sirfast.forecast(FRAME, end="2020-08-01"), FRAME),
         "Scenarios": sirfast.scenarios(FRAME, days=2),
         "Seasons": sirfast.seasons(sirfast.datasets.simulated(regions=1, days=2400)),
+        "Delays": sirfast.delays(CASES, between=("date", "death_date")),
+        "Fatality": sirfast.fatality(FRAME, delay=(10, 5)),
         "Waves": sirfast.waves(FRAME),
         "sweep": sirfast.sweep(FRAME, periods=periods),
         "reproduction_number": sirfast.reproduction_number(FRAME, serial_interval=(4, 2)),

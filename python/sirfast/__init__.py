@@ -13,6 +13,8 @@ __all__ = [
     "Backtest",
     "ChangePoints",
     "DataQualityWarning",
+    "Delays",
+    "Fatality",
     "Forecast",
     "InputError",
     "Kinetics",
@@ -27,6 +29,8 @@ __all__ = [
     "backtest",
     "change_points",
     "datasets",
+    "delays",
+    "fatality",
     "fit_lockdown",
     "forecast",
     "incidence",
@@ -50,6 +54,10 @@ __all__ = [
 if _TYPE_CHECKING:
     from sirfast import datasets, plot
     from sirfast._analyses.change_points import ChangePoints, change_points
+    from sirfast._analyses.delays import delays
+    from sirfast._analyses.delays_result import Delays
+    from sirfast._analyses.fatality import fatality
+    from sirfast._analyses.fatality_result import Fatality
     from sirfast._analyses.forecasting.backtest import backtest
     from sirfast._analyses.forecasting.backtest_result import Backtest
     from sirfast._analyses.forecasting.forecast import forecast
@@ -79,6 +87,8 @@ else:
         "Analysis": "_analyze",
         "Backtest": "_analyses.forecasting.backtest_result",
         "ChangePoints": "_analyses.change_points",
+        "Delays": "_analyses.delays_result",
+        "Fatality": "_analyses.fatality_result",
         "Forecast": "_analyses.forecasting.result",
         "Kinetics": "_analyses.kinetics",
         "LockdownFit": "_analyses.lockdown",
@@ -91,6 +101,8 @@ else:
         "analyze": "_analyze",
         "backtest": "_analyses.forecasting.backtest",
         "change_points": "_analyses.change_points",
+        "delays": "_analyses.delays",
+        "fatality": "_analyses.fatality",
         "fit_lockdown": "_analyses.lockdown",
         "incidence": "_analyses.incidence",
         "forecast": "_analyses.forecasting.forecast",

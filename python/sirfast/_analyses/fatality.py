@@ -99,7 +99,7 @@ def fatality(
         cases = read_cases(data, request)
         notes += cases.notes
         deaths = ListedDeaths(cases, notes)
-        outbreak = deaths.by_day()
+        outbreak = deaths.by_day(request)
     elif delay is None:
         raise InputError(
             f"Counts do not say how long cases take to die. {_ASK} For a list of cases with dates "
@@ -188,13 +188,15 @@ def _fitted(delay: Delays, index: "pd.Index[Any]", notes: list[str]) -> _Delay:
 def _own(fits: DelayFits | None, notes: list[str]) -> _Delay:
     if fits is None:
         raise InputError(
-            f"The list has no dates of death, so it does not say how long cases take to die. {_ASK} "
-            "Or name the dates with columns={'death_date': 'their name'} or 'outcome_date'."
+            f"The list has no dates of death, so it does not say how long cases take to die. "
+            f"{_ASK} Or name the dates with columns={{'death_date': 'their name'}}."
         )
     if fits.cases[0] < FEW_DELAYS or fits.status[0] != "ok":
         notes.append(note("delay_hardly_known", deaths=counted(int(fits.cases[0]), "dated death")))
     if not fits.has_estimate[0]:
-        return _Delay("The delay to death is not known yet.", known_shares=np.ones(1), is_known=False)
+        return _Delay(
+            "The delay to death is not known yet.", known_shares=np.ones(1), is_known=False
+        )
     return _Delay(_about(fits, "fitted to the list"), fits.ranges, fits.family)
 
 

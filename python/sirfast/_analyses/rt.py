@@ -6,11 +6,16 @@ from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy import special
 
 from sirfast import _core
-from sirfast._analyses.serial_interval import serial_weights
+from sirfast._analyses.serial_interval import (
+    SerialInterval,
+    doubtful_weights,
+    serial_weights,
+    widen_rt,
+)
 from sirfast._base.checks import check_count, check_level
 from sirfast._base.errors import InputError, counted, listed
 from sirfast._base.notes import note
@@ -41,11 +46,12 @@ class _Rt(RowJob):
         "Dask DataFrame."
     )
 
-    def __init__(self, serial_interval: ArrayLike, window: int, level: float) -> None:
+    def __init__(self, serial_interval: SerialInterval, window: int, level: float) -> None:
         self.has_imported = False
         check_count("window", window)
         check_level(level)
         self._weights = serial_weights(serial_interval)
+        self._doubtful_weights, self._level = doubtful_weights(serial_interval), float(level)
         self._window = min(int(window), 1 << 40)
         self._quantiles = _quantile_polynomials(float(level))
 
@@ -72,8 +78,15 @@ class _Rt(RowJob):
     def columns(
         self, regions: Slice, sizes: Sizes, progress: Callable[[float], None] | None
     ) -> dict[str, Any]:
-        settings = self._window, self._weights, self._quantiles, self.has_imported
-        return _core.rt(regions.panel, *settings, sizes, regions.threads, progress)
+        def with_weights(weights: NDArray[np.float64]) -> dict[str, Any]:
+            settings = self._window, weights, self._quantiles, self.has_imported
+            return _core.rt(regions.panel, *settings, sizes, regions.threads, progress)
+
+        columns = with_weights(self._weights)
+        if ends := self._doubtful_weights:
+            moved = [[with_weights(end)["mean"] for end in pair] for pair in ends]
+            widen_rt(columns, moved, self._level)
+        return columns
 
     def review(self, findings: Findings, sizes: Sizes) -> Sequence[str]:
         notes = []
@@ -99,7 +112,7 @@ def start_rt(
     data: Data,
     request: Request,
     *,
-    serial_interval: ArrayLike,
+    serial_interval: SerialInterval,
     window: int = 7,
     level: float = 0.95,
 ) -> RowResult:
@@ -121,7 +134,7 @@ def latest_rows(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
 def reproduction_number(
     data: Data,
     *,
-    serial_interval: ArrayLike,
+    serial_interval: SerialInterval,
     window: int = 7,
     level: float = 0.95,
     **shared: Unpack[Shared],
@@ -135,8 +148,9 @@ def reproduction_number(
         not daily is left out and named in the warning; if no other is left, it is an error.
         Cases in a column ``imported`` or ``new_imported`` infect others, but do not count as
         infected locally.
-    serial_interval : (mean, sd) or weights
-        In days. Weights are for days 0, 1, 2, ...; the first is 0.
+    serial_interval : (mean, sd), weights or Delays
+        In days. Weights are for days 0, 1, 2, ...; the first is 0. A result of `delays` gives its
+        overall mean and SD, and its uncertainty widens the interval.
     window : int
         The days over which Rt is taken to be constant.
     level : float
@@ -151,7 +165,7 @@ def reproduction_number(
 
     Notes
     -----
-    The interval allows only for Poisson noise. Reporting artefacts and doubt about the serial
+    The interval allows for Poisson noise. Reporting artefacts and doubt about a given serial
     interval are usually larger, so with many cases it is far too narrow. The warning says when the
     counts show that; `trend` allows for them.
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sirfast import _core
 from sirfast._analyses.forecasting.completeness import incomplete_rows
-from sirfast._analyses.serial_interval import weights_with_errors
+from sirfast._analyses.serial_interval import SerialInterval, weights_with_errors
 from sirfast._analyses.trend_result import STATUSES, Trend, summarise
 from sirfast._analyses.trend_review import quality_table, review_notes
 from sirfast._base.checks import check_level
@@ -95,7 +95,7 @@ class TrendRun:
         data: Data,
         request: Request,
         *,
-        serial_interval: ArrayLike | None = None,
+        serial_interval: SerialInterval | None = None,
         serial_interval_error: ArrayLike | None = None,
         level: float = 0.95,
         incomplete: pd.DataFrame | None = None,
@@ -150,7 +150,7 @@ def _series(plan: Plan, job: _TrendJob, scanned: Scanned | None) -> Any:
 def trend(
     data: Data,
     *,
-    serial_interval: ArrayLike | None = None,
+    serial_interval: SerialInterval | None = None,
     serial_interval_error: ArrayLike | None = None,
     level: float = 0.95,
     **shared: Unpack[Shared],
@@ -166,7 +166,7 @@ def trend(
     data, **shared
         As for `analyze`. Only dates and cases are needed. Cases in a column ``imported`` or
         ``new_imported`` infect others, but do not count towards Rt as infected locally.
-    serial_interval : (mean, sd) or weights, optional
+    serial_interval : (mean, sd), weights or Delays, optional
         In days, for Rt. Weights are for days 0, 1, 2, ...; the first is 0.
     serial_interval_error : (float, float), optional
         The standard errors of that mean and SD, which widen the interval of Rt.

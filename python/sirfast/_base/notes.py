@@ -3,9 +3,16 @@
 from collections.abc import Iterable
 from typing import Any
 
-from sirfast._base.wording import analyses, files, hubs, lists, tables
+from sirfast._base.wording import analyses, files, hubs, lists, severity, tables
 
-_WORDING = files.WORDING | lists.WORDING | tables.WORDING | analyses.WORDING | hubs.WORDING
+_WORDING = (
+    files.WORDING
+    | lists.WORDING
+    | tables.WORDING
+    | analyses.WORDING
+    | severity.WORDING
+    | hubs.WORDING
+)
 
 
 class Note(str):

@@ -16,10 +16,20 @@ from sirfast._base.display import printable
 from sirfast._base.errors import DataQualityWarning, InputError
 from sirfast._base.extras import MissingExtraError
 from sirfast._normalise.doubts import running
-from sirfast.cli import changes, describe, forecasts, incidence, seasons, summaries, weekly, windows
+from sirfast.cli import (
+    changes,
+    describe,
+    forecasts,
+    incidence,
+    seasons,
+    severity,
+    summaries,
+    weekly,
+    windows,
+)
 
 # These modules import pandas only when a command runs, so that the help is quick.
-_COMMANDS = (describe, incidence, summaries, windows, seasons, forecasts, changes, weekly)
+_COMMANDS = (describe, incidence, summaries, windows, seasons, forecasts, severity, changes, weekly)
 _FAILING_ENCODERS = ("strict", "surrogateescape")
 # Windows has no SIGHUP, and sends SIGBREAK for Ctrl-Break.
 _STOP_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")

@@ -6,7 +6,7 @@ from typing import Any
 import sirfast
 from sirfast.cli.arguments import Flattened, add_command, given
 from sirfast.cli.shared import add_shared, shared_call
-from sirfast.cli.windows import add_levels, numbers_or_fit, split_levels
+from sirfast.cli.windows import add_levels, numbers, split_levels
 
 
 def add_commands(commands: Any) -> None:
@@ -26,7 +26,7 @@ def add_commands(commands: Any) -> None:
         "--delay",
         nargs="+",
         action=Flattened,
-        type=numbers_or_fit,
+        type=numbers,
         metavar="DAYS",
         help="to death: its mean and SD, or the weights of days 0, 1, 2, ... (default: from a "
         "list's dates of death)",

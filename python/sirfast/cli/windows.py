@@ -14,7 +14,8 @@ def _windows(text: str) -> list[int | str]:
     return [word if word == "expanding" else count(word) for word in text.split(",")]
 
 
-def _numbers(text: str) -> list[float]:
+def numbers(text: str) -> list[float]:
+    """A flag's value as numbers with commas between them."""
     return [float(word) for word in text.split(",")]
 
 
@@ -41,7 +42,7 @@ def add_serial_interval(parser: ArgumentParser, *, required: bool) -> None:
         "--serial-interval",
         nargs="+",
         action=Flattened,
-        type=_numbers,
+        type=numbers,
         required=required,
         metavar="DAYS",
         help="its mean and SD, or the weights of days 0, 1, 2, ...",
@@ -97,7 +98,7 @@ def add_commands(commands: Any) -> None:
         "--serial-interval-error",
         nargs="+",
         action=Flattened,
-        type=_numbers,
+        type=numbers,
         metavar="DAYS",
         help="the standard errors of its mean and SD",
     )

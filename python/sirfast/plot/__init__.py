@@ -7,6 +7,7 @@
 from sirfast.plot._changes import change_points, scenarios
 from sirfast.plot._forecasts import backtest, forecast, nowcast
 from sirfast.plot._seasons import seasons
+from sirfast.plot._severity import delays, fatality
 from sirfast.plot._sir import compartments, herd_regimes, rates, universal_rule
 from sirfast.plot._trend import trend
 from sirfast.plot._weekly import fisher_pry, kinetics, lockdown, waves
@@ -16,6 +17,8 @@ __all__ = [
     "backtest",
     "change_points",
     "compartments",
+    "delays",
+    "fatality",
     "fisher_pry",
     "forecast",
     "heat_map",
