@@ -19,6 +19,7 @@ from sirfast._normalise.apply import apply
 from sirfast._normalise.layout import Wanted
 
 _UNUSED = ("population", "recovery", "recovery_days")
+_ON_COUNTS_BY_DAY = ("undated_deaths", "late_deaths", "deaths_left_out")
 _FAR_DELAY = 5  # times the delay that 95% of those recorded do not exceed
 
 
@@ -70,7 +71,7 @@ def delays(
         raise InputError(f"distribution is {distribution!r}. Use one of {listed(DISTRIBUTIONS)}.")
     request = Request.of(shared)
     cases = read_cases(data, request, dates=between)
-    notes = [*cases.notes, *unused_arguments("delays", shared)]
+    notes = [*notes_of(cases), *unused_arguments("delays", shared)]
     has_first, has_second = (~np.isnat(cases.dates[name]) for name in between)
     first, second = (cases.dates[name].view(np.int64) for name in between)
     names = {"first": between[0], "second": between[1]}
@@ -107,6 +108,11 @@ def delays(
         last_day=np.datetime64(today, "D"),
         recorded=(series, delay, wait),
     )
+
+
+def notes_of(cases: Cases) -> list[str]:
+    """The reader's sentences, but for those on counts by day, which are not used here."""
+    return [own for own in cases.notes if getattr(own, "code", "") not in _ON_COUNTS_BY_DAY]
 
 
 def quality_of(cases: Cases, request: Request) -> pd.DataFrame:

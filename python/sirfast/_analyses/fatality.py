@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from sirfast import _core
-from sirfast._analyses.delays import unused_arguments
+from sirfast._analyses.delays import notes_of, unused_arguments
 from sirfast._analyses.delays_fit import FEW_DELAYS, RANGE_QUANTILE, DelayFits, Floats
 from sirfast._analyses.delays_result import Delays
 from sirfast._analyses.fatality_inputs import ListedDeaths, Outbreak, from_counts
@@ -97,7 +97,7 @@ def fatality(
     deaths = None
     if is_list(data, request) or request.options.named.keys() & {"death_date", "outcome"}:
         cases = read_cases(data, request)
-        notes += cases.notes
+        notes += notes_of(cases)
         deaths = ListedDeaths(cases, notes)
         outbreak = deaths.by_day(request)
     elif delay is None:

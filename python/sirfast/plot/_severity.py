@@ -42,8 +42,8 @@ def delays(result: "Delays", *, region: object = None, ax: "Axes | None" = None)
     rows, fit = chosen.rows(result.histogram), result.summary.iloc[chosen.position]
     title = f"{chosen.name}: {counted(int(fit['cases']), 'case')}"
     if has_fit := np.isfinite(fit["mean"]):
-        upper = f"to {fit['mean_upper']:.1f}" if np.isfinite(fit["mean_upper"]) else "or more"
-        title += f", mean {fit['mean']:.1f} days ({fit['mean_lower']:.1f} {upper})"
+        upper = f"to {fit['mean_upper']:.2f}" if np.isfinite(fit["mean_upper"]) else "or more"
+        title += f", mean {fit['mean']:.2f} days ({fit['mean_lower']:.2f} {upper})"
     axes = begin(ax, title, "", "Cases")
     axes.set_xlabel("Days from {} to {}".format(*result._between), parse_math=False)
     if rows.empty:
@@ -91,7 +91,7 @@ def fatality(result: "Fatality", *, region: object = None, ax: "Axes | None" = N
     title = chosen.name
     if np.isfinite(latest["fatality"]):
         share, lower, upper = 100 * latest[["fatality", "lower", "upper"]]
-        title += f": fatality {share:.3g}% ({lower:.3g} to {upper:.3g})"
+        title += f": fatality {share:#.3g}% ({lower:#.3g} to {upper:#.3g})".replace("100.", "100")
     axes = begin(ax, title, "", "Share of cases who die")
     if rows.empty:
         return finish(axes, note="No date has both cases and deaths")
