@@ -38,6 +38,7 @@ def _add_hub_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--hubverse", metavar="TARGET", help="write a hub's submission file, for this target")
     add("--reference-date", metavar="DATE", help="of that file (default: the last date of data)")
+    add("--hub", metavar="PATH", help="a hub's folder or tasks.json, whose rules that file follows")
     parser.set_defaults(refuse=parser.error)
 
 
@@ -67,12 +68,18 @@ def add_commands(commands: Any) -> None:
 
     parser = add_command(commands, "score", _score, "hub.csv cases.csv --mean-by horizon")
     add = parser.add_argument
-    add("forecasts", metavar="QUANTILES", help="a table of quantiles, or a hub's submission file")
-    add("--baseline", metavar="FILE", help="other quantiles for the same tasks")
+    add(
+        "forecasts",
+        metavar="QUANTILES",
+        help="a table of quantiles, a submission or a folder of them",
+    )
+    add("--baseline", metavar="FILE", help="other quantiles for the same tasks, or a model's name")
     add("--scale", choices=["counts", "log"], help="default: counts")
     add("--mean-by", nargs="*", metavar="COLUMN", help="give means; without a column, one of all")
     add("--period", choices=_PERIODS, help="of the forecasts (default: from their dates)")
-    add("--target", choices=_TARGETS, help="default: cases")
+    add(
+        "--target", help="a measure such as deaths, or a hub's target (default: from the forecasts)"
+    )
     add_shared(parser, removals=False)
 
 
@@ -88,13 +95,14 @@ def _emit(result: "Forecast | Backtest", arguments: Namespace, **shown: Any) -> 
 def _predict(analysis: Any, arguments: Namespace, *flags: str) -> None:
     if arguments.hubverse and not arguments.output:
         arguments.refuse("--hubverse needs -o FILE")
-    if arguments.reference_date and not arguments.hubverse:
-        arguments.refuse("--reference-date needs --hubverse TARGET")
+    if (arguments.reference_date or arguments.hub) and not arguments.hubverse:
+        flag = "--hub" if arguments.hub else "--reference-date"
+        arguments.refuse(f"{flag} needs --hubverse TARGET")
     data, options = shared_call(arguments)
     result = analysis(data, **options, **given(arguments, *flags))
     if arguments.hubverse:
-        reference = arguments.reference_date
-        result.to_hubverse(arguments.output, target=arguments.hubverse, reference_date=reference)
+        more = given(arguments, "reference_date", "hub")
+        result.to_hubverse(arguments.output, target=arguments.hubverse, **more)
     else:
         _emit(result, arguments)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sirfast._analyses.forecasting.history import Floats, History, as_dates
-from sirfast._analyses.forecasting.hubverse import write_hubverse
+from sirfast._analyses.forecasting.hubverse import Submission
 from sirfast._analyses.forecasting.tasks import STATUSES, Tasks
 from sirfast._analyses.result import Result
 from sirfast._analyses.weekly import labelled, status_line
@@ -97,7 +97,12 @@ class Forecast(Result):
         return beside_keys(key_columns(history.index, series.astype(np.int32)), columns)
 
     def to_hubverse(
-        self, path: str | os.PathLike[str], *, target: str, reference_date: DateLike | None = None
+        self,
+        path: str | os.PathLike[str],
+        *,
+        target: str,
+        reference_date: DateLike | None = None,
+        hub: str | os.PathLike[str] | None = None,
     ) -> None:
         """Write the quantiles as a forecast hub's submission file.
 
@@ -108,12 +113,17 @@ class Forecast(Result):
         target : str
             The hub's name for what is forecast, such as ``"wk inc flu hosp"``.
         reference_date : date, optional
-            The date that horizons are counted from; by default the origin. FluSight's is a week
-            after the origin.
+            The date that horizons are counted from, which must be the last day of a week that is
+            forecast or known. By default the origin; or a week later for a `hub` that has a horizon
+            of 0, as FluSight does.
+        hub : path, optional
+            A hub's folder or its ``tasks.json``. The file then has that hub's columns, types,
+            quantiles and location codes, or is refused with what does not fit.
         """
-        parts = self._tasks.quantiles_in_parts(self._levels)
+        codes = self._findings.place_codes or {}
+        submission = Submission(self._tasks, self._levels, self.period, self.target, codes, target)
         with guarding_inputs(self._inputs):
-            write_hubverse(parts, self._tasks.index, self.period, path, target, reference_date)
+            submission.write(path, reference_date, hub)
 
     def _first_region(self) -> object:
         return self._tasks.index[0]

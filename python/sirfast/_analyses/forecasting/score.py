@@ -1,14 +1,24 @@
 """The weighted interval score and the coverage of anyone's quantiles."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sirfast import _core
-from sirfast._analyses.forecasting.history import Floats
-from sirfast._analyses.forecasting.score_inputs import Quantiles, observed_counts, same_tasks
+from sirfast._analyses.forecasting.history import Floats, Whole
+from sirfast._analyses.forecasting.score_inputs import Quantiles
+from sirfast._analyses.forecasting.score_models import (
+    on_unequal_levels,
+    on_unequal_tasks,
+    ratio,
+    skills,
+)
+from sirfast._analyses.forecasting.score_observed import Observed, observed_for
+from sirfast._analyses.forecasting.score_tasks import Timing, examples, same_tasks, task_keys
 from sirfast._base.errors import InputError, counted, listed, warn
 from sirfast._base.notes import note
 from sirfast._engine import Data, Request, Shared, takes_shared
@@ -17,12 +27,6 @@ from sirfast._engine import Data, Request, Shared, takes_shared
 PARTS = ("wis", "dispersion", "overprediction", "underprediction")
 # Each interval's lower level.
 COVERAGES = {"coverage_50": 0.25, "coverage_90": 0.05, "coverage_95": 0.025}
-
-
-def ratio(scores: Floats, baselines: Floats) -> Floats:
-    """Relative scores. Two perfect forecasts are equally good."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(scores == baselines, 1, scores / baselines)
 
 
 @takes_shared
@@ -34,7 +38,7 @@ def score(
     scale: Literal["counts", "log"] = "counts",
     mean_by: str | Sequence[str] | None = None,
     period: Literal["day", "week", "month"] | None = None,
-    target: Literal["cases", "deaths"] | None = None,
+    target: str | None = None,
     **shared: Unpack[Shared],
 ) -> pd.DataFrame:
     """Score forecasts that are given as quantiles, whoever made them.
@@ -42,29 +46,33 @@ def score(
     Parameters
     ----------
     quantiles
-        A `Forecast` or `Backtest`; or a table or file with ``date``, ``quantile`` and ``value``;
-        or a hubverse file. Its other columns, unless they hold fractions, tell its tasks apart.
+        A `Forecast` or `Backtest`; a table or file with ``date``, ``quantile`` and ``value``; a
+        hubverse file; or a hub's folder of them. Its other columns, unless they hold fractions,
+        tell its tasks apart, and ``model`` or ``model_id`` its models.
     observed, **shared
-        Any table of counts, as for `analyze`; or a table with a column ``observed``,
-        ``observation`` or ``oracle_value``, or a hub's target data, which is joined as it is.
+        Any table, as for `forecast`, such as a hub's target data. One with a column ``observed``
+        or ``oracle_value`` holds each task's answer, and is joined as it is.
     baseline : optional
-        Other quantiles for the same tasks, in any of those forms.
+        Other quantiles, in any of those forms, or the name of one of the models. Its tasks are
+        matched by target, place, last date of data and date.
     scale : {"counts", "log"}
-        ``"log"`` scores log(1 + count), on which small regions weigh as much as large ones.
+        ``"log"`` scores log(1 + count), on which small regions weigh as much as large ones. For a
+        share or a measurement, a hundredth of the series' median takes the place of the 1.
     mean_by : str or list of str, optional
         Give means by these columns, such as ``"horizon"``; ``[]`` gives one row for all.
     period, target : optional
-        What was forecast. A result knows both. Otherwise the target is cases, and the period is
-        read from the dates and horizons.
+        What was forecast. A result knows both. Otherwise they are read from the dates and from
+        the name of the hub's target. `target` is as for `forecast`, or one of those names.
 
     Returns
     -------
     DataFrame
-        One row for each task that has a count: its columns, ``observed``, ``wis`` and its parts
+        One row for each task that was observed: its columns, ``observed``, ``wis`` and its parts
         ``dispersion``, ``overprediction`` and ``underprediction``; ``baseline_wis`` and
         ``relative_wis``, blank without a baseline; and ``coverage_50``, ``coverage_90`` and
         ``coverage_95``, which are 1 or 0, or blank without those quantiles. With `mean_by`,
-        ``relative_wis`` is the ratio of the means, as the hubs give it.
+        ``relative_wis`` is the ratio of the means. Means of several models also have the hubs'
+        pairwise ``relative_skill``, and ``scaled_relative_skill``, on which the baseline is 1.
 
     References
     ----------
@@ -83,60 +91,97 @@ def score(
     if scale not in ("counts", "log"):
         raise InputError(f"scale is {scale!r}. Use 'counts' or 'log'.")
     notes: list[str] = []
-    made = Quantiles.of("quantiles", quantiles, notes)
-    counts = observed_counts(made, observed, Request.of(shared), period, target, notes)
-    if scale == "log" and (negative := counts < 0).any():
+    made = Quantiles.of("quantiles", quantiles, notes).of_target(target)
+    seen = observed_for(made, observed, Request.of(shared), period, notes)
+    if scale == "log" and (negative := seen.values < 0).any():
         notes.append(note("negative_tasks", tasks=counted(int(negative.sum()), "task")))
-        counts = np.where(negative, np.nan, counts)
-    scores = _scores(made, counts, scale)
-    scores["baseline_wis"] = np.nan
-    is_kept = np.isfinite(counts)
+        seen.values[negative] = np.nan
+    is_kept = np.isfinite(seen.values)
     if not is_kept.any():
         raise InputError(
-            "No forecast has an observed count. Check that the two tables name their regions "
-            "alike, and that the observed dates reach those of the forecasts."
+            f"No forecast has an observed count. {' '.join(notes)} Check that the two tables name "
+            "their targets and regions alike, and that the observed dates reach the forecasts'."
         )
+    timing = Timing(made.tasks, seen.period)
+    keys = task_keys(made, timing, seen.codes)[is_kept]
+    task = keys.groupby([*keys], observed=True, dropna=False).ngroup().to_numpy()
+    scores = _scores(made, seen.values, seen.offsets, scale)
+    levels = _levels_of(made, is_kept, "quantiles")
+    scores["baseline_wis"] = np.nan
     if baseline is not None:
-        flat = Quantiles.of("baseline", baseline, notes)
-        places = same_tasks(made.tasks, flat.tasks)
-        own_counts = np.full(len(flat.tasks) + 1, np.nan)
-        own_counts[places] = counts
-        wis = np.append(_scores(flat, own_counts[:-1], scale)["wis"], np.nan)
-        scores["baseline_wis"] = wis[places]
-        if lacking := int((is_kept & (places < 0)).sum()):
-            notes.append(note("baseline_lacks", tasks=counted(lacking, "task")))
-    coverage = {name: made.holds(counts, tail) for name, tail in COVERAGES.items()}
-    table = made.tasks.assign(observed=counts, **scores, relative_wis=np.nan, **coverage)
+        flat = _baseline(made, baseline, notes)
+        places = same_tasks(made, flat, seen.period, {**flat.place_codes, **seen.codes}, notes)
+        scores["baseline_wis"] = _scores_at(flat, places, seen, scale)
+        is_used = np.isin(np.arange(len(flat.tasks)), places[is_kept])
+        levels = pd.concat([levels, _levels_of(flat, is_used, "baseline")])
+        if len(lacking := made.tasks[is_kept & (places < 0)]):
+            tasks = counted(len(lacking), "task")
+            notes.append(note("baseline_unmatched", tasks=tasks, examples=examples(lacking)))
+    coverage = {name: made.holds(seen.values, tail) for name, tail in COVERAGES.items()}
+    table = made.tasks.assign(observed=seen.values, **scores, relative_wis=np.nan, **coverage)
     table = table[is_kept].reset_index(drop=True)
+    notes += on_unequal_levels(levels)
+    if model := made.model_column:
+        notes += on_unequal_tasks(table[model], task)
     if mean_by is None:
         table["relative_wis"] = ratio(table["wis"].to_numpy(), table["baseline_wis"].to_numpy())
     else:
-        table = _means(table, [mean_by] if isinstance(mean_by, str) else list(mean_by))
+        by = [mean_by] if isinstance(mean_by, str) else list(mean_by)
+        if "target" in keys and "target" not in by and keys["target"].nunique() > 1:
+            notes.append(note("targets_mixed", targets=listed(keys["target"].unique(), 5)))
+        table = _means(table, by, model, task)
     warn(notes)
     return table
 
 
-def _scores(made: Quantiles, counts: Floats, scale: str) -> dict[str, Any]:
+def _baseline(made: Quantiles, given: Any, notes: list[str]) -> Quantiles:
+    if isinstance(given, str) and made.model_column:
+        models = made.tasks[made.model_column].astype(str)
+        if (is_it := (models == given).to_numpy()).any():
+            return made.only(is_it)
+        if not Path(given).expanduser().exists():
+            raise InputError(
+                f"baseline is {given!r}, which is no file. The models: {listed(models.unique())}."
+            )
+    return Quantiles.of("baseline", given, notes)
+
+
+def _scores(made: Quantiles, seen: Floats, offsets: Floats, scale: str) -> dict[str, Any]:
     values = made.values
     if scale == "log":
-        values, counts = np.log1p(values.clip(0)), np.log1p(counts)
-    scores = _core.interval_scores(made.starts, made.levels, values, counts)
+        values = np.log1p(values.clip(0) / offsets.repeat(np.diff(made.starts)))
+        seen = np.log1p(seen / offsets)
+    scores = _core.interval_scores(made.starts, made.levels, values, seen)
     return dict(zip(PARTS, scores.T, strict=True))
 
 
-def _means(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+def _scores_at(flat: Quantiles, places: Whole, seen: Observed, scale: str) -> Floats:
+    """The WIS of the baseline's forecasts at `places`, against what the models' were met with."""
+    own = np.full((2, len(flat.tasks) + 1), np.nan)  # the last column takes those without a place
+    own[:, places] = seen.values, seen.offsets
+    wis = _scores(flat, own[0, :-1], own[1, :-1], scale)["wis"]
+    return np.append(wis, np.nan)[places]
+
+
+def _levels_of(made: Quantiles, is_kept: NDArray[np.bool_], name: str) -> pd.DataFrame:
+    owner = made.tasks[made.model_column].astype(str) if made.model_column else name
+    columns = {"owner": owner, "levels": made.sets_of_levels(), "size": np.diff(made.starts)}
+    return pd.DataFrame(columns)[is_kept]
+
+
+def _means(table: pd.DataFrame, by: list[str], model: str | None, task: Whole) -> pd.DataFrame:
     first = table.columns.tolist().index("observed")
     if unknown := [name for name in by if name not in table.columns[:first]]:
         raise InputError(
             f"mean_by names {listed(unknown)}. Use any of {listed(table.columns[:first])}."
         )
     compared = table["wis"].where(table["baseline_wis"].notna())
+    figures = table.iloc[:, first + 1 :].assign(relative_wis=compared)
+    if model in by and table[model].nunique() > 1:
+        others = [name for name in by if name != model]
+        figures = figures.join(skills(table, task, str(model), others))
     keys: Any = [table[name] for name in by] or np.zeros(len(table))
-    groups = (
-        table.iloc[:, first + 1 :]
-        .assign(relative_wis=compared)
-        .groupby(keys, observed=True, dropna=False)
-    )
+    groups = figures.groupby(keys, observed=True, dropna=False)
     means = groups.mean()
     means.insert(0, "tasks", groups.size())
     means["relative_wis"] = ratio(

@@ -1,54 +1,91 @@
-"""Reads anyone's quantiles, and finds the count that each was a forecast of."""
+"""Reads anyone's quantiles."""
 
 import os
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from sirfast._analyses.forecasting.history import Floats, History, Whole
-from sirfast._analyses.forecasting.hubverse import OUR_NAMES
+from sirfast._analyses.forecasting.history import Floats, Whole
+from sirfast._analyses.forecasting.hub_targets import fitting_targets, target_name
 from sirfast._analyses.forecasting.pools import place_level
 from sirfast._base.errors import InputError, counted, listed
 from sirfast._base.notes import note
-from sirfast._engine import Data, Request
-from sirfast._engine.periodic import by_period
 from sirfast._normalise.options import Options
+from sirfast._normalise.peek import Peek, rows_where
 from sirfast._normalise.side_table import is_table, open_side_table
 from sirfast._sources.arrays import as_series
+from sirfast._vocabulary.columns import is_place_name
 from sirfast._vocabulary.dates import parse_dates
+from sirfast._vocabulary.units import UNITS
 
-_DATES = ("date", "origin", "reference_date", "origin_date", "forecast_date", "as_of")
-_OBSERVED = ("observed", "observation", "oracle_value")
-# These tell forecasters apart, and so do not have to match between a model and its baseline.
-_MODELS = ("model", "model_id")
+# The days on which forecasts were made or due, by the hubs' names.
+ROUNDS = ("reference_date", "origin_date", "forecast_date")
+# Columns that hold the answer to each task.
+ANSWERS = ("observed", "oracle_value")
+# These tell forecasters apart.
+MODELS = ("model", "model_id")
+_DATES = ("date", "origin", *ROUNDS, "as_of")
+_OUR_NAMES = {
+    "location": "region",
+    "target_end_date": "date",
+    "target_date": "date",
+    "output_type_id": "quantile",
+    "target_variable": "target",
+}
+_SUBMISSION = re.compile(r"\d{4}-\d\d-\d\d-(.+)\.(csv|parquet)")
 
 
-def _frame_of(name: str, given: Any) -> pd.DataFrame:
+def frame_of(name: str, given: Any, options: Options | None = None) -> pd.DataFrame:
     """A table under our names, with its dates read and a hub's other kinds of output left out."""
-    if not isinstance(given, pd.DataFrame):
-        if not is_table(given) and not hasattr(given, "compute"):
-            raise InputError(f"{name} is a {type(given).__name__}. Give a table or its path.")
-        source = open_side_table(name, given, Options())
-        given = pd.DataFrame({n: as_series(own) for n, own in source.load(source.names).items()})
-    frame: pd.DataFrame = given.rename(
-        columns={theirs: ours for theirs, ours in OUR_NAMES.items() if ours not in given}
-    )
+    options = replace(options or Options(), notes=[], guesses={})
+    if not is_table(given) and not hasattr(given, "compute"):
+        raise InputError(f"{name} is a {type(given).__name__}. Give a table or its path.")
+    frame: pd.DataFrame = given
+    if options.where or not isinstance(given, pd.DataFrame):
+        source = open_side_table(name, given, options)
+        cells = source.load(source.names)
+        frame = pd.DataFrame({n: as_series(own) for n, own in cells.items()})
+        if (is_wanted := rows_where(cells, Peek(source, options).where)) is not None:
+            frame = frame[is_wanted]
+    for theirs, ours in _OUR_NAMES.items():
+        frame = frame if ours in frame else frame.rename(columns={theirs: ours})
     for kind in frame.columns.intersection(["output_type", "type"]):
         if (is_quantile := frame[kind].isin(["quantile"])).any() or kind == "output_type":
             frame = frame[is_quantile].drop(columns=kind)
-    dates = {own: _dates(frame[own], f"{own} in {name}") for own in _DATES if own in frame}
+    dates = {own: _dates(frame[own], f"{own} in {name}", options) for own in _DATES if own in frame}
     return frame.assign(**dates).reset_index(drop=True)
 
 
-def _dates(column: "pd.Series[Any]", what: str) -> Any:
+def _folder_of_submissions(name: str, folder: Path) -> pd.DataFrame | None:
+    """A hub's ``model-output`` or one model's part of it, with the model that each file names."""
+    frames = []
+    for path in sorted(folder.rglob("*")):
+        if found := _SUBMISSION.fullmatch(path.name):
+            frame = frame_of(f"{name} ({path.name})", path).assign(model_id=found[1])
+            # CSV and Parquet give these different types.
+            texts = dict.fromkeys(frame.columns.intersection(["region", "horizon"]), str)
+            frames.append(frame.astype(texts))
+    return pd.concat(frames, ignore_index=True) if frames else None
+
+
+def place_column(frame: pd.DataFrame) -> Any:
+    """The column whose name says that it holds the places, if there is one."""
+    return "region" if "region" in frame else next(filter(is_place_name, frame.columns), None)
+
+
+def _dates(column: "pd.Series[Any]", what: str, options: Options) -> Any:
     codes, distinct = pd.factorize(column)
-    days = parse_dates(distinct.tolist(), what=what).astype("M8[D]")
+    days = parse_dates(distinct.tolist(), what=what, dayfirst=options.dayfirst).astype("M8[D]")
     return np.append(days, np.datetime64("NaT", "D")).astype("M8[us]")[codes]
 
 
-def _numbers(frame: pd.DataFrame, column: str) -> Floats:
+def numbers_in(frame: pd.DataFrame, column: str) -> Floats:
     values = frame[column]
     if not pd.api.types.is_numeric_dtype(values):
         values = pd.to_numeric(values.astype(object), errors="coerce")
@@ -64,18 +101,24 @@ class Quantiles:
     levels: Floats
     values: Floats
     result: Any  # the Forecast or Backtest that they came from, if any
+    measure: str | None = None  # our name for what they are of, if a result or the caller has said
+    target: str | None = None  # a hub's name for it, where the caller has given one
 
     @staticmethod
     def of(name: str, given: Any, notes: list[str]) -> "Quantiles":
         """From the argument `name`, in any of its forms."""
         result = given if hasattr(type(given), "quantiles") else None
-        frame = _frame_of(name, given if result is None else result.quantiles)
+        frame = None
+        if isinstance(given, str | os.PathLike) and Path(given).expanduser().is_dir():
+            frame = _folder_of_submissions(name, Path(given).expanduser())
+        if frame is None:
+            frame = frame_of(name, given if result is None else result.quantiles)
         if lacking := [own for own in ("date", "quantile", "value") if own not in frame]:
             raise InputError(
                 f"{name} has no column {listed(lacking)}; it has {listed(frame.columns, 10)}. Give "
                 "date, quantile and value, or a hub's target_end_date, output_type_id and value."
             )
-        levels, values = _numbers(frame, "quantile"), _numbers(frame, "value")
+        levels, values = numbers_in(frame, "quantile"), numbers_in(frame, "value")
         if frame.empty or not ((levels > 0) & (levels < 1) & np.isfinite(values)).all():
             raise InputError(
                 f"{name} needs rows, each with a quantile between 0 and 1 and a number for its "
@@ -85,7 +128,9 @@ class Quantiles:
             frame["horizon"] = pd.to_numeric(frame["horizon"].astype(object), errors="coerce")
         keys = [
             own
-            for own in frame.columns.drop(["quantile", "value", *_OBSERVED], errors="ignore")
+            for own in frame.columns.drop(
+                ["quantile", "value", "observation", *ANSWERS], errors="ignore"
+            )
             if own in ("region", "horizon") or not pd.api.types.is_float_dtype(frame[own])
         ]
         task = frame.groupby(keys, observed=True, dropna=False, sort=False).ngroup().to_numpy()
@@ -102,7 +147,59 @@ class Quantiles:
             notes.append(note("quantiles_cross", name=name, tasks=crossed))
         firsts = np.flatnonzero(np.r_[True, ~continues])
         tasks = frame[keys].iloc[order[firsts]].reset_index(drop=True)
-        return Quantiles(tasks, np.r_[firsts, len(order)], levels, values, result)
+        measure = getattr(result, "target", None)
+        return Quantiles(tasks, np.r_[firsts, len(order)], levels, values, result, measure)
+
+    def only(self, is_kept: NDArray[np.bool_]) -> "Quantiles":
+        """Without the other tasks."""
+        sizes = np.diff(self.starts)
+        rows = is_kept.repeat(sizes)
+        return replace(
+            self,
+            tasks=self.tasks[is_kept].reset_index(drop=True),
+            starts=np.r_[0, sizes[is_kept].cumsum()],
+            levels=self.levels[rows],
+            values=self.values[rows],
+        )
+
+    def of_target(self, target: str | None) -> "Quantiles":
+        """Those that the argument ``target`` means: a measure, or a hub's name."""
+        if target is None:
+            return self
+        names = self.tasks["target"].astype(str) if "target" in self.tasks else None
+        offered = [] if names is None else names.unique().tolist()
+        if target in UNITS:
+            made, fitting = replace(self, measure=target), fitting_targets(offered, None, target)
+            if len({*map(target_name, offered)}) == 1:  # the caller knows better than the name
+                return made
+        else:
+            made = replace(self, target=target)
+            fitting = [own for own in offered if target_name(own) == target_name(target)]
+        if not fitting and (offered or not (target in UNITS or " " in str(target))):
+            raise InputError(f"target is {target!r}. Use one of {listed(offered or UNITS)}.")
+        return made if names is None else made.only(names.isin(fitting).to_numpy())
+
+    @property
+    def place_codes(self) -> Mapping[str, str]:
+        """The codes that a result's table had beside the names of its places."""
+        return (self.result is not None and self.result._findings.place_codes) or {}
+
+    @property
+    def place_column(self) -> Any:
+        """The column that names the places, if there is one."""
+        if "region" in self.tasks or self.result is None:
+            return place_column(self.tasks)
+        index = self.result._tasks.index
+        return None if (place := place_level(index)) is None else index.names[place]
+
+    @property
+    def model_column(self) -> str | None:
+        """The column that names the forecaster, if there is one."""
+        return next((own for own in MODELS if own in self.tasks), None)
+
+    def sets_of_levels(self) -> Floats:
+        """For each task, a number that differs wherever the levels of its quantiles do."""
+        return np.add.reduceat(np.sin(1e3 * self.levels.round(6)), self.starts[:-1]).round(9)
 
     def holds(self, counts: Floats, tail: float) -> Floats:
         """1 where the interval with those tails holds the count, else 0; NaN if there is none."""
@@ -112,119 +209,3 @@ class Quantiles:
             end[np.searchsorted(self.starts, rows, "right") - 1] = self.values[rows]
         is_held = (ends[0] <= counts) & (counts <= ends[1])
         return np.where(np.isnan(ends).any(axis=0), np.nan, is_held)
-
-
-def _labels(column: "pd.Series[Any]") -> Any:
-    """Keys as text, so that a code is the same whether it was read as 1, 1.0 or '01'."""
-    codes, distinct = pd.factorize(column, use_na_sentinel=False)
-    texts = pd.Series([str(value) for value in distinct], dtype=object)
-    return texts.str.replace(r"^0*(\d+)(\.0)?$", r"\1", regex=True).to_numpy()[codes]
-
-
-def _places(wanted: pd.DataFrame, among: pd.DataFrame, name: str, remedy: str) -> Whole:
-    """The row of `among` that has the same columns as each of `wanted`, or -1."""
-    if among.columns.empty and len(among) == 1:
-        return np.zeros(len(wanted), np.int64)
-    ours, theirs = (
-        pd.MultiIndex.from_arrays([np.zeros(len(own)), *(_labels(own[n]) for n in among)])
-        for own in (wanted, among)
-    )
-    if not theirs.is_unique:
-        keys = listed(among.columns) or "task"
-        raise InputError(f"{name} has several values for the same {keys}. {remedy}")
-    return theirs.get_indexer(ours).astype(np.int64)
-
-
-def same_tasks(tasks: pd.DataFrame, baseline: pd.DataFrame) -> Whole:
-    """The baseline's place for each task, or -1."""
-    keys = [own for own in baseline if own in tasks and own not in _MODELS]
-    places = _places(tasks, baseline[keys], "baseline", "Give one forecast for each task.")
-    if (places < 0).all():
-        raise InputError(f"The baseline has none of the tasks. Check its {listed(keys)}.")
-    return places
-
-
-def observed_counts(
-    made: Quantiles,
-    observed: Data,
-    request: Request,
-    period: str | None,
-    target: str | None,
-    notes: list[str],
-) -> Floats:
-    """Each task's count, or NaN."""
-    if _is_target_data(observed):
-        return _joined(made.tasks, _frame_of("observed", observed))
-    period = period or getattr(made.result, "period", None)
-    found = by_period(observed, request, period="month" if period == "month" else None)
-    notes += found.notes
-    history = History.of(found, target or getattr(made.result, "target", "cases"))
-    span = int(getattr(made.result, "_sum_periods", 1))
-    period = period or (_period_of(made.tasks) if found.period == "day" else found.period)
-    if (found.period, period) == ("day", "week"):
-        span *= 7
-    elif found.period != period:
-        raise InputError(
-            f"The forecasts are by {period}, and observed is by {found.period}. Give counts by "
-            f"{period}, or say what was forecast with period=."
-        )
-    keys = history.index.to_frame(index=False)
-    if (place := place_level(history.index)) is not None and keys.columns[place] not in made.tasks:
-        keys = keys.rename(columns={keys.columns[place]: "region"})
-    remedy = "Give the forecasts the same key columns, or choose rows with where=."
-    # A table of one region need not name it.
-    is_named = len(keys) > 1 or keys.iloc[0].astype(str).isin(made.tasks.get("region", [])).any()
-    shared = [
-        own for own in keys if own in made.tasks and (is_named or made.tasks[own].nunique() > 1)
-    ]
-    series = _places(made.tasks, keys[shared], "observed", remedy)
-    if (series < 0).any() and (series >= 0).any():
-        unknown = (
-            made.tasks[shared][series < 0].drop_duplicates().astype(str).agg(" / ".join, axis=1)
-        )
-        notes.append(note("unobserved_regions", regions=listed(unknown, 5)))
-    days = made.tasks["date"].to_numpy().astype("M8[D]").astype(np.int64)
-    return np.where(series < 0, np.nan, history.observed(series, days, span))
-
-
-def _is_target_data(observed: Any) -> bool:
-    """Whether the table holds what was observed for each task, to be joined as it is."""
-    if isinstance(observed, str | os.PathLike):
-        try:
-            names = open_side_table("observed", observed, Options()).names
-        except InputError:  # a folder or a publisher's layout; the table's own reader will say
-            return False
-    else:
-        names = getattr(observed, "column_names", getattr(observed, "columns", []))
-    return bool({*names} & {*_OBSERVED}) or {"location", "value"} <= {*names}
-
-
-def _joined(tasks: pd.DataFrame, frame: pd.DataFrame) -> Floats:
-    if "date" not in frame:
-        raise InputError("observed has no column 'date' or 'target_end_date'. Name one so.")
-    values = _numbers(frame, next(own for own in (*_OBSERVED, "value") if own in frame))
-    keys = [own for own in tasks if own in frame and own != "as_of"]
-    rows = frame[keys].assign(observed=values)
-    if "as_of" in frame:
-        rows = rows[frame["as_of"] == frame.groupby(keys, observed=True)["as_of"].transform("max")]
-    rows = rows.drop_duplicates()
-    remedy = "Keep one row for each, or give the forecasts the column that tells them apart."
-    places = _places(tasks, rows[keys], "observed", remedy)
-    return np.append(rows["observed"].to_numpy(), np.nan)[places]
-
-
-def _period_of(tasks: pd.DataFrame) -> str:
-    """What the dates of forecasts show them to be of, where the counts are daily."""
-    dates = pd.DatetimeIndex(tasks["date"].unique())
-    origin = next((own for own in _DATES[1:5] if own in tasks), None)
-    steps = np.diff(dates.sort_values()) / np.timedelta64(1, "D")
-    if origin and "horizon" in tasks and (ahead := tasks[tasks["horizon"] != 0]).size:
-        steps = ((ahead["date"] - ahead[origin]).dt.days / ahead["horizon"]).to_numpy()
-    if len(steps) and steps.min() == 1:
-        return "day"
-    if len(steps) and (steps % 7 == 0).all() and steps.min() == 7:
-        return "week"
-    raise InputError(
-        "observed has a row for each day, and the forecasts do not show how many days each is "
-        "for. Give period='day', 'week' or 'month'."
-    )
