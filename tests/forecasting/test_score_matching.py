@@ -192,7 +192,14 @@ def test_the_log_score_of_a_measurement_has_no_units(column):
         return sirfast.score(submission(200 * unit, "load"), table, scale="log")["wis"].tolist()
 
     assert scores(1e-5) == pytest.approx(scores(0.01))
-    assert scores(1e-5) == pytest.approx(np.abs(np.log(np.divide(EXPECTED, 200))), rel=0.02)
+    assert scores(1e-5) == pytest.approx(np.abs(np.log(np.divide(EXPECTED, 200))), rel=0.1)
+
+
+def test_a_backtest_of_shares_has_the_log_score_of_its_quantiles():
+    table = TRUTH.assign(share=TRUTH["value"] / 1e4).drop(columns="value")
+    result = sirfast.backtest(table, origins=6)
+    logs = sirfast.score(result, table, scale="log", mean_by="horizon")
+    assert logs["wis"].tolist() == pytest.approx(result.summary["wis_log"].tolist())
 
 
 @pytest.mark.parametrize("name", ["names.csv", "codes.parquet"])

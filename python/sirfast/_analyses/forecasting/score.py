@@ -57,7 +57,7 @@ def score(
         matched by target, place, last date of data and date.
     scale : {"counts", "log"}
         ``"log"`` scores log(1 + count), on which small regions weigh as much as large ones. For a
-        share or a measurement, a hundredth of the series' median takes the place of the 1.
+        share or a measurement, the 1 is the series' own small unit, so that units do not matter.
     mean_by : str or list of str, optional
         Give means by these columns, such as ``"horizon"``; ``[]`` gives one row for all.
     period, target : optional

@@ -1,14 +1,16 @@
 """Looks up tasks of one target, in a table's series or in a table of answers."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sirfast._analyses.forecasting.history import Floats, History, Whole
+from sirfast._analyses.forecasting.history import Floats, Whole
+from sirfast._analyses.forecasting.levels import history_of
 from sirfast._analyses.forecasting.pools import place_level
+from sirfast._analyses.forecasting.pseudo_counts import offsets_of
 from sirfast._analyses.forecasting.score_inputs import (
     MODELS,
     ROUNDS,
@@ -43,7 +45,9 @@ class Found:
     notes: list[str]
 
 
-def from_series(made: Quantiles, found: Periodic, period: str | None) -> Found:
+def from_series(
+    made: Quantiles, found: Periodic, period: str | None, codes: dict[str, str]
+) -> Found:
     """From a table that the reader has understood. Days are made into the forecasts' weeks."""
     span = int(getattr(made.result, "_sum_periods", 1))
     period = period or (period_of(made.tasks) if found.period == "day" else found.period)
@@ -59,37 +63,22 @@ def from_series(made: Quantiles, found: Periodic, period: str | None) -> Found:
             f"The forecasts are by {period}, and observed is by {found.period}. Give counts by "
             f"{period}, or say what was forecast with period=."
         )
-    codes = {**made.place_codes, **(found.findings.place_codes or {})}
+    codes = {**made.place_codes, **codes, **(found.findings.place_codes or {})}
     place, keys = place_level(found.index), found.index.to_frame(index=False)
     series, named = _series_of(made, keys, None if place is None else keys.columns[place], codes)
     days = made.tasks["date"].to_numpy().astype("M8[D]").astype(np.int64)
-
-    def sums(values: Floats) -> Floats:
-        one = replace(found, measures={"cases": values}, target="cases")
-        return np.where(series < 0, np.nan, History.of(one, "cases").observed(series, days, span))
-
-    offsets = np.ones(len(series))
-    if found.target == "deaths":
-        values = History.of(found, "deaths").observed(series, days, span)
-        values = np.where(series < 0, np.nan, values)
-    elif found.unit.is_count:
-        values = sums(found.values)
-    else:
-        weights = found.measures["tests"] if found.target == "positivity" and span > 1 else None
-        with np.errstate(invalid="ignore"):
-            if weights is None:
-                values = sums(found.values) / span
-            else:
-                values = sums(found.cases) / sums(weights)
-        offsets = _log_offsets(found.values, found.positions, len(keys))[series]
+    history = history_of(found)
+    values = np.where(series < 0, np.nan, history.observed(series, days, span))
+    offsets = (history if period == "day" else history.in_weeks()).offsets[series]
     return Found(values, offsets, series >= 0, named, found.target, period, codes, found.notes)
 
 
-def _log_offsets(values: Floats, series: Any, count: int) -> Floats:
-    """For each series a hundredth of its median above 0, so that the units do not matter."""
-    above = pd.Series(np.where(values > 0, values, np.nan))
-    medians = above.groupby(series).median().reindex(range(count))
-    return np.asarray(medians.fillna(medians.median() if medians.count() else 100) / 100)
+def codes_in(frame: pd.DataFrame) -> dict[str, str]:
+    """The code of each place that a hub's table also gives a name."""
+    if not {"region", "location_name"} <= {*frame}:
+        return {}
+    pairs = frame[["location_name", "region"]].drop_duplicates().dropna().astype(str)
+    return dict(pairs.drop_duplicates("location_name", keep=False).to_numpy().tolist())
 
 
 def _series_of(
@@ -123,9 +112,7 @@ def from_answers(
     strata += [] if place is None else [place]
     frame = _within(frame.assign(observed=numbers_in(frame, column)), request, strata)
     keys = frame[strata].drop_duplicates() if strata else frame[:1][[]]
-    codes = {**made.place_codes}
-    if place is not None and "location_name" in frame:
-        codes |= dict(zip(*frame[["location_name", place]].astype(str).to_numpy().T, strict=True))
+    codes = {**made.place_codes, **codes_in(frame)}
     series, named = _series_of(made, keys, place, codes)
     own_series = rows_among(frame, keys, "observed", "Spell each place in one way.")
     rows = frame.assign(_series=own_series)[frame["observed"].notna()]
@@ -138,8 +125,9 @@ def from_answers(
     places = rows_among(made.tasks.assign(series=series), among, "observed", remedy)
     answers = rows["observed"].to_numpy()
     offsets = np.ones(len(series))
-    if not is_count:
-        offsets = _log_offsets(answers, rows["_series"].to_numpy(), len(keys) + 1)[series]
+    if not is_count and len(rows):
+        by_date = rows.pivot_table("observed", "_series", "date").reindex(range(len(keys) + 1))
+        offsets = offsets_of(by_date.to_numpy(np.float64), np.inf)[series]
     period = getattr(made.result, "period", None) or period_of(made.tasks)
     notes = _on_ignored(request.options, column)
     if period in ("week", "month") and period_of(rows[["date"]]) == "day":

@@ -18,7 +18,7 @@ from sirfast._analyses.forecasting.score_inputs import (
     frame_of,
     numbers_in,
 )
-from sirfast._analyses.forecasting.score_lookup import Found, from_answers, from_series
+from sirfast._analyses.forecasting.score_lookup import Found, codes_in, from_answers, from_series
 from sirfast._analyses.forecasting.score_tasks import examples, labels_of, period_of
 from sirfast._base.errors import InputError, counted, listed
 from sirfast._base.notes import note
@@ -28,7 +28,7 @@ from sirfast._engine.periodic import by_period
 from sirfast._normalise.options import Options
 from sirfast._normalise.side_table import open_side_table
 from sirfast._vocabulary.columns import is_place_name
-from sirfast._vocabulary.known_measures import MEASURE_OF
+from sirfast._vocabulary.known_measures import LEVELS, MEASURE_OF
 
 _NO_STRATA = ("date", "origin", "horizon", "target", "as_of", *ROUNDS, *MODELS)
 
@@ -106,8 +106,8 @@ class _Source:
             places = [] if made.place_column is None else [made.place_column]
             options = replace(options, by=[*places, *strata])
         if self.values:
-            measure = "cases" if is_count else "measurement"
-            options = self._with_values_named(options, made, target, is_count, period)
+            measure = "cases" if is_count else measure if measure in LEVELS else "measurement"
+            options = self._with_values_named(options, made, target, str(measure), period)
         found = by_period(
             self.data,
             replace(self.request, options=options),
@@ -119,22 +119,20 @@ class _Source:
                 f"The forecasts are of counts, and observed has only a {found.target}. If that is "
                 f"what was forecast, give target={found.target!r}."
             )
-        return from_series(made, found, period)
+        return from_series(made, found, period, codes_in(self.frame))
 
     def _with_values_named(
         self,
         options: Options,
         made: Quantiles,
         target: str | None,
-        is_count: bool,
+        measure: str,
         period: str | None,
     ) -> Options:
         """A hub's values are each period's own, even where they only rise or the rows are few."""
         is_plain = self.values == "value" and "location_name" not in self.names
-        if is_count and (options.counts or (is_plain and made.result is not None)):
-            part = "cases"  # as the forecast read them
-        else:
-            part = "new_cases" if is_count else "measurement"
+        is_as_forecast = options.counts or (is_plain and made.result is not None)
+        part = "new_cases" if measure == "cases" and not is_as_forecast else measure
         options = replace(options, columns={**(options.columns or {}), part: self.values})
         if "date" in self.frame and options.spacing is None:
             dates = self.rows(target)["date"].dropna()
@@ -179,7 +177,8 @@ def observed_for(
                 f"The forecasts are of {other!r} and {target!r}, and observed does not say which "
                 f"it holds. Choose one, as with target={other!r}."
             )
-        seen.values[rows], seen.offsets[rows] = found.values, found.offsets
+        seen.values[rows] = found.values
+        seen.offsets[rows] = np.where(found.offsets > 0, found.offsets, 1)
         seen.period, seen.codes = found.period, seen.codes | found.codes
         notes += [*found.notes, *_on_unmatched(made, rows, found)]
     if lacking := [own for own in lacking if own is not None]:
