@@ -20,6 +20,7 @@ FEW_DELAYS = 10
 
 _EVENTS_BEFORE_SILENCE = 10  # in the week before it, for each event after it
 _WEEK = 7
+_LEAST_DOUBT_LEFT = 0.25  # the correction is of first order, and no good near 0
 
 
 @dataclass(frozen=True)
@@ -112,11 +113,27 @@ class DelayFits:
             found = np.exp(first + second * special.ndtri(level))
         return found
 
-    def cumulative(self, fit: int, days: int) -> Floats:
+    def cumulative(self, fit: int, days: int, pair: int = 0) -> Floats:
         """The chance that the two dates are at most 0, 1, 2, ... days apart."""
-        log_mean, log_shape = self.ranges[fit, 0]
+        log_mean, log_shape = self.ranges[fit, pair]
         shares = _core.delay_shares(self.family, log_mean, log_shape, days)
         return np.pad(shares, (0, days - len(shares)), constant_values=1)
+
+    def doubt_left(self, at_risk: NDArray[Any], deaths: int) -> float:
+        """The share of a fit's range that the fatality of the cases it was fitted to must allow.
+
+        The fit treats deaths as Poisson, but a case dies only once. This is the sandwich
+        correction for that, which is near 1 unless many cases die.
+        """
+        best, *ends = (self.cumulative(0, len(at_risk), pair) for pair in range(5))
+        changes = np.subtract(ends[1::2], ends[::2]) / (2 * RANGE_QUANTILE)  # by standard error
+        known = at_risk @ best
+        slopes = changes @ at_risk / known
+        influence = (slopes @ slopes) * best - slopes @ changes  # of a case, by its wait
+        share = min(deaths / known, 1)
+        excess = share**2 * (at_risk @ (influence * (2 * best / deaths + influence)))
+        variance = max(slopes @ slopes, 1e-30)
+        return float(np.sqrt(np.clip(1 - excess / variance, _LEAST_DOUBT_LEFT**2, 1)))
 
 
 def last_day_observed(

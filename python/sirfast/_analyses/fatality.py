@@ -11,7 +11,7 @@ from scipy import special
 
 from sirfast import _core
 from sirfast._analyses.delays import notes_of, unused_arguments
-from sirfast._analyses.delays_fit import FEW_DELAYS, RANGE_QUANTILE, DelayFits, Floats
+from sirfast._analyses.delays_fit import RANGE_QUANTILE, DelayFits, Floats
 from sirfast._analyses.delays_result import Delays
 from sirfast._analyses.fatality_inputs import ListedDeaths, Outbreak, from_counts
 from sirfast._analyses.fatality_result import Fatality
@@ -36,6 +36,7 @@ class _Delay:
     about: str
     ranges: Floats = field(default_factory=lambda: np.empty((0, 5, 2)))
     family: int = 0
+    doubt_left: float = 1  # see `DelayFits.doubt_left`
     known_shares: Floats = field(default_factory=lambda: np.empty(0))
     is_known: bool = True
 
@@ -110,7 +111,7 @@ def fatality(
     if isinstance(delay, Delays):
         used = _fitted(delay, outbreak.index, notes)
     elif used is None:
-        used = _own(deaths and deaths.own_delay(request.workers), notes)
+        used = _own(deaths and deaths.own_delay(), notes)
     if deaths is not None and used.is_known:
         deaths.note_blank_outcomes(max(4 * used.mean, 14))
 
@@ -138,7 +139,7 @@ def _estimate(
         delay.known_shares,
         ranges,
         delay.family,
-        RANGE_QUANTILE,
+        RANGE_QUANTILE / delay.doubt_left,
         special.ndtri((1 + level) / 2),
         outbreak.is_total,
         by_period,
@@ -185,19 +186,20 @@ def _fitted(delay: Delays, index: "pd.Index[Any]", notes: list[str]) -> _Delay:
     return _Delay(_about(fits, "as fitted"), fits.ranges[places], fits.family)
 
 
-def _own(fits: DelayFits | None, notes: list[str]) -> _Delay:
-    if fits is None:
+def _own(fitted: tuple[DelayFits, float] | None, notes: list[str]) -> _Delay:
+    if fitted is None:
         raise InputError(
             f"The list has no dates of death, so it does not say how long cases take to die. "
             f"{_ASK} Or name the dates with columns={{'death_date': 'their name'}}."
         )
-    if fits.cases[0] < FEW_DELAYS or fits.status[0] != "ok":
+    fits, doubt_left = fitted
+    if fits.status[0] != "ok":
         notes.append(note("delay_hardly_known", deaths=counted(int(fits.cases[0]), "dated death")))
     if not fits.has_estimate[0]:
         return _Delay(
             "The delay to death is not known yet.", known_shares=np.ones(1), is_known=False
         )
-    return _Delay(_about(fits, "fitted to the list"), fits.ranges, fits.family)
+    return _Delay(_about(fits, "fitted to the list"), fits.ranges, fits.family, doubt_left)
 
 
 def _about(fits: DelayFits, origin: str) -> str:

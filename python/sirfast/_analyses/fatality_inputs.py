@@ -118,8 +118,8 @@ class ListedDeaths:
         # A date of death that cannot be right still tells of a death.
         self._is_timed = (self._death >= self._onset) & (self._death <= self._today)
 
-    def own_delay(self, threads: int) -> DelayFits | None:
-        """The delay to death of all regions together, unless no death is dated."""
+    def own_delay(self) -> tuple[DelayFits, float] | None:
+        """The delay to death of all regions together and its `doubt_left`, if deaths are dated."""
         if not self._is_timed.any():
             parts = self._cases.reading.case_columns.parts
             if self._died.any() or parts.keys().isdisjoint(["death_date", "outcome_date"]):
@@ -129,7 +129,8 @@ class ListedDeaths:
         delays = self._death[is_fitted] - self._onset[is_fitted]
         self._notes += far_delays(delays)
         at_risk = np.bincount(waits[is_part])
-        return DelayFits.of("gamma", delays, waits[is_fitted], at_risk=at_risk, threads=threads)
+        fits = DelayFits.of("gamma", delays, waits[is_fitted], at_risk=at_risk)
+        return fits, fits.doubt_left(at_risk, len(delays)) if fits.status[0] == "ok" else 1.0
 
     def note_blank_outcomes(self, days: float) -> None:
         """Cases that are older than `days` should have an outcome, if the list records recovery."""
