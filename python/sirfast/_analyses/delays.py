@@ -1,22 +1,16 @@
 """The time between two dates of a list of cases."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from typing import Literal, Unpack
 
 import numpy as np
-import pandas as pd
 
 from sirfast._analyses.delays_fit import DISTRIBUTIONS, DelayFits, Whole, last_day_observed
 from sirfast._analyses.delays_result import Delays
 from sirfast._base.errors import InputError, counted, listed, warn
 from sirfast._base.notes import note
-from sirfast._engine import Data, Needs, Request, Shared, takes_shared
+from sirfast._engine import Data, Request, Shared, takes_shared
 from sirfast._engine.cases import Cases, read_cases
-from sirfast._engine.plan import Plan
-from sirfast._engine.run import survey
-from sirfast._normalise.apply import apply
-from sirfast._normalise.layout import Wanted
 
 _UNUSED = ("population", "recovery", "recovery_days")
 _ON_COUNTS_BY_DAY = ("undated_deaths", "late_deaths", "deaths_left_out")
@@ -103,7 +97,7 @@ def delays(
         fits,
         cases.index,
         cases.is_total,
-        quality_of(cases, request),
+        cases.quality(),
         between=(between[0], between[1]),
         last_day=np.datetime64(today, "D"),
         recorded=(series, delay, wait),
@@ -113,14 +107,6 @@ def delays(
 def notes_of(cases: Cases) -> list[str]:
     """The reader's sentences, but for those on counts by day, which are not used here."""
     return [own for own in cases.notes if getattr(own, "code", "") not in _ON_COUNTS_BY_DAY]
-
-
-def quality_of(cases: Cases, request: Request) -> pd.DataFrame:
-    """The findings that every analysis of the list has."""
-    reading = replace(cases.reading, cells=replace(cases.reading.cells, notes=[]))
-    counts = replace(apply(reading, Wanted()), keeps_totals=True)
-    plan = Plan(counts, request, Needs(totals=True), {"confirmed": "new_cases"}, None, "none")
-    return survey(plan, lambda _: None).findings.table()
 
 
 def far_delays(delays: Whole) -> list[str]:

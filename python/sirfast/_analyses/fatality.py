@@ -100,7 +100,7 @@ def fatality(
         cases = read_cases(data, request)
         notes += notes_of(cases)
         deaths = ListedDeaths(cases, notes)
-        outbreak = deaths.by_day(request)
+        outbreak = deaths.by_day()
     elif delay is None:
         raise InputError(
             f"Counts do not say how long cases take to die. {_ASK} For a list of cases with dates "

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sirfast import _core
-from sirfast._analyses.delays import far_delays, quality_of
+from sirfast._analyses.delays import far_delays
 from sirfast._analyses.delays_fit import DelayFits, Floats, Whole, last_day_observed
 from sirfast._base.errors import InputError, counted
 from sirfast._base.memory import require_memory
@@ -145,7 +145,7 @@ class ListedDeaths:
                 note("outcomes_blank", cases=counted(blank, "case"), days=days, share=share)
             )
 
-    def by_day(self, request: Request) -> Outbreak:
+    def by_day(self) -> Outbreak:
         """Every series runs from its first case to the last day observed."""
         cases, count = self._cases, len(self._cases.index)
         firsts = np.full(count, self._today)
@@ -170,7 +170,7 @@ class ListedDeaths:
         return Outbreak(
             cases.index,
             cases.is_total,
-            quality_of(cases, request),
+            cases.quality(),
             starts,
             (np.arange(rows) - shifts.repeat(sizes)).astype(np.int32),
             ones,

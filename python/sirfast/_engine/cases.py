@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from sirfast._base.errors import InputError, listed
 from sirfast._engine.held import HoldsTable
 from sirfast._engine.keys import joined_levels
-from sirfast._engine.request import Data, Request, midnight
+from sirfast._engine.plan import Plan
+from sirfast._engine.request import Data, Needs, Request, midnight
+from sirfast._engine.run import survey
 from sirfast._normalise.case_columns import NO_DAY, Days, days_in, deaths_in
 from sirfast._normalise.case_keys import find_renamings, renamed
 from sirfast._normalise.case_rows import as_asked
@@ -46,6 +48,11 @@ class Cases:
     notes: list[str]
     rows: Columns  # the cells, with the list's own columns as `stored` names them
     reading: Reading
+    plan: Plan  # of the cases by day
+
+    def quality(self) -> pd.DataFrame:
+        """The findings that every analysis of the list has."""
+        return survey(self.plan, lambda _: None).findings.table()
 
 
 def is_list(data: Data, request: Request) -> bool:
@@ -71,7 +78,7 @@ def read_cases(data: Data, request: Request, dates: Sequence[Any] = ()) -> Cases
             raise InputError("This needs a list with a row for each case. Leave counts= out.")
         if dates and dates[0] not in _OUR_DATES and "date" not in options.named:
             options = replace(options, columns={**(options.columns or {}), "date": dates[0]})
-        reading, counts = read_table(data, options, Wanted(whole=True, cases=tuple(dates)))
+        reading, counts = read_table(data, options, Wanted((), whole=True, cases=tuple(dates)))
     options, keys = replace(reading.options, notes=counts.notes), reading.cells.keys
     cells = as_asked(replace(reading, cells=replace(reading.cells, notes=[]))).source.whole()
     rows = renamed(cells, find_renamings(cells, keys, None, options.merge, []))
@@ -108,6 +115,7 @@ def read_cases(data: Data, request: Request, dates: Sequence[Any] = ()) -> Cases
             settle_regions(replace(counts, notes=[])).marked
         )
     notes = list(dict.fromkeys(counts.notes))
+    by_day = replace(counts, keeps_totals=True, notes=[])
     return Cases(
         index,
         group,
@@ -121,6 +129,7 @@ def read_cases(data: Data, request: Request, dates: Sequence[Any] = ()) -> Cases
         notes,
         rows,
         reading,
+        Plan(by_day, request, Needs(totals=True), {"confirmed": "new_cases"}, None, "none"),
     )
 
 
