@@ -64,3 +64,13 @@ def test_accuracy(measure, shape, last_day, count):
     scores.loc["mean"] = scores.mean()
     measure(f"{shape}, {'last day' if last_day else 'past days'}", f"\n{scores.round(3)}")
     assert scores.loc["mean", "coverage"] >= (0.78 if shape == "steps" else 0.9)
+
+
+def test_surges(measure):
+    noticed = pd.DataFrame({step: renewal.leaps_noticed(step, 1000, seed=2001) for step in (1, 7)})
+    shapes = ("smooth", "steps", "flat")
+    false = pd.DataFrame({shape: renewal.false_surges(shape, 4000, seed=2001) for shape in shapes})
+    measure("leaps noticed, by level and days between rows", f"\n{noticed}")
+    measure("ordinary reports called a surge", f"\n{false}")
+    assert noticed.min(axis=None) >= 0.98
+    assert false.max(axis=None) <= 0.005

@@ -49,6 +49,37 @@ def _totals(kind, infections, random):
     return np.where((day % 7 == 6) | (kind != "weekly"), totals, np.nan)
 
 
+def _summary(counts, name, step=1):
+    """The trend's summary of a matrix by region and period, in which NaN is no row."""
+    region, period = np.nonzero(np.isfinite(counts))
+    columns = {"region": region, "date": (step * period).astype("M8[D]")}
+    return sirfast.trend(pd.DataFrame(columns | {name: counts[region, period]})).summary
+
+
+def leaps_noticed(step, count, seed):
+    """By level: how often a last report of 8 times the level plus 40 is a surge or growing."""
+    random, levels = np.random.default_rng(seed), np.repeat([0, 0.3, 1, 3, 10, 30, 100, 300], count)
+    counts = random.poisson(levels[:, None] * random.gamma(20, 1 / 20, (len(levels), 60)))
+    counts[:, -1] = 8 * levels + 40
+    latest = _summary(counts, "new_cases", step)
+    return (
+        ((latest["status"] == "surge") | (latest["direction"] == "growing")).groupby(levels).mean()
+    )
+
+
+def false_surges(shape, count, seed):
+    """By kind of ordinary reporting: how often the last report of a cut is a surge."""
+    random = np.random.default_rng(seed)
+    infections = _epidemics(shape, count, random)[1]
+    kinds = [kind for kind in KINDS if kind not in ("backlogs", "corrections")]
+    totals = np.concatenate([_totals(kind, infections, random) for kind in kinds])
+    ends = random.integers(60, DAYS, len(totals))
+    # The cuts are moved to end together, so that none is stale.
+    days = ends[:, None] - 60 + np.arange(60)
+    latest = _summary(np.take_along_axis(totals, days, axis=1), "confirmed")
+    return (latest["status"] == "surge").groupby(np.repeat(kinds, count)).mean()
+
+
 def scores(shape, count, seed, *, last_day=False):
     """By kind of reporting: on all but three weeks at either end, or on the last day of a cut."""
     random = np.random.default_rng(seed)

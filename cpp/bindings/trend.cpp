@@ -37,11 +37,13 @@ py::dict review_columns(const std::vector<RegionReview>& reviews) {
     }
   }
   auto* latest = add_column<bool>(columns, "is_latest_an_outlier", regions);
+  auto* fresh = add_column<Index>(columns, "days_fresh", regions);
   auto* ratios = add_column<double>(columns, "ending_ratio", regions);
   auto* scores = add_column<double>(columns, "ending_score", regions);
   auto* cases = add_column<double>(columns, "ending_cases", regions);
   for (Index i = 0; i < regions; ++i) {
     latest[i] = reviews[i].is_latest_an_outlier;
+    fresh[i] = reviews[i].days_fresh;
     ratios[i] = reviews[i].ending.ratio;
     scores[i] = reviews[i].ending.score;
     cases[i] = reviews[i].ending.cases;

@@ -11,8 +11,8 @@ using Reports = std::span<const Counted>;
 
 constexpr double kDaysInSpan = 7;  // a span is a week of reports, or one longer report
 // The variance of a count's ratio to the usual one, beyond Poisson's. In a large series the least
-// makes a leap 2.9 times the usual count, and the most 4.7 times.
-constexpr double kLeastDispersion = 0.08, kMostDispersion = 0.2;
+// makes a leap 3.2 times the usual count, and the most 4.7 times.
+constexpr double kLeastDispersion = 0.1, kMostDispersion = 0.2;
 constexpr Index kReportsForDispersion = 14;
 constexpr Index kFewestEarlierReports = 2;
 constexpr double kSteepestSteadyGrowth = 2;  // in a span
@@ -23,10 +23,12 @@ struct Silence {
 constexpr std::array<Silence, 3> kSilences{{{0, 6}, {5, 35}, {50, 92}}};
 constexpr Index kReportsToSettle = 2;
 constexpr double kFallenBackSds = 3;
+constexpr double kDaysToFallBack = 4;  // more than a long weekend
 
 struct Span {
   Index first = 0;
   double cases = 0, days = 0;
+  double batch = 0;  // a report that has most of the cases
 
   double rate() const { return cases / days; }  // NaN if it is empty
 };
@@ -44,22 +46,24 @@ Span span_before(Reports reports, Index end) {
     largest = std::max(largest, report.cases);
     with_cases += report.cases > 0 ? 1 : 0;
   }
+  if (2 * largest > span.cases) span.batch = largest;
   if (with_cases >= 4) span.cases = std::min(span.cases, 2 * (span.cases - largest));
   return span;
 }
 
-// Cases a day after the three spans before report `end`. Steady growth goes on, and a dip in the
-// last span does not count.
+// Cases a day after the three spans before report `end`. Steady growth goes on, a sudden rise in
+// the last span counts by half, and a dip not at all.
 double usual_rate(Reports reports, Index end) {
   const Span last = span_before(reports, end), second = span_before(reports, last.first);
   const double a = last.rate(), b = second.rate(), c = span_before(reports, second.first).rate();
   const double growth = c > 0 && b > 0 ? std::min(a / b, b / c) : 1;
   const double before_dip = c > b ? b * b / c : std::fmin(b, c);
-  return std::fmax(a * std::clamp(growth, 1.0, kSteepestSteadyGrowth), before_dip);
+  const double steady = std::clamp(growth, 1.0, kSteepestSteadyGrowth);
+  return std::fmax(std::fmin(a, (a + b * steady) / 2) * steady, before_dip);
 }
 
-// The lesser count of the same weekday in the two weeks before, so that a weekly batch is usual.
-double usual_on_weekday(Reports reports, Index at) {
+// What both of the two weeks before had on the same weekday, or in a batch on any day.
+double usual_in_week(Reports reports, Index at) {
   if (reports[at].days >= kDaysInSpan) return 0;
   double least = kNaN, back = 0;
   for (Index later = at; later > 0 && back < 2 * kDaysInSpan; --later) {
@@ -67,7 +71,8 @@ double usual_on_weekday(Reports reports, Index at) {
     if (back == kDaysInSpan || back == 2 * kDaysInSpan)
       least = std::fmin(least, reports[later - 1].cases);
   }
-  return std::fmax(least, 0.0);
+  const Span last = span_before(reports, at - 1);
+  return std::fmax(least, std::min(last.batch, span_before(reports, last.first).batch));
 }
 
 // From the steps between the reports before `end`, of which none can count for much.
@@ -98,20 +103,29 @@ Span held_before(Reports reports, Index at) {
   return std::ranges::any_of(kSilences, is_silence) ? held : Span{at};
 }
 
+// Whether the last of `reports`, over at least so many days, are at about the `usual` rate.
+bool are_back(Reports reports, double least_days, double usual) {
+  double cases = 0, days = 0;
+  for (auto report = reports.rbegin(); report != reports.rend() && days < least_days; ++report) {
+    cases += report->cases;
+    days += report->days;
+  }
+  const double due = usual * days;
+  return cases <= std::max(kLeastLeapRatio * due, due + kFallenBackSds * std::sqrt(due + 1));
+}
+
 // What the reports after a leap say. A few days of zeros say nothing.
 void settle(Reports reports, Leap& leap) {
-  double cases = 0, days = 0, silent_days = 0;
+  double days = 0;
   for (leap.end = leap.first + 1; leap.end < std::ssize(reports);) {
     const Counted& report = reports[leap.end++];
-    silent_days += report.days;
-    if (report.cases == 0 && days + silent_days < kDaysInSpan) continue;
-    cases += report.cases;
-    days += silent_days;
-    silent_days = 0;
-    const double due = leap.usual * days;
-    const bool is_back =
-        cases <= std::max(kLeastLeapRatio * due, due + kFallenBackSds * std::sqrt(due + 1));
-    const bool is_enough = days >= kDaysInSpan && leap.end - leap.first > kReportsToSettle;
+    days += report.days;
+    const bool is_waiting = report.cases == 0 && report.days < kDaysInSpan;
+    if (is_waiting && days < kDaysInSpan) continue;
+    const Reports since = reports.first(leap.end).subspan(leap.first + 1);
+    const bool is_back = are_back(since, days, leap.usual) ||
+                         (!is_waiting && are_back(since, kDaysToFallBack, leap.usual));
+    const bool is_enough = days >= kDaysInSpan && std::ssize(since) >= kReportsToSettle;
     leap.verdict = is_back ? Verdict::kBacklog : is_enough ? Verdict::kRise : Verdict::kSurge;
     if (days >= kDaysInSpan && !leap.is_surge()) return;
   }
@@ -135,10 +149,11 @@ bool is_leap(double count, double usual) {
 Leap judge_leap(Reports reports, Index at) {
   if (at < kFewestEarlierReports || !(reports[at].cases > kLeastLeapRatio)) return {};
   const Span held = held_before(reports, at);
+  if (span_before(reports, held.first).days < kDaysInSpan) return {};
   const double rate = usual_rate(reports, held.first), count = reports[at].cases + held.cases;
   double usual = rate * (reports[at].days + held.days);
   if (!(count > kLeastLeapRatio * usual)) return {};
-  usual = std::max(usual, usual_on_weekday(reports, at));
+  usual = std::max(usual, usual_in_week(reports, at));
   if (!is_leap(count, usual, 1 / std::max(usual, 1.0) + dispersion_before(reports, held.first)))
     return {};
   Leap leap{Verdict::kSurge, at, at + 1, rate};

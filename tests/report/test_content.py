@@ -85,7 +85,7 @@ def test_the_groups_of_a_list_of_cases_are_added_up_but_not_its_snapshots(payloa
 
 def test_irregular_totals_do_not_make_the_whole_sure_of_a_change(payload, shared):
     found = payload(shared / "data/surveillance/ebola_country_timeseries.csv")
-    assert set(regions_of(found)["state"]) == {"unclear", "stale"}
+    assert set(regions_of(found)["state"]) == {"unclear", "stale", "surge"}
     assert found["overall"]["state"]["state"] == "unclear"
 
 
@@ -148,3 +148,12 @@ def test_real_files_give_small_pages(payload, shared, tmp_path, file, megabytes)
     found = payload(shared / "data" / file, serial_interval=(4.7, 2.9))
     assert regions_of(found)["state"].isin(["growing", "declining"]).any()
     assert (tmp_path / "out.html").stat().st_size < megabytes * 1e6
+
+
+@pytest.mark.parametrize(("leap", "overall"), [(400, "unclear"), (40_000, "surge")])
+def test_a_surge_is_a_region_s_state_and_a_large_one_is_the_whole_s(payload, leap, overall):
+    frame = steady(WEEKS, Avon=3000, Bude=20)
+    frame.loc[frame.index[frame["region"] == "Bude"][-1], "new_cases"] = leap
+    found = payload(frame)
+    assert regions_of(found)["state"].tolist()[1] == "surge"
+    assert found["overall"]["state"]["state"] == overall

@@ -21,7 +21,7 @@ FAULTS = {
     "daily turns weekly": (500, [500] * 100 + ONCE_A_WEEK * 15 + [0] * 4, []),
     "a start in midweek": (500, (ONCE_A_WEEK * 12)[2:], []),
     "a backlog": (500, [500] * 200 + [13_500] + [500] * 50, ["outlier"]),
-    "a backlog at the end": (500, [500] * 200 + [13_500], ["outlier"]),
+    "a backlog near the end": (500, [500] * 200 + [13_500, 500], ["outlier"]),
     "a backlog over three days": (500, [500] * 90 + [4500] * 3 + [500] * 20, ["outlier"]),
     "a weekly backlog": (500, ONCE_A_WEEK * 9 + [0] * 6 + [9500] + ONCE_A_WEEK * 8, ["outlier"]),
     "cases struck off": (350, [350] * 90 + [-6650] + [350] * 50, ["count_decreased"]),
@@ -99,4 +99,4 @@ def test_a_region_is_stale_a_week_after_its_last_report():
 
 def test_setting_the_latest_report_aside_is_said():
     with pytest.warns(sirfast.DataQualityWarning, match="latest report of 'A' is far"):
-        sirfast.trend(new_cases([100] * 20 + [900], days=7 * np.arange(21)))
+        sirfast.trend(new_cases([900] * 20 + [100], days=7 * np.arange(21)))

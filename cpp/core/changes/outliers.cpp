@@ -4,14 +4,13 @@
 
 #include "core/changes/flow.hpp"
 #include "core/changes/select.hpp"
+#include "core/leaps.hpp"
 
 namespace sirfast {
 namespace {
 
-constexpr double kOutlier = 4.5;          // standard deviations
-constexpr double kLeastOutlierRatio = 2;  // a smaller one only loses weight
-constexpr double kLongestHold = 28;       // days over which a backlog may have built up
-constexpr double kLeastShortfall = 3;     // standard deviations, for those days to be believed
+constexpr double kLongestHold = 28;    // days over which a backlog may have built up
+constexpr double kLeastShortfall = 3;  // standard deviations, for those days to be believed
 constexpr double kLeastStraddlingDays = 3;
 
 struct Level {
@@ -64,14 +63,13 @@ void Flow::set_outliers_aside() {
     const double mean = std::max(report.mean(), 1.0), ratio = report.count / mean;
     const double variance = std::max(noise_.at(mean) / mean, least_error_ * least_error_);
     if ((ratio - 1) * (ratio - 1) < 4 * variance) continue;
-    // The cube root of a skewed count is nearly normal (Wilson and Hilferty 1931).
-    const double error = 3 * std::fabs(std::cbrt(ratio) - 1) / std::sqrt(variance);
-    if (error < kOutlier || (report.count == 0 && report.mean() < 1)) continue;
-    if (ratio > kLeastOutlierRatio || ratio < 1 / kLeastOutlierRatio) {
+    const double error = std::fabs(leap_score(report.count, mean, variance));
+    if (error < kLeastLeapScore || (report.count == 0 && report.mean() < 1)) continue;
+    if (is_leap(report.count, mean, variance) || ratio < 1 / kLeastLeapRatio) {
       report.set_aside = true;
       report.excess = std::max(excess_of(report), 0.0);
     } else {
-      report.doubt = variance * mean * (error * error / (kOutlier * kOutlier) - 1);
+      report.doubt = variance * mean * (error * error / (kLeastLeapScore * kLeastLeapScore) - 1);
     }
   }
 }

@@ -3,13 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/leaps.hpp"
+
 namespace sirfast {
 namespace {
 
-// A report is unusual if it and its week are both so many times above or below the trend...
-constexpr double kUnusualRatio = 2;
-// ...and the week is further from it than so many Poisson SDs, and so many cases.
-constexpr double kUnusualSds = 5, kUnusualCases = 20;
+// A report is unusual if it and its week are both over twice or under half the trend, and the week
+// is a leap by Poisson's noise, up or down.
+bool is_far_above(double count, double due) {
+  constexpr double kLeastExcess = 20;  // cases
+  return count - due > kLeastExcess && is_leap(std::max(count, 0.0), due, 1 / std::max(due, 1.0));
+}
+
+bool is_far_below(double count, double due) { return is_far_above(due, count); }
 
 // The sum of value(report) over the region's week that ends with report `last`.
 template <class Value>
@@ -48,15 +54,14 @@ void for_each_overlap(std::span<const Index> edges, Index after, Index until, co
 
 bool ComparedReports::is_unusual(Index report) const {
   const auto completed = [&](Index at) { return cases[at] + to_come[at]; };
-  const bool is_high = completed(report) > kUnusualRatio * expected[report];
-  const bool is_low = kUnusualRatio * completed(report) < expected[report];
+  const bool is_high = completed(report) > kLeastLeapRatio * expected[report];
+  const bool is_low = kLeastLeapRatio * completed(report) < expected[report];
   if (!is_high && !is_low) return false;
   const double week = sum_over_week(*this, report, completed);
   const double due = sum_over_week(*this, report, [&](Index at) {
     return std::isnan(expected[at]) ? std::max(completed(at), 0.0) : expected[at];
   });
-  return ((is_high && week > kUnusualRatio * due) || (is_low && kUnusualRatio * week < due)) &&
-         std::abs(week - due) > kUnusualSds * std::sqrt(std::max(due, 0.0)) + kUnusualCases;
+  return (is_high && is_far_above(week, due)) || (is_low && is_far_below(week, due));
 }
 
 void sum_regions(const ComparedReports& reports, const OverallSettings& settings,

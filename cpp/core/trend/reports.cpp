@@ -11,6 +11,8 @@ constexpr Index kLongestPeriod = 366;
 constexpr Index kLongestSilence = 35;
 // A week or a period with so many cases due does not pass without one by chance.
 constexpr double kSurelySome = 5;
+// In a table of new counts a 0 is itself a report, so zeros that no batch follows take more.
+constexpr double kSurelySomeReported = 20;
 // A smaller count after a silence is no batch of held-back cases.
 constexpr double kSmallestBatch = 10;
 // So many cases in a week do not grow from none: they had been there, unreported.
@@ -58,7 +60,8 @@ bool is_usable(const Report& report) { return report.cases >= 0 && report.cases 
 // Rewrites a list of reports in place, which never grows.
 class Settler {
  public:
-  Settler(std::vector<Report>& reports, Index period) : reports_(reports), period_(period) {}
+  Settler(std::vector<Report>& reports, Index period, bool counts_were_new)
+      : reports_(reports), period_(period), counts_were_new_(counts_were_new) {}
 
   Tally run() {
     const Index count = std::ssize(reports_);
@@ -90,16 +93,17 @@ class Settler {
       reports_[0].first_day = reports_[0].last_day - kWeek + 1;
   }
 
-  bool were_cases_due() const {
-    return cases_due(std::span(reports_).first(kept_), period_) >= kSurelySome;
+  bool were_cases_due(double least) const {
+    return cases_due(std::span(reports_).first(kept_), period_) >= least;
   }
 
   // Each of these settles the zeros from `first` up to `end`, and returns the next report to take.
   Index settle_open_ended(Index first, Index end) {
-    if (!were_cases_due()) {
+    const bool is_long =
+        reports_[end - 1].last_day - reports_[first].first_day >= kWeek || period_ >= kWeek;
+    if (!were_cases_due(counts_were_new_ && is_long ? kSurelySomeReported : kSurelySome)) {
       keep_zeros(first, end);
-    } else if (reports_[end - 1].last_day - reports_[first].first_day >= kWeek ||
-               period_ >= kWeek) {
+    } else if (is_long) {
       drop(first, end);  // a shorter silence is only the wait for a weekly report
     }
     return end;
@@ -108,10 +112,19 @@ class Settler {
   Index settle_before_report(Index first, Index end) {
     Report& next = reports_[end];
     const Index silence = next.first_day - reports_[first].first_day;
+    if (next.leapt && silence >= kWeek) {
+      settle_open_ended(first, end);
+      return end;
+    }
     const bool is_long = silence > std::max(kLongestSilence, 2 * period_ + 2);
     const double weeks = std::max(1.0, static_cast<double>(period_) / kWeek);
-    const bool starts_reporting = (is_long || kept_ == 0) && next.cases >= kSuddenStart * weeks;
-    const auto is_batch = [&] { return next.cases >= kSmallestBatch && were_cases_due(); };
+    // The batch that started the reporting was dropped, but it shows that cases are due.
+    const bool is_second_batch = kept_ == 0 && dropped_.rows > 0;
+    const bool starts_reporting =
+        (is_long || (kept_ == 0 && !is_second_batch)) && next.cases >= kSuddenStart * weeks;
+    const auto is_batch = [&] {
+      return next.cases >= kSmallestBatch && were_cases_due(kSurelySome);
+    };
     if (silence >= kWeek && !starts_reporting && !is_batch()) {
       // The zeros are true, though the last few may be the days of a weekly report.
       Index joined = end;
@@ -146,6 +159,7 @@ class Settler {
 
   std::vector<Report>& reports_;
   Index period_;
+  bool counts_were_new_;
   Index kept_ = 0;
   Tally dropped_;
 };
@@ -212,8 +226,8 @@ void list_reports(const Series& series, const Calendar& calendar, bool has_impor
   reports.resize(count);
 }
 
-Tally settle_silences(std::vector<Report>& reports, Index period) {
-  return Settler(reports, period).run();
+Tally settle_silences(std::vector<Report>& reports, Index period, bool counts_were_new) {
+  return Settler(reports, period, counts_were_new).run();
 }
 
 Ending ending_of(std::span<const Report> reports, Index period) {

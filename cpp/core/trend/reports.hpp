@@ -26,6 +26,8 @@ struct Report {
   double imported = 0;  // of those cases
   float completeness = 1;
   float log_variance = 0;
+  bool leapt = false;     // it starts a surge or a steep rise, and holds no cases of earlier zeros
+  float rate_before = 0;  // cases a day before that leap
 
   Index days() const { return last_day - first_day + 1; }
 };
@@ -46,7 +48,7 @@ void list_reports(const Series& series, const Calendar& calendar, bool has_impor
 
 // Decides what each run of zeros means: no cases, cases that the next report brings, or no
 // reporting. Drops what says nothing of the epidemic. Returns the silences that it dropped.
-Tally settle_silences(std::vector<Report>& reports, Index period);
+Tally settle_silences(std::vector<Report>& reports, Index period, bool counts_were_new);
 
 // Nothing is judged if the last report is known to be incomplete.
 Ending ending_of(std::span<const Report> reports, Index period);

@@ -5,12 +5,14 @@
 #include <cstring>
 
 #include "core/trend/lane.hpp"
+#include "core/trend/surges.hpp"
 
 namespace sirfast {
 namespace {
 
 // Reports further apart than this, and than four periods, are fitted apart.
 constexpr Index kLongestBridge = 92;
+constexpr Index kLongestWait = 31;  // for the next of regular reports
 constexpr Index kFewestReports = 3;
 constexpr float kEnoughCasesInWeek = 11;
 // A report whose variance the fit multiplies by more than this counts as set aside.
@@ -20,6 +22,16 @@ constexpr Index kTrendRowsPerTask = 4096;
 
 // The days after a report for which the curve is still given.
 Index days_fresh(Index period) { return std::max(kWeek, 2 * period + period / 14); }
+
+// The same after the last of `reports`. A region that has twice running reported less often than
+// weekly has that as its period, whatever its rows.
+Index days_fresh(std::span<const Report> reports, Index period) {
+  if (reports.size() < 3) return days_fresh(period);
+  const auto last = reports.last(3);
+  const Index step =
+      std::min(last[2].last_day - last[1].last_day, last[1].last_day - last[0].last_day);
+  return days_fresh(step > kWeek && step <= kLongestWait ? std::max(step, period) : period);
+}
 
 // A run of one region's reports, and the result's rows that it serves.
 struct Stretch {
@@ -59,16 +71,28 @@ class alignas(64) Fitter {
     list_reports(series, calendar_, settings_.has_imported, incomplete, reports_);
     RegionReview& review = out_.reviews[series.position];
     review.ending = ending_of(reports_, period);
-    review.set_aside[kSilence] = settle_silences(reports_, period);
+    const std::optional<Index> surge_day = marker_.mark(reports_);
+    if (surge_day) {
+      review.ending = {};
+      std::erase_if(reports_, [&](const Report& report) { return report.last_day > *surge_day; });
+    }
+    review.set_aside[kSilence] = settle_silences(reports_, period, series.counts_were_new());
+    review.days_fresh = days_fresh(reports_, period);
+    // A surge may be a backlog, so the curve is that of the reports before it.
+    if (surge_day && !reports_.empty() && reports_.back().last_day == *surge_day)
+      reports_.pop_back();
 
     const Index bridge = std::max(kLongestBridge, 4 * period);
     std::erase_if(reports_, [&](const Report& report) { return report.days() > bridge; });
     const std::vector<Index>& days = calendar_.day;
     auto row = days.end() - rows;
     const auto place = [&](auto of_row) { return of_row - days.begin() + shift; };
+    if (surge_day)
+      surges_.emplace_back(place(std::lower_bound(row, days.end(), *surge_day)), place(days.end()));
     for (auto first = reports_.begin(); first != reports_.end();) {
       auto end = first + 1;
-      while (end != reports_.end() && end->first_day - end[-1].last_day <= bridge) ++end;
+      while (end != reports_.end() && !end->leapt && end->first_day - end[-1].last_day <= bridge)
+        ++end;
       Stretch& stretch = waiting_[count_];
       stretch.reports.assign(first, end);
       stretch.position = series.position;
@@ -76,10 +100,17 @@ class alignas(64) Fitter {
       stretch.is_latest = end == reports_.end();
       // The day before the first report may have a row: the total that the report starts from.
       stretch.first_day = first->first_day - 1;
-      stretch.last_day = std::min(end[-1].last_day + days_fresh(period), days.back());
-      const auto served = std::lower_bound(row, days.end(), stretch.first_day);
+      stretch.last_day = std::min(end[-1].last_day + days_fresh(stretch.reports, period),
+                                  stretch.is_latest ? days.back() : end->first_day - 1);
+      const auto served =
+          std::lower_bound(row, days.end(), first->leapt ? first->first_day : stretch.first_day);
       leave_blank(place(row), place(served), kStale);
       row = std::upper_bound(served, days.end(), stretch.last_day);
+      if (first->leapt) {
+        // No curve joins the two levels, so the first week of a steep rise has no growth.
+        const Index until = std::max(first->last_day, first->first_day + kWeek - 1);
+        surges_.emplace_back(place(served), place(std::upper_bound(served, row, until)));
+      }
       stretch.first_row = place(served);
       stretch.row_days.resize(row - served);
       std::transform(served, row, stretch.row_days.begin(),
@@ -94,6 +125,13 @@ class alignas(64) Fitter {
     leave_blank(place(row), place(days.end()), series.size() == 1 ? kFewCases : kStale);
   }
 
+  void finish() {
+    fit_waiting();
+    for (const auto& [first_row, end_row] : surges_)
+      leave_blank(first_row, end_row, kTrendSurge, kGrowth);
+  }
+
+ private:
   void fit_waiting() {
     if (count_ == 0) return;
     checkpoint();
@@ -116,6 +154,8 @@ class alignas(64) Fitter {
     for (Index lane = 0; lane < count_; ++lane) {
       const Stretch& stretch = waiting_[lane];
       batch.period[lane] = static_cast<float>(stretch.period);
+      const Report& first = stretch.reports.front();
+      batch.rate_before[lane] = first.leapt ? first.rate_before : -1;
       filler_.fill(stretch.reports, stretch.first_day, !stretch.gives_curve, lane,
                    std::span(input_).first(stretch.days()));
     }
@@ -131,9 +171,8 @@ class alignas(64) Fitter {
     count_ = 0;
   }
 
- private:
-  void leave_blank(Index first_row, Index end_row, TrendStatus status) const {
-    for (double* column : out_.figures) {
+  void leave_blank(Index first_row, Index end_row, TrendStatus status, int first_blank = 0) const {
+    for (double* column : std::span(out_.figures).subspan(first_blank)) {
       if (column != nullptr) std::fill(column + first_row, column + end_row, kNaN);
     }
     std::fill(out_.status + first_row, out_.status + end_row, status);
@@ -207,12 +246,12 @@ class alignas(64) Fitter {
     };
     RegionReview& review = out_.reviews[stretch.position];
     const TrendOutput* doubts = &output_[kDoubt * days_];
-    const Index fresh = days_fresh(stretch.period);
-    Index fresh_until = stretch.first_day + fresh;
+    Index fresh_until = stretch.first_day + days_fresh(stretch.period);
     for (const Report& report : stretch.reports) {
       if (doubts[report.last_day - stretch.first_day].lanes[lane] <= kMostDoubtTrusted) {
         if (report.first_day > fresh_until) mark_stale(fresh_until, report.first_day);
-        fresh_until = report.last_day + fresh;
+        fresh_until =
+            report.last_day + days_fresh({stretch.reports.data(), &report + 1}, stretch.period);
       } else if (stretch.gives_curve) {
         review.set_aside[kOutlier].add(static_cast<double>(report.last_day) * kDay);
         review.is_latest_an_outlier = stretch.is_latest && &report == &stretch.reports.back();
@@ -228,6 +267,8 @@ class alignas(64) Fitter {
   std::array<Stretch, kTrendLanes> waiting_;
   Index count_ = 0;  // of those waiting
   Index days_ = 0;   // of the latest batch
+  LeapMarker marker_;
+  std::vector<std::pair<Index, Index>> surges_;  // runs of the result's rows
   LaneFiller filler_;
   std::vector<TrendInput> input_;
   std::vector<TrendOutput> output_;
@@ -256,7 +297,7 @@ void write_trend(const Panel& panel, const TrendSettings& settings, std::span<co
   };
   panel.for_each(workers, add_region, kTrendRowsPerTask);
   workers.run(
-      workers.threads, [&](Index fitter, int) { fitters[fitter].fit_waiting(); },
+      workers.threads, [&](Index fitter, int) { fitters[fitter].finish(); },
       1 + panel.size() / kTrendLanes);
 }
 

@@ -7,8 +7,8 @@
 
 namespace sirfast {
 
-// From the best to the worst.
-enum TrendStatus : std::int8_t { kTrendOk, kFewCases, kStale };
+// Each overrules those before it.
+enum TrendStatus : std::int8_t { kTrendOk, kFewCases, kStale, kTrendSurge };
 
 struct TrendSettings {
   double normal_quantile;
@@ -23,6 +23,7 @@ enum TrendProblem : std::uint8_t { kOutlier, kSilence, kTrendProblems };
 struct RegionReview {
   Tally set_aside[kTrendProblems];
   bool is_latest_an_outlier = false;
+  Index days_fresh = 0;  // after the last row, for which it still tells of the present
   Ending ending;
 };
 

@@ -65,9 +65,11 @@ struct TrendBatch {
   Index days;                 // with the padding
   Index lanes;                // that are in use
   float period[kTrendLanes];  // the usual days between a series' rows
-  float normal_quantile;      // the intervals' half-width in standard deviations
-  const SerialDay* serial;    // from day 0
-  Index serial_days;          // 0 for no Rt
+  // Cases a day before a series that starts with a leap; below 0 for any other.
+  float rate_before[kTrendLanes];
+  float normal_quantile;    // the intervals' half-width in standard deviations
+  const SerialDay* serial;  // from day 0
+  Index serial_days;        // 0 for no Rt
   const TrendInput* input;
   TrendOutput* output;  // by output, and then by day
   TrendSpace* space;    // `days` plus `serial_days` of them

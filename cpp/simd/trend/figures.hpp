@@ -69,6 +69,7 @@ struct Infectors {
 
 // Fills `infectors` from `reach` days before day 0, over which the first growth and the first
 // week's imported cases are carried back. Their noise counts twice: in that mean, and about it.
+// Before a leap there is the old level instead.
 inline void list_infectors(const Lanes& lanes, const Writer& out, Index reach,
                            Infectors* infectors) {
   const auto imported = [&](Index day) { return lanes.get(&TrendInput::imported, day); };
@@ -85,12 +86,14 @@ inline void list_infectors(const Lanes& lanes, const Writer& out, Index reach,
     noise += only_if(lanes.is_in_series(day), infectors[day].noise);
     days += only_if(lanes.is_in_series(day), 1.0F);
   }
+  const Floats before = Floats::load_unaligned(out.batch.rate_before + out.first);
+  const Flags leapt = before >= Floats(0.0F);
   for (Index day = -1; day >= -reach; --day) {
     const Infectors& next = infectors[day + 1];
     const Floats back = xsimd::exp(-out.get(kGrowth, 0) * next.fading);
-    const Floats local = within(next.local * back, kTiny, 1e18F);
+    const Floats local = within(xsimd::select(leapt, before, next.local * back), kTiny, 1e18F);
     infectors[day] = {local, local + first_week / days, 2.0F * noise / days,
-                      next.fading * kDamping + kTiny};
+                      only_if(~leapt, next.fading * kDamping) + kTiny};
   }
 }
 

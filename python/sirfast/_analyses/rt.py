@@ -10,19 +10,26 @@ from numpy.typing import NDArray
 from scipy import special
 
 from sirfast import _core
+from sirfast._analyses.forecasting.completeness import incomplete_rows
 from sirfast._analyses.serial_interval import (
     SerialInterval,
     doubtful_weights,
     serial_weights,
     widen_rt,
 )
+from sirfast._analyses.stale import stopped_early
 from sirfast._base.checks import check_count, check_level
 from sirfast._base.errors import InputError, counted, listed
 from sirfast._base.notes import note
+from sirfast._base.regions import positions_in
 from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
 from sirfast._engine.plan import Plan
 from sirfast._engine.quality import Findings
 from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice, whole_result
+
+_MOST_MISSING = 0.05  # of a window's cases, by the nowcast
+_DAYS_FRESH = 7
+_ESTIMATES = ("mean", "sd", "lower", "median", "upper")
 
 
 @lru_cache(maxsize=16)
@@ -48,6 +55,7 @@ class _Rt(RowJob):
 
     def __init__(self, serial_interval: SerialInterval, window: int, level: float) -> None:
         self.has_imported = False
+        self._incomplete: pd.DataFrame | None = None
         check_count("window", window)
         check_level(level)
         self._weights = serial_weights(serial_interval)
@@ -58,6 +66,7 @@ class _Rt(RowJob):
     def open(self, data: Data, request: Request) -> Plan:
         plan = open_table(data, request, Needs(imported=True))
         self.has_imported = plan.has_imported
+        self._incomplete = _incomplete_windows(incomplete_rows(plan), self._window)
         return plan
 
     def sizes(self, regions: Slice) -> Sizes:
@@ -86,6 +95,13 @@ class _Rt(RowJob):
         if ends := self._doubtful_weights:
             moved = [[with_weights(end)["mean"] for end in pair] for pair in ends]
             widen_rt(columns, moved, self._level)
+        if self._incomplete is not None:
+            positions = positions_in(regions.index, self._incomplete)
+            firsts = self._incomplete["date"].groupby(positions).min()
+            is_blank = columns["date"] >= firsts.reindex(columns["position"]).to_numpy()
+            columns["few_cases"] |= is_blank
+            for name in _ESTIMATES:
+                columns[name][is_blank] = np.nan
         return columns
 
     def review(self, findings: Findings, sizes: Sizes) -> Sequence[str]:
@@ -105,7 +121,19 @@ class _Rt(RowJob):
             notes.append(note("gaps_in_windows"))
         if "count_decreased" in findings.regions_by_problem():
             notes.append(note("negative_days"))
+        if self._incomplete is not None:
+            notes.append(note("rt_incomplete", first=f"{self._incomplete['date'].min():%Y-%m-%d}"))
         return notes
+
+
+def _incomplete_windows(rows: pd.DataFrame | None, window: int) -> pd.DataFrame | None:
+    """Those of the `incomplete_rows` up to which too much of a window is still to come, if any."""
+    if rows is None:
+        return None
+    keys = [rows[key] for key in rows.columns[: rows.columns.tolist().index("date")]]
+    missing = (1 - rows["completeness"]).abs().groupby(keys, observed=True).cumsum()
+    rows = rows[missing > _MOST_MISSING * window]
+    return rows if len(rows) else None
 
 
 def start_rt(
@@ -122,12 +150,21 @@ def start_rt(
 
 
 def latest_rows(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """Each region's last row, by its key: the highest Rt first, and those with few cases last."""
+    """Each region's last row, by its key: the highest Rt first, then few cases, then the stale.
+
+    Blank rows are passed over, where a region has others.
+    """
     rows = []
     for part in parts:
         keys = list(part.columns[: part.columns.tolist().index("date")])
-        rows.append(part.drop_duplicates(keys, keep="last").set_index(keys))
-    return pd.concat(rows).sort_values(["few_cases", "mean"], ascending=[True, False])
+        known = part.iloc[np.argsort(part["mean"].notna(), kind="stable")]
+        rows.append(known.drop_duplicates(keys, keep="last").set_index(keys))
+    latest = pd.concat(rows)
+    is_stale = stopped_early(latest["date"], _DAYS_FRESH)
+    latest = latest.assign(
+        status=np.select([is_stale, latest["few_cases"]], ["stale", "few_cases"], "ok")
+    )
+    return latest.iloc[np.lexsort((-latest["mean"], latest["few_cases"], is_stale))]
 
 
 @takes_shared
@@ -161,7 +198,8 @@ def reproduction_number(
     DataFrame
         The keys, ``date`` (the window's last day), the posterior's ``mean``, ``sd``, ``lower``,
         ``median`` and ``upper``, and ``few_cases``, which marks estimates not to be relied on. A
-        window that a gap in the days touches is blank. For a Dask table, a Dask DataFrame.
+        window that a gap in the days touches is blank, as is one whose cases, going by the table's
+        ``report_date`` or ``as_of``, are under 95% complete. For a Dask table, a Dask DataFrame.
 
     Notes
     -----

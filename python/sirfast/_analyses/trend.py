@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from sirfast import _core
 from sirfast._analyses.forecasting.completeness import incomplete_rows
 from sirfast._analyses.serial_interval import SerialInterval, weights_with_errors
-from sirfast._analyses.trend_result import STATUSES, Trend, summarise
+from sirfast._analyses.stale import stopped_early
+from sirfast._analyses.surges import surge_notes
+from sirfast._analyses.trend_result import STATUSES, Trend, ranked, summarise
 from sirfast._analyses.trend_review import quality_table, review_notes
 from sirfast._base.checks import check_level
 from sirfast._base.errors import InputError, warn
@@ -137,8 +139,13 @@ class TrendRun:
             start = self._plan.request.start
             since = "" if start is None else f" on or after start ({start})"
             raise InputError(f"The table has no usable count{since}. Check its dates and cases.")
-        warn([*self._survey.notes(), *review_notes(overview, self._survey.totals)])
-        summary = summarise(overview.loc[:, :"status"]).assign(is_total=self._survey.totals)
+        is_stale = stopped_early(overview["date"], overview["days_fresh"])
+        overview.loc[is_stale, overview.loc[:, "expected":"status"].columns[:-1]] = np.nan
+        overview.loc[is_stale, "status"] = "stale"
+        totals = self._survey.totals
+        summary = summarise(overview.loc[:, :"status"]).assign(is_total=totals)
+        surges = surge_notes(ranked(summary[summary["status"] == "surge"]).index)
+        warn([*surges, *self._survey.notes(), *review_notes(overview, totals)])
         return summary, quality_table(findings, overview)
 
 
@@ -159,7 +166,8 @@ def trend(
 
     A smooth curve is fitted to the counts as they are reported: daily, weekly or irregular, with
     weekday patterns, silences, backlogs and corrections. The intervals allow for the noise that
-    each region's counts show.
+    each region's counts show. A last report far above the earlier ones is a ``surge`` until later
+    ones tell an outbreak from a backlog.
 
     Parameters
     ----------

@@ -10,17 +10,19 @@ import pandas as pd
 from sirfast._analyses.result import Result
 from sirfast._base.errors import counted
 
-STATUSES = ("ok", "few_cases", "stale")  # as the core numbers them
+STATUSES = ("ok", "few_cases", "stale", "surge")  # as the core numbers them
 DIRECTIONS = ("declining", "likely_declining", "unclear", "likely_growing", "growing")
 CAVEAT = (
-    "Expected cases and growth are per day. They describe reports, so they lag infections, and "
-    "changes in testing are in them."
+    "Growth is per day. The figures describe reports, so they lag infections, and changes in "
+    "testing are in them."
 )
+UNITS = "In the tables, reported is the cases of the row's days, and expected is cases a day."
 
 _DIRECTION_CUTS = (0.1, 0.25, 0.75, 0.9)  # of the chance of growth
+_DECADE = 3653  # days; a longer doubling time is not printed
 _HEADLINE = [
-    "date", "expected", "growth_rate", "doubling_days", "halving_days", "rt", "rt_lower",
-    "rt_upper", "direction", "status",
+    "date", "reported", "expected", "growth_rate", "doubling_days", "halving_days", "rt",
+    "rt_lower", "rt_upper", "direction", "status",
 ]  # fmt: skip
 
 
@@ -36,23 +38,36 @@ def summarise(latest: pd.DataFrame) -> pd.DataFrame:
 
 
 def ranked(summary: pd.DataFrame) -> pd.DataFrame:
-    """The summary, fastest growing first.
+    """The summary with its surges first, the steepest on top, and then the fastest growing.
 
-    After the regions that can be compared come those whose rows ended earlier, those without a
-    sound estimate, and the totals.
+    After those come the regions without a sound estimate, and the totals.
     """
-    days_behind = (summary["date"].max() - summary["date"]).dt.days
-    is_behind = days_behind > np.fmax(7, 2 * summary["days"])
-    keys = -summary["growth_rate"], is_behind, summary["status"] != "ok", summary["is_total"]
+    is_surge = summary["status"] == "surge"
+    leap = summary["reported"] / (1 + (summary["expected"] * summary["days"]).fillna(0))
+    speed = leap.where(is_surge, summary["growth_rate"])
+    keys = -speed, summary["status"] != "ok", ~is_surge, summary["is_total"]
     return summary.iloc[np.lexsort(keys)]
 
 
 def headline(summary: pd.DataFrame) -> pd.DataFrame:
-    """The ranked summary's main columns, rounded for reading."""
-    columns = _HEADLINE + ["is_total"] * bool(summary["is_total"].any())
-    digits = {"expected": 1, "growth_rate": 3, "doubling_days": 0, "halving_days": 0}
-    table = ranked(summary).filter(columns)
-    return table.round(digits | dict.fromkeys(["rt", "rt_lower", "rt_upper"], 2))
+    """The ranked summary's main columns, rounded for reading, with both counts in one unit."""
+    table = ranked(summary)
+    shortest = table["days"][table["status"] != "stale"].min()
+    unit = "month" if shortest >= 28 else "week" if shortest >= 7 else "day"
+    days = {"day": 1, "week": 7, "month": table["days"].where(table["days"].between(28, 31), 30)}[
+        unit
+    ]
+    table = table.assign(
+        reported=table["reported"] * days / table["days"].where(table["days"] > 0),
+        expected=table["expected"] * days,
+        **{
+            name: table[name].where(table[name] < _DECADE)
+            for name in ("doubling_days", "halving_days")
+        },
+    ).filter(_HEADLINE + ["is_total"] * bool(summary["is_total"].any()))
+    digits = {"reported": 1, "expected": 1, "growth_rate": 3, "doubling_days": 0, "halving_days": 0}
+    table = table.round(digits | dict.fromkeys(["rt", "rt_lower", "rt_upper"], 2))
+    return table.rename(columns={name: f"{name}/{unit}" for name in ("reported", "expected")})
 
 
 class Trend(Result):
@@ -63,7 +78,7 @@ class Trend(Result):
     summary : pandas.DataFrame
         Each region's latest row of `series`, indexed by its key, with ``doubling_days``,
         ``halving_days``, ``direction`` and ``is_total``. The first three are blank unless the
-        status is ``ok``.
+        status is ``ok``. A region whose rows stop long before the table's is ``stale`` here.
     quality : pandas.DataFrame
         One row for each region and problem in the data. The reports that were set aside are
         ``outlier``, ``silence`` and ``count_decreased``.
@@ -87,14 +102,16 @@ class Trend(Result):
         ``reported`` is the row's new cases, and ``days`` the days since the last row that they
         are counted over. ``expected`` (cases a day), ``growth_rate`` (per day) and ``rt`` each
         have limits. ``p_growing`` is the chance that growth is above 0. ``status`` is ``ok``,
-        ``few_cases`` or ``stale``.
+        ``few_cases``, ``stale`` or ``surge``: far above the earlier reports, and too recent to
+        tell an outbreak from a backlog.
         """
         series: pd.DataFrame = self._series()
         return series
 
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        order = "surges and the " * bool((self.summary["status"] == "surge").any())
         return (
-            f"Trend of {counted(len(self.summary), 'region')}, fastest growing first",
+            f"Trend of {counted(len(self.summary), 'region')}, {order}fastest growing first",
             headline(self.summary),
-            [CAVEAT, "More in .summary, .series and .quality."],
+            [CAVEAT, "More in .summary, .series and .quality.", UNITS],
         )

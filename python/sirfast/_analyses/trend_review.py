@@ -26,7 +26,9 @@ def review_notes(reviews: pd.DataFrame, is_total: NDArray[np.bool_]) -> list[str
     counts = {problem: int((reviews[problem] > 0).sum()) for problem in _SET_ASIDE}
     if found := [f"{name} in {counted(n, 'region')}" for name, n in counts.items() if n]:
         notes.append(note("reports_set_aside", kinds=", ".join(found)))
-    if len(latest := reviews.index[reviews["is_latest_an_outlier"]]):
+    if len(
+        latest := reviews.index[reviews["is_latest_an_outlier"] & (reviews["status"] != "surge")]
+    ):
         notes.append(note("latest_set_aside", names=listed(latest, 5)))
     endings = reviews[["ending_ratio", "ending_score", "ending_cases"]].to_numpy()
     return notes + note_if_incomplete(endings, is_total, "latest trend")

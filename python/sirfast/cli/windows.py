@@ -1,5 +1,6 @@
 """The ``sweep``, ``rt`` and ``trend`` commands."""
 
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
@@ -129,7 +130,9 @@ def _rt(arguments: Namespace) -> None:
     parts = _start(start_rt, arguments, own).parts()
     if is_for_terminal(arguments.output):
         table = latest_rows(parts).round(dict.fromkeys(["mean", "lower", "upper"], 2))
-        columns = ["date", "mean", "lower", "upper", "few_cases"]
+        columns = ["date", "mean", "lower", "upper", "few_cases"] + ["status"] * any(
+            table["status"] == "stale"
+        )
         emit(table, None, headline=columns, note=_LATEST)
     else:
         emit_parts(parts, arguments.output)
@@ -138,7 +141,7 @@ def _rt(arguments: Namespace) -> None:
 def _trend(arguments: Namespace) -> None:
     """Whether each region's cases are growing, how fast, and how sure that is."""
     from sirfast._analyses.trend import TrendRun
-    from sirfast._analyses.trend_result import CAVEAT, headline
+    from sirfast._analyses.trend_result import CAVEAT, UNITS, headline
     from sirfast.cli.output import emit, emit_parts, is_for_terminal
 
     own = given(arguments, "serial_interval", "serial_interval_error") | split_levels(arguments)
@@ -147,6 +150,8 @@ def _trend(arguments: Namespace) -> None:
     name = arguments.table or ("summary" if is_shown else "series")
     if name == "series":
         emit_parts(run.parts(), arguments.output)
+        if is_shown:
+            print(UNITS, file=sys.stderr)
     elif name == "summary" and is_shown:
         table = headline(run.result(with_series=False).summary)
         emit(table, None, headline=list(table.columns), note=f"{_LATEST} {CAVEAT}")

@@ -65,7 +65,7 @@ def trend(result: "Trend", *, region: object = None, ax: "Axes | None" = None) -
         lower.set_yticks([])
     finish(lower)
     axes.legend(
-        loc="lower right", bbox_to_anchor=(1, 0.98), ncols=4, frameon=False, fontsize="small"
+        loc="lower right", bbox_to_anchor=(1, 0.98), ncols=5, frameon=False, fontsize="small"
     )
     axes.set_title(axes.get_title("left"), loc="left", pad=22, parse_math=False)
     upper: Axes = axes
@@ -90,6 +90,13 @@ def _draw_reports(axes: Any, rows: pd.DataFrame) -> None:
         peak = rows["expected"].max()
         is_batch = (rates > _HEADROOM * peak).mean() > 0.2 / _WEEK
         top = max(min(top, peak * (_WEEK + 1 if is_batch else _HEADROOM)), peak * 1.1)
+    is_surge = (known["status"] == "surge").to_numpy()
+    if is_surge.any():
+        middles = (ends - days / 2)[is_surge]
+        axes.bar(middles, rates[is_surge], days[is_surge], color=VERMILION, label="Surge")
+        # In a long series a bar is too thin to see.
+        axes.vlines(middles, 0, rates[is_surge], color=VERMILION, lw=1.2)
+        top = max(top, rates[is_surge].max())
     if (is_cut := rates > top).any():
         axes.plot(
             (ends - days / 2)[is_cut],

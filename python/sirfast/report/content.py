@@ -164,6 +164,10 @@ class Content:
         table = fitted[["date", "new_cases"]].assign(region="all")
         found = TrendRun(table, Request(), incomplete=overall.incomplete_sums(fitted)).result()
         reported = sums.assign(new_cases=sums["cases"])[["date", "new_cases"]]
+        # The fitted sum has each surge at its region's old level, which must not hide a large one.
+        if (self.states["state"] == "surge").any():
+            in_full = TrendRun(reported.assign(region="all"), Request()).result()
+            found = in_full if in_full.summary["status"].iloc[0] == "surge" else found
         own = replace(by_period(reported, Request()), period=self.period)
         to_come = sums["to_come"].tail(self._reports.in_a_week).sum()
         facts["state"] = (

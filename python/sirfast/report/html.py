@@ -153,12 +153,15 @@ def _first_screen(content: Content, present: Section) -> dict[str, Any]:
     states = content.states.loc[~content.states["is_total"], "state"]
     shown = present.facts["regions"]
     unusual = shown[shown["is_unusual"] & shown["is_current"] & ~shown["is_total"]]
+    unusual = unusual[unusual["state"] != "surge"]
+    surges = shown[(shown["state"] == "surge") & ~shown["is_total"]]
     found = present.facts["problems"]["rows"]
     return {
         "parts": len(states),
         "growing": int(states.isin(["growing", "likely_growing"]).sum()),
         "declining": int(states.isin(["declining", "likely_declining"]).sum()),
         "stale": int((states == "stale").sum()),
+        "surges": surges.sort_values("count", ascending=False)["name"].tolist(),
         "unusual": unusual.sort_values("count", ascending=False)["name"].tolist(),
         "troubled": found["region"].nunique(),
         "troubles": found["problem"].value_counts().to_dict(),

@@ -47,10 +47,11 @@ def latest_counts(counts: Periodic) -> pd.DataFrame:
 def with_states(table: pd.DataFrame, period: str, last_day: int) -> pd.DataFrame:
     """Latest counts beside a trend's summary, with each row's ``state`` and ``sentence``.
 
-    A region whose rows end well before `last_day` says nothing of the present, whatever its trend.
+    A count well before `last_day` is not current, unless the trend knows it for a regular report.
     """
-    is_current = table["last"] >= last_day - max(7, 2 * np.ceil(DAYS_IN[period]))
-    status = table["status"].astype(object).where(is_current & table["status"].notna(), "stale")
+    status = table["status"].astype(object).fillna("stale")
+    is_recent = table["last"] >= last_day - max(7, 2 * np.ceil(DAYS_IN[period]))
+    is_current = is_recent | (status != "stale")
     state = table["direction"].astype(object).where(status == "ok", status)
     table = table.assign(state=state, is_current=is_current).drop(columns=["direction", "status"])
     estimates = table.columns.intersection(list(TREND_COLUMNS))

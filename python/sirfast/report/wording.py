@@ -55,7 +55,7 @@ CASE_PROBLEMS = {
     "missing_value": ("Blank counts", "They are unknown, not zero."),
     "impossible_counts": ("Impossible counts", "They were skipped."),
     "count_decreased": ("Downward corrections", "The trend leaves them out."),
-    "backlog": ("A backlog", "One report holds far more than its share of cases."),
+    "backlog": ("A backlog or a surge", "One report is far above those before it."),
     "date_gap": ("Gaps in the dates", "The trend bridges them."),
     "duplicate_row": ("Duplicate rows", "Each was used once."),
     "stray_date": ("Dates far from all the rest", "Their rows were left out."),
@@ -65,6 +65,7 @@ CASE_PROBLEMS = {
 }
 
 _VERBS = {
+    "surge": "have surged, in an outbreak or a backlog",
     "growing": "are growing",
     "likely_growing": "are likely growing",
     "unclear": "show no clear change",
@@ -101,7 +102,7 @@ def sentence(row: Mapping[Any, Any], period: str) -> str:
     when = f"in the {span} to {long_date(row['last'])}"
     if row["count"] < 0:
         return f"{state}: the total was corrected down by {-row['count']:,.0f} {when}."
-    doubt = ", which is far from the trend" * bool(row["is_unusual"])
+    doubt = ", which is far from the trend" * bool(row["is_unusual"] and row["state"] != "surge")
     if row["to_come"] > max(0.05 * row["count"], 5):
         doubt = f", and about {float(format(row['to_come'], '.2g')):,.0f} still to come"
     return f"{state}: {row['count']:,.0f} reported {when}{doubt}."

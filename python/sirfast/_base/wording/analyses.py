@@ -50,6 +50,10 @@ WORDING = {
         "{doubtful:,} of {windows} are doubtful: too few removals, a revision or a backlog makes "
         "their rates meaningless.{remedy}"
     ),
+    "rt_incomplete": (
+        "Rt is blank in the last windows, from {first} at the earliest: the report dates show "
+        "that their days are incomplete. trend() gives Rt for them, from a nowcast."
+    ),
     "surge": (
         "Surge in {regions}: {names}. The latest reports are far above the earlier ones. That is "
         "an outbreak or a backlog, and only later reports can tell which."

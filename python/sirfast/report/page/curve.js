@@ -31,10 +31,13 @@ function trendLayers({ date, expected, expected_lower, expected_upper }) {
 }
 
 // The axis follows the lines, so that a backlog or a wide interval does not flatten the rest.
-function drawCurve(id, layers, range, height) {
+// A surge is shown at full height. The first layer has the reports.
+function drawCurve(id, layers, range, height, { state, last }) {
   const within = ({ x, y }) => y.filter((_, i) => x[i] >= range[0]);
   const highest = (kind) => extent(layers.filter((own) => own.kind === kind && !own.lower).map(within))[1];
-  const most = highest("line") > 0 ? Math.max(2.2 * highest("line"), 10) : Infinity;
+  const { x, y } = layers[0];
+  const surge = state === "surge" ? extent([y.filter((_, i) => x[i] > last - 2 * Math.max(PERIOD, 7))])[1] : 0;
+  const most = highest("line") > 0 ? Math.max(2.2 * highest("line"), surge, 10) : Infinity;
   draw(id, { layers, range, most, smallestStep: 1, height, reason: "There are no reports in these dates." });
   return highest("bars") > 1.04 * most ? "A bar with ▲ goes beyond the scale. " : "";
 }

@@ -2,6 +2,7 @@
 
 // In the order of the table. Each has a sign as well as a colour.
 const STATES = {
+  surge: { label: "Surge", sign: "‼", fill: "#7a1228", ink: "#9b1733" },
   growing: { label: "Growing", sign: "▲", fill: "#c24f00", ink: "#b34700" },
   likely_growing: { label: "Likely growing", sign: "△", fill: "#f2b27e", ink: "#b34700" },
   unclear: { label: "No clear change", sign: "◆", fill: "#f3ecd2", ink: "#6b727c" },
@@ -29,8 +30,8 @@ function sparkline({ spark, state }) {
 }
 
 // What sets a count apart from the others in its column.
-function countRemark({ days, usual, last, is_unusual }) {
-  if (is_unusual) return "far from trend";
+function countRemark({ days, usual, last, is_unusual, state }) {
+  if (is_unusual && state !== "surge") return "far from trend";
   const span = days === usual ? "" : `in ${counted(days, "day")} `;
   return span + (last === report.last_day ? "" : `to ${dateParts(last).slice(0, 2).join(" ")}`);
 }
@@ -75,7 +76,7 @@ function drawOverall() {
     days, lower: cases.map((count) => Math.max(count, 0)), opacity: 0.35, text: (i) => whole(missing[i]),
   });
   const range = [Math.max(overview.firstDay(date.at(-1)), date[0] - days[0]) + 0.5, date.at(-1) + 0.5];
-  const note = drawCurve("curve", [reportBars(reports), awaited, ...trendLayers(trend)], range, 215);
+  const note = drawCurve("curve", [reportBars(reports), awaited, ...trendLayers(trend)], range, 215, report.overall.state);
   const hasGaps = filled.some((own, i) => own > 0 && reports.missing[i] > 0 && date[i] >= range[0]);
   const gaps = `The trend counts regions without a report at their last level, and skips a ${report.period} in which they would have over ${percent(most_missing)} of the cases.`;
   byId("curve").querySelector("figcaption").textContent = note + (hasGaps ? gaps : "");

@@ -59,7 +59,7 @@ function drawCases() {
   const last = reports.date.at(-1);
   const first = Math.max(firstDay(last), reports.date[0] - Math.max(reports.days[0], 1));
   const range = [first + 0.5, Math.max(last, forecast?.date.at(-1) ?? last) + 0.5];
-  const note = drawCurve("cases", layers, range, 320);
+  const note = drawCurve("cases", layers, range, 320, region);
   const average = forecast?.date.length && PERIOD === 1 ? "The forecast is drawn as each week's average a day. " : "";
   byId("cases").querySelector("figcaption").textContent = note + average + report.nowcast.reason;
 
@@ -86,7 +86,8 @@ function fillForecast(region, rowsOf) {
   const coming = region.is_current && !reason ? records(rowsOf("forecast")) : [];
   const roughly = (count) => (count >= 100_000 ? compact(count) : significant(count));
   const rows = coming.map((own) => [day(own.date), roughly(own.median), between(own.lower_50, own.upper_50, roughly), between(own.lower_90, own.upper_90, roughly)]);
-  const doubt = region.is_unusual ? "The latest count is far from the trend. If it is a backlog or a partial report, do not rely on this forecast." : "";
+  const surge = "The surge may be an outbreak or a backlog, so the intervals are wide. Later reports will tell.";
+  const doubt = region.state === "surge" ? surge : region.is_unusual ? "The latest count is far from the trend. If it is a backlog or a partial report, do not rely on this forecast." : "";
   const none = reason || "There is no forecast, since this region has too few recent reports.";
   fillTable("coming", [`${period === "month" ? "Month" : "Week"} to`, "Cases", "50% interval", "90% interval"], rows, rows.length ? doubt || contrast(region, coming) : none);
 
