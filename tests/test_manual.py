@@ -27,9 +27,14 @@ def commands(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("sirfast ")]
 
 
+FLUSIGHT = {
+    "hub-config/tasks.json": "flusight-tasks.json",
+    "target-data/target-hospital-admissions.csv": "flusight-admissions.csv",
+}
 # The pages whose examples use real or faulty data, and what they are warned of.
 WARNED_OF = {
     "historical-sweep.md": ["windows are doubtful"],
+    "hub-submission.md": ["missing_value"],
     "kinetics.md": ["count_decreased"],
     "lockdown.md": ["count_decreased"],
     "publishers.md": ["Left out .*'World'", "no recoveries"],
@@ -56,6 +61,11 @@ def test_the_examples_run(page, request, tmp_path, monkeypatch):
         for path in [*data.glob("other/*"), *data.glob("jhu-final/*")]:
             (tmp_path / path.name).symlink_to(path)
         (tmp_path / "csse_covid_19_time_series").symlink_to(data / "jhu-2020-12-13")
+    if "FluSight-forecast-hub" in script:
+        hubs = request.getfixturevalue("shared") / "data/hubs"
+        for name, own in FLUSIGHT.items():
+            (path := tmp_path / "FluSight-forecast-hub" / name).parent.mkdir(parents=True)
+            path.symlink_to(hubs / own)
     monkeypatch.setenv("SIRFAST_CACHE", str(tmp_path))
     monkeypatch.setenv("SIRFAST_DATA_URL", tmp_path.as_uri())  # nothing is downloaded
     monkeypatch.chdir(tmp_path)

@@ -64,6 +64,8 @@ def test_only_the_target_that_a_file_holds_is_scored(tmp_path):
     assert shares["observed"].tolist() == pytest.approx(np.divide(EXPECTED, 1e4))
     with pytest.raises(sirfast.InputError, match="cannot be"):
         sirfast.score(EVERY_TARGET, TRUTH, target=VISITS)
+    with pytest.raises(sirfast.InputError, match="cannot be"):
+        sirfast.score(submission(target="wk flu hosp rate"), TRUTH)
 
 
 @pytest.mark.parametrize("column", ["observation", "oracle_value"])
@@ -193,6 +195,12 @@ def test_the_log_score_of_a_measurement_has_no_units(column):
 
     assert scores(1e-5) == pytest.approx(scores(0.01))
     assert scores(1e-5) == pytest.approx(np.abs(np.log(np.divide(EXPECTED, 200))), rel=0.1)
+
+
+def test_one_week_of_a_measurement_is_enough_for_a_log_score():
+    week = TRUTH[TRUTH["date"] == ROUND].assign(value=0.2)
+    scores = sirfast.score(submission(0.1, "load", horizons=[0]), week, scale="log")
+    assert scores["wis"].tolist() == pytest.approx([np.log(2)] * 2, rel=0.01)
 
 
 def test_a_backtest_of_shares_has_the_log_score_of_its_quantiles():

@@ -53,7 +53,7 @@ def offsets_of(values: Floats, most: float) -> Floats:
         (values == 0).any(axis=1) & np.isfinite(least), np.fmax(offsets, least), offsets
     )
     means = np.nansum(values, axis=1) / np.isfinite(values).sum(axis=1).clip(1)
-    return np.fmax(np.fmin(offsets, most / 2), _LEAST_OFFSET * means)
+    return np.fmax(np.minimum(offsets, most / 2), _LEAST_OFFSET * means)
 
 
 def as_counts(values: Floats, offsets: Floats, most: float) -> Floats:

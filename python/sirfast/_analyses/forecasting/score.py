@@ -115,8 +115,8 @@ def score(
         is_used = np.isin(np.arange(len(flat.tasks)), places[is_kept])
         levels = pd.concat([levels, _levels_of(flat, is_used, "baseline")])
         if len(lacking := made.tasks[is_kept & (places < 0)]):
-            tasks = counted(len(lacking), "task")
-            notes.append(note("baseline_unmatched", tasks=tasks, examples=examples(lacking)))
+            notes.append(note("baseline_lacks", tasks=counted(len(lacking), "task")))
+            notes.append(note("baseline_unmatched", examples=examples(lacking)))
     coverage = {name: made.holds(seen.values, tail) for name, tail in COVERAGES.items()}
     table = made.tasks.assign(observed=seen.values, **scores, relative_wis=np.nan, **coverage)
     table = table[is_kept].reset_index(drop=True)

@@ -21,7 +21,7 @@ from sirfast._analyses.forecasting.score_inputs import (
 from sirfast._analyses.forecasting.score_lookup import Found, codes_in, from_answers, from_series
 from sirfast._analyses.forecasting.score_tasks import examples, labels_of, period_of
 from sirfast._base.errors import InputError, counted, listed
-from sirfast._base.notes import note
+from sirfast._base.notes import has_note, note
 from sirfast._engine import Data, Request
 from sirfast._engine.held import HoldsTable
 from sirfast._engine.periodic import by_period
@@ -80,14 +80,14 @@ class _Source:
         values = numbers_in(self.rows(target), str(self.answers or self.values))
         return bool((values % 1 > 0).any()), not (values > 1).any()
 
-    def can_hold(self, measure: str | None, *, is_only: bool) -> bool:
-        """Whether values without a name can be of a measure. `is_only`: none other was forecast."""
+    def can_hold(self, measure: str | None, *, is_declared: bool) -> bool:
+        """Whether values without a name can be of a measure, which may be only a guess."""
         has_fractions, are_small = self._figures(None)
         if measure in ("cases", "deaths"):
             return not (has_fractions and are_small)
         if measure in ("share", "positivity"):
             return are_small
-        return measure is None or has_fractions or is_only
+        return measure is None or has_fractions or is_declared
 
     def look_up(
         self, made: Quantiles, target: str | None, measure: str | None, period: str | None
@@ -180,7 +180,9 @@ def observed_for(
         seen.values[rows] = found.values
         seen.offsets[rows] = np.where(found.offsets > 0, found.offsets, 1)
         seen.period, seen.codes = found.period, seen.codes | found.codes
-        notes += [*found.notes, *_on_unmatched(made, rows, found)]
+        # A total is scored as any place is.
+        notes += [own for own in found.notes if not has_note([own], "total_found")]
+        notes += _on_unmatched(made, rows, found)
     if lacking := [own for own in lacking if own is not None]:
         holds = f" It holds {listed(offered, 5)}." * bool(offered)
         notes.append(note("unscored_targets", targets=listed(lacking, 5), holds=holds))
@@ -212,7 +214,7 @@ def _look_up(
     if measure == "other" and not (is_only and source.answers):
         return None
     if source.answers or source.values:
-        if source.can_hold(measure, is_only=is_only):
+        if source.can_hold(measure, is_declared=made.measure is not None):
             return source.look_up(made, None, measure, period)
         if is_only:
             raise InputError(

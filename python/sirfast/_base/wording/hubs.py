@@ -16,8 +16,7 @@ WORDING = {
     ),
     "ignored_by_score": "{names} had no effect, since the column {column!r} is joined as it is.",
     "baseline_unmatched": (
-        "The baseline lacks {tasks}, left out of its ratio: {examples}. A task is matched by its "
-        "target, place, last date of data and date."
+        "By target, place, last date of data and date, nothing in it matches {examples}."
     ),
     "data_date_assumed": (
         "{name} has no horizon 0, so its data were taken to end {when} its {column}. If they did "
