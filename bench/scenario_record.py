@@ -19,7 +19,7 @@ LEAST_CASES = 1000  # by the origin
 
 
 def bands(table, origin, days):
-    """For each region with a scenario, the cases of the next `days`: its band, and the true ones."""
+    """By region, the band of the cases in the next `days`, and those that were seen."""
     made = sirfast.scenarios(table, end=origin, days=days).summary.set_index("region")
     made = made[made["total_cases"].notna() & (made["last_date"] == origin)]
     confirmed = table.pivot(index="region", columns="date", values="confirmed")

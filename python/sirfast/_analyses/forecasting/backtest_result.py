@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sirfast._analyses.forecasting.history import Floats
-from sirfast._analyses.forecasting.score import COVERAGES, PARTS, ratio
+from sirfast._analyses.forecasting.score import COVERAGES, PARTS
+from sirfast._analyses.forecasting.score_models import ratio
 from sirfast._analyses.forecasting.tasks import Tasks
 from sirfast._analyses.result import Result
 from sirfast._base.errors import counted

@@ -81,13 +81,13 @@ class Submission:
                 f"{theirs.day_name()}, or give another reference_date."
             )
         place = place_level(self.tasks.index)
-        keys = {
+        keys: dict[Any, Any] = {
             "location" if level == place else name: part[name].astype(str)
             for level, name in enumerate(self.tasks.index.names)
         }
         if self.codes and place is not None:
             keys["location"] = keys["location"].map(self.codes).fillna(keys["location"])
-        columns = {
+        columns: dict[Any, Any] = {
             "reference_date": _typed(reference.astype("M8[D]"), pa.date32()),
             "target": self.target,
             # A part of a month counts as one; months differ from their mean by up to a tenth.

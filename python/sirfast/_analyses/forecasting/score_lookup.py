@@ -142,11 +142,12 @@ def _within(frame: pd.DataFrame, request: Request, strata: list[Any]) -> pd.Data
     def seconds(name: str) -> Any:
         return (frame[name] - pd.Timestamp(0)).dt.total_seconds()
 
-    frame = frame[seconds("date").between(*request.span)]
+    is_wanted: pd.Series[bool] = seconds("date").between(*request.span)
     if request.options.as_of is not None:
         if "as_of" not in frame:
             raise InputError("as_of= needs a column 'as_of' in observed. Use end= instead.")
-        frame = frame[seconds("as_of") <= midnight("as_of", request.options.as_of)]
+        is_wanted &= seconds("as_of") <= midnight("as_of", request.options.as_of)
+    frame = frame[is_wanted]
     if "as_of" not in frame:
         return frame
     latest = frame.groupby([*strata, "date"], observed=True)["as_of"].transform("max")

@@ -101,7 +101,9 @@ class _Source:
         options = self.request.options
         if target and self.target_column:
             options = replace(options, where={**(options.where or {}), self.target_column: target})
-        strata = [own for own in made.tasks if own in self.names and own not in _NO_STRATA]
+        strata: list[Any] = [
+            own for own in made.tasks if own in self.names and own not in _NO_STRATA
+        ]
         if options.by is None and (strata := [n for n in strata if not is_place_name(n)]):
             places = [] if made.place_column is None else [made.place_column]
             options = replace(options, by=[*places, *strata])
