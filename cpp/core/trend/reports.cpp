@@ -123,7 +123,7 @@ class Settler {
     const bool starts_reporting =
         (is_long || (kept_ == 0 && !is_second_batch)) && next.cases >= kSuddenStart * weeks;
     const auto is_batch = [&] {
-      return next.cases >= kSmallestBatch && were_cases_due(kSurelySome);
+      return next.cases >= kSmallestBatch && (is_second_batch || were_cases_due(kSurelySome));
     };
     if (silence >= kWeek && !starts_reporting && !is_batch()) {
       // The zeros are true, though the last few may be the days of a weekly report.

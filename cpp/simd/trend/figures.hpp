@@ -88,6 +88,8 @@ inline void list_infectors(const Lanes& lanes, const Writer& out, Index reach,
   }
   const Floats before = Floats::load_unaligned(out.batch.rate_before + out.first);
   const Flags leapt = before >= Floats(0.0F);
+  infectors[0].local = xsimd::select(leapt, at_least(before, kTiny), infectors[0].local);
+  infectors[0].all = infectors[0].local + imported(0);
   for (Index day = -1; day >= -reach; --day) {
     const Infectors& next = infectors[day + 1];
     const Floats back = xsimd::exp(-out.get(kGrowth, 0) * next.fading);

@@ -51,7 +51,8 @@ def trend(result: "Trend", *, region: object = None, ax: "Axes | None" = None) -
         return finish(axes, note="There are no reports.")
     _draw_reports(axes, rows)
     band = f"{result._level * 100:g}% interval"
-    _draw_curve(axes, rows["date"], rows.filter(like="expected"), BLUE, ("Expected", band))
+    if rows["expected"].notna().any():
+        _draw_curve(axes, rows["date"], rows.filter(like="expected"), BLUE, ("Expected", band))
 
     lower = _panel_below(axes)
     has_rt = "rt" in rows
@@ -61,7 +62,9 @@ def trend(result: "Trend", *, region: object = None, ax: "Axes | None" = None) -
     lower.axhline(1 if has_rt else 0, color=GREY, lw=1, ls="--")
     lower.set_ylabel("Rt" if has_rt else "Growth (% a day)")
     if not is_ok.any():
-        lower.text(0.5, 0.7, "There are too few cases.", transform=lower.transAxes, ha="center")
+        is_surge = rows["status"].iloc[-1] == "surge"
+        why = "Later reports must settle the surge." if is_surge else "There are too few cases."
+        lower.text(0.5, 0.7, why, transform=lower.transAxes, ha="center")
         lower.set_yticks([])
     finish(lower)
     axes.legend(
