@@ -45,6 +45,7 @@ def interface():
     periods = [("2020-03-01", "2020-04-01")]
     model = {"sigma": 1, "beta": 0.1, "delta": 1, "susceptible": 9, "infected": 1}
     for name, result in {
+        "Alerts": sirfast.alerts(FRAME),
         "Analysis": sirfast.analyze(FRAME),
         "ChangePoints": sirfast.change_points(FRAME),
         "Kinetics": sirfast.kinetics(FRAME, clearance=20),

@@ -60,6 +60,7 @@ auto to_array(const Values& values) {
   return array;
 }
 
+void bind_alerts(py::module_& module);
 void bind_changes(py::module_& module);
 void bind_dates(py::module_& module);
 void bind_forecast(py::module_& module);

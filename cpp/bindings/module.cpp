@@ -48,6 +48,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("INSTRUCTION_SETS") = available_kernels();
   bindings::bind_objects(module);
   bindings::bind_periods(module);
+  bindings::bind_alerts(module);
   bindings::bind_scan(module);
   bindings::bind_dates(module);
   bindings::bind_forecast(module);

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from sirfast._base.errors import DataQualityWarning, InputError
 
 __all__ = [
+    "Alerts",
     "Analysis",
     "Backtest",
     "ChangePoints",
@@ -25,6 +26,7 @@ __all__ = [
     "Trend",
     "Waves",
     "__version__",
+    "alerts",
     "analyze",
     "backtest",
     "change_points",
@@ -53,6 +55,8 @@ __all__ = [
 
 if _TYPE_CHECKING:
     from sirfast import datasets, plot
+    from sirfast._analyses.alerts import alerts
+    from sirfast._analyses.alerts_result import Alerts
     from sirfast._analyses.change_points import ChangePoints, change_points
     from sirfast._analyses.delays import delays
     from sirfast._analyses.delays_result import Delays
@@ -84,6 +88,7 @@ if _TYPE_CHECKING:
 else:
     # Loaded on first use, so that the import and `sirfast --help` do not wait for pandas.
     _HOMES = {
+        "Alerts": "_analyses.alerts_result",
         "Analysis": "_analyze",
         "Backtest": "_analyses.forecasting.backtest_result",
         "ChangePoints": "_analyses.change_points",
@@ -98,6 +103,7 @@ else:
         "Trend": "_analyses.trend_result",
         "Waves": "_analyses.waves",
         "__version__": "_base.config",
+        "alerts": "_analyses.alerts",
         "analyze": "_analyze",
         "backtest": "_analyses.forecasting.backtest",
         "change_points": "_analyses.change_points",

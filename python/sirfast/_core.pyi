@@ -114,6 +114,19 @@ class PeriodPanel(metaclass=_Meta):
 def seasons(
     panel: PeriodPanel, start_week: int, excluded: NDArray[np.int32], are_counts: bool, threads: int
 ) -> dict[str, dict[str, Any]]: ...
+def judge_alerts(
+    panel: PeriodPanel,
+    is_farrington: bool,
+    period: int,
+    alpha: float,
+    years: int,
+    excluded: NDArray[np.int32],
+    completeness: NDArray[np.float64],
+    log_variance: NDArray[np.float64],
+    first_day: int | None,
+    threads: int,
+    /,
+) -> NDArray[np.float64]: ...
 def own_period(steps: _Sizes) -> int: ...
 def cells(
     codes: NDArray[Any], ticks: NDArray[Any], ticks_per_day: int, by_row: bool

@@ -17,6 +17,7 @@ from sirfast._base.errors import DataQualityWarning, InputError
 from sirfast._base.extras import MissingExtraError
 from sirfast._normalise.doubts import running
 from sirfast.cli import (
+    alerts,
     changes,
     describe,
     forecasts,
@@ -29,7 +30,18 @@ from sirfast.cli import (
 )
 
 # These modules import pandas only when a command runs, so that the help is quick.
-_COMMANDS = (describe, incidence, summaries, windows, seasons, forecasts, severity, changes, weekly)
+_COMMANDS = (
+    describe,
+    incidence,
+    summaries,
+    windows,
+    alerts,
+    seasons,
+    forecasts,
+    severity,
+    changes,
+    weekly,
+)
 _FAILING_ENCODERS = ("strict", "surrogateescape")
 # Windows has no SIGHUP, and sends SIGBREAK for Ctrl-Break.
 _STOP_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")

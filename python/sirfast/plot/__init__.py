@@ -4,6 +4,7 @@
 ``sirfast[report]`` extra.
 """
 
+from sirfast.plot._alerts import alerts
 from sirfast.plot._changes import change_points, scenarios
 from sirfast.plot._forecasts import backtest, forecast, nowcast
 from sirfast.plot._seasons import seasons
@@ -14,6 +15,7 @@ from sirfast.plot._weekly import fisher_pry, kinetics, lockdown, waves
 from sirfast.plot._windows import heat_map, reproduction_number
 
 __all__ = [
+    "alerts",
     "backtest",
     "change_points",
     "compartments",

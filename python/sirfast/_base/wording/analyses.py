@@ -6,6 +6,13 @@ WORDING = {
         "what was due. Unless the fall is real, the {result} is too low: leave them out with "
         "end=, or give report_date or as_of for a nowcast."
     ),
+    "disturbed_years": (
+        "Some past years differ greatly from the rest: {sizes} the usual counts. If they are no "
+        "guide to the present, pass exclude={spans} ({flags})."
+    ),
+    "not_judged": "{count:,} series could not be judged ({names}): the method needs {needed}.",
+    "stale_for_alerts": "{count:,} series stopped before the others, and raise no alert: {names}.",
+    "farrington_in_weeks": "For Farrington's method, the days were added up to whole weeks.",
     "no_recoveries": (
         "The table has no recoveries, so each case is taken to end after a lag of {days:g} days "
         "and gamma mostly reflects that assumption; pass recovery='lag' to accept it."
