@@ -1,9 +1,9 @@
 """Simulated weekly surveillance, in the manner of Noufaily et al. (2013), to score `alerts` on.
 
 ``python bench/alert_worlds.py [SEED [REPLICATES]]`` prints the figures of docs/methods/alerts.md.
-Each series has 624 weeks, four past outbreaks and one in the last 49 weeks, which are judged through
-the public function. An outbreak adds 1 to 10 standard deviations of cases. Any alert outside it is
-false, even one that lingers after it.
+Each series has 624 weeks, four past outbreaks and one in the last 49 weeks, which are judged
+through the public function. An outbreak adds 1 to 10 standard deviations of cases. Any alert
+outside it is false, even one that lingers after it.
 """
 
 import itertools
@@ -114,8 +114,8 @@ def compare(world, seed, replicates):
     rate = standard[~during].mean()
     matched = p_values <= np.quantile(p_values[~during], rate)
     return (
-        f"{world}: at {rate:.2%} false alerts Farrington finds {found(standard, during):.1%} and the "
-        f"default {found(matched, during):.1%}; at alpha=0.01 the default finds "
+        f"{world}: at {rate:.2%} false alerts Farrington finds {found(standard, during):.1%} and "
+        f"the default {found(matched, during):.1%}; at alpha=0.01 the default finds "
         f"{found(alerts, during):.1%} with {alerts[~during].mean():.2%} false"
     )
 

@@ -109,6 +109,26 @@ double Adaptive::follow_level(Index gap, Index end) {
   return kTrust[best];
 }
 
+// A level lags behind steady growth. If nearly all recent totals were above their predictions,
+// returns their ratio to them, and otherwise 1.
+double Adaptive::find_lag(Index window, Index gap, Index end) {
+  const Index totals = is_daily_ ? 24 : 12;
+  if (gap + totals + window > end) return 1;
+  double seen = 0, predicted = 0;
+  Index above = 0;
+  for (Index first = gap; first < gap + totals; ++first) {
+    double total = 0, prediction = 0;
+    for (Index back = first; back < first + window; ++back) {
+      total += past_.counts[back];
+      prediction += baseline_.means()[back] * level_[first + window];
+    }
+    above += total > prediction ? 1 : 0;
+    seen += total;
+    predicted += prediction;
+  }
+  return 6 * above >= 5 * totals ? std::max(seen / predicted, 1.0) : 1;
+}
+
 // The dispersion is either the same at every mean, or in proportion to 1 + b × mean, as when counts
 // vary by a percentage. Returns b, or 0 where the larger counts are not clearly the noisier.
 double Adaptive::find_noise_growth(Index gap, Index end, bool is_following) {
@@ -210,6 +230,7 @@ Judgement Adaptive::judge(const periods::PeriodSeries& series, Index row) {
       mean += baseline_.means()[back] * level_[windows_[i]];
       earlier += past_.counts[back];
     }
+    if (trust > 0) mean *= find_lag(windows_[i], gap, end);
     if (!std::isfinite(mean)) return {};
     if (i == 0) expected = mean;
     mean = std::max(mean, kLeastExpected * static_cast<double>(windows_[i]));

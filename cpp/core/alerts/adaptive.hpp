@@ -20,6 +20,7 @@ class Adaptive {
  private:
   double allow_for_weekdays(Index gap, Index end);
   double follow_level(Index gap, Index end);
+  double find_lag(Index window, Index gap, Index end);
   double find_noise_growth(Index gap, Index end, bool is_following);
   double measure_dispersion(Index window, Index gap, Index end, double mean_now,
                             double noise_growth);

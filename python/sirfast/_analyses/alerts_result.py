@@ -74,11 +74,6 @@ class Alerts(Result):
         keys[1] |= table["alert"]
         return table.iloc[np.lexsort([-table["excess"], self._log_p, *keys])]
 
-    @property
-    def by_chance(self) -> float:
-        """About how many alerts chance alone would give: ``alpha`` for each series judged."""
-        return self._alpha * self._judged()
-
     def _judged(self) -> int:
         return int((self.summary["p_value"].notna() & (self.summary["status"] != "stale")).sum())
 
@@ -86,7 +81,8 @@ class Alerts(Result):
         found, judged = int(self.summary["alert"].sum()), self._judged()
         when = "on" if self._period == "day" else f"in the {self._period} to"
         unjudged = len(self.summary) - judged
-        chance = f"{self.by_chance:,.0f}" if self.by_chance >= 10 else f"{self.by_chance:.2g}"
+        by_chance = self._alpha * judged
+        chance = f"{by_chance:,.0f}" if by_chance >= 10 else f"{by_chance:.2g}"
         return (
             f"{counted(found, 'alert')} among {judged:,} series {when} "
             f"{self.summary['date'].max():%Y-%m-%d}; chance alone would give about {chance}"

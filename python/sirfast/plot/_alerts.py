@@ -36,7 +36,7 @@ def alerts(result: "Alerts", *, region: object = None, ax: "Axes | None" = None)
     >>> sirfast.plot.alerts(result).get_ylabel()
     'New cases a day'
     """
-    if not hasattr(result, "by_chance"):
+    if not hasattr(result, "_log_p"):
         raise InputError("Give the result that alerts() returned.")
     own = Region(result.summary.index, region)
     rows = result._series(own.position)
