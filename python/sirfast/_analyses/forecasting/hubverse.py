@@ -117,7 +117,7 @@ class Submission:
         if hub.formats and path.suffix.lower()[1:] not in hub.formats:
             misfits.append(f"It takes files of the types {listed(hub.formats)}: rename the path.")
         _refuse(misfits)
-        typed = {name: _typed(rows[name], hub.types[name]) for name in rows}
+        typed = {name: _typed(rows[name], hub.types[name]) for name in rows.columns}
         write_table([pd.DataFrame(typed)], path)
         if path.name[:4].isdigit() and not path.name.startswith(f"{day}-"):
             warn([note("file_of_another_round", name=path.name, day=day)])

@@ -104,7 +104,7 @@ def score(
         )
     timing = Timing(made.tasks, seen.period)
     keys = task_keys(made, timing, seen.codes)[is_kept]
-    task = keys.groupby([*keys], observed=True, dropna=False).ngroup().to_numpy(np.int64)
+    task = np.asarray(keys.groupby([*keys], observed=True, dropna=False).ngroup(), np.int64)
     scores = _scores(made, seen.values, seen.offsets, scale)
     levels = _levels_of(made, is_kept, "quantiles")
     scores["baseline_wis"] = np.nan
