@@ -42,7 +42,7 @@ class DelaySearch {
     // A far outlier has no chance at all under a narrow distribution.
     if (best.fit.value == -kInfinity) best = point_at({std::log(mean), least_.log_shape});
     if (best.fit.value == -kInfinity) return {{}, kNaN, likelihood_.cases()};
-    climb(best, true, 1e-10);
+    climb(best, true, 1e-9);
     // Bartlett's correction for few cases, as for the mean of a normal sample.
     const double reach = normal_quantile * std::sqrt(1 + 1.5 / (likelihood_.cases() - 1));
     const double spread = std::min(reach / std::sqrt(std::max(-best.fit.ss, 0.0)), 2.0);
@@ -72,6 +72,10 @@ class DelaySearch {
     return point.at.log_shape == (point.fit.s > 0 ? most_ : least_).log_shape;
   }
 
+  double shape_step(const Point& point) const {
+    return is_shape_held(point) ? 0 : uphill_step(point.fit.s, point.fit.ss);
+  }
+
   // How the best log of the shape changes with the log of the mean.
   double ridge(const Point& point) const {
     return point.fit.ss < 0 && !is_shape_held(point) ? -point.fit.ms / point.fit.ss : 0;
@@ -84,7 +88,7 @@ class DelaySearch {
       const double turn = ridge(point), slope = fit.m + turn * fit.s;
       const double wanted = moves_mean ? uphill_step(slope, fit.mm + turn * fit.ms) : 0;
       double along = bounded({point.at.log_mean + wanted, 0}).log_mean - point.at.log_mean;
-      double across = (is_shape_held(point) ? 0 : uphill_step(fit.s, fit.ss)) + turn * along;
+      double across = shape_step(point) + turn * along;
       if (!(along * fit.m + across * fit.s > tolerance)) return;
       for (int halving = 0;; ++halving) {
         const Point next = point_at({point.at.log_mean + along, point.at.log_shape + across});
@@ -110,7 +114,7 @@ class DelaySearch {
     const auto along_ridge = [&] {
       const double log_mean = best.at.log_mean + side * std::min(distance, room);
       const double turn = std::clamp(ridge(point) * (log_mean - point.at.log_mean), -1.0, 1.0);
-      return bounded({log_mean, point.at.log_shape + turn});
+      return bounded({log_mean, point.at.log_shape + shape_step(point) + turn});
     };
     for (int step = 0; step < kMostSteps; ++step) {
       distance = std::min(distance, room);
@@ -119,17 +123,17 @@ class DelaySearch {
       if (next.fit.value == -kInfinity) {
         outside = distance;
       } else {
-        climb(next, false, 1e-2);
+        climb(next, false, 0.1);
         point = next;
         // What is left of the climb is known well enough from the derivatives.
         const Jet& fit = point.fit;
-        const double rest = is_shape_held(point) ? 0 : uphill_step(fit.s, fit.ss);
+        const double rest = shape_step(point);
         const double root =
             std::sqrt(std::max(2 * (best.fit.value - fit.value) - rest * fit.s, 0.0));
         if (root < target && distance == room) break;
         (root < target ? inside : outside) = distance;
         wanted = distance - (target - root) * root / (side * (fit.m + rest * fit.ms));
-        if (std::abs(wanted - distance) < 0.01 * distance && std::abs(target - root) < 0.03) {
+        if (std::abs(wanted - distance) < 0.1 * distance && std::abs(target - root) < 0.15) {
           distance = wanted;
           break;
         }
