@@ -25,7 +25,7 @@ def show(name, rows, truth, columns=("fatality", "lower", "upper")):
     estimate, lower, upper = rows[list(columns)].to_numpy(float).T
     held = np.mean((lower <= truth) & (truth <= upper))
     print(
-        f"  {name:<52} bias of the median {np.nanmedian(estimate) / truth - 1:+6.1%}, of the mean "
+        f"  {name:<56} bias of the median {np.nanmedian(estimate) / truth - 1:+6.1%}, of the mean "
         f"{np.nanmean(estimate) / truth - 1:+6.1%}; held {held:.1%}; "
         f"blank {np.isnan(estimate).mean():.1%}"
     )
@@ -43,6 +43,9 @@ def evaluate(growth, seeds):
     finished = line_list(next(seeds), cases=50, regions=RUNS, growth=-0.2, fatality=1, days=400)
     elsewhere = fitted(finished, end="2025-01-01")
     show("mean delay, 50 finished cases", elsewhere.summary, MEAN, means)
+    seen = line_list(next(seeds), cases=500, regions=RUNS, growth=growth, fatality=1).dropna()
+    so_far = fitted(seen.groupby("region").head(50), end=END)
+    show("mean delay, 50 seen so far", so_far.summary, MEAN, means)
     for size, share in ((5000, 0.02), (1000, 0.5)):
         cases = line_list(next(seeds), cases=size, regions=RUNS, growth=growth, fatality=share)
         name = f"fatality {share:.0%} of {size}"
@@ -51,6 +54,8 @@ def evaluate(growth, seeds):
             for origin, delay in (("true delay", (MEAN, SD)), ("delay of 50 cases", elsewhere)):
                 result = sirfast.fatality(table, delay=delay)
                 show(f"{name}, {period}, {origin}", result.summary, share)
+        result = sirfast.fatality(table, delay=so_far)
+        show(f"{name}, weekly, delay of 50 seen so far", result.summary, share)
         lists = (cases.iloc[run * size : (run + 1) * size] for run in range(RUNS // 4))
         own = [sirfast.fatality(one, counts="records", end=END).overall for one in lists]
         show(f"{name}, the list's own delay", pd.DataFrame(own), share)

@@ -49,4 +49,4 @@ def counted(cases, *, days=63, step=1):
 
 def at_most(distribution, days):
     """The chance that two dates are at most so many days apart, for a SciPy distribution."""
-    return np.array([integrate.quad(distribution.cdf, day, day + 1)[0] for day in days])
+    return integrate.quad_vec(lambda hour: distribution.cdf(np.add(days, hour)), 0, 1)[0]

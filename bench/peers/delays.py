@@ -6,7 +6,7 @@ from scipy import optimize, special
 
 
 def fit(delays, waits):
-    """The mean and the standard error of its log, by BFGS, whose inverse Hessian gives the latter."""
+    """The mean, and from the inverse Hessian of BFGS the standard error of its log."""
     by_delay, by_wait = np.bincount(delays), np.bincount(waits)
     seen, waited = np.flatnonzero(by_delay), np.flatnonzero(by_wait)
     by_delay, by_wait = by_delay[seen] / len(delays), by_wait[waited] / len(delays)
@@ -30,7 +30,9 @@ def fit(delays, waits):
 def mean_delays(cases):
     """Each region's mean, in the order of the regions."""
     known = cases.dropna(subset="death_date")
-    first, second = (known[name].to_numpy("M8[D]").view(np.int64) for name in ("date", "death_date"))
+    first, second = (
+        known[name].to_numpy("M8[D]").view(np.int64) for name in ("date", "death_date")
+    )
     today = max(second.max(), cases["date"].max().to_datetime64().astype("M8[D]").astype(int))
     delays, waits = second - first, today - first
     rows = known.groupby("region").indices

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from typing import Literal, Unpack
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sirfast._analyses.delays_fit import DISTRIBUTIONS, DelayFits, Whole, last_day_observed
 from sirfast._analyses.delays_result import Delays
@@ -66,32 +67,15 @@ def delays(
     request = Request.of(shared)
     cases = read_cases(data, request, dates=between)
     notes = [*notes_of(cases), *unused_arguments("delays", shared)]
-    has_first, has_second = (~np.isnat(cases.dates[name]) for name in between)
-    first, second = (cases.dates[name].view(np.int64) for name in between)
-    names = {"first": between[0], "second": between[1]}
-    is_used = has_first & has_second
-    if not is_used.any():
-        raise InputError(f"No case has both {between[0]!r} and {between[1]!r}. Check the names.")
-    if is_reversed := int((is_used & (second < first)).sum()):
-        if is_reversed > (is_used & (second > first)).sum():
-            raise InputError(
-                f"{between[1]!r} is before {between[0]!r} more often than after it. Give the "
-                "earlier column first."
-            )
-        notes.append(note("negative_delays", cases=counted(is_reversed, "case"), **names))
-    if undated := int((has_second & ~has_first).sum()):
-        notes.append(note("delays_without_start", cases=counted(undated, "case"), **names))
-    today = last_day_observed(first[has_first], second[has_second], cases.until, notes)
-    is_used &= (second >= first) & (second <= today)
-    series, delay, wait = cases.group[is_used], (second - first)[is_used], today - first[is_used]
-    notes += far_delays(delay)
+    series, delay, wait, today = _recorded(cases, between, notes)
 
     count = len(cases.index)
     fits = DelayFits.of(
         distribution, delay, wait, series=series, count=count, threads=request.workers
     )
-    is_part = ~cases.is_total[series] | cases.is_total.all()
-    fits = fits.joined(DelayFits.of(distribution, delay[is_part], wait[is_part]))
+    has_totals = cases.is_total.any() and not cases.is_total.all()
+    parts = ~cases.is_total[series] if has_totals else slice(None)
+    fits = fits.joined(DelayFits.of(distribution, delay[parts], wait[parts]))
     warn(notes)
     return Delays(
         fits,
@@ -102,6 +86,34 @@ def delays(
         last_day=np.datetime64(today, "D"),
         recorded=(series, delay, wait),
     )
+
+
+def _recorded(
+    cases: Cases, between: Sequence[Hashable], notes: list[str]
+) -> tuple[NDArray[np.int32], Whole, Whole, int]:
+    """The series, delay and wait of each case that has both dates, and the last day observed."""
+    first, second = (cases.dates[name] for name in between)
+    names = {"first": between[0], "second": between[1]}
+    has_first, has_second = ~np.isnat(first), ~np.isnat(second)
+    if not len(rows := np.flatnonzero(has_first & has_second)):
+        raise InputError(f"No case has both {between[0]!r} and {between[1]!r} so far.")
+    if undated := np.count_nonzero(has_second) - len(rows):
+        notes.append(note("delays_without_start", cases=counted(int(undated), "case"), **names))
+    began, ended = first.view(np.int64), second.view(np.int64)
+    today = last_day_observed(began[has_first], ended[has_second], cases.until, notes)
+    series, wait = cases.group[rows], today - began[rows]
+    delay = wait - (today - ended[rows])
+    if backwards := int(np.count_nonzero(delay < 0)):
+        if backwards > np.count_nonzero(delay > 0):
+            raise InputError(
+                f"{between[1]!r} is before {between[0]!r} more often than after it. Give the "
+                "earlier column first."
+            )
+        notes.append(note("negative_delays", cases=counted(backwards, "case"), **names))
+    if not (is_used := (delay >= 0) & (delay <= wait)).all():
+        series, delay, wait = series[is_used], delay[is_used], wait[is_used]
+    notes += far_delays(delay)
+    return series, delay, wait, today
 
 
 def notes_of(cases: Cases) -> list[str]:

@@ -48,8 +48,8 @@ class DelayFits:
         """Fit each of `count` series, or all cases together. See the core's ``DelayedCases``."""
         found = _core.delays(
             np.zeros(len(delays), np.int32) if series is None else series,
-            delays.astype(np.int32),
-            waits.astype(np.int32),
+            np.asarray(delays, np.int32),
+            np.asarray(waits, np.int32),
             np.empty(0) if at_risk is None else at_risk,
             count,
             DISTRIBUTIONS.index(distribution),
@@ -143,7 +143,8 @@ def last_day_observed(
 
     One date too far ahead would make every case look finished, and undo the correction.
     """
-    days, events = np.unique(np.concatenate([first, second]), return_counts=True)
+    days, events = np.unique(np.concatenate([first, second]).astype(np.int32), return_counts=True)
+    days = days.astype(np.int64)
     if until is not None:  # years after the last event, more waiting changes nothing
         return int(min(until.astype(np.int64), days[-1] + max(days[-1] - days[0], 730)))
     is_stray = np.isin(days, far_dates(days, events, "reports", first.max()).stray)

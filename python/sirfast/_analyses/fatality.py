@@ -1,5 +1,6 @@
 """The share of cases who die, allowing for those whose outcome is still to come."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Unpack
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from sirfast import _core
-from sirfast._analyses.delays import notes_of, unused_arguments
+from sirfast._analyses.delays import unused_arguments
 from sirfast._analyses.delays_fit import RANGE_QUANTILE, DelayFits, Floats
 from sirfast._analyses.delays_result import Delays
 from sirfast._analyses.fatality_inputs import ListedDeaths, Outbreak, from_counts
@@ -19,10 +20,11 @@ from sirfast._base.checks import check_level
 from sirfast._base.errors import InputError, counted, listed, warn
 from sirfast._base.notes import note
 from sirfast._engine import Data, Request, Shared, takes_shared
-from sirfast._engine.cases import is_list, read_cases
+from sirfast._engine.cases import Cases, is_list, read_cases
 
 _LEAST_SD = 0.15  # days; the core's rule follows no narrower distribution
 _LONGEST_MEAN = 10_000  # days
+_PARTS_OF_LISTS = {"death_date", "outcome", "outcome_date"}
 _ASK = (
     "Give delay=, the time from a case's date to its death: (mean, sd) in days, weights for days "
     "0, 1, 2, ..., or a result of sirfast.delays."
@@ -96,18 +98,11 @@ def fatality(
     request, notes = Request.of(shared), unused_arguments("fatality", shared)
     used = None if delay is None or isinstance(delay, Delays) else _given(delay)
     deaths = None
-    if is_list(data, request) or request.options.named.keys() & {"death_date", "outcome"}:
-        cases = read_cases(data, request)
-        notes += notes_of(cases)
-        deaths = ListedDeaths(cases, notes)
-        outbreak = deaths.by_day()
+    if is_list(data, request) or request.options.named.keys() & _PARTS_OF_LISTS:
+        deaths = ListedDeaths(read_cases(data, request), notes)
     elif delay is None:
-        raise InputError(
-            f"Counts do not say how long cases take to die. {_ASK} For a list of cases with dates "
-            "of death, pass counts='records'."
-        )
-    else:
-        outbreak = from_counts(data, request, notes)
+        deaths = ListedDeaths(_undeclared_list(data, request, notes), notes)
+    outbreak = from_counts(data, request, notes) if deaths is None else deaths.by_day()
     if isinstance(delay, Delays):
         used = _fitted(delay, outbreak.index, notes)
     elif used is None:
@@ -123,6 +118,19 @@ def fatality(
         notes.append(note("more_deaths_than_outcomes", names=listed(summary.index[is_over], 5)))
     warn(notes)
     return result
+
+
+def _undeclared_list(data: Data, request: Request, notes: list[str]) -> Cases:
+    """With no delay given, only a list with dates of death will do."""
+    with suppress(InputError):
+        cases = read_cases(data, request)
+        if cases.death_date is not None and not np.isnat(cases.death_date).all():
+            notes.append(note("taken_for_a_list"))
+            return cases
+    raise InputError(
+        f"Counts do not say how long cases take to die. {_ASK} For a list of cases with dates of "
+        "death, pass counts='records'."
+    )
 
 
 def _estimate(

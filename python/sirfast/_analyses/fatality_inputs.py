@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sirfast import _core
-from sirfast._analyses.delays import far_delays
+from sirfast._analyses.delays import far_delays, notes_of
 from sirfast._analyses.delays_fit import DelayFits, Floats, Whole, last_day_observed
 from sirfast._base.errors import InputError, counted
 from sirfast._base.memory import require_memory
@@ -104,6 +104,7 @@ class ListedDeaths:
                 "The list does not say who died. Name the column with "
                 "columns={'death_date': 'their name'} or columns={'outcome': 'their name'}."
             )
+        notes += notes_of(cases)
         self._cases, self._notes = cases, notes
         onset, death = cases.date.view(np.int64), cases.death_date.view(np.int64)
         is_used, has_day = ~np.isnat(cases.date), ~np.isnat(cases.death_date)

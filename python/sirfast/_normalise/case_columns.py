@@ -97,7 +97,7 @@ def find_case_columns(
         unwanted += _DEATH_PARTS * ("deaths" not in wanted.parts)
     parts = {part: name for part, name in parts.items() if part not in unwanted}
     for part in parts.keys() & {"death_date", "outcome_date"} - finder.given.keys():
-        if (cells := peek.values(parts[part])) and not any(map(str.isdigit, "".join(cells))):
+        if _holds_only_words(parts[part], peek):
             del parts[part]  # whatever its name
     if "outcome" in parts:
         _check_outcomes(parts, asks_death, options, peek)
@@ -116,6 +116,13 @@ def find_case_columns(
     return layout, CaseColumns(
         parts, tuple(dict.fromkeys(dates)), asks_death, tuple(stages), age_key
     )
+
+
+def _holds_only_words(name: Any, peek: Peek) -> bool:
+    """A few rows nearly always settle it."""
+    sample = [text for own in peek.labels([name], 200).values() for text in own.present()]
+    cells = sample if any(map(str.isdigit, "".join(sample))) else peek.values(name)
+    return bool(cells) and not any(map(str.isdigit, "".join(cells)))
 
 
 def _check_outcomes(parts: dict[str, Any], asks_death: bool, options: Options, peek: Peek) -> None:

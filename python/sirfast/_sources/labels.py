@@ -84,7 +84,11 @@ class Labels:
 
 def as_text(value: Any) -> str:
     """A cell of any type as text that can be read in only one way."""
-    return value if isinstance(value, str) else "" if pd.isna(value) else cell_text(value)
+    if isinstance(value, str):
+        return value
+    if type(value) is int:  # codes of places are many, and none is blank
+        return str(value)
+    return "" if pd.isna(value) else cell_text(value)
 
 
 def if_clean(column: Column) -> pa.ChunkedArray | None:

@@ -11,6 +11,10 @@ WORDING = {
         "The list is taken to end on {day}, since only a few lone dates follow, up to {latest}. "
         "If those are right, say so with end='{latest}'."
     ),
+    "taken_for_a_list": (
+        "The table has dates of death, so each row was taken as a case; pass counts='records' to "
+        "confirm that."
+    ),
     "no_use_for": "{function} has no use for {names}.",
     "deaths_of_earlier_cases": (
         "Deaths soon after start are of cases before it, which are left out, so the fatality is "
