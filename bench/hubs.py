@@ -21,6 +21,7 @@ import sirfast
 
 DATA = Path(os.environ.get("SIRFAST_SHARED") or Path(__file__).parents[2] / "shared") / "data"
 LEVELS = np.r_[0.01, 0.025, np.arange(1, 20) / 20, 0.975, 0.99]
+ENSEMBLE = "the hub's ensemble"
 TASK = ["region", "origin", "date"]
 HUBS = {
     "European cases": ("euro-cases", "cases"),
@@ -28,6 +29,15 @@ HUBS = {
     "European deaths, with cases": ("euro-deaths", "deaths"),
     "US influenza 2023-24": ("us-flu-2023", "cases"),
 }
+# The snapshots, the tasks, and the columns that are forecast and that lead.
+REVISED = {
+    "US influenza 2024-25": ("us-flu-2024", "us-flu-2024", "new_cases", None),
+    "US COVID-19 admissions": ("us-covid", "us-covid-admissions", "new_cases", None),
+    "US COVID-19 admissions, led by visits": (
+        "us-covid", "us-covid-admissions", "new_cases", "share",
+    ),
+    "US COVID-19 share of visits": ("us-covid", "us-covid-visits", "share", None),
+}  # fmt: skip
 OTHER_SERIES = {
     "cdc_ILINet_states.csv": {"columns": {"new_cases": "ILITOTAL"}},
     "infodengue_fortaleza.csv": {"columns": {"new_cases": "casos"}},
@@ -36,7 +46,11 @@ OTHER_SERIES = {
 
 
 def show(title, rows):
-    print(f"\n{title}\n{pd.DataFrame(rows).T.round(3).to_string()}", flush=True)
+    table = pd.DataFrame(rows).T
+    if ENSEMBLE in rows:
+        ratios = table[["counts", "log"]] / table.loc[ENSEMBLE, ["counts", "log"]]
+        table = table.join(ratios.add_suffix(" / ensemble's"))
+    print(f"\n{title}\n{table.round(3).to_string()}", flush=True)
 
 
 def run_peer(python, model, series):
@@ -90,7 +104,7 @@ def score_hub(title, python, every):
     origins = np.sort(snapshots["as_of"].unique())
     is_early = tasks["origin"] < origins[len(origins) // 2]
     rows = {
-        "the hub's ensemble": hub_scores(tasks.assign(value=tasks["ensemble"]), tasks),
+        ENSEMBLE: hub_scores(tasks.assign(value=tasks["ensemble"]), tasks),
         "sirfast": hub_scores(ours, tasks),
         "  first half of the origins": hub_scores(ours, tasks[is_early]),
         "  second half": hub_scores(ours, tasks[~is_early]),
@@ -108,6 +122,29 @@ def score_hub(title, python, every):
             rows[f"{model}, 1 origin in {every}"] = hub_scores(
                 peer_quantiles(python, model, some), their_tasks
             )
+    show(f"{title}: relative WIS", rows)
+
+
+def score_revised(title):
+    """Each origin has the first snapshot that reached it, if that came within a week."""
+    name, task_name, measure, lead = REVISED[title]
+    needed = [measure, lead] if lead else [measure]
+    table = pd.read_parquet(DATA / f"hubs/{name}-snapshots.parquet")
+    table = table[["as_of", "region", "date", *needed]].dropna(subset=needed, how="all")
+    lasts = table.dropna().groupby("as_of")["date"].max().drop_duplicates()
+    tasks = pd.read_parquet(DATA / f"hubs/{task_name}-tasks.parquet")
+    lasts = lasts[(lasts.index - lasts < pd.Timedelta(days=7)) & lasts.isin(tasks["origin"])]
+    unit = 1e4 if measure == "share" else 1  # visits in 10,000, for the log scale
+    tasks = tasks[tasks["origin"].isin(lasts)].copy()
+    tasks[["observed", "ensemble", "baseline"]] *= unit
+    alone = (table[table["as_of"] == day].drop(columns="as_of") for day in lasts.index)
+    ways = {
+        "all snapshots": sirfast.backtest(table, origins=lasts.index, lead=lead).quantiles,
+        "the last alone": pd.concat(sirfast.forecast(own, lead=lead).quantiles for own in alone),
+    }
+    rows = {ENSEMBLE: hub_scores(tasks.assign(value=tasks["ensemble"]), tasks)}
+    for way, made in ways.items():
+        rows[f"sirfast, {way}"] = hub_scores(made.assign(value=made["value"] * unit), tasks)
     show(f"{title}: relative WIS", rows)
 
 
@@ -148,7 +185,7 @@ def score_other_series():
             "log": means["wis_log"] / means["baseline_wis_log"],
             **means[["coverage_50", "coverage_90"]],
         }
-    show("Series that played no part in the design: relative WIS", rows)
+    show("Series without snapshots: relative WIS", rows)
 
 
 def cpu_seconds(work):
@@ -195,5 +232,7 @@ if __name__ == "__main__":
     score_nowcast()
     for title in HUBS:
         score_hub(title, arguments.peers, arguments.every)
+    for title in REVISED:
+        score_revised(title)
     score_other_series()
     time_forecasts(arguments.peers)

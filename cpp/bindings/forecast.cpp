@@ -10,14 +10,13 @@ namespace {
 // Keeps the arrays of a `CountMatrix` alive.
 struct MatrixArrays {
   double period_days;
-  Array<double> counts, lead, covered, log_variance;
+  Array<double> counts, covered, log_variance;
 
   CountMatrix view() const {
-    if (covered.size() != counts.size() || log_variance.size() != counts.shape(0) ||
-        (lead.size() != 0 && lead.size() != counts.size()))
+    if (covered.size() != counts.size() || log_variance.size() != counts.shape(0))
       throw py::value_error("the matrices differ in size");
-    return {counts.shape(0), counts.shape(1),  period_days,          to_span(counts),
-            to_span(lead),   to_span(covered), to_span(log_variance)};
+    return {counts.shape(0), counts.shape(1),  period_days,
+            to_span(counts), to_span(covered), to_span(log_variance)};
   }
 };
 
@@ -31,9 +30,8 @@ py::array_t<Index> last_known_periods(const MatrixArrays& arrays) {
 py::tuple week_sums(const MatrixArrays& arrays) {
   const CountMatrix days = arrays.view();
   py::array_t<double> counts({days.series, days.weeks()}), covered({days.series, days.weeks()});
-  py::array_t<double> lead({days.lead.empty() ? 0 : days.series, days.weeks()});
-  sum_weeks(days, {span_to_fill(counts), span_to_fill(lead), span_to_fill(covered)});
-  return py::make_tuple(counts, lead, covered);
+  sum_weeks(days, {span_to_fill(counts), span_to_fill(covered)});
+  return py::make_tuple(counts, covered);
 }
 
 py::array_t<double> exact_sums(const MatrixArrays& arrays, const Array<Index>& series,
@@ -75,26 +73,41 @@ py::tuple new_forecasts(Index series, Index origins, int horizon, int threads, c
   return py::make_tuple(outlooks.first, codes);
 }
 
-py::tuple forecast_periods(const MatrixArrays& arrays, const PoolArrays& pools,
-                           const Array<Index>& origins, int horizon, int threads) {
+CountMatrix lead_of(const MatrixArrays* lead, const CountMatrix& matrix) {
+  if (lead == nullptr) return {};
+  const CountMatrix view = lead->view();
+  if (view.series != matrix.series || view.periods != matrix.periods)
+    throw py::value_error("not a lead for each count");
+  return view;
+}
+
+py::tuple forecast_periods(const MatrixArrays& arrays, const MatrixArrays* lead_arrays,
+                           const PoolArrays& pools, const Array<Index>& origins, int horizon,
+                           int threads) {
   const CountMatrix matrix = arrays.view();
+  const CountMatrix lead = lead_of(lead_arrays, matrix);
   const Index each = origins.shape(1);
   check_origins(origins, each, matrix.periods);
-  const ForecastInput input{matrix, pools_of(pools, matrix.series), each, to_span(origins),
+  const ForecastInput input{matrix,
+                            lead_arrays == nullptr ? nullptr : &lead,
+                            pools_of(pools, matrix.series),
+                            each,
+                            to_span(origins),
                             horizon};
   return new_forecasts(
       matrix.series, each, horizon, threads,
       [&](const Forecasts& out, const Workers& workers) { forecast(input, out, workers); });
 }
 
-py::tuple forecast_by_day(const MatrixArrays& arrays, const PoolArrays& pool_arrays, int horizon,
-                          int threads) {
+py::tuple forecast_by_day(const MatrixArrays& arrays, const MatrixArrays* lead_arrays,
+                          const PoolArrays& pool_arrays, int horizon, int threads) {
   const CountMatrix days = arrays.view();
+  const CountMatrix lead = lead_of(lead_arrays, days);
   const Pools pools = pools_of(pool_arrays, days.series);
-  return new_forecasts(days.series, 1, horizon, threads,
-                       [&](const Forecasts& out, const Workers& workers) {
-                         forecast_days(days, pools, horizon, out, workers);
-                       });
+  return new_forecasts(
+      days.series, 1, horizon, threads, [&](const Forecasts& out, const Workers& workers) {
+        forecast_days(days, lead_arrays == nullptr ? nullptr : &lead, pools, horizon, out, workers);
+      });
 }
 
 py::array_t<double> interval_scores(const Array<Index>& starts, const Array<double>& levels,
@@ -135,8 +148,8 @@ void bind_forecast(py::module_& module) {
   using py::literals::operator""_a;
   using Matrix = Array<double>;
   py::class_<MatrixArrays>(module, "CountMatrix", py::is_final())
-      .def(py::init<double, Matrix, Matrix, Matrix, Array<double>>(), "period_days"_a, "counts"_a,
-           "lead"_a, "covered"_a, "log_variance"_a)
+      .def(py::init<double, Matrix, Matrix, Array<double>>(), "period_days"_a, "counts"_a,
+           "covered"_a, "log_variance"_a)
       .def("last_known", last_known_periods)
       .def("week_sums", week_sums)
       .def("exact_sums", exact_sums)

@@ -30,21 +30,23 @@ TEST(wild_counts_give_ordered_forecasts_or_a_status) {
     const Index periods = 2 + 7 * Index{seed};
     const int horizon = 1 + seed % 15;
     const auto counts = wild_counts(3 * periods, random);
-    const auto lead = wild_counts(seed % 2 == 0 ? 0 : 3 * periods, random);
+    const auto leads = wild_counts(3 * periods, random);
     const std::vector<double> covered(counts.size(), 1);
     const std::array<double, 3> log_variance{0, 0.1, 0};
     const std::array<Index, 4> origins{0, periods - 1, periods - 2, periods - 1};
     std::vector<Outlook> outlooks(6 * Index{horizon});
     std::vector<ForecastStatus> statuses(6);
-    CountMatrix matrix{3, periods, seed % 3 == 0 ? 30.4 : 7, counts, lead, covered, log_variance};
-    forecast({matrix, {kPoolStarts, kMembers}, 2, origins, horizon}, {outlooks, statuses},
+    CountMatrix matrix{3, periods, seed % 3 == 0 ? 30.4 : 7, counts, covered, log_variance};
+    CountMatrix lead_matrix{3, periods, matrix.period_days, leads, covered, log_variance};
+    const CountMatrix* lead = seed % 2 == 0 ? nullptr : &lead_matrix;
+    forecast({matrix, lead, {kPoolStarts, kMembers}, 2, origins, horizon}, {outlooks, statuses},
              Workers{2});
     for (Index task = 0; task < std::ssize(outlooks); ++task)
       CHECK(is_ordered(outlooks[task]) == (statuses[task / horizon] == ForecastStatus::kOk));
     CHECK(!(matrix.ending(0).ratio < 0));
 
-    matrix.period_days = 1;
-    forecast_days(matrix, {kPoolStarts, kMembers}, horizon, {outlooks, statuses}, Workers{2});
+    matrix.period_days = lead_matrix.period_days = 1;
+    forecast_days(matrix, lead, {kPoolStarts, kMembers}, horizon, {outlooks, statuses}, Workers{2});
     for (Index task = 0; task < 3 * Index{horizon}; ++task)
       CHECK(is_ordered(outlooks[task]) == (statuses[task / horizon] == ForecastStatus::kOk));
   }

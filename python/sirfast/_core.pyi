@@ -208,12 +208,11 @@ class CountMatrix(metaclass=_Meta):
         self,
         period_days: float,
         counts: _Floats,
-        lead: _Floats,
         covered: _Floats,
         log_variance: _Floats,
     ) -> None: ...
     def last_known(self) -> _Places: ...
-    def week_sums(self) -> tuple[_Floats, _Floats, _Floats]: ...
+    def week_sums(self) -> tuple[_Floats, _Floats]: ...
     def exact_sums(self, series: _Places, lasts: _Places, span: int, /) -> _Floats: ...
     def endings(self) -> _Floats: ...
 
@@ -275,10 +274,16 @@ class ComparedReports(metaclass=_Meta):
     ) -> _Floats: ...
 
 def forecast(
-    matrix: CountMatrix, pools: _Pools, origins: _Places, horizon: int, threads: int, /
+    matrix: CountMatrix,
+    lead: CountMatrix | None,
+    pools: _Pools,
+    origins: _Places,
+    horizon: int,
+    threads: int,
+    /,
 ) -> tuple[_Floats, NDArray[np.int8]]: ...
 def forecast_days(
-    matrix: CountMatrix, pools: _Pools, horizon: int, threads: int, /
+    matrix: CountMatrix, lead: CountMatrix | None, pools: _Pools, horizon: int, threads: int, /
 ) -> tuple[_Floats, NDArray[np.int8]]: ...
 def nowcast(
     versions: Versions,

@@ -50,10 +50,6 @@ void sum_weeks(const CountMatrix& days, const WeekSums& out) {
       const KnownSum sum = sum_known(days, first, end);
       out.counts[place] = sum.count;
       out.covered[place] = sum.covered / 7;
-      if (days.lead.empty()) continue;
-      out.lead[place] = 0;
-      for (const double lead : days.lead.subspan(first, end - first))
-        out.lead[place] += std::isnan(lead) ? 0 : lead;
     }
   }
 }

@@ -67,18 +67,30 @@ Outlook outlook_of_day(std::span<const Outlook> weeks, const WeekdayPattern& pat
           between(earlier.skew, later.skew)};
 }
 
+struct WeekCells {
+  std::vector<double> counts, covered;
+};
+
+// The result is a view of `cells`.
+CountMatrix in_weeks(const CountMatrix& days, WeekCells& cells) {
+  cells.counts.resize(days.series * days.weeks());
+  cells.covered.resize(cells.counts.size());
+  sum_weeks(days, {cells.counts, cells.covered});
+  return {days.series, days.weeks(), 7, cells.counts, cells.covered, days.log_variance};
+}
+
 }  // namespace
 
-void forecast_days(const CountMatrix& days, const Pools& pools, int horizon, const Forecasts& out,
-                   const Workers& workers) {
-  const Index cells = days.series * days.weeks();
-  std::vector<double> counts(cells), lead(days.lead.empty() ? 0 : cells), covered(cells);
-  sum_weeks(days, {counts, lead, covered});
-  const CountMatrix weeks{days.series, days.weeks(), 7, counts, lead, covered, days.log_variance};
+void forecast_days(const CountMatrix& days, const CountMatrix* lead, const Pools& pools,
+                   int horizon, const Forecasts& out, const Workers& workers) {
+  WeekCells own_cells, lead_cells;
+  const CountMatrix weeks = in_weeks(days, own_cells);
+  const CountMatrix lead_weeks = lead == nullptr ? CountMatrix{} : in_weeks(*lead, lead_cells);
   const std::vector<Index> origins(pools.size(), weeks.periods - 1);
   const int weeks_ahead = earlier_week(horizon) + 1;
   std::vector<Outlook> weekly(days.series * weeks_ahead);
-  forecast({weeks, pools, 1, origins, weeks_ahead}, {weekly, out.statuses}, workers);
+  forecast({weeks, lead == nullptr ? nullptr : &lead_weeks, pools, 1, origins, weeks_ahead},
+           {weekly, out.statuses}, workers);
 
   for_each_block(days.series, &workers, [&](Index, Index first, Index last) {
     for (Index row = first; row < last; ++row) {

@@ -5,8 +5,9 @@
 
 namespace sirfast {
 
-// For the `horizon` days after the last of `days`. `out` has one origin for each series.
-void forecast_days(const CountMatrix& days, const Pools& pools, int horizon, const Forecasts& out,
-                   const Workers& workers);
+// For the `horizon` days after the last of `days`. `out` has one origin for each series, and
+// `lead` is as in `ForecastInput`.
+void forecast_days(const CountMatrix& days, const CountMatrix* lead, const Pools& pools,
+                   int horizon, const Forecasts& out, const Workers& workers);
 
 }  // namespace sirfast

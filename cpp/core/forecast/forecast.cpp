@@ -17,9 +17,7 @@ constexpr int kFewRegions = 8, kPeriodsBetweenFits = 4;
 // What a block of regions saw in one period.
 struct Observations {
   std::vector<Evidence> evidence;  // by horizon
-  PoolGrowth growth{};             // weighted by trust
-  double trust = 0;
-  int regions = 0;
+  LevelMeans counts, leads;
 };
 
 ForecastStatus status_of(const Level& level) {
@@ -34,11 +32,11 @@ class PoolForecaster {
         members_(input.pools[pool]),
         origins_(input.origins.subspan(pool * input.origin_count, input.origin_count)),
         workers_(workers),
-        regions_(members_.size(), {input.horizon, kDaysInYear / input.matrix.period_days,
-                                   !input.matrix.lead.empty()}),
+        pool_(input.horizon, kDaysInYear / input.matrix.period_days),
+        regions_(members_.size(),
+                 {input.horizon, kDaysInYear / input.matrix.period_days, input.lead != nullptr}),
         blocks_(count_blocks(std::ssize(members_))) {
-    for (int h = 1; h <= input.horizon; ++h)
-      regressions_.emplace_back(h, !input.matrix.lead.empty());
+    for (int h = 1; h <= input.horizon; ++h) regressions_.emplace_back(h, input.lead != nullptr);
   }
 
   void run(std::span<Outlook> outlooks, std::span<ForecastStatus> statuses) {
@@ -46,7 +44,7 @@ class PoolForecaster {
     for (Index period = 0, origin = 0; origin <= last_origin; ++period) {
       if (workers_ == nullptr && period % 64 == 63) checkpoint();
       observe(period);
-      const PoolGrowth growth = learn();
+      learn();
       const bool is_origin = period == origins_[origin];
       for_each_block(std::ssize(members_), workers_, [&](Index, Index first, Index last) {
         for (Index i = first; i < last; ++i) {
@@ -60,7 +58,7 @@ class PoolForecaster {
           }
           const double log_variance =
               origin == last_origin ? input_.matrix.log_variance[members_[i]] : 0;
-          regions_[i].forecast(growth, regressions_, log_variance, own);
+          regions_[i].forecast(pool_, regressions_, log_variance, own);
           if (own.empty()) continue;
           if (const Surge surge = surge_at(input_.matrix, members_[i], period); surge.is_on()) {
             allow_for(surge, own);
@@ -77,33 +75,27 @@ class PoolForecaster {
     for_each_block(std::ssize(members_), workers_, [&](Index block, Index first, Index last) {
       Observations& seen = blocks_[block];
       seen.evidence.assign(input_.horizon, {});
-      seen.growth = {};
-      seen.trust = seen.regions = 0;
+      seen.counts = seen.leads = {};
       for (Index i = first; i < last; ++i) {
-        regions_[i].observe(input_.matrix.scaled_count(members_[i], period),
-                            input_.matrix.scaled_lead(members_[i], period), regressions_,
+        const Index row = members_[i];
+        const double lead = input_.lead == nullptr ? kNaN : input_.lead->scaled_count(row, period);
+        regions_[i].observe(input_.matrix.scaled_count(row, period), lead, regressions_,
                             seen.evidence);
-        const Level& level = regions_[i].level();
-        if (!level.has_count()) continue;
-        const double trust = level.trust();
-        for (int back = 0; back < 3; ++back) seen.growth[back] += trust * level.growth(back);
-        seen.trust += trust;
-        ++seen.regions;
+        seen.counts.add(regions_[i].level());
+        seen.leads.add(regions_[i].lead());
       }
     });
   }
 
-  PoolGrowth learn() {
-    PoolGrowth growth{};
-    double trust = 0;
-    int regions = 0;
+  void learn() {
+    LevelMeans counts, leads;
     for (const Observations& seen : blocks_) {
-      for (int back = 0; back < 3; ++back) growth[back] += seen.growth[back];
-      trust += seen.trust;
-      regions += seen.regions;
+      counts.add(seen.counts);
+      leads.add(seen.leads);
     }
-    if (regions == 0) return growth;
-    for (double& each : growth) each /= trust;
+    pool_.add(counts, leads);
+    const int regions = counts.series();
+    if (regions == 0) return;
     const bool refits = ++periods_learnt_ % kPeriodsBetweenFits == 0 || regions >= kFewRegions;
     const double weight = 1 / (1 + kErrorCorrelation * (regions - 1));
     for (int h = 0; h < input_.horizon; ++h) {
@@ -111,12 +103,12 @@ class PoolForecaster {
       for (const Observations& seen : blocks_) regressions_[h].learn(seen.evidence[h], weight);
       if (refits) regressions_[h].fit();
     }
-    return growth;
   }
 
   const ForecastInput& input_;
   std::span<const Index> members_, origins_;
   const Workers* workers_;
+  PoolCourse pool_;
   std::vector<RegionForecaster> regions_;
   std::vector<Observations> blocks_;
   std::vector<Regression> regressions_;

@@ -14,6 +14,7 @@ enum class ForecastStatus : std::int8_t { kOk, kTooFewPeriods, kStale, kSurge };
 
 struct ForecastInput {
   CountMatrix matrix;
+  const CountMatrix* lead;  // null, or counts that run ahead of those, in the same shape
   Pools pools;
   Index origin_count;
   std::span<const Index> origins;  // by pool, that many periods in rising order

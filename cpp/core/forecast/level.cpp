@@ -75,15 +75,11 @@ void Level::add(double count) {
   const double share = 1.0 / ++periods_;
   const double slowly = std::max(1 - kForecastMemory, share);
   noise_ = 1 / (1 + std::exp((at(0) + at(1)) / 2));
+  record_ = std::max(record_, at(0));
   mean_ += slowly * (at(0) - mean_);
   recent_mean_ += (periods_ == 1 ? 1 : 0.2) * (at(0) - recent_mean_);
   // The first two periods say nothing of whether the series turns.
   share_above_mean_ += (periods_ <= 2 ? 1 : slowly) * ((at(0) > mean_) - share_above_mean_);
-}
-
-double Level::height() const {
-  const double rarer_side = std::min(share_above_mean_, 1 - share_above_mean_);
-  return within(at(0) - mean_, 3) * std::min(1.0, 20 * rarer_side);
 }
 
 }  // namespace sirfast

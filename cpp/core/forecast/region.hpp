@@ -6,12 +6,11 @@
 
 #include "core/forecast/level.hpp"
 #include "core/forecast/outlook.hpp"
+#include "core/forecast/pool_course.hpp"
 #include "core/forecast/regression.hpp"
 #include "core/forecast/season.hpp"
 
 namespace sirfast {
-
-using PoolGrowth = std::array<double, 3>;  // in the last periods, latest first
 
 // In each period: `observe`, then `forecast` once the regressions have learnt.
 class RegionForecaster {
@@ -23,10 +22,11 @@ class RegionForecaster {
                std::span<Evidence> evidence);
   // `outlooks` is empty, or has a place for each horizon. `log_variance` is that of the last
   // count, where that count is itself an estimate.
-  void forecast(const PoolGrowth& pool, std::span<const Regression> regressions,
+  void forecast(const PoolCourse& pool, std::span<const Regression> regressions,
                 double log_variance, std::span<Outlook> outlooks);
 
   const Level& level() const { return level_; }
+  const Level& lead() const { return lead_; }
 
  private:
   struct Origin {
@@ -35,15 +35,18 @@ class RegionForecaster {
     bool teaches = false;
   };
   struct Pending {
-    float usual_change, usual_gap, centre, variance;
+    float usual_change, pool_usual_change, usual_gap, centre, variance;
   };
 
-  Terms terms(const PoolGrowth& pool) const;
+  void follow(const PoolCourse& pool);
+  Terms terms(const PoolCourse& pool) const;
 
   int horizon_;
   bool with_lead_;
   Level level_, lead_;
   Season season_;
+  // The level as the pool's growth would have carried it, drawn quickly and slowly to the counts.
+  double quick_level_ = 0, slow_level_ = 0;
   double lead_gap_ = 0, usual_lead_gap_ = 0;
   double error_size_ = 1;  // of this region's errors, as a share of the pool's
   int latest_ = 0;         // the place of the latest origin in these two rings

@@ -10,7 +10,7 @@ namespace {
 
 // The precision of the prior slopes. Height moves slowly, so a history holds few independent
 // values of it, and its slope is held more firmly.
-constexpr double kPriorPrecision = 30, kHeightPrecision = 900;
+constexpr double kPriorPrecision = 15, kHeightPrecision = 900;
 // The prior keeps this share of the forecast however long the history: the next wave may differ.
 constexpr double kPriorShare = 0.2;
 // Until there are about this many errors, they are taken to be of the expected size.
@@ -42,20 +42,20 @@ void Evidence::add(const Terms& row, float weight, double error, bool with_lead)
 }
 
 Regression::Regression(int horizon, bool with_lead)
-    : with_lead_(with_lead), width_(with_lead ? term::kCount : term::kLeadGrowth) {
+    : width_(with_lead ? term::kCount : term::kLeadGrowth) {
   const double carried = (1 - std::pow(kDamping, horizon)) / (1 - kDamping);
   const double own_carried = with_lead ? carried / 2 : carried;
-  // The share of its height that a series loses, as its growth turns.
+  // The share of the way back to its usual level that a series goes, as its growth turns.
   const double turned = 1 - std::exp(-0.02 * std::pow(horizon, 1.5));
   prior_[term::kTrustedGrowth] = 0.3 * own_carried;
-  prior_[term::kTrustedGrowth + 1] = 0.1 * own_carried;
-  prior_[term::kPoolGrowth] = 0.4 * own_carried;
-  prior_[term::kHeight] = -1.1 * turned;
-  prior_[term::kGrowthAtHeight] = -2.2 * turned;
-  prior_[term::kNoisyDip] = 0.2;
-  prior_[term::kUsualGrowth] = -0.3 * carried;
-  prior_[term::kUsualChange] = 0.6;
-  prior_[term::kUsualGap] = 0.1 * std::min(horizon, 4);
+  prior_[term::kPoolGrowth] = 0.2 * own_carried;
+  prior_[term::kHeight] = -turned;
+  prior_[term::kUsualGap] = turned;
+  prior_[term::kLagBehindPool] = turned / 2;
+  prior_[term::kRiseNearRecord] = -4 * turned;
+  prior_[term::kNoisyRise] = 0.3;
+  prior_[term::kDip] = 0.6;
+  prior_[term::kUsualChange] = prior_[term::kPoolUsualChange] = 0.2;
   prior_[term::kLeadGrowth] = 0.3 * carried;
   prior_[term::kLeadGap] = 0.1 * carried;
   slopes_ = prior_;
@@ -91,8 +91,7 @@ void Regression::fit() {
   }
   if (!factorise(normal, size, kPriorPrecision)) return;
   solve(normal, std::span(solved).subspan(1, size));
-  const double prior_share = with_lead_ ? 0 : kPriorShare;
-  for (int i = 1; i < width_; ++i) slopes_[i] = solved[i] + prior_share * (prior_[i] - solved[i]);
+  for (int i = 1; i < width_; ++i) slopes_[i] = solved[i] + kPriorShare * (prior_[i] - solved[i]);
 }
 
 double Regression::predict(const Terms& row) const {

@@ -11,14 +11,16 @@ namespace term {
 enum : std::uint8_t {
   kChange,                       // what is to be predicted
   kTrustedGrowth,                // growth, times the trust in it
-  kGrowth = kTrustedGrowth + 3,  // growth as it is
+  kGrowth = kTrustedGrowth + 2,  // growth as it is
   kPoolGrowth = kGrowth + 2,     // the mean growth of all regions
-  kHeight = kPoolGrowth + 3,     // above the long-run mean
-  kGrowthAtHeight,               // growth while above it
+  kHeight = kPoolGrowth + 2,     // above the long-run mean
+  kRiseNearRecord,               // the pool's growth, times its nearness to its record
   kJump,                         // what was cleaned from the last count
-  kNoisyDip,                     // below the recent mean, times the distrust
-  kUsualGrowth,                  // in earlier years, over the last period
+  kNoisyRise,                    // above the recent mean, times the distrust
+  kDip,                          // below where the last counts and the pool's growth point
+  kLagBehindPool,                // what the region has lost to the pool in the last months
   kUsualChange,                  // in earlier years, over the horizon
+  kPoolUsualChange,              // the same for the pool
   kUsualGap,                     // from here to the level of earlier years at the horizon
   kLeadGrowth,                   // the growth of the series that leads
   kLeadGap = kLeadGrowth + 3,    // how far that series is above its usual ratio to this one
@@ -57,7 +59,6 @@ class Regression {
  private:
   using Vector = std::array<double, term::kCount>;
 
-  bool with_lead_;
   int width_;
   Vector prior_{}, slopes_{};
   std::array<Vector, term::kCount> products_{};

@@ -14,17 +14,15 @@ class Season {
   explicit Season(double periods_a_year)
       : whole_(static_cast<int>(periods_a_year)), fraction_(periods_a_year - whole_) {}
 
-  // Takes the level after each of its periods.
-  void add(const Level& level) {
-    now_ = level.periods();
-    if (now_ < 3) return;
-    // The last period but one can now be smoothed, and handed on to next year.
-    const double smoothed = (level.at(0) + 2 * level.at(1) + level.at(2)) / 4;
-    const double mean = usual(-1) + (smoothed - usual(-1)) / std::min(years(-1) + 1, kMostYears);
+  // Takes the last levels after each period, and whether the latest is more than a guess.
+  void add(const RecentLevels& levels, bool is_known) {
+    if (++now_ < 3) return;
+    // The last period but one has been cleaned for good, and is handed on to next year.
+    const double mean = usual(-1) + (levels[1] - usual(-1)) / std::min(years(-1) + 1, kMostYears);
     usual_[slot(whole_ - 1)] += static_cast<float>((1 - fraction_) * mean);
     usual_[slot(whole_)] = static_cast<float>(fraction_ * mean);
-    if (years(-3) == 0 || !level.has_count()) return;
-    const double foretold = usual(0) - usual(-3), happened = level.at(0) - level.at(3);
+    if (years(-3) == 0 || !is_known) return;
+    const double foretold = usual(0) - usual(-3), happened = levels[0] - levels[3];
     product_ = kForecastMemory * product_ + foretold * happened;
     foretold_square_ = kForecastMemory * foretold_square_ + foretold * foretold;
     happened_square_ = kForecastMemory * happened_square_ + happened * happened;
@@ -32,6 +30,9 @@ class Season {
 
   // The mean level of earlier years, `ahead` periods from now.
   double usual(int ahead) const { return usual_[slot(ahead < whole_ ? ahead : ahead % whole_)]; }
+  double usual_change(int ahead) const {
+    return within(usual(ahead) - usual(0), kSteepestGrowth * ahead);
+  }
 
   // From 0 to 1: the correlation of changes with those of earlier years, less if those are few.
   double strength() const {

@@ -11,7 +11,7 @@ from sirfast.cli.shared import add_shared, shared_call
 if TYPE_CHECKING:
     from sirfast import Backtest, Forecast
 
-_FORECAST_FLAGS = ("horizon", "period", "target", "quantiles", "pool")
+_FORECAST_FLAGS = ("horizon", "period", "target", "lead", "quantiles", "pool")
 _PERIODS, _TARGETS = ["day", "week", "month"], list(UNITS)
 
 
@@ -31,6 +31,7 @@ def _add_forecast_flags(parser: ArgumentParser) -> None:
     add("--horizon", type=count, metavar="PERIODS", help="default: 4")
     add("--period", choices=_PERIODS, help="default: weeks, or months for a monthly table")
     add("--target", choices=_TARGETS, help="default: cases, or else the share or the like")
+    add("--lead", metavar="COLUMN", help="a measure or column that moves first")
     add("--no-pool", action="store_const", const=False, dest="pool", help="each region by itself")
 
 

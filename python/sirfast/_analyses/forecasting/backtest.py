@@ -1,6 +1,6 @@
 """Forecasts from every past origin, scored against what followed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any, Literal, Unpack
@@ -39,6 +39,7 @@ def backtest(
     origins: int | DateLike | Sequence[DateLike] | None = None,
     period: Literal["day", "week", "month"] | None = None,
     target: Target = "cases",
+    lead: Hashable | None = None,
     quantiles: ArrayLike | None = None,
     pool: bool = True,
     **shared: Unpack[Shared],
@@ -53,7 +54,7 @@ def backtest(
     origins : int or dates, optional
         The days on which to forecast, or how many of the latest. By default there is one for each
         week or month, once the table has a few.
-    horizon, period, target, quantiles, pool
+    horizon, period, target, lead, quantiles, pool
         As for `forecast`.
 
     Returns
@@ -81,7 +82,7 @@ def backtest(
         latest = int(origins)
     elif origins is not None:
         days = _days_of(origins)
-    forecaster = Forecaster.of(data, Request.of(shared), horizon, period, target, pool)
+    forecaster = Forecaster.of(data, Request.of(shared), horizon, period, target, lead, pool)
     if days is None:
         days = _usual_origins(forecaster)[-latest if latest else 0 :]
     else:
@@ -176,20 +177,30 @@ def _scored(
     return Replayed(tasks, observed, scores)
 
 
+def _from_last_period(
+    forecaster: Forecaster, known: History, today: int | None, final: History, levels: Floats
+) -> Replayed:
+    known, lead = forecaster.in_periods(known), forecaster.lead_beside(known, today)
+    return _scored(forecaster, forecaster.from_last_period(known, lead), known, final, levels)
+
+
 def _from_history(
     forecaster: Forecaster, table: History, days: Whole, levels: Floats
 ) -> Iterator[Replayed]:
     lasts = np.unique(table.calendar.last_ended(days))
     # Offsets come from all that an origin knows, so no two origins have the same pseudo-counts.
-    if forecaster.period == "day" or isinstance(table, LevelHistory):
-        for known in map(forecaster.in_periods, map(table.until, lasts)):
-            yield _scored(forecaster, forecaster.from_last_period(known), known, table, levels)
+    has_levels = any(isinstance(own, LevelHistory) for own in (table, forecaster.lead))
+    if forecaster.period == "day" or has_levels:
+        for last in lasts:
+            yield _from_last_period(forecaster, table.until(last), None, table, levels)
         return
     # One pass through time serves all origins whose weeks end on the same weekday.
     weekdays = lasts % 7 * (table.calendar.period == "day")
     for own in (lasts[weekdays == weekday] for weekday in np.unique(weekdays)):
-        known = table.until(own[-1]).in_weeks()
-        tasks = forecaster.from_origins(known, known.calendar.number(table.calendar.day(own))[None])
+        known = table.until(own[-1])
+        known, lead = known.in_weeks(), forecaster.lead_beside(known)
+        origins = known.calendar.number(table.calendar.day(own))[None]
+        tasks = forecaster.from_origins(known, lead, origins)
         yield _scored(forecaster, tasks, known, table, levels)
 
 
@@ -206,7 +217,5 @@ def _from_versions(
     # Of the days that knew the same last period, the first.
     todays = sorted({table.last_period(t): t for t in map(table.today, days[::-1])}.values())
     for today in todays:
-        history = forecaster.in_periods(
-            table.completed(table.as_of(today), today, forecaster.pools)
-        )
-        yield _scored(forecaster, forecaster.from_last_period(history), history, final, levels)
+        known = table.completed(table.as_of(today), today, forecaster.pools)
+        yield _from_last_period(forecaster, known, today, final, levels)

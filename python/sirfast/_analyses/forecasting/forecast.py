@@ -1,5 +1,6 @@
 """What the counts of the coming periods will be."""
 
+from collections.abc import Hashable
 from functools import partial
 from typing import Literal, Unpack
 
@@ -28,6 +29,7 @@ def forecast(
     horizon: int = 4,
     period: Literal["day", "week", "month"] | None = None,
     target: Target = "cases",
+    lead: Hashable | None = None,
     quantiles: ArrayLike | None = None,
     pool: bool = True,
     **shared: Unpack[Shared],
@@ -45,9 +47,12 @@ def forecast(
         By default weeks, or months for a monthly table. Weeks made from days end on the weekday
         of the table's last date.
     target : {"cases", "deaths", "share", "percent", "measurement", "positivity"}
-        Deaths are forecast with the cases as a lead. A table without cases gives its share,
+        Unless `lead` is given, cases lead deaths. A table without cases gives its share,
         percent or measurement by default. Those are forecast in their own units, as means over a
         period. Positivity is the cases among ``new_tests`` or ``tests``, from 0 to 1.
+    lead : str, optional
+        Another measure or column that moves first, such as emergency visits for admissions. It may
+        have gaps and revisions of its own, and is used up to the target's last period.
     quantiles : sequence of float, optional
         By default the forecast hubs' 23.
     pool : bool
@@ -76,8 +81,9 @@ def forecast(
     138
     """
     levels = levels_of(quantiles)
-    forecaster = Forecaster.of(data, Request.of(shared), horizon, period, target, pool)
+    forecaster = Forecaster.of(data, Request.of(shared), horizon, period, target, lead, pool)
     table, pools, notes = forecaster.table, forecaster.pools, forecaster.notes
+    today = None
     if isinstance(table, Versions):
         today = int(table.days[-1])
         reported = table.as_of(today)
@@ -86,11 +92,12 @@ def forecast(
         reported = history = table.until(int(table.last_known().max()))
     if not history.log_variance.any():
         notes += note_if_incomplete(history.in_core().endings(), history.is_total, "forecast")
-    history = forecaster.in_periods(history)
+    history, leading = forecaster.in_periods(history), forecaster.lead_beside(history, today)
     if forecaster.period == "day":
-        tasks = forecaster.from_last_period(history)
+        tasks = forecaster.from_last_period(history, leading)
     else:
-        tasks = forecaster.from_origins(history, pools.greatest(history.last_known())[:, None])
+        origins = pools.greatest(history.last_known())[:, None]
+        tasks = forecaster.from_origins(history, leading, origins)
     warn([*surge_notes(tasks.index[tasks.statuses[:, 0, 0] == SURGE]), *notes, *_left_out(tasks)])
     shown = partial(forecaster.in_periods, reported)
     return Forecast(

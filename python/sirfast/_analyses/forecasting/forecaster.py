@@ -1,5 +1,6 @@
 """What a forecast and a backtest have in common: their settings, their table and their origins."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._analyses.forecasting.history import History, Whole
+from sirfast._analyses.forecasting.lead import read_with_lead
 from sirfast._analyses.forecasting.levels import table_of
 from sirfast._analyses.forecasting.pools import Pools
 from sirfast._analyses.forecasting.tasks import Tasks
@@ -16,7 +18,7 @@ from sirfast._base.checks import check_whole
 from sirfast._base.errors import InputError, listed
 from sirfast._base.notes import note
 from sirfast._engine import Data, Request
-from sirfast._engine.periodic import PERIODS, WEEK_ENDS, by_period
+from sirfast._engine.periodic import PERIODS, WEEK_ENDS, Periodic
 from sirfast._engine.quality import Findings
 from sirfast._engine.targets import note_if_fractions
 
@@ -28,6 +30,7 @@ class Forecaster:
     """The checked arguments, and the table in its own periods or in months."""
 
     table: History | Versions
+    lead: History | Versions | None
     pools: Pools
     period: str
     horizon: int
@@ -38,7 +41,13 @@ class Forecaster:
 
     @staticmethod
     def of(
-        data: Data, request: Request, horizon: int, period: str | None, target: str, pool: Any
+        data: Data,
+        request: Request,
+        horizon: int,
+        period: str | None,
+        target: str,
+        lead: Hashable | None,
+        pool: Any,
     ) -> "Forecaster":
         """Check the arguments and read the table."""
         if period not in (None, *PERIODS):
@@ -46,13 +55,8 @@ class Forecaster:
         if not isinstance(pool, bool | np.bool_):
             raise InputError(f"pool is {pool!r}. Give True or False.")
         # Days are made into weeks later, since those must end at each origin.
-        found = by_period(
-            data,
-            request,
-            period="month" if period == "month" else None,
-            versions=True,
-            target=target,
-        )
+        read_by = "month" if period == "month" else None
+        found, leading = read_with_lead(data, request, read_by, target, lead)
         found.notes.extend(note_if_fractions(found.values, found.target))
         period = period or ("month" if found.period == "month" else "week")
         if PERIODS.index(period) < PERIODS.index(found.period):
@@ -60,14 +64,13 @@ class Forecaster:
                 f"A table of {found.period}s cannot give forecasts by {period}. Leave period out."
             )
         check_whole("horizon", horizon, 1, _LONGEST_HORIZON[period])
-        table = table_of(found, request)
-        if isinstance(table, Versions) and len(table.days) == 1:  # just the date of a download
-            table = table.as_of(int(table.days[0]))
+        table = _table_of(found, request)
         if request.options.week and (found.period, period) == ("day", "week"):
             table = _in_whole_weeks(table, request.options.week, found.notes)
         pools = Pools.of(table.index, table.is_total | (not pool))
         return Forecaster(
             table,
+            leading and _table_of(leading, request),
             pools,
             period,
             int(horizon),
@@ -81,19 +84,30 @@ class Forecaster:
         """A history in the periods that are forecast."""
         return history if self.period == "day" else history.in_weeks()
 
-    def from_origins(self, history: History, origins: Whole) -> Tasks:
+    def lead_beside(self, history: History, today: int | None = None) -> _core.CountMatrix | None:
+        """The lead in the periods of `in_periods(history)`. With versions, as known on `today`."""
+        if (lead := self.lead) is None:
+            return None
+        if isinstance(lead, Versions):
+            assert today is not None
+            lead = lead.completed(lead.as_of(today), today, self.pools)
+        return self.in_periods(lead.with_periods(history.periods)).in_core()
+
+    def from_origins(
+        self, history: History, lead: _core.CountMatrix | None, origins: Whole
+    ) -> Tasks:
         """Forecasts by week or month. `origins` has one row of periods, or one for each pool."""
         each = np.broadcast_to(origins, (len(self.pools.starts) - 1, origins.shape[1]))
-        made = _core.forecast(history.in_core(), self.pools, each, self.horizon, self.threads)
+        made = _core.forecast(history.in_core(), lead, self.pools, each, self.horizon, self.threads)
         own = origins if len(origins) == 1 else self.pools.to_series(origins[:, 0])[:, None]
         return self._tasks(history, own, *made)
 
-    def from_last_period(self, history: History) -> Tasks:
+    def from_last_period(self, history: History, lead: _core.CountMatrix | None) -> Tasks:
         """Forecasts from the last period of a history that `in_periods` gave."""
         origins = np.array([[history.periods - 1]])
         if self.period != "day":
-            return self.from_origins(history, origins)
-        made = _core.forecast_days(history.in_core(), self.pools, self.horizon, self.threads)
+            return self.from_origins(history, lead, origins)
+        made = _core.forecast_days(history.in_core(), lead, self.pools, self.horizon, self.threads)
         return self._tasks(history, origins, *made)
 
     def _tasks(
@@ -109,6 +123,13 @@ class Forecaster:
             statuses[..., None].repeat(self.horizon, axis=2),
             *history.distributions(outlooks),
         )
+
+
+def _table_of(found: Periodic, request: Request) -> History | Versions:
+    table = table_of(found, request)
+    if isinstance(table, Versions) and len(table.days) == 1:  # just the date of a download
+        return table.as_of(int(table.days[0]))
+    return table
 
 
 def _in_whole_weeks(table: History | Versions, week: str, notes: list[str]) -> History | Versions:

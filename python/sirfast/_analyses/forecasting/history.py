@@ -9,7 +9,6 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from sirfast import _core
-from sirfast._base.errors import InputError
 from sirfast._base.memory import require_memory
 from sirfast._engine.periodic import Periodic
 
@@ -57,20 +56,6 @@ def _months(days: ArrayLike) -> Whole:
     return np.asarray(days, np.int64).astype("M8[D]").astype("M8[M]").astype(np.int64)
 
 
-def columns_of(found: Periodic, target: str) -> tuple[Floats, Floats | None]:
-    """The counts to be forecast, and those that lead them."""
-    if target not in ("deaths", *found.measures):
-        raise InputError(f"target is {target!r}. Use 'cases' or 'deaths'.")
-    if target != "deaths":
-        return found.measures[target], None
-    if found.deaths is None:
-        raise InputError(
-            "target='deaths' needs a column of deaths, and the table has none. Name it with "
-            "columns={'new_deaths': 'their name'}, or leave target out."
-        )
-    return found.deaths, found.cases if np.isfinite(found.cases).any() else None
-
-
 def covered_shares(found: Periodic, target: str) -> Floats:
     """The days that each count covers, as a share of its period's."""
     shares: Floats = found.days / found.length
@@ -93,7 +78,6 @@ class History:
     calendar: Calendar
     shifts: Whole  # by series: the days by which its weeks end after the calendar's
     counts: Floats
-    lead: Floats | None
     covered: Floats  # the share of its period that a count covers; above 1 after a gap
     log_variance: Floats  # by series: of the last week or month, if that is an estimate
 
@@ -114,14 +98,12 @@ class History:
             result[(columns >= offsets[:, None]) & (columns < (offsets + sizes)[:, None])] = values
             return result
 
-        counts, lead = columns_of(found, target)
         return History(
             found.index,
             found.is_total,
             calendar,
             firsts - calendar.day(offsets),
-            matrix(counts),
-            None if lead is None else matrix(lead),
+            matrix(found.measures[target]),
             matrix(covered_shares(found, target)),
             np.zeros(len(sizes)),
         )
@@ -142,14 +124,20 @@ class History:
     def until(self, last: int) -> "History":
         """Without the periods after `last`."""
         kept = np.s_[:, : last + 1]
-        lead = None if self.lead is None else self.lead[kept]
-        return replace(self, counts=self.counts[kept], lead=lead, covered=self.covered[kept])
+        return replace(self, counts=self.counts[kept], covered=self.covered[kept])
+
+    def with_periods(self, periods: int) -> "History":
+        """Cut to so many periods, or continued with unknown ones."""
+        if periods <= self.periods:
+            return self.until(periods - 1)
+        unknown = np.full((len(self.index), periods - self.periods), np.nan)
+        counts, covered = (np.hstack([own, unknown]) for own in (self.counts, self.covered))
+        return replace(self, counts=counts, covered=covered)
 
     def in_core(self) -> _core.CountMatrix:
         """The core's view of the same arrays."""
-        lead = np.empty(0) if self.lead is None else self.lead
         period_days = DAYS_IN[self.calendar.period]
-        return _core.CountMatrix(period_days, self.counts, lead, self.covered, self.log_variance)
+        return _core.CountMatrix(period_days, self.counts, self.covered, self.log_variance)
 
     def last_known(self) -> Whole:
         """Each series' last period with a usable count, or 0."""
@@ -159,12 +147,11 @@ class History:
         """Days added up to weeks that end on the last of them. Longer periods stay as they are."""
         if self.calendar.period != "day":
             return self
-        counts, lead, covered = self.in_core().week_sums()
+        counts, covered = self.in_core().week_sums()
         return replace(
             self,
             calendar=Calendar("week", self.calendar.first_day + self.periods % 7 - 1),
             counts=counts,
-            lead=None if self.lead is None else lead,
             covered=covered,
         )
 

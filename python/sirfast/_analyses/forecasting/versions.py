@@ -15,7 +15,6 @@ from sirfast._analyses.forecasting.history import (
     History,
     Whole,
     as_dates,
-    columns_of,
     covered_shares,
     require_matrices,
 )
@@ -64,7 +63,7 @@ class Versions:
         self.period = found.period
         self._threads = request.workers
         self._starts = found.starts
-        self._counts, self._lead = columns_of(found, target)
+        self._counts = found.measures[target]
         self._covered = covered_shares(found, target)
 
         stamps = pd.DatetimeIndex(found.index.get_level_values(-1)).tz_localize(None)
@@ -132,11 +131,10 @@ class Versions:
         max_delay: int | None = None,
         sum_periods: int = 1,
         periods: int | None = None,
-        column: Floats | None = None,
     ) -> Completed:
         """The nowcast on a day that `today` gave, by default of the last `max_delay` counts."""
         time = self._timeline(today)
-        versions = self._in_core(self._counts if column is None else column)
+        versions = self._in_core(self._counts)
         max_delay = max_delay or versions.usual_max_delay(time, _LONGEST_DELAY[self.period])
         periods = min(periods or max_delay, time.last_period + 1)
         settings = _core.NowcastSettings(periods, max_delay, sum_periods)
@@ -168,20 +166,37 @@ class Versions:
             self.calendar,
             self.shifts,
             counts,
-            None if self._lead is None else matrix(self._lead),
             matrix(self._covered) if self.are_snapshots else np.ones_like(counts),
             np.zeros(len(self.index)),
         )
 
     def completed(self, history: History, today: int, pools: Pools) -> History:
         """What `as_of` gave for `today`, with the reports that were expected still to come."""
+        own_days = self._last_snapshots(today, pools)
+        if (own_days == today).all():
+            return self._completed(history, today, pools)
+        counts, log_variance = history.counts.copy(), history.log_variance.copy()
+        for day in map(int, np.unique(own_days)):
+            known = history.with_periods(self.last_period(day) + 1)
+            done = self._completed(known, day, pools)
+            rows, periods = own_days == day, min(done.periods, history.periods)
+            counts[rows, :periods] = done.counts[rows, :periods]
+            log_variance[rows] = done.log_variance[rows]
+        return replace(history, counts=counts, log_variance=log_variance)
+
+    def _last_snapshots(self, today: int, pools: Pools) -> Whole:
+        """By series: the day of its pool's last snapshot, after which its counts did not age."""
+        if not self.are_snapshots:
+            return np.full(len(self.index), today)
+        days = np.where(self._days <= today, self._days, self.days[0])
+        lasts = pools.greatest(np.maximum.reduceat(days, self._series_starts[:-1]))
+        return pools.to_series(lasts)
+
+    def _completed(self, history: History, today: int, pools: Pools) -> History:
         done, is_daily = self.complete(today, pools), self.period == "day"
-        counts, lead = _core.completed_counts(history.counts, done.to_come, is_daily), history.lead
-        if lead is not None:
-            own = self.complete(today, pools, max_delay=done.max_delay, column=self._lead)
-            lead = _core.completed_counts(lead, own.to_come, is_daily)
+        counts = _core.completed_counts(history.counts, done.to_come, is_daily)
         for series in np.flatnonzero(self.breaks_off(done)):
             counts[series, len(np.trim_zeros(history.counts[series], "b")) :] = np.nan
         if is_daily:  # the forecast starts from the last week
             done = self.complete(today, pools, max_delay=done.max_delay, sum_periods=7, periods=1)
-        return replace(history, counts=counts, lead=lead, log_variance=done.log_variance[:, -1])
+        return replace(history, counts=counts, log_variance=done.log_variance[:, -1])

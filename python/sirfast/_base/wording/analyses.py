@@ -41,6 +41,7 @@ WORDING = {
     "baseline_lacks": "The baseline lacks {tasks}, left out of its ratio.",
     "unobserved_regions": "observed has no counts for {regions}, which are left out.",
     "quantiles_cross": "The values of {name} fall as the quantile rises in {tasks}.",
+    "lead_unknown": "The lead {lead!r} has no known figure, so it adds nothing.",
     "no_forecast": "No forecast for {regions} with the status {status}: {names}.{remedy}",
     "unused_periods": "Some periods are for regions that the table lacks: {names}.",
     "unused_phases": "phases names regions that the table lacks: {names}.",
