@@ -4,8 +4,7 @@ import os
 from pathlib import Path
 from typing import Unpack
 
-from numpy.typing import ArrayLike
-
+from sirfast._analyses.serial_interval import SerialInterval
 from sirfast._analyses.sir import SirResult
 from sirfast._base.checks import check_count
 from sirfast._base.inputs import guarding_inputs
@@ -41,7 +40,7 @@ class Analysis(SirResult):
         self,
         path: str | os.PathLike[str],
         *,
-        serial_interval: ArrayLike | None = None,
+        serial_interval: SerialInterval | None = None,
         window: int = 14,
         title: str = "Epidemic report",
     ) -> None:
@@ -51,7 +50,7 @@ class Analysis(SirResult):
         ----------
         path : str or path
             It is replaced only when the new file is whole.
-        serial_interval : (mean, sd) or weights, optional
+        serial_interval : (mean, sd), weights or Delays, optional
             As for `reproduction_number`. Without it the report has no Rt.
         window : int
             The days in a window of the report's sweep.

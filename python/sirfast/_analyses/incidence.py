@@ -7,6 +7,7 @@ import pandas as pd
 
 from sirfast._base.errors import warn
 from sirfast._engine import Data, Request, Shared, takes_shared
+from sirfast._engine.cases import is_list
 from sirfast._engine.keys import beside_keys, key_columns
 from sirfast._engine.periodic import by_period
 from sirfast._vocabulary.dates import DAY
@@ -32,7 +33,8 @@ def incidence(
         A row for each region and period, from its first to its last: the keys; ``date``, the
         period's last day; ``days``, how many days the count covers, which shows an incomplete
         period; ``new_cases``, NaN where unknown and negative where a total fell; ``is_total``; and
-        where the table allows, ``new_deaths`` and ``per_100k``.
+        where the table allows, ``new_deaths`` and ``per_100k``. A list with populations also has
+        ``attack_per_100k``, of the cases in the series' rows so far.
 
     Examples
     --------
@@ -43,7 +45,8 @@ def incidence(
     0    all 2024-06-02     2        2.0     False
     1    all 2024-06-09     2        1.0     False
     """
-    counts = by_period(data, Request.of(shared), period=period)
+    request = Request.of(shared)
+    counts = by_period(data, request, period=period)
     positions = counts.positions
     columns: dict[str, Any] = {
         "date": np.multiply(counts.day, DAY * 10**6, dtype=np.int64).view("M8[us]"),
@@ -55,6 +58,10 @@ def incidence(
     if counts.people is not None:
         columns["per_100k"] = rates = counts.cases * 100_000
         rates /= counts.people
+        if is_list(data, request):
+            so_far = np.nancumsum(counts.cases)
+            so_far -= np.r_[0, so_far][counts.starts[:-1]][positions]
+            columns["attack_per_100k"] = so_far * 100_000 / counts.people
     columns["is_total"] = counts.is_total.repeat(np.diff(counts.starts))
     warn(counts.notes)
     return beside_keys(key_columns(counts.index, positions), columns)

@@ -115,6 +115,15 @@ class HoldsTable:
     _origin: str
 
 
+def held_table(data: Data, request: Request) -> HoldsTable:
+    """The data read once with all of `request`, so that its analyses need no arguments."""
+    table = HoldsTable()
+    is_held = isinstance(data, HoldsTable)
+    table._held = data._held.with_request(request) if is_held else Held(data, request)
+    table._origin = origin_of(data)
+    return table
+
+
 def origin_of(data: Data) -> str:
     """The name of the file that a table came from, if any."""
     if isinstance(data, HoldsTable):

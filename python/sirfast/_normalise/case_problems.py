@@ -84,7 +84,7 @@ def problems_of_cases(
             "repeated_ids",
             rows=counted(int(again.sum()), "row"),
             column=name,
-            examples=listed(_examples(ids, again), _EXAMPLES),
+            examples=listed(_examples(ids, again)[:_EXAMPLES]),
             remedy=written({"duplicates": "last"}),
         )
         yield Problem("repeated_id", again, sentence)
@@ -92,20 +92,19 @@ def problems_of_cases(
         return
     days = {own: days_in(rows, own, options) for own in columns.stages}
     wrong, pairs = np.zeros(len(rows["date"]), bool), []
-    for first, second in combinations(columns.stages, 2):
-        if stage_of(first) != stage_of(second) and (early := days[second] < days[first]).any():
+    for first, second in reversed([*combinations(columns.stages, 2)]):
+        early = days[second] < days[first]
+        # A date that comes before several others is named once, with the latest of them.
+        if stage_of(first) != stage_of(second) and (early & ~wrong).any():
             wrong |= early
             row = int(early.argmax())
-            who = "" if ids is None else "".join(f"{own!r}: " for own in _examples(ids, early)[:1])
+            who = "" if ids is None else f"{_examples(ids, early)[0]!r} with "
             example = f"{who}{days[second][row]} and {days[first][row]}"
-            pairs.append(f"{second!r} is before {first!r} in {early.sum():,} (as {example})")
+            pairs.append(f"{second!r} is before {first!r} in {early.sum():,}, such as {example}")
     if pairs:
         cases = counted(int(wrong.sum()), "case")
-        yield Problem(
-            "dates_out_of_order",
-            wrong,
-            note("dates_out_of_order", cases=cases, pairs="; ".join(pairs)),
-        )
+        sentence = note("dates_out_of_order", cases=cases, pairs="; ".join(pairs))
+        yield Problem("dates_out_of_order", wrong, sentence)
 
 
 def repeats(rows: Columns, name: Any, version: Any, *, keep: str = "first") -> NDArray[np.bool_]:

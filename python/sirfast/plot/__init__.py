@@ -6,6 +6,7 @@
 
 from sirfast.plot._alerts import alerts
 from sirfast.plot._changes import change_points, scenarios
+from sirfast.plot._curve import epidemic_curve
 from sirfast.plot._forecasts import backtest, forecast, nowcast
 from sirfast.plot._seasons import seasons
 from sirfast.plot._severity import delays, fatality
@@ -20,6 +21,7 @@ __all__ = [
     "change_points",
     "compartments",
     "delays",
+    "epidemic_curve",
     "fatality",
     "fisher_pry",
     "forecast",

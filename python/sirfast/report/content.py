@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from sirfast._analyses.forecasting.completeness import incomplete_rows
 from sirfast._analyses.forecasting.pools import is_snapshot_level
+from sirfast._analyses.serial_interval import SerialInterval
 from sirfast._analyses.sir import SirResult
 from sirfast._analyses.trend import TrendRun, trend
 from sirfast._analyses.trend_result import Trend
@@ -18,7 +18,7 @@ from sirfast._base.errors import InputError, unwarned
 from sirfast._base.progress import Progress
 from sirfast._base.regions import local, name_of
 from sirfast._engine import Request
-from sirfast._engine.held import Scans
+from sirfast._engine.held import HoldsTable, Scans
 from sirfast._engine.periodic import Periodic, by_period
 from sirfast._engine.plan import Plan
 from sirfast._vocabulary.columns import is_place_name
@@ -45,12 +45,13 @@ class Input:
     plan: Plan
     origin: str  # the file's name, if there is one
     analysis: SirResult | None = None
+    cases: HoldsTable | None = None  # the same table, if it is a list
 
 
 class Content:
     """The present state of every region. The slower `sections` are made on demand."""
 
-    def __init__(self, table: Input, serial_interval: ArrayLike | None) -> None:
+    def __init__(self, table: Input, serial_interval: SerialInterval | None) -> None:
         if table.plan.scans is None:  # so that the sections share their scans
             table = replace(table, plan=replace(table.plan, scans=Scans()))
         self.table, self._serial_interval = table, serial_interval
@@ -118,7 +119,7 @@ class Content:
         places = np.full(self.all_regions, -1)
         places[self._shown] = np.arange(len(self._shown))
         reports = pd.DataFrame({"date": counts.day, "days": counts.days, "cases": counts.cases})
-        rt = series.filter(_RT).where(series["status"] == "ok")
+        rt = _sound_rt(series)
         curves = regions.rows(
             series.assign(**rt), date=WHOLE, **dict.fromkeys([*_EXPECTED, *rt], SMOOTH)
         )
@@ -152,6 +153,8 @@ class Content:
             if is_snapshot_level(counts.index, level) if is_list else not is_place_name(key):
                 return Section(f"The series are not added up, since they differ in {key}.")
         sums = overall.summed(self._reports, counts.is_total, self.period)
+        if is_list:  # each of its rows is a case, however many come at once
+            sums = sums.assign(new_cases=sums["cases"])
         facts: dict[str, Any] = {
             "reports": sums[["date", "days", "cases", "missing", "to_come"]],
             "most_missing": overall.MOST_MISSING,
@@ -162,7 +165,13 @@ class Content:
         sums = sums.loc[: sound.index[-1]]
         fitted = overall.for_trend(sums, self._reports)
         table = fitted[["date", "new_cases"]].assign(region="all")
-        found = TrendRun(table, Request(), incomplete=overall.incomplete_sums(fitted)).result()
+        # The sum knows no imported cases, so only a list's has an Rt.
+        found = TrendRun(
+            table,
+            Request(),
+            serial_interval=self._serial_interval if is_list else None,
+            incomplete=overall.incomplete_sums(fitted),
+        ).result()
         reported = sums.assign(new_cases=sums["cases"])[["date", "new_cases"]]
         # The fitted sum has each surge at its region's old level, which must not hide a large one.
         if (self.states["state"] == "surge").any():
@@ -173,5 +182,17 @@ class Content:
         facts["state"] = (
             self._states(own, found, is_unusual=False, to_come=to_come).iloc[0].to_dict()
         )
-        facts["trend"] = found.series[["date", *_EXPECTED]]
+        facts["trend"] = found.series[["date", *_EXPECTED]].join(_sound_rt(found.series))
         return Section(facts=facts)
+
+    def everyone(self, added: Section) -> tuple[dict[Any, Any], pd.DataFrame, pd.DataFrame]:
+        """The state, the trend and the reports of the only region, or else of all those `added`."""
+        if not added.reason:
+            return added.facts["state"], added.facts["trend"], added.facts["reports"]
+        series = self._series[["date"]].join(_sound_rt(self._series))
+        reports = overall.summed(self._reports, np.zeros(1, bool), self.period)
+        return self.states.iloc[0].to_dict(), series, reports
+
+
+def _sound_rt(series: pd.DataFrame) -> pd.DataFrame:
+    return series.filter(_RT).where(series["status"] == "ok")

@@ -4,9 +4,8 @@ import os
 from importlib.resources import files
 from typing import Any, Unpack
 
-from numpy.typing import ArrayLike
-
 import sirfast
+from sirfast._analyses.serial_interval import SerialInterval
 from sirfast._analyses.sir import SirResult
 from sirfast._base import palette
 from sirfast._base.checks import check_count
@@ -14,7 +13,8 @@ from sirfast._base.errors import counted, warn
 from sirfast._base.extras import from_report_extra
 from sirfast._base.notes import has_note
 from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
-from sirfast._engine.held import origin_of
+from sirfast._engine.cases import is_list
+from sirfast._engine.held import held_table, origin_of
 from sirfast.io.writing import replacing
 from sirfast.report import wording
 from sirfast.report.content import Content, Input
@@ -23,11 +23,12 @@ from sirfast.report.maps.files import Layers, open_shapes
 from sirfast.report.maps.section import map_section
 from sirfast.report.packing import BLOCK_REGIONS, as_json, pack_blocks
 from sirfast.report.present import DAYS_IN, SPARK_DAYS
+from sirfast.report.situation import situation_section
 
 _NEEDS = Needs(removals=True, vaccinated=True, imported=True, population=True, totals=True)
 _SCRIPTS = (
     "data", "scales", "chart", "table", "curve", "map", "overview", "region", "sir", "rule",
-    "heatmap", "weekly", "main",
+    "heatmap", "weekly", "situation", "main",
 )  # fmt: skip
 _COLOURS = ("BLUE", "VERMILION", "GREEN", "PURPLE", "GREY", "INK", "CYCLE", "DIVERGING")
 
@@ -37,7 +38,7 @@ def write_report(
     data: Data,
     path: str | os.PathLike[str],
     *,
-    serial_interval: ArrayLike | None = None,
+    serial_interval: SerialInterval | None = None,
     shapes: str | os.PathLike[str] | None = None,
     title: str | None = None,
     window: int = 14,
@@ -49,6 +50,9 @@ def write_report(
     trend, nowcast, forecast, Rt, change points and data problems. Kuriyan's fits, the kinetics and
     the waves follow. What the table cannot support is left out, with a line on why.
 
+    For a list of cases it opens with the situation: cases, deaths, fatality, Rt, the stacked curve,
+    the places, ages and sexes, and the list's own problems.
+
     Parameters
     ----------
     data, **shared
@@ -56,7 +60,7 @@ def write_report(
         apart, and are never added to the overall curve.
     path : str or path
         It is replaced only when the new file is whole.
-    serial_interval : (mean, sd) or weights, optional
+    serial_interval : (mean, sd), weights or Delays, optional
         As for `trend`. Without it the report has no Rt.
     shapes : {"world", "us-states", "us-counties"} or path, optional
         For a map. The named shapes are downloaded once; a path is that of GeoJSON or TopoJSON.
@@ -83,7 +87,11 @@ def write_report(
     check_count("window", window)
     from_report_extra("jinja2")
     layers = None if shapes is None else open_shapes(shapes)
-    content = Content(Input(open_table(data, request, _NEEDS), origin_of(data)), serial_interval)
+    cases = held_table(data, request) if is_list(data, request) else None
+    plan = (
+        open_table(data, request, _NEEDS) if cases is None else open_table(cases, Request(), _NEEDS)
+    )
+    content = Content(Input(plan, origin_of(data), cases=cases), serial_interval)
     warn(_write(content, path, title or "Epidemic report", int(window), layers))
 
 
@@ -93,7 +101,7 @@ def write_analysis(
     path: str | os.PathLike[str],
     title: str,
     window: int,
-    serial_interval: ArrayLike | None,
+    serial_interval: SerialInterval | None,
 ) -> None:
     """See `Analysis.to_html`. The analysis has warned of its table, and the page shows the rest."""
     analysis.series  # noqa: B018  # refuses a table that has changed since
@@ -112,6 +120,7 @@ def _write(
     jinja2 = from_report_extra("jinja2")
     drawn = map_section(layers, content)
     sections = content.sections(window) | {"map": drawn}
+    sections["situation"] = situation_section(content.table.cases, content, sections["overall"])
     # What is assumed of recoveries concerns one section, which says so itself.
     notes = [note for note in content.notes if not has_note([note], "no_recoveries")]
     payload = {name: {"reason": own.reason, **own.facts} for name, own in sections.items()} | {
@@ -126,14 +135,20 @@ def _write(
     tables = {name: rows for own in sections.values() for name, rows in own.tables.items()}
 
     page = files("sirfast.report") / "page"
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        loader=jinja2.FunctionLoader(lambda name: (page / name).read_text("utf-8")),
+    )
     environment.filters |= {"counted": counted, "long_date": wording.long_date}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    text = environment.from_string((page / "report.html").read_text("utf-8")).render(
+    text = environment.get_template("report.html").render(
         title=title,
         version=sirfast.__version__,
         origin=content.table.origin,
-        style=(page / "report.css").read_text("utf-8"),
+        style="".join(
+            (page / f"{name}.css").read_text("utf-8") for name in ("report", "situation")
+        ),
         script="\n".join((page / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
         payload=as_json(payload),
         blocks=pack_blocks(tables, len(content.names)),

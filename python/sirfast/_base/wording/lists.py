@@ -6,8 +6,8 @@ WORDING = {
         "Likely misspellings were kept apart: {names} with {cases}. If they are such, pass {merge}."
     ),
     "repeated_ids": (
-        "In {rows}, {column!r} repeats an earlier row's, as {examples} do. Each was counted as a "
-        "case; {remedy} keeps one row for each."
+        "In {rows}, {column!r} is that of an earlier row, such as {examples}. Each row was counted "
+        "as a case; {remedy} keeps one row for each."
     ),
     "repeats_dropped": "Left out {rows}, to keep the {kept} for each {column!r}.",
     "dates_out_of_order": "Dates are out of order in {cases}, which still count: {pairs}.",

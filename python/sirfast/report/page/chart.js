@@ -14,6 +14,8 @@ function stretches(rows, isKnown) {
   return found.filter((own) => own.length);
 }
 
+const outlined = (stroke) => (stroke ? { stroke, "stroke-dasharray": "3 2" } : {});
+
 const PAINTERS = {
   line({ x, y, colour, width = 2, dash = "none" }, rows, at) {
     const parts = stretches(rows, (i) => at.has(y[i])).map((own) => `M${own.map((i) => at.point(x[i], y[i])).join("L")}h0`);
@@ -29,16 +31,16 @@ const PAINTERS = {
     const parts = stretches(rows, (i) => at.has(y[i]) && at.has(lower[i])).map((own) => `M${outline(own).join("L")}z`);
     return [svg("path", { d: parts.join(""), fill: colour, opacity })];
   },
-  bars({ x, y, days, lower, colour, opacity = 1 }, rows, at) {
+  bars({ x, y, days, lower, colour, opacity = 1, hasGaps = !lower, outline }, rows, at) {
     const bar = (i) => {
       const [left, right] = [at.x(x[i] + 0.5 - days[i]), at.x(x[i] + 0.5)];
-      const gap = right - left > 4 && !lower ? 1 : 0;
+      const gap = right - left > 4 && hasGaps ? 1 : 0;
       return `M${left} ${at.y(lower?.[i] ?? 0)}V${at.y(y[i])}H${right - gap}V${at.y(lower?.[i] ?? 0)}z`;
     };
     const tooHigh = lower ? [] : rows.filter((i) => y[i] > at.high);
     const arrows = tooHigh.map((i) => `M${at.x(x[i] + 0.5 - days[i] / 2)} ${at.top}l3.5 6h-7z`);
     const d = rows.filter((i) => y[i] > 0).map(bar).join("");
-    return [svg("path", { d, fill: colour, opacity }), svg("path", { d: arrows.join(""), fill: colours.ink })];
+    return [svg("path", { d, fill: colour, opacity, ...outlined(outline) }), svg("path", { d: arrows.join(""), fill: colours.ink })];
   },
   rules({ x, colour, labels }, rows, at) {
     const shown = rows.filter((i) => at.isWithin(x[i]));
@@ -58,8 +60,8 @@ const PAINTERS = {
   },
 };
 
-function legendEntry({ kind, name, colour, opacity = 1, dash = "none", labels }) {
-  const box = svg("rect", { width: 16, height: 11, fill: colour, opacity });
+function legendEntry({ kind, name, colour, opacity = 1, dash = "none", labels, outline }) {
+  const box = svg("rect", { width: 16, height: 11, fill: colour, opacity, ...outlined(outline) });
   const dot = svg("circle", { cx: 8, cy: 6, r: labels ? 5 : 3, fill: colour });
   const d = kind === "line" ? "M0 6h16" : "M8 0v11";
   const stroke = svg("path", { d, stroke: colour, "stroke-width": 2, "stroke-dasharray": kind === "line" ? dash : "2 2" });

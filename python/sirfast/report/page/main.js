@@ -1,7 +1,7 @@
 // Shows the view and the region that the address names.
 
 const REGION_VIEWS = { region: showRegion, sir: showSir, kinetics: showKinetics, waves: showWaves };
-const HOME = regions.length > 1 ? "overview" : "region";
+const HOME = !report.situation.reason ? "situation" : regions.length > 1 ? "overview" : "region";
 const TITLE = document.title;
 const current = { region: byLatestCount.find((region) => !region.is_total) ?? regions[0], visits: 0 };
 const links = [...document.querySelectorAll("nav a")];
@@ -48,7 +48,8 @@ async function show(event) {
     byId(view).focus({ preventScroll: true });
     scrollTo(0, 0);
   }
-  if (view === "overview") await showOverview(event?.type === "resize" ? new Map() : wanted);
+  if (view === "situation") showSituation();
+  else if (view === "overview") await showOverview(event?.type === "resize" ? new Map() : wanted);
   else await REGION_VIEWS[view]?.(region, rowsOf);
   if (visit === current.visits) document.body.ariaBusy = "false";
 }
