@@ -305,3 +305,46 @@ def test_a_forecast_that_goes_against_the_trend_says_so(visit, tmp_path):
     page = visit(written(waves[:-7], tmp_path / "early.html"))
     expect(page.locator("#region h2")).to_contain_text("growing")
     expect(page.locator("#coming p")).to_be_empty()
+
+
+def test_a_list_opens_with_its_situation(visit, tmp_path):
+    onset = pd.date_range("2024-01-01", periods=60).repeat(10)
+    number = np.arange(600)
+    cases = pd.DataFrame(
+        {
+            "onset": onset,
+            "report_date": onset + pd.to_timedelta(number % 5, "D"),
+            "death_date": (onset + pd.to_timedelta(2 + number % 7, "D")).where(number % 4 == 0),
+            "district": (["Fen"] * 4 + ["<b>Holm</b>"] * 3 + [None] * 3) * 60,
+            "age": number % 30,
+            "sex": ["F", "male", "male"] * 200,
+        }
+    )
+    cases.loc[0, "onset"] = pd.NaT
+    cases.loc[1, "report_date"] -= pd.Timedelta(days=30)
+    today = pd.Timestamp("2024-02-29")
+    known = cases[cases["report_date"] <= today]
+    dead = known["death_date"][known["death_date"] <= today]
+    options = {"counts": "records", "as_of": today, "serial_interval": (5, 2)}
+    page = visit(written(cases, tmp_path / "list.html", **options))
+
+    assert f"{len(known)} cases and {len(dead)} deaths" in page.inner_text("#situation h2")
+    assert page.inner_text("#new-cases strong") == str((known["onset"] >= "2024-02-23").sum())
+    assert page.inner_text("#all-deaths b") == str((dead >= "2024-02-23").sum())
+    assert abs(int(page.inner_text("#fatality strong").rstrip("%")) - 25) <= 1
+    assert abs(float(page.inner_text("#latest-rt strong")) - 1) < 0.05
+    names = page.locator("#places tbody th").all_inner_texts()
+    assert names == ["Fen", "<b>Holm</b>", "Unknown"]
+    assert "are incomplete" in page.inner_text("#stacked figcaption")
+    youngest = known[known["age"] < 10]["sex"].value_counts()
+    assert page.inner_text("#pyramid tbody tr:last-child").split() == [
+        *map(str, [youngest["F"], "0-9", youngest["male"]])
+    ]
+
+    page.click("#stack-by >> text=Sex")
+    page.click("#stack-days >> text=Weeks")
+    assert page.inner_text("#stacked .legend").split()[:2] == ["Male", "Female"]
+    tops = page.evaluate("document.getElementById('stacked').chart.layers[1].y")
+    assert sum(tops) == len(known) - 2  # the two without a usable date
+    page.click("#places >> text=Fen")
+    expect(page.locator("#region h2")).to_contain_text("Fen")

@@ -16,7 +16,7 @@ from sirfast._sources.labels import Labels
 from sirfast._vocabulary.cases import is_not_known, units_in_a_year
 from sirfast._vocabulary.text import words_of
 
-_AGE = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]*)")
+_AGE = re.compile(r"(\d+(?:[.,]\d+)?(?:e[+-]\d+)?) ?([^\W\d]*)")
 _OLDEST = 125
 
 

@@ -182,22 +182,14 @@ def _ranked(
     rows = [known[:size], table[is_blank]]
     if len(rest := known[size:]):
         rows.insert(1, rest[_COUNTS].sum().to_frame().T.assign(name=f"{len(rest):,} others"))
-    people = known["population"].sum(skipna=False) if len(known) else table["population"].max()
+    columns = [*dict.fromkeys([*table, "fatality", "lower", "upper"])]
+    populations = (known if len(known) else table)["population"]
     # Series that divide one place by age or sex may each have its whole population.
-    is_known = (
-        people > 0
-        and cases.index.nlevels == 1
-        and (
-            len(table) == 1
-            or content.table.plan.counts.place is not None
-            or known["population"].nunique() > 1
-        )
-    )
+    do_add_up = len(populations) == 1 or (cases.index.nlevels == 1 and populations.nunique() > 1)
+    everyone = populations.sum(skipna=False) if do_add_up else np.nan
     return {
-        "places": pd.concat(rows)
-        .reindex(columns=[*dict.fromkeys([*table, "fatality", "lower", "upper"])])
-        .to_dict("records"),
+        "places": pd.concat(rows).reindex(columns=columns).to_dict("records"),
         "key": " and ".join(people.column_in_words(cases, key) for key in cases.index.names),
         "has_rates": bool(table["attack"].notna().any()),
-        "attack": table["cases"].sum() / people * 100_000 if is_known else None,
+        "attack": table["cases"].sum() / everyone * 100_000 if everyone > 0 else None,
     }

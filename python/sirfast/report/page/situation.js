@@ -11,7 +11,7 @@ function inBars(counts, first, days) {
 }
 
 function drawStacked() {
-  const { stacks, first, today, to_come, incomplete_from } = report.situation;
+  const { stacks, first, today, to_come, incomplete_from, has_reports } = report.situation;
   const width = Number(situation.days());
   const awaited = Array(today - first + 1).fill(0);
   to_come.date.forEach((date, i) => date >= first && date <= today && (awaited[date - first] = to_come.cases[i]));
@@ -30,7 +30,7 @@ function drawStacked() {
   if (incomplete_from !== null) layers.push(rules("", [incomplete_from - 0.5], colours.ink));
   draw("stacked", { layers, range, smallestStep: 1, height: 270 });
   const weeks = width > 1 ? `Each bar is 7 days, and the last ends on ${day(today)}. ` : "";
-  const open = incomplete_from === null ? "" : `The days from ${day(incomplete_from)}, right of the dotted line, are incomplete.`;
+  const open = !has_reports ? "Without report dates, it cannot be told how incomplete the last days are." : incomplete_from === null ? "" : `The days from ${day(incomplete_from)}, right of the dotted line, are incomplete.`;
   byId("stacked").querySelector("figcaption").textContent = weeks + open;
 }
 
