@@ -64,6 +64,7 @@ void bind_alerts(py::module_& module);
 void bind_changes(py::module_& module);
 void bind_dates(py::module_& module);
 void bind_forecast(py::module_& module);
+void bind_levels(py::module_& module);
 void bind_models(py::module_& module);
 void bind_objects(py::module_& module);
 void bind_periods(py::module_& module);

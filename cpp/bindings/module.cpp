@@ -56,6 +56,7 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_sir(module);
   bindings::bind_windows(module);
   bindings::bind_trend(module);
+  bindings::bind_levels(module);
   bindings::bind_weekly(module);
   bindings::bind_changes(module);
   bindings::bind_models(module);

@@ -127,6 +127,13 @@ def judge_alerts(
     threads: int,
     /,
 ) -> NDArray[np.float64]: ...
+def level_trend(
+    panel: PeriodPanel,
+    tests: NDArray[np.float64],
+    most: float,
+    normal_quantile: float,
+    threads: int,
+) -> dict[str, Any]: ...
 def own_period(steps: _Sizes) -> int: ...
 def cells(
     codes: NDArray[Any], ticks: NDArray[Any], ticks_per_day: int, by_row: bool

@@ -73,6 +73,14 @@ def test_a_weeks_positivity_is_its_cases_among_its_tests():
     assert result.summary["median"].to_numpy() == pytest.approx(69 / 610, rel=0.03)
 
 
+def test_one_stray_zero_does_not_make_a_steady_series_noisy():
+    table = named(waves(7, regions=1, noise=0.02), "measurement")
+    table["measurement"] += 50
+    table.loc[20, "measurement"] = 0
+    first = sirfast.forecast(table).summary.iloc[0]
+    assert 0.75 < first["lower_90"] / first["upper_90"] < 1
+
+
 def test_usual_revisions_of_a_share_are_allowed_for():
     table = snapshots(waves(3, noise=0.01).assign(x=0.02))
     medians = sirfast.forecast(named(table, "share")).summary["median"]

@@ -111,6 +111,27 @@ def test_positivity_comes_from_new_or_cumulative_tests_and_adds_up_both():
     assert np.isnan(figures(totals, "positivity").values[2:4]).all()
 
 
-def test_a_rate_under_its_own_name_is_refused_with_the_call_that_reads_it():
-    with pytest.raises(sirfast.InputError, match="'percent': 'pct_visits'"):
-        figures(weekly(pct_visits=SHARES))
+def test_a_name_that_says_proportion_is_read_as_one_unless_it_has_rivals():
+    found = figures(weekly(observation=SHARES, target="wk inc prop ed visits"))
+    assert (found.target, found.values.tolist()) == ("share", SHARES)
+    assert "'share': 'observation'" in found.notes[0]
+    assert figures(weekly(pct_visits=SHARES)).target == "percent"
+    with pytest.raises(sirfast.InputError, match="'percent': 'pct_flu'"):
+        figures(weekly(pct_flu=SHARES, pct_rsv=SHARES))
+    with pytest.raises(sirfast.InputError, match="'measurement': 'rate'"):
+        figures(weekly(rate=SHARES))
+
+
+def test_columns_says_that_the_cells_of_a_grid_are_shares():
+    by_place = pd.DataFrame({"date": WEEKS.strftime("%Y-%m-%d"), "Alba": SHARES, "Bute": SHARES})
+    by_date = by_place.set_index("date").T.rename_axis("region").reset_index()
+    for grid, shape in ((by_place, {"regions_in_columns": True}), (by_date, {})):
+        table = sirfast.Table(grid, columns={"share": "cells"}, **shape)
+        assert figures(table).values.tolist() == SHARES * 2
+        assert figures(grid, **table.options).values.tolist() == SHARES * 2
+
+
+def test_a_figure_below_0_is_one_fault_and_spoils_no_other():
+    found = figures(weekly(share=[0.1, -999, 0.2, 0.3, 0.2, 0.1]))
+    assert np.isnan(found.values).tolist() == [False, True, False, False, False, False]
+    assert found.findings.table().set_index("problem").loc["impossible_counts", "rows"] == 1

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import NormalDist
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from sirfast._analyses.forecasting.completeness import incomplete_rows
 from sirfast._analyses.serial_interval import SerialInterval, weights_with_errors
 from sirfast._analyses.stale import stopped_early
 from sirfast._analyses.surges import surge_notes
+from sirfast._analyses.trend_levels import LevelTrendRun
 from sirfast._analyses.trend_result import STATUSES, Trend, ranked, summarise
 from sirfast._analyses.trend_review import quality_table, review_notes
 from sirfast._base.checks import check_level
@@ -23,6 +24,8 @@ from sirfast._engine import Data, Needs, Request, Scanned, Shared, open_table, t
 from sirfast._engine.plan import Plan
 from sirfast._engine.rows import RowJob, RowResult, Sizes, Slice, slices
 from sirfast._engine.run import survey
+from sirfast._engine.targets import measures_for, note_if_fractions, settled_target
+from sirfast._normalise.numbers import as_floats
 from sirfast._sources.frames import DaskFrame
 
 
@@ -149,6 +152,27 @@ class TrendRun:
         return summary, quality_table(findings, overview)
 
 
+def start_trend(
+    data: Data, request: Request, *, target: str = "cases", level: float = 0.95, **serial: Any
+) -> TrendRun | LevelTrendRun:
+    """The run that suits the table and the target. `serial` has the arguments for Rt."""
+    if target == "deaths":
+        raise InputError("For the trend of deaths, name their column with columns={'cases': ...}.")
+    wants_rt = any(own is not None for own in serial.values())
+    needs = Needs(imported=wants_rt, totals=True, levels=True, measures=measures_for(target))
+    plan = open_table(data, request, needs)
+    if (target := settled_target(target, plan.counts)) == "cases":
+        if not isinstance(data, Plan) and plan.counts.subject == "new_cases":
+            cases = as_floats(plan.source.head()["new_cases"])
+            plan.counts.notes.extend(note_if_fractions(cases, target, is_rounded=False))
+        return TrendRun(plan, plan.request, level=level, **serial)
+    if wants_rt:
+        raise InputError(
+            f"A {target} gives no Rt, which needs counts of cases. Leave serial_interval out."
+        )
+    return LevelTrendRun(plan, target, level)
+
+
 def _series(plan: Plan, job: _TrendJob, scanned: Scanned | None) -> Any:
     return RowResult(plan, job, scanned).whole()
 
@@ -160,6 +184,7 @@ def trend(
     serial_interval: SerialInterval | None = None,
     serial_interval_error: ArrayLike | None = None,
     level: float = 0.95,
+    target: Literal["cases", "share", "percent", "measurement", "positivity"] = "cases",
     **shared: Unpack[Shared],
 ) -> Trend:
     """Whether each region's cases are growing, how fast, and how sure that is.
@@ -180,6 +205,9 @@ def trend(
         The standard errors of that mean and SD, which widen the interval of Rt.
     level : float
         The probability of the intervals.
+    target : {"cases", "share", "percent", "measurement", "positivity"}
+        As for `forecast`. The curve of a figure that is no count is in its own units, has no Rt,
+        and is of the latest snapshot as it stands.
 
     Returns
     -------
@@ -202,9 +230,10 @@ def trend(
     >>> latest["direction"], round(float(latest["rt"]), 1)
     ('growing', 1.2)
     """
-    return TrendRun(
+    return start_trend(
         data,
         Request.of(shared),
+        target=target,
         serial_interval=serial_interval,
         serial_interval_error=serial_interval_error,
         level=level,

@@ -82,14 +82,22 @@ class Trend(Result):
     quality : pandas.DataFrame
         One row for each region and problem in the data. The reports that were set aside are
         ``outlier``, ``silence`` and ``count_decreased``.
+    target : str
+        ``"cases"``, or the share or other figure in whose units ``reported`` and ``expected`` are.
     """
 
     __module__ = "sirfast"
     _FIGURE, _TABLES = "trend", ("series",)
 
     def __init__(
-        self, summary: pd.DataFrame, quality: pd.DataFrame, level: float, series: Callable[[], Any]
+        self,
+        summary: pd.DataFrame,
+        quality: pd.DataFrame,
+        level: float,
+        series: Callable[[], Any],
+        target: str = "cases",
     ) -> None:
+        self.target = target
         self.summary = summary
         self.quality = quality
         self._level = level  # for the plot's legend

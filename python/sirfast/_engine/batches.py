@@ -6,7 +6,7 @@ import numpy as np
 
 from sirfast import _core
 from sirfast._engine.plan import Plan
-from sirfast._normalise.numbers import number_parts
+from sirfast._normalise.numbers import as_floats, number_parts
 from sirfast._normalise.times import date_parts, date_ticks
 from sirfast._sources import source as sources
 from sirfast._sources.arrays import Columns
@@ -35,6 +35,9 @@ def batch_of(
         for name in plan.measures
     }
     numbers = [measures.get(plan.parts.get(field, ""), []) for field in CORE_FIELDS]
+    if plan.is_of_level:  # the scan adds its cells up, where one below 0 would spoil those after it
+        cells = (as_floats(piece[plan.parts["confirmed"]]) for piece in pieces)
+        numbers[0] = [np.where(own < 0, np.inf, own) for own in cells]
     ticks = [part for parts, _ in dates for part in parts]
     threads = plan.request.workers
     return scan.batch(keys, ticks, dates[0][1], numbers, threads, measures, has_whole_regions)

@@ -49,15 +49,10 @@ class Findings:
         found = np.flatnonzero(rows)
         return self._with(problem, found, rows[found], first_dates[found])
 
-    def of_a_level(self) -> "Findings":
-        """For a share or a measurement, which has no backlogs, and is impossible below 0."""
-        problems, number = self.columns["problem"], self.problems.index
-        problems = np.where(
-            problems == number("count_decreased"), number("impossible_counts"), problems
-        ).astype(problems.dtype)
-        is_kept = problems != number("backlog")
-        columns = self.columns | {"problem": problems}
-        return replace(self, columns={name: own[is_kept] for name, own in columns.items()})
+    def without(self, problem: str) -> "Findings":
+        """With none of a problem that means nothing for the table."""
+        is_kept = self.columns["problem"] != self.problems.index(problem)
+        return replace(self, columns={name: own[is_kept] for name, own in self.columns.items()})
 
     def with_set_aside(self, counts: Counts) -> "Findings":
         """With the rows that were set aside for their dates. A region that is gone has no key."""

@@ -293,5 +293,5 @@ def scan_table(plan: Plan, *, whole_days: bool = True, summary_only: bool = Fals
     order = run.outcome.finish()
     index = run.keys(order)
     findings = Findings(index, run.outcome.findings(), run.rows, run.outcome.last_confirmed())
-    findings = findings.of_a_level() if plan.is_of_level else findings
+    findings = findings.without("backlog") if plan.is_of_level else findings
     return Scanned(run, order, index, findings.with_set_aside(run.plan.counts))

@@ -45,8 +45,8 @@ def settled_target(target: str | None, counts: Counts) -> str:
     return str(target)
 
 
-def note_if_fractions(values: Floats, target: str) -> list[str]:
-    """Refuse counts that whole numbers would round to nothing; warn of other small fractions."""
+def note_if_fractions(values: Floats, target: str, *, is_rounded: bool) -> list[str]:
+    """Warn of counts that are small fractions. Refuse those that would be rounded to nothing."""
     sample = values[:: len(values) // _SAMPLE_ROWS + 1]
     sample = sample[sample > 0]
     if not UNITS[target].is_count or 2 * np.count_nonzero(sample % 1) <= len(sample):
@@ -54,7 +54,7 @@ def note_if_fractions(values: Floats, target: str) -> list[str]:
     if (usual := float(np.median(sample))) >= _LEAST_AVERAGE:
         return []
     said = note("fractions_as_counts", target=target, usual=usual)
-    if sample.max() <= 1:
+    if is_rounded and sample.max() <= 1:
         raise InputError(said)
     return [said]
 

@@ -44,6 +44,17 @@ _PERSONAL = re.compile(
 )
 
 
+class NoCountsError(InputError):
+    """A table of other figures than counts. `columns` reads them, if their name leaves no doubt."""
+
+    def __init__(self, columns: dict[str, Any], message: str) -> None:
+        super().__init__(message)
+        self.columns = columns
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
+
+
 def cases_by_their_cells(
     free: list[Any], options: Options, peek: Peek, *, has_place: bool, has_counts: bool
 ) -> Any:
@@ -64,7 +75,9 @@ def cases_by_their_cells(
         raise InputError(f"{start} Say which to use with columns={{'confirmed': 'their name'}}.")
     if not counts:
         name = next(filter(not_a_count, numerals), next(iter(numerals)))
-        raise no_counts(name, not_a_count(name) or "fractions, and so a rate")
+        raise no_counts(
+            name, not_a_count(name) or "fractions, and so a rate", has_rivals=len(numerals) > 1
+        )
     if not has_place and len(counts) > max(1, 10 * len(likely)) and _are_places(counts):
         raise UnclearError(f"{start} Each column may be a place.", regions_in_columns=True)
     shown = [*dict.fromkeys([*likely, *counts])][:_MOST_SHOWN]
@@ -105,14 +118,17 @@ def _named_as_cases(likely: list[Any], options: Options) -> Any:
     return named[0]
 
 
-def no_counts(name: object, what: str, column: object = None) -> InputError:
+def no_counts(
+    name: object, what: str, column: object = None, *, has_rivals: bool = True
+) -> InputError:
     """The refusal of a rate, or the like, in the place of cases. A label has its `column`."""
     columns = {level_named(name): name if column is None else column}
-    return InputError(
+    return NoCountsError(
+        {} if has_rivals or "measurement" in columns else columns,
         f"{name!r} seems to hold {what}, from which new counts cannot be had. For a trend, a "
         f"forecast or seasons, read it as it is with columns={columns!r}. Other analyses need a "
         "table of cases or admissions. If these are counts after all, name the column with "
-        "columns={'new_cases': ...} and pass counts='new'."
+        "columns={'new_cases': ...} and pass counts='new'.",
     )
 
 

@@ -16,7 +16,7 @@ from sirfast._sources.labels import Labels, as_text
 from sirfast._sources.source import Memory, Source
 from sirfast._vocabulary.columns import FURTHER, SYNONYMS, Finder, is_place_name
 from sirfast._vocabulary.header import is_unnamed, normalise_header
-from sirfast._vocabulary.known_measures import NEW
+from sirfast._vocabulary.known_measures import LEVELS, NEW
 from sirfast._vocabulary.measures import is_label_number, part_named, speaks_of_counts
 from sirfast._vocabulary.numerals import is_number, is_withheld
 from sirfast._vocabulary.periods import parse_label
@@ -63,13 +63,14 @@ def _split(name: str) -> tuple[str, str] | None:
 
 def stacked(source: Source, options: Options, columns: dict[Any, tuple[str, str]]) -> Source:
     """The places one below another. Without `columns`, each column of numbers is a place."""
-    finder, peek = Finder(source, options.named), Peek(source, Options())
+    named = {part: own for part, own in options.named.items() if part not in LEVELS}
+    finder, peek = Finder(source, named), Peek(source, Options())
     calendar = find_calendar(source, finder, options, peek)
     free = [name for name in peek.names if name not in finder.taken and name not in columns]
     numeric = [name for name, own in peek.labels(free, 1_000).items() if _holds_counts(own)]
     if not columns:
         places = [n for n in numeric if not is_unnamed(n) and not _is_index(n)]
-        columns = {name: ("cases", as_text(name)) for name in places}
+        columns = {name: (str(options.level_name or "cases"), as_text(name)) for name in places}
     elif not any(is_known_place(place) for _, place in list(columns.values())[:20]):
         options.notes.append(note("count_and_place", example=next(iter(columns))))
     if calendar is None or not columns or source.repeated:
@@ -113,7 +114,8 @@ def _melted(
             note("columns_replaced", columns=listed(taken), key=key, example=next(iter(columns)))
         )
     batch = source.load(kept, list(columns))
-    numbers = read_numbers(batch, list(columns), options, blank=options.blank)
+    are_whole = options.level_name is None
+    numbers = read_numbers(batch, list(columns), options, blank=options.blank, are_whole=are_whole)
     is_data = ~np.isnan(numbers.matrix()).all(axis=1) | Labels.of(batch[kept[0]], "").where(
         _has_digit
     )

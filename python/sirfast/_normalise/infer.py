@@ -6,7 +6,7 @@ from typing import Any
 from sirfast._base.errors import InputError, listed
 from sirfast._base.notes import note
 from sirfast._normalise import kinds, repeats
-from sirfast._normalise.candidates import cases_only
+from sirfast._normalise.candidates import NoCountsError, cases_only
 from sirfast._normalise.case_columns import CaseColumns, find_case_columns
 from sirfast._normalise.cells import read_cells
 from sirfast._normalise.counts import Counts
@@ -45,7 +45,14 @@ class Reading:
 def infer(source: Source, options: Options, wanted: Wanted, shape: Shape = "long") -> Reading:
     """Understand a long table. `shape` is the one that it had before it was made long."""
     publisher, peek = publisher_of(source), Peek(source, options)
-    layout = _layout(source, publisher, options, wanted, peek)
+    try:
+        layout = _layout(source, publisher, options, wanted, peek)
+    except NoCountsError as error:
+        if not error.columns:
+            raise
+        options.notes.append(note("taken_for_level", columns=error.columns))
+        options = replace(options, columns={**(options.columns or {}), **error.columns})
+        layout = _layout(source, publisher, options, wanted, peek)
     layout, case_columns = find_case_columns(source, layout, options, wanted, peek)
     cells = _cells(source, layout, publisher, options, peek)
     is_records, refusal = options.counts == "records", None

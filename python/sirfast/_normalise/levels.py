@@ -87,7 +87,7 @@ def needs_counts(levels: Sequence[str]) -> InputError:
     """The refusal of a table without cases by an analysis of cases."""
     held = listed(name for name in levels if name in LEVELS)
     return InputError(
-        f"This analysis needs counts of cases, and the table has only {held}, from which they "
-        "cannot be had. trend, forecast, backtest, score and seasons take such figures. If a "
-        "column does count cases, name it with columns={'new_cases': 'their name'}."
+        f"This analysis needs counts of cases, and the table has only {held}, from which new "
+        "counts cannot be had. trend, forecast, backtest, score and seasons take such figures. If "
+        "a column does count cases, name it with columns={'new_cases': 'their name'}."
     )

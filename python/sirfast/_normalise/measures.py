@@ -117,7 +117,7 @@ def find_indicator(
             continue
         if len(labels) == 1:
             if (what := not_a_count(labels[0])) and options.counts is None:
-                raise no_counts(labels[0], what, value)
+                raise no_counts(labels[0], what, value, has_rivals=False)
             is_other = parts[labels[0]] in ("deaths", "recovered") or other_count(labels[0])
             if is_other and name not in peek.where:
                 options.notes.append(note("label_for_cases", label=labels[0]))

@@ -13,6 +13,7 @@ from sirfast._base.checks import check_columns
 from sirfast._base.errors import InputError, listed
 from sirfast._vocabulary.columns import KNOWN_NAMES, PARTS
 from sirfast._vocabulary.header import normalise_header
+from sirfast._vocabulary.known_measures import LEVELS
 from sirfast.io.options import FileOptions
 
 CHOICES = {
@@ -106,6 +107,11 @@ class Options:
     def ends_weeks(self) -> bool:
         """Whether `columns` says that the dates are the last days of weeks."""
         return "week_end" in (self.columns or ())
+
+    @property
+    def level_name(self) -> Any:
+        """What `columns` calls a share or the like. In a grid, that is a name for all its cells."""
+        return next((self.named[part] for part in LEVELS if part in self.named), None)
 
     @property
     def region_columns(self) -> list[Any]:

@@ -88,7 +88,7 @@ def _columns(reading: Reading) -> dict[str, Any]:
     if region and (region.basis == "guessed" or (is_long and not is_sized)):
         columns["region"] = region.value[0] if len(region.value) == 1 else list(region.value)
     if not is_long:
-        return columns | (_measures(schema) if len(_kinds(schema)) > 1 else {})
+        return columns | (_measures(schema) if len(_kinds(schema)) != 1 else {})
     dates = _dates(schema)
     columns = {part: own for part, own in columns.items() if own not in dates.values()}
     columns |= dates | _measures(schema)

@@ -78,7 +78,8 @@ def read_wide(source: Source, names: list[Any], options: Options, dayfirst: bool
         raise not_a_date(header, name)
 
     batch = source.load(names, dates)
-    numbers = read_numbers(batch, dates, options, blank=options.blank)
+    are_whole = options.level_name is None
+    numbers = read_numbers(batch, dates, options, blank=options.blank, are_whole=are_whole)
     values = numbers.matrix()
     labels = {name: Labels.of(batch[name], name) for name in names}
     wanted = np.asarray(~np.isnan(values).all(axis=1))
@@ -144,7 +145,9 @@ def melted(label: str, sources: list[Source], options: Options) -> Source:
                 part: wide.values[rows].ravel(),
             }
     table = side_by_side(tables, keys)
-    if "confirmed" in table and not is_confirmed:
+    if "confirmed" in table and options.level_name is not None:
+        table[options.level_name] = table.pop("confirmed")
+    elif "confirmed" in table and not is_confirmed:
         table["cases"] = table.pop("confirmed")
     if wide.period:
         table[f"{wide.period} end"] = table.pop("date")
@@ -154,6 +157,8 @@ def melted(label: str, sources: list[Source], options: Options) -> Source:
 def _part_of(source: Source, wide: Wide, options: Options, *, is_alone: bool) -> str:
     """What a whole table counts, by its name. Nothing else may pass for the cases unseen."""
     part = measure_of(source.name)
+    if options.level_name is not None:
+        return "confirmed"
     if part not in (None, "confirmed") and not is_alone:
         return str(part)
     # A column that says the same in every row may name the figures, as the file's name may.
@@ -163,8 +168,9 @@ def _part_of(source: Source, wide: Wide, options: Options, *, is_alone: bool) ->
     known = wide.values[np.isfinite(wide.values) & (wide.values != 0)]
     if part is None and options.counts is None and 2 * np.count_nonzero(known % 1) > known.size:
         raise InputError(
-            f"{source.label} holds fractions, and so a rate or an index, and not counts. If they "
-            "are counts after all, pass counts='new' or counts='cumulative'."
+            f"{source.label} holds fractions, and so a rate or an index, and not counts. To read "
+            "them as they are, pass columns={'share': 'cells'}, or 'percent' or 'measurement'. If "
+            "they are counts after all, pass counts='new' or counts='cumulative'."
         )
     if part not in (None, "confirmed"):
         options.notes.append(note("name_suggests_other", file=source.label, measure=part))

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
 from sirfast._normalise.options import CHOICES
+from sirfast._vocabulary import units
 from sirfast.cli.arguments import Flattened, add_command, count, given
 from sirfast.cli.shared import add_shared, shared_call
 
@@ -108,6 +109,10 @@ def add_commands(commands: Any) -> None:
         choices=["series", "summary", "quality"],
         help="which to give (default: the summary on a terminal, otherwise the series)",
     )
+    targets = [name for name in units.UNITS if name != "deaths"]
+    trend.add_argument(
+        "--target", choices=targets, help="default: cases, or else the share or the like"
+    )
     add_levels(trend)
     add_shared(trend, removals=False, level=False)
 
@@ -140,20 +145,20 @@ def _rt(arguments: Namespace) -> None:
 
 def _trend(arguments: Namespace) -> None:
     """Whether each region's cases are growing, how fast, and how sure that is."""
-    from sirfast._analyses.trend import TrendRun
-    from sirfast._analyses.trend_result import CAVEAT, UNITS, headline
+    from sirfast._analyses.trend import TrendRun, start_trend
+    from sirfast._analyses.trend_result import CAVEAT, UNITS
     from sirfast.cli.output import emit, emit_parts, is_for_terminal
 
     own = given(arguments, "serial_interval", "serial_interval_error") | split_levels(arguments)
-    run = _start(TrendRun, arguments, own)
+    run = _start(start_trend, arguments, own | given(arguments, "target"))
     is_shown = is_for_terminal(arguments.output)
     name = arguments.table or ("summary" if is_shown else "series")
     if name == "series":
         emit_parts(run.parts(), arguments.output)
-        if is_shown:
+        if is_shown and isinstance(run, TrendRun):
             print(UNITS, file=sys.stderr)
     elif name == "summary" and is_shown:
-        table = headline(run.result(with_series=False).summary)
+        table = run.result(with_series=False)._display()[1]
         emit(table, None, headline=list(table.columns), note=f"{_LATEST} {CAVEAT}")
     else:
         emit(getattr(run.result(with_series=False), name), arguments.output)

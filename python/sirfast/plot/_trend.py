@@ -8,6 +8,7 @@ import pandas as pd
 from sirfast._base.errors import InputError
 from sirfast._base.extras import from_report_extra
 from sirfast._base.palette import BLUE, GREY, VERMILION
+from sirfast._vocabulary.units import UNITS
 from sirfast.plot._axes import Axes, Region, begin, finish
 
 if TYPE_CHECKING:
@@ -45,11 +46,12 @@ def trend(result: "Trend", *, region: object = None, ax: "Axes | None" = None) -
     if not hasattr(result, "_level"):
         raise InputError("Give the result that trend() returned.")
     own = Region(result.summary.index, region)
-    rows = own.rows(result.series)
-    axes = begin(ax, f"Trend: {own.name}", "", "New cases a day", height=5.6)
+    rows, unit = own.rows(result.series), UNITS[result.target]
+    label = "New cases a day" if unit.is_count else unit.label
+    axes = begin(ax, f"Trend: {own.name}", "", label, height=5.6)
     if rows["reported"].isna().all():
         return finish(axes, note="There are no reports.")
-    _draw_reports(axes, rows)
+    (_draw_reports if unit.is_count else _draw_figures)(axes, rows)
     band = f"{result._level * 100:g}% interval"
     if rows["expected"].notna().any():
         _draw_curve(axes, rows["date"], rows.filter(like="expected"), BLUE, ("Expected", band))
@@ -110,6 +112,15 @@ def _draw_reports(axes: Any, rows: pd.DataFrame) -> None:
             label="Off the scale",
         )
     axes.set_ylim(0, 1.05 * top or 1)
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+
+
+def _draw_figures(axes: Any, rows: pd.DataFrame) -> None:
+    """Shares and measurements are points, since their area means nothing."""
+    axes.plot(rows["date"], rows["reported"], "o", color=GREY, ms=2.5, label="Reported")
+    if len(surges := rows[rows["status"] == "surge"]):
+        axes.plot(surges["date"], surges["reported"], "o", color=VERMILION, ms=5, label="Surge")
+    axes.set_ylim(0, 1.1 * rows["reported"].max() or 1)
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
 
 

@@ -57,7 +57,7 @@ class Forecaster:
         # Days are made into weeks later, since those must end at each origin.
         read_by = "month" if period == "month" else None
         found, leading = read_with_lead(data, request, read_by, target, lead)
-        found.notes.extend(note_if_fractions(found.values, found.target))
+        found.notes.extend(note_if_fractions(found.values, found.target, is_rounded=True))
         period = period or ("month" if found.period == "month" else "week")
         if PERIODS.index(period) < PERIODS.index(found.period):
             raise InputError(

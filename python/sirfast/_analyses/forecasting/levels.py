@@ -74,8 +74,7 @@ class LevelHistory(History):
         return self._plain().last_known()
 
     def distributions(self, outlooks: Floats) -> tuple[Floats, Callable[[Floats, Floats], Floats]]:
-        least = pseudo_counts.least_positive(self.counts)
-        least = np.where((self.counts == 0).any(axis=1), np.fmin(least, self.offsets) / 2, 0)
+        least = pseudo_counts.grains_of(self.counts) / 2
         own = np.column_stack([self.offsets, least])[:, None, None]
         fields = np.concatenate([outlooks, np.broadcast_to(own, (*outlooks.shape[:3], 2))], axis=3)
         return fields, partial(pseudo_counts.figures_at, self.most)

@@ -33,9 +33,11 @@ def _medians(values: Floats) -> Floats:
     return quantiles_of_rows(values, np.array([0.5]))[:, 0]
 
 
-def least_positive(values: Floats) -> Floats:
-    """Each series' smallest figure above 0, or infinity."""
-    return np.asarray(np.min(values, axis=1, where=values > 0, initial=np.inf))
+def grains_of(values: Floats) -> Floats:
+    """The least figure above 0 of each series that is often 0, and otherwise 0."""
+    least = np.min(values, axis=1, where=values > 0, initial=np.inf)
+    is_often = (values == 0).sum(axis=1) >= np.maximum(3, np.isfinite(values).sum(axis=1) // 20)
+    return np.where(is_often & np.isfinite(least), least, 0)
 
 
 def offsets_of(values: Floats, most: float) -> Floats:
@@ -47,11 +49,7 @@ def offsets_of(values: Floats, most: float) -> Floats:
     heights[heights == 0] = np.nan
     is_low = heights <= _medians(heights)[:, None] * (1 + 1e-9)
     offsets = _medians(np.where(is_low, squares, np.nan)) / _MEDIAN_SQUARE
-    # A series that falls to 0 shows the least that it can tell from that.
-    least = least_positive(values)
-    offsets = np.where(
-        (values == 0).any(axis=1) & np.isfinite(least), np.fmax(offsets, least), offsets
-    )
+    offsets = np.fmax(offsets, grains_of(values))
     means = np.nansum(values, axis=1) / np.isfinite(values).sum(axis=1).clip(1)
     return np.fmax(np.minimum(offsets, most / 2), _LEAST_OFFSET * means)
 

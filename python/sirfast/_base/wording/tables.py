@@ -102,6 +102,7 @@ WORDING = {
     "reports_merged": (
         "A {target} cannot be completed by its report dates, so it was taken as it now stands."
     ),
+    "taken_for_level": "The table has no counts, and was read as with columns={columns!r}.",
     "above_bound": "The {target} is above {most:g} in {periods}, where it was taken as unknown.",
     "label_for_cases": "The counts of {label!r} stand in the place of cases.",
     "labels_left_out": (
