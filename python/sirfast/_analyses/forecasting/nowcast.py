@@ -29,7 +29,7 @@ _MOST_DAYS = 731
 _MOST_DAILY_DELAY = 180  # the work grows as its square
 # A habit shows only when it recurs: for days, on the same weekday.
 _FEWEST_STEPS = {"day": 14, "week": 3, "month": 3}
-_MOST_LEFT_OUT = 0.01  # the share of the counts that may come after max_delay without a warning
+_MOST_LEFT_OUT = 0.03  # the share of the counts that may come after max_delay without a warning
 
 
 @takes_shared
