@@ -54,14 +54,19 @@ Index Ladder::place(Index period, Index delay) const {
   return (period - window_.first_period) % window_.week * (window_.max_delay + 1) + delay;
 }
 
-void Ladder::learn(Index step, std::span<const Movement> movements, std::span<const Rung> pool) {
+void Ladder::add(Index step, std::span<const Movement> movements) {
+  const Index longest = std::min<Index>(window_.max_delay, step - window_.first_period);
+  for (Index delay = 1; delay <= longest; ++delay)
+    precedents_[place(step - delay, delay)].add(movements[delay]);
+}
+
+void Ladder::learn(Index step, std::span<const Rung> pool) {
   const Index longest = std::min<Index>(window_.max_delay, step - window_.first_period);
   for (Index delay = 1; delay <= longest; ++delay) {
     const Index own = place(step - delay, delay);
-    precedents_[own].add(movements[delay]);
     // Late reports are believed at first sight, but withdrawals only when they recur.
     const auto [latest, sum] = pool.empty()
-                                   ? precedents_[own].habit(kNaN, 0)
+                                   ? precedents_[own].habit(SortedRates::kNone, 0)
                                    : precedents_[own].habit(pool[own].rise, pool[own].fall);
     Rung& rung = rungs_[own];
     if (!pool.empty()) {
@@ -77,8 +82,7 @@ void Ladder::learn(Index step, std::span<const Movement> movements, std::span<co
     }
     if (rung.is_met) stand_in(rung, delay);
     recent_rise_[delay] = kShortMemory * recent_rise_[delay] + latest.rise;
-    recent_expected_[delay] =
-        kShortMemory * recent_expected_[delay] + rung.rise * movements[delay].exposure;
+    recent_expected_[delay] = kShortMemory * recent_expected_[delay] + rung.rise * latest.exposure;
   }
   update_recent(pool);
 }

@@ -37,9 +37,11 @@ class Ladder {
  public:
   explicit Ladder(const Window& window);
 
-  // Learns from the movements of each step in turn. `pool` is empty, or the rungs of all regions
-  // together after the same step, on which a small region leans.
-  void learn(Index step, std::span<const Movement> movements, std::span<const Rung> pool);
+  // Takes the movements of each step in turn.
+  void add(Index step, std::span<const Movement> movements);
+  // Updates the rungs that the step just added has reached. `pool` is empty, or the rungs of all
+  // regions together after the same step, on which a small region leans.
+  void learn(Index step, std::span<const Rung> pool);
   std::span<const Rung> rungs() const { return rungs_; }
 
   // What will be added to a period's count from step `from` to step `until`.

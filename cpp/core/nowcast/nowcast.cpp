@@ -10,6 +10,8 @@ namespace {
 // The ladder learns for so many weeks, and is then tried on each step of so many more.
 // Weekly and monthly tables have a step for each week of these, and are tried on more.
 constexpr int kLearningWeeks = 16, kTrialWeeks = 13, kFewestTrials = 52;
+// The rungs are worked out from so many steps before the first trial, for their recent factors.
+constexpr int kSettlingSteps = 21;
 
 class PoolNowcaster {
  public:
@@ -66,7 +68,8 @@ class PoolNowcaster {
       for (const auto& block : blocks)
         for (Index delay = 0; delay < width_; ++delay)
           movements[delay].add(block[s * width_ + delay]);
-      ladder.learn(first_step_ + s, movements, {});
+      ladder.add(first_step_ + s, movements);
+      ladder.learn(first_step_ + s, {});
       pool_rungs_.emplace_back(ladder.rungs().begin(), ladder.rungs().end());
     }
   }
@@ -78,9 +81,11 @@ class PoolNowcaster {
       const Index step = first_step_ + s;
       movements.assign(width_, {});
       add_movements(triangle, window_, step, movements);
-      ladder.learn(step, movements, pool_rungs_.empty() ? std::span<Rung>() : pool_rungs_[s]);
-      // A trial needs a week to learn from, and a week in which its counts could move.
+      ladder.add(step, movements);
       const Index age = time_.now - step;
+      if (age > trials_ + kSettlingSteps) continue;
+      ladder.learn(step, pool_rungs_.empty() ? std::span<Rung>() : pool_rungs_[s]);
+      // A trial needs a week to learn from, and a week in which its counts could move.
       if (s + 1 >= week_ && age >= week_ && age <= trials_)
         try_at(triangle, ladder, step, std::span(records_).subspan(member * settings_.periods));
     }

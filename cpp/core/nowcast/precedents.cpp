@@ -12,58 +12,77 @@ constexpr double kLongMemory = 0.95;
 // count.
 constexpr double kUsualMultiple = 1.25, kUsualDeviations = 2;
 
-double most_usual(double median) {
-  return kUsualMultiple * median + kUsualDeviations * (1 + std::sqrt(median));
-}
+// The largest movement that is usual, given the median rate.
+class UsualLimit {
+ public:
+  explicit UsualLimit(double rate)
+      : per_exposure_(kUsualMultiple * rate), per_root_(kUsualDeviations * std::sqrt(rate)) {}
+  double at(double exposure, double root_exposure) const {
+    return per_exposure_ * exposure + per_root_ * root_exposure + kUsualDeviations;
+  }
+
+ private:
+  double per_exposure_, per_root_;
+};
 
 }  // namespace
 
-void Precedents::add(const Movement& movement) {
-  size_ = std::min(size_ + 1, kKept);
-  const auto push = [&](auto& kept, const auto& latest) {
-    std::copy_backward(kept.begin(), kept.begin() + size_ - 1, kept.begin() + size_);
-    kept[0] = latest;
-  };
-  const double per_exposure = movement.exposure > 0 ? 1 / movement.exposure : kNaN;
-  push(movements_, movement);
-  push(rises_, movement.rise * per_exposure);
-  push(falls_, movement.fall * per_exposure);
+void SortedRates::replace(double oldest, double latest) {
+  if (oldest == latest) return;
+  size_ += (latest < kNone ? 1 : 0) - (oldest < kNone ? 1 : 0);
+  // Two loops without branches, since this is the nowcast's innermost work.
+  std::array<double, kPrecedents + 1> others{};
+  for (int i = 0; i < kPrecedents; ++i) {
+    const double own = sorted_[i], next = sorted_[i + 1];
+    others[i + 1] = std::max(own, own < oldest ? 0 : next);
+  }
+  for (int i = 0; i < kPrecedents; ++i) {
+    const double below = others[i], above = others[i + 1];
+    sorted_[i] = std::max(below, std::min(above, latest));
+  }
 }
 
-// The lower of two middle rates, so that a habit needs a majority.
-double Precedents::median(Rates rates, double expected) const {
-  rates[size_] = expected;
-  int known = 0, positive = 0;
-  for (int i = 0; i <= size_; ++i) {
-    const double rate = rates[i];
-    known += rate >= 0 ? 1 : 0;
-    rates[positive] = rate;
-    positive += rate > 0 ? 1 : 0;
+double SortedRates::median(double expected) const {
+  if (expected == kNone) return size_ > 0 ? sorted_[(size_ - 1) / 2] : 0;
+  const int middle = size_ / 2;
+  return std::clamp(expected, middle > 0 ? sorted_[middle - 1] : 0, sorted_[middle]);
+}
+
+void Precedents::add(const Movement& movement) {
+  Precedent latest{movement};
+  Precedent& before = kept_[(added_ + kPrecedents - 1) % kPrecedents];
+  if (movement.exposure > 0) {
+    latest.rise_rate = movement.rise / movement.exposure;
+    latest.fall_rate = movement.fall / movement.exposure;
+    latest.root_exposure = std::sqrt(movement.exposure);
+    if (before.movement.exposure > 0) {
+      latest.repeated = before.rise_rate * movement.exposure;
+      before.repeated = std::max(before.repeated, latest.rise_rate * before.movement.exposure);
+    }
   }
-  const int middle = (known - 1) / 2 - (known - positive);
-  if (known == 0 || middle < 0) return 0;
-  std::nth_element(rates.begin(), rates.begin() + middle, rates.begin() + positive);
-  return rates[middle];
+  Precedent& oldest = kept_[added_++ % kPrecedents];
+  rises_.replace(oldest.rise_rate, latest.rise_rate);
+  falls_.replace(oldest.fall_rate, latest.fall_rate);
+  oldest = latest;
 }
 
 Habit Precedents::habit(double expected_rise, double expected_fall) const {
-  const double rise = median(rises_, expected_rise), fall = median(falls_, expected_fall);
-  Habit habit;
+  const UsualLimit rise(rises_.median(expected_rise)), fall(falls_.median(expected_fall));
+  const auto cut_down = [&](int number) {
+    const Precedent& own = kept_[static_cast<unsigned>(number) % kPrecedents];
+    const Movement& moved = own.movement;
+    // A rise that came twice running may be a new habit, long before the median shows it.
+    const double most_rise = std::max(rise.at(moved.exposure, own.root_exposure), own.repeated);
+    return Movement{moved.exposure, moved.pace, std::min(moved.rise, most_rise),
+                    std::min(moved.fall, fall.at(moved.exposure, own.root_exposure))};
+  };
+  Movement sum;
   double weight = 1;
-  for (int i = 0; i < size_; ++i) {
-    Movement cut = movements_[i];
-    if (cut.rise > kUsualDeviations) {
-      // A rise that came twice running may be a new habit, long before the median shows it.
-      const double repeated =
-          std::fmax(i > 0 ? rises_[i - 1] : 0, i + 1 < size_ ? rises_[i + 1] : 0) * cut.exposure;
-      cut.rise = std::min(cut.rise, std::fmax(most_usual(rise * cut.exposure), repeated));
-    }
-    if (cut.fall > kUsualDeviations) cut.fall = std::min(cut.fall, most_usual(fall * cut.exposure));
-    if (i == 0) habit.latest = cut;
-    habit.sum.add(cut, weight);
+  for (int number = added_ - 1; number >= std::max(added_ - kPrecedents, 0); --number) {
+    sum.add(cut_down(number), weight);
     weight *= kLongMemory;
   }
-  return habit;
+  return {cut_down(added_ - 1), sum};
 }
 
 }  // namespace sirfast

@@ -2,8 +2,7 @@
 #pragma once
 
 #include <array>
-
-#include "core/basics.hpp"
+#include <limits>
 
 namespace sirfast {
 
@@ -27,22 +26,42 @@ struct Habit {
   Movement sum;  // in which the older count for less
 };
 
+inline constexpr int kPrecedents = 16;
+
+// The last few rates, in order of size. Infinity stands for none.
+class SortedRates {
+ public:
+  SortedRates() { sorted_.fill(kNone); }
+  void replace(double oldest, double latest);
+  // The lower of two middle rates, so that a habit needs a majority. `expected` counts as one more.
+  double median(double expected) const;
+
+  static constexpr double kNone = std::numeric_limits<double>::infinity();
+
+ private:
+  std::array<double, kPrecedents + 1> sorted_;
+  int size_ = 0;
+};
+
 // The last movements at one delay and weekday.
 class Precedents {
  public:
   void add(const Movement& movement);
-  // The rates that were expected count as one more precedent each, unless they are NaN.
+  // The rates that were expected count as one more precedent each, unless they are `kNone`.
   Habit habit(double expected_rise, double expected_fall) const;
 
  private:
-  static constexpr int kKept = 16;
-  using Rates = std::array<double, kKept + 1>;  // for each unit of exposure; NaN without any
+  struct Precedent {
+    Movement movement;
+    double rise_rate = SortedRates::kNone,
+           fall_rate = SortedRates::kNone;  // for each unit of exposure
+    double root_exposure = 0;
+    double repeated = 0;  // the part of the rise that the movement before or after it matched
+  };
 
-  double median(Rates rates, double expected) const;
-
-  std::array<Movement, kKept> movements_;  // the latest first, as are the rates
-  Rates rises_{}, falls_{};
-  int size_ = 0;
+  std::array<Precedent, kPrecedents> kept_;  // a ring
+  SortedRates rises_, falls_;
+  int added_ = 0;
 };
 
 }  // namespace sirfast

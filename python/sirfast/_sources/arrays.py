@@ -1,5 +1,6 @@
 """What can be asked of a column, whichever library holds it."""
 
+import weakref
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +14,8 @@ from sirfast._base.errors import InputError
 # A NumPy array, a pandas extension array, or a pyarrow ChunkedArray.
 Column: TypeAlias = Any
 Columns: TypeAlias = dict[Any, Column]
+
+_ENCODED: dict[int, tuple[NDArray[Any], Any]] = {}  # by the id of a column of text
 
 
 def is_text(kind: pa.DataType) -> bool:
@@ -41,7 +44,7 @@ def encode(column: Column, name: object) -> tuple[NDArray[Any], Any]:
         return column.codes, column.categories
     try:
         if isinstance(column, pa.ChunkedArray):
-            return _encode_arrow(column)
+            return _encode_text(column) if is_text(column.type) else _encode_arrow(column)
         if holds_objects(column):
             return _core.factorize(np.asarray(column, dtype=object))
         return _encode_arrow(as_arrow(column, name))
@@ -51,6 +54,16 @@ def encode(column: Column, name: object) -> tuple[NDArray[Any], Any]:
         raise InputError(
             f"Column {name!r} must hold one plain value in each row: {error}."
         ) from None
+
+
+def _encode_text(column: pa.ChunkedArray) -> tuple[NDArray[Any], Any]:
+    """A reader groups by the same names many times, so their codes last as long as the column."""
+    if (key := id(column)) not in _ENCODED:
+        _ENCODED[key] = _encode_arrow(column)
+        weakref.finalize(column, _ENCODED.pop, key, None)
+    codes, values = _ENCODED[key]
+    codes.flags.writeable = False
+    return codes, list(values)
 
 
 def _encode_arrow(column: pa.ChunkedArray) -> tuple[NDArray[Any], Any]:
