@@ -57,8 +57,6 @@ def test_most_of_the_time_is_in_the_core(measure, case):
     table, options = CASES[case]
     whole, core = min(profiled(table(), options) for _ in range(5))
     measure(f"forecast, {case}", f"{whole * 1e3:.0f} ms, {core / whole:.0%} in the core")
-    if case == "report dates" and core / whole < LEAST_SHARE:
-        pytest.xfail("the reader groups such a table's rows several times, partly outside the core")
     assert core / whole >= LEAST_SHARE
 
 

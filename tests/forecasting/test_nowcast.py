@@ -60,6 +60,21 @@ def test_days_without_reports_are_made_up_for(last):
     assert held(today, truth[:, -1], 90) >= 0.7
 
 
+def test_delays_that_change_severalfold_widen_the_interval():
+    random = np.random.default_rng(13)
+    waiting = truth = totals(100, 90, 1000)
+    spells = (np.arange(110) + random.integers(0, 20, (100, 1))) // 20
+    hazards = 0.3 * np.exp(np.take_along_axis(random.normal(0, 0.6, (100, 7)), spells, axis=1))
+    frames = []
+    for delay in range(20):
+        part = random.binomial(waiting, -np.expm1(-hazards[:, delay : delay + 90]))
+        waiting, late = waiting - part, pd.Timedelta(weeks=delay)
+        frames.append(tidy(part).assign(report_date=lambda t, late=late: t["date"] + late))
+    table = pd.concat(frames)
+    summary = sirfast.nowcast(table, as_of=table["date"].max()).summary.query("horizon > -8")
+    assert 0.85 < held(summary, (truth - waiting)[:, -8:].ravel(), 90) < 0.97
+
+
 def test_corrections_lower_the_count():
     first = tidy(totals(1, 60, 1000), "D").assign(report_date=lambda t: t["date"])
     withdrawn = first.assign(

@@ -78,6 +78,11 @@ def _without_level(name: str, counts: Counts, stratum: Any = None) -> Counts:
 
 def _without(stratum: Any, rows: Columns, kept: list[Any], counts: Counts) -> Columns:
     """The rows added up over one column, without the levels that they do not give for all."""
+    if stratum == "report_date" and {*counts.numbers} <= {*NEW.values()}:
+        # No day's reports hold another's, so new counts simply add up.
+        cells = cells_of(rows, kept)
+        firsts = take({name: rows[name] for name in (*kept, "date")}, cells.first_row)
+        return firsts | {name: cells.sums(rows[name]) for name in counts.numbers}
     rows = _without_crossing_ages(stratum, rows, kept, counts)
     cells, labels = cells_of(rows, kept), Labels.of(rows[stratum], stratum)
     if is_place_name(stratum) and counts.place in kept:
