@@ -137,7 +137,7 @@ def test_outcomes_that_stay_blank_are_pointed_out(told):
         ([0] * 10, [0] * 10, "few_cases", np.nan, (0, 1)),
         ([0] * 9 + [50], [0] * 10, "too_few_periods", np.nan, (0, 1)),
         ([30] + [0] * 8 + [500], [0] * 9 + [200], "few_cases", np.nan, (np.nan, np.nan)),
-        ([2] * 10, [5] * 10, "too_few_periods", np.nan, (np.nan, np.nan)),
+        ([2] * 10, [5] * 10, "few_cases", np.nan, (np.nan, np.nan)),
     ],
 )
 def test_awkward_counts_give_an_interval_or_a_status(told, cases, deaths, status, estimate, limits):

@@ -1,6 +1,6 @@
 """Fitted distributions of a delay, and the figures that follow from them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -63,9 +63,8 @@ class DelayFits:
     def joined(self, other: "DelayFits") -> "DelayFits":
         """With further fits after these."""
         names = ("ranges", "log_likelihood", "cases", "is_unbounded")
-        return replace(
-            self, **{n: np.concatenate([getattr(self, n), getattr(other, n)]) for n in names}
-        )
+        both = (np.concatenate([getattr(self, name), getattr(other, name)]) for name in names)
+        return DelayFits(self.distribution, *both)
 
     @property
     def family(self) -> int:
@@ -143,8 +142,10 @@ def last_day_observed(
 
     One date too far ahead would make every case look finished, and undo the correction.
     """
-    days, events = np.unique(np.concatenate([first, second]).astype(np.int32), return_counts=True)
-    days = days.astype(np.int64)
+    distinct, events = np.unique(
+        np.concatenate([first, second]).astype(np.int32), return_counts=True
+    )
+    days = distinct.astype(np.int64)
     if until is not None:  # years after the last event, more waiting changes nothing
         return int(min(until.astype(np.int64), days[-1] + max(days[-1] - days[0], 730)))
     is_stray = np.isin(days, far_dates(days, events, "reports", first.max()).stray)

@@ -118,6 +118,6 @@ class Delays(Result):
             f"From {first} to {second} in {counted(len(self.summary), 'region')}: "
             f"{self._fits.distribution}, observed up to {self._last_day}",
             headline(self.summary),
-            [together.format(**self.overall.to_dict())] * (len(self.summary) > 1)
+            [together.format_map(self.overall.to_dict())] * (len(self.summary) > 1)
             + [CAVEAT, "More in .summary, .overall, .histogram and .quality."],
         )

@@ -106,7 +106,7 @@ def fatality(
     if isinstance(delay, Delays):
         used = _fitted(delay, outbreak.index, notes)
     elif used is None:
-        used = _own(deaths and deaths.own_delay(), notes)
+        used = _own(deaths.own_delay() if deaths else None, notes)
     if deaths is not None and used.is_known:
         deaths.note_blank_outcomes(max(4 * used.mean, 14))
 
@@ -197,7 +197,7 @@ def _fitted(delay: Delays, index: "pd.Index[Any]", notes: list[str]) -> _Delay:
 def _own(fitted: tuple[DelayFits, float] | None, notes: list[str]) -> _Delay:
     if fitted is None:
         raise InputError(
-            f"The list has no dates of death, so it does not say how long cases take to die. "
+            f"The list has no usable dates of death to tell how long cases take to die. "
             f"{_ASK} Or name the dates with columns={{'death_date': 'their name'}}."
         )
     fits, doubt_left = fitted

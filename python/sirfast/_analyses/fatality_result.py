@@ -33,8 +33,9 @@ def headline(summary: pd.DataFrame) -> pd.DataFrame:
 def _figures(rows: Floats, stale_before: float = -np.inf) -> dict[str, Any]:
     """The columns of the core's ``Fatality`` records."""
     day, cases, deaths, known, estimate, lower, upper = rows.T
-    is_few = ~(known >= _FEW_OUTCOMES) | ~(deaths <= known * (1 + 1e-6)) | (deaths < 0)
-    is_early = (cases >= _FEW_OUTCOMES) & (known < _FEW_OUTCOMES)
+    is_odd = (deaths > known + 0.5) | (deaths < 0)
+    is_few = ~(known >= _FEW_OUTCOMES) | is_odd
+    is_early = (cases >= _FEW_OUTCOMES) & (known < _FEW_OUTCOMES) & ~(is_odd & (known > 0))
     conditions = [is_early, is_few, day < stale_before]
     codes = [STATUSES.index(name) for name in ("too_few_periods", "few_cases", "stale")]
     status = np.select(conditions, codes, STATUSES.index("ok"))
@@ -104,6 +105,6 @@ class Fatality(Result):
             f"Case fatality in {counted(len(self.summary), 'region')}, with {100 * self._level:g}% "
             "intervals",
             headline(self.summary),
-            [together.format(**self.overall.to_dict())] * is_shown
+            [together.format_map(self.overall.to_dict())] * is_shown
             + [self._about_delay, CAVEAT, "More in .summary, .overall, .series and .quality."],
         )

@@ -40,7 +40,7 @@ def serial_weights(serial_interval: SerialInterval) -> NDArray[np.float64]:
 
 def _fitted_moments(fit: Delays) -> NDArray[np.float64]:
     """The mean and SD of all cases together: the best, and then the four ends of its range."""
-    moments = np.stack(fit._fits.moments(), axis=-1)[-1]
+    moments: NDArray[np.float64] = np.stack(fit._fits.moments(), axis=-1)[-1]
     if not np.isfinite(fit.overall["mean_upper"]):
         raise InputError(
             "The result of delays puts no limit on the serial interval: its list is too short or "
