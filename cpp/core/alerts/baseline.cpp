@@ -34,7 +34,7 @@ void Baseline::extend_tables(Index size) {
     const double years = static_cast<double>(back) / periods_per_year_;
     bin_.push_back(static_cast<int>(std::lround(years * bins_) % bins_));
   }
-  for (auto* column : {&trend_, &means_, &capped_}) column->resize(size);
+  for (auto* column : {&trend_, &means_, &capped_, &residuals_}) column->resize(size);
 }
 
 // Time runs back, and is about 1 from one end of the baseline to the other.
@@ -50,20 +50,22 @@ void Baseline::find_trend(const Past& past, double slope) {
   for (Index back = 0; back < past.size(); ++back) trend_[back] *= past.exposure[back];
 }
 
-// Sets the means, and returns the dispersion of the capped counts around them.
-double Baseline::cap_outbreaks(const Past& past, Index gap, bool is_capping) {
+// Sets the means, and measures the noise of the capped counts around them.
+void Baseline::cap_outbreaks(const Past& past, Index gap, bool is_capping) {
   const Index size = past.size();
   for (Index back = 0; back < size; ++back) means_[back] = trend_[back] * season_[bin_[back]];
   if (is_capping) {
     for (Index back = gap; back < size; ++back)
       capped_[back] = std::min(past.counts[back], outbreak_cap(means_[back], dispersion_));
   }
-  double pearson = 0;
-  for (Index back = gap; back < size; ++back) {
-    const double error = capped_[back] - means_[back];
-    pearson += error * error / (means_[back] + 0.01);
-  }
-  return std::max(pearson / std::max(known_ - parameters_, 1.0), 1.0);
+  for (Index back = gap; back < size; ++back)
+    residuals_[back] = (capped_[back] - means_[back]) / std::sqrt(means_[back] + 0.01);
+  const double* residuals = &residuals_[gap];
+  const double pearson = dot(residuals, residuals, size - gap);
+  dispersion_ = std::max(pearson / std::max(known_ - parameters_, 1.0), 1.0);
+  const double correlation =
+      std::max(dot(residuals, residuals + 1, size - gap - 1), 0.0) / (pearson + 1);
+  persistence_ = (1 + correlation) / (1 - correlation);
 }
 
 // One step of Newton's method, and a new guess of each term's prior variance.
@@ -131,10 +133,11 @@ void Baseline::improve(Index gap, bool is_first) {
       cell(2 * j, 2 * k + 1) = (sine[j + k] - sine[j - k]) / 2;
     }
   }
-  for (Index j = 1; j < size; ++j) cell(j, j) += dispersion_ * precision_[j];
+  for (Index j = 1; j < size; ++j) cell(j, j) += dispersion_ * persistence_ * precision_[j];
   ByTerm variance{};  // as if the terms were independent, which they nearly are
   if (!factorise(matrix, size, 1e-12 * cosine[0])) return;
-  for (Index j = 0; j < size; ++j) variance[j] = dispersion_ * cell(j, j) * cell(j, j);
+  for (Index j = 0; j < size; ++j)
+    variance[j] = dispersion_ * persistence_ * cell(j, j) * cell(j, j);
   solve(matrix, std::span(terms).first(size));
   terms_ = terms;
   terms_[1] = std::clamp(terms_[1], -kLargestLog, kLargestLog);
@@ -188,12 +191,12 @@ void Baseline::fit(const Past& past, Index gap) {
                        ((time[1] / exposure[1] - time[0] / exposure[0]) * time_scale_);
   terms_ = {0, std::clamp(slope, -kLargestLog, kLargestLog)};
   precision_.fill(1);
-  dispersion_ = 1;
+  dispersion_ = persistence_ = 1;
+  find_trend(past, terms_[1]);
   for (int round = 0; round < kRounds; ++round) {
-    if (round == 0) find_trend(past, terms_[1]);
     improve(gap, round == 0);
     find_trend(past, terms_[1]);
-    dispersion_ = cap_outbreaks(past, gap, round > 0);
+    cap_outbreaks(past, gap, round > 0);
   }
 }
 

@@ -39,18 +39,20 @@ class Baseline {
 
   void extend_tables(Index size);
   void find_trend(const Past& past, double slope);
-  double cap_outbreaks(const Past& past, Index gap, bool is_capping);
+  void cap_outbreaks(const Past& past, Index gap, bool is_capping);
   void improve(Index gap, bool is_first);
 
   double periods_per_year_;
   int bins_;
   std::array<ByBin, 2 * kMostHarmonics + 1> cosines_{}, sines_{};
   std::vector<int> bin_;
-  std::vector<double> trend_, means_, capped_;
+  std::vector<double> trend_, means_, capped_, residuals_;
 
   int harmonics_ = 0;
   double known_ = 0, centre_ = 0, time_scale_ = 1;
   double dispersion_ = 1, log_variance_ = 0, parameters_ = 0;
+  // So many periods tell as much as one independent period would, lest one wave pass for a season.
+  double persistence_ = 1;
   ByTerm terms_{}, precision_{};
   ByBin log_season_{}, season_{};
 };

@@ -16,6 +16,7 @@ from sirfast._analyses.ending import note_if_incomplete
 from sirfast._analyses.exclusion import Exclude, excluded_days
 from sirfast._analyses.forecasting.completeness import incomplete_rows
 from sirfast._analyses.forecasting.history import as_dates
+from sirfast._analyses.stale import stopped_early
 from sirfast._analyses.statuses import STATUSES
 from sirfast._analyses.surges import surge_notes
 from sirfast._base.checks import check_whole
@@ -30,6 +31,7 @@ from sirfast._engine.request import Needs
 from sirfast._vocabulary.dates import DAY
 
 _MOST_YEARS, _MOST_ALPHA = 100, 0.5
+_DAYS_FRESH = 14  # or two periods, if that is longer
 _ROW, _ENDING = 5, slice(6, None)  # in the core's `Latest`, after its `Judgement`
 
 
@@ -138,8 +140,8 @@ class _Judge:
     def summary(self, latest: NDArray[np.float64]) -> pd.DataFrame:
         """A row for each series. What is long past is no alert of today."""
         rows = latest[:, _ROW].astype(np.intp)
-        days = self.counts.day[rows]
-        is_stale = days.max() - days > np.maximum(2 * self.counts.length[rows], 14)
+        dates = pd.Series(as_dates(self.counts.day[rows]), self.counts.index)
+        is_stale = stopped_early(dates, np.maximum(2 * self.counts.length[rows], _DAYS_FRESH))
         columns = self._columns(rows, latest, is_stale)
         return pd.DataFrame(columns | {"is_total": self.counts.is_total}, self.counts.index)
 

@@ -41,7 +41,8 @@ def note_if_disturbed(counts: Periodic, years: int, excluded: NDArray[np.int32])
             size = np.median(ratios[first:end])
             is_past = len(ratios) - 12 * years < end <= len(ratios) - _RECENT_MONTHS
             if is_past and end - first >= _FEWEST_MONTHS and abs(size) > np.log(_RATIO):
-                spans.append((edges[first], edges[end] - 1))
+                # A month more on each side, since the change seldom falls between two.
+                spans.append((edges[max(first - 1, 0)], edges[end + 1] - 1))
                 sizes.append(f"{months[first]} to {months[end - 1]} had {np.exp(size):.2g} times")
     if not spans:
         return []
