@@ -143,10 +143,10 @@ def test_disturbed_years_are_named_with_the_exclude_that_mends_them(factor):
     exclude = ast.literal_eval(re.search(r"exclude=(\[.*?\])", str(caught[0].message))[1])
     errors = pd.to_datetime(exclude[0]) - pd.DatetimeIndex(panel(counts)["date"][[240, 343]])
     assert -70 < errors.days[0] <= 0 <= errors.days[1] < 70
-    for method in METHODS:
+    # Farrington's level is that of seven weeks, which is under a sharp peak.
+    for method, error in (("adaptive", 0.03), ("farrington", 0.1)):
         found = latest(counts, method=method, exclude=exclude)
-        undisturbed = latest(noisy(season(400), 30), method=method)
-        assert found["expected"].mean() == pytest.approx(undisturbed["expected"].mean(), rel=0.04)
+        assert found["expected"].mean() == pytest.approx(means[-1], rel=error)
 
 
 def test_cases_still_to_be_reported_do_not_hide_an_outbreak():
