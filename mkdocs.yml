@@ -50,6 +50,7 @@ nav:
           - methods/seasons.md
           - methods/nowcast.md
           - methods/forecast.md
+          - methods/shares.md
       - Kuriyan's SIR model:
           - methods/sir.md
           - methods/windows.md
