@@ -36,6 +36,7 @@ WARNED_OF = {
     "historical-sweep.md": ["windows are doubtful"],
     "hub-submission.md": ["missing_value"],
     "kinetics.md": ["count_decreased"],
+    "line-list.md": ["likely_misspelling", "district is blank", "to keep the last"],
     "lockdown.md": ["count_decreased"],
     "publishers.md": ["Left out .*'World'", "no recoveries"],
     "reading.md": ["no place", "no recoveries"],

@@ -142,7 +142,7 @@ def days_in(batch: Columns, name: Any, options: Options) -> Days:
     quiet = replace(options, dayfirst=dayfirst, notes=[], guesses={})
     dates = read_dates(Batch({name: batch[stored(name)]}, Source(), None), name, quiet)
     if dates.is_wrong is not None and dates.is_wrong.any():
-        wrong = [dates.values[code] for code in np.flatnonzero(dates.is_wrong)]
+        wrong = [dates.values[code] for code in np.flatnonzero(dates.is_wrong).tolist()]
         options.notes.append(note("not_dates", column=name, cells=listed(wrong, 4)))
     return as_times(dates.column).astype("M8[D]")
 
@@ -150,7 +150,7 @@ def days_in(batch: Columns, name: Any, options: Options) -> Days:
 def deaths_in(batch: Columns, columns: CaseColumns, options: Options) -> Deaths:
     """By a date of death or an outcome. One after ``as_of`` has not happened."""
     parts, rows = columns.parts, len(batch["date"])
-    day = np.full(rows, NO_DAY)
+    day: Days = np.full(rows, NO_DAY)
     if "death_date" in parts:
         day = days_in(batch, parts["death_date"], options)
     died, lived = ~np.isnat(day), None

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from sirfast._base.errors import counted, empty_table
 from sirfast._base.notes import note
-from sirfast._normalise.case_columns import CaseColumns, deaths_in
+from sirfast._normalise.case_columns import CaseColumns, Days, deaths_in
 from sirfast._normalise.case_keys import find_renamings, renamed
 from sirfast._normalise.case_problems import as_findings, problems_of_cases, problems_of_counts
 from sirfast._normalise.case_rows import as_asked, snapshots_of
@@ -125,9 +125,9 @@ def _with_deaths(counts: Counts, cases: Counts, columns: CaseColumns, options: O
         cases.source.collect(partial(_dead, cases.keys, cases.numbers, columns, options))
     )
     days = rows["date"][~np.isnat(rows["date"])]
-    began, own = dead["date"], dead.pop(_DEATH_DAY).astype("M8[s]")
+    began, own = as_times(dead["date"]), as_times(dead.pop(_DEATH_DAY))
     is_undated = np.isnat(own) | (own < began)
-    dates = np.where(is_undated, began, own)
+    dates: Days = np.where(is_undated, began, own)
     if len(days):
         if late := int((dates > days.max()).sum()):
             last = days.max().astype("M8[D]")
@@ -154,4 +154,7 @@ def _dead(
     deaths = deaths_in(batch, columns, options)
     dead = take({name: batch[name] for name in (*keys, "date", *numbers)}, deaths.died)
     began = as_times(dead["date"]).astype("M8[D]").astype("M8[s]")
-    return _with_codes(keys, dead) | {"date": began, _DEATH_DAY: deaths.day[deaths.died]}
+    return _with_codes(keys, dead) | {
+        "date": began,
+        _DEATH_DAY: deaths.day[deaths.died].astype("M8[s]"),
+    }

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sirfast._base.errors import counted, listed
@@ -16,7 +18,7 @@ from sirfast._normalise.doubts import written
 from sirfast._normalise.grouping import combined, groups_of, series_of
 from sirfast._normalise.options import Options
 from sirfast._normalise.times import as_times
-from sirfast._sources.arrays import Columns, as_series, encode, holds_text
+from sirfast._sources.arrays import Column, Columns, as_series, encode, holds_text, is_text
 from sirfast._sources.encodings import take, unpacked
 from sirfast._sources.labels import Labels
 from sirfast._vocabulary.cases import UNKNOWN, is_not_known, stage_of
@@ -111,7 +113,7 @@ def repeats(rows: Columns, name: Any, version: Any, *, keep: str = "first") -> N
     """The rows whose id is also that of the `keep` row. A blank is no id."""
     ids = unpacked(rows[stored(name)])
     again = np.zeros(len(ids), bool)
-    if isinstance(ids, np.ndarray) and ids.dtype.kind in "iu" and (ids[1:] > ids[:-1]).all():
+    if _are_distinct(ids):
         return again
     codes = encode(ids, name)[0]
     cases = (
@@ -125,6 +127,18 @@ def repeats(rows: Columns, name: Any, version: Any, *, keep: str = "first") -> N
     found = np.flatnonzero(again)
     again[found] = ~Labels.of(take({name: ids}, found)[name], name).where(is_not_known)
     return again
+
+
+def _are_distinct(ids: Column) -> bool:
+    """A quick test for the usual case. False settles nothing."""
+    if isinstance(ids, pa.ChunkedArray):
+        if is_text(ids.type):
+            return bool(pc.count_distinct(ids).as_py() == len(ids) - ids.null_count)
+        ids = ids.drop_null().to_numpy() if pa.types.is_integer(ids.type) else ids
+    if not (isinstance(ids, np.ndarray) and ids.dtype.kind in "iuf"):
+        return False
+    in_order = ids if (ids[1:] > ids[:-1]).all() else np.sort(ids)
+    return bool((in_order[1:] != in_order[:-1]).all())
 
 
 def _examples(ids: Any, rows: NDArray[np.bool_]) -> list[str]:

@@ -16,6 +16,7 @@ from sirfast._engine.held import HoldsTable
 from sirfast._normalise.case_columns import days_in
 from sirfast._normalise.case_rows import snapshots_of
 from sirfast._vocabulary.cases import stage_of
+from sirfast._vocabulary.dates import DAY
 from sirfast._vocabulary.text import words_of
 from sirfast.report import people
 from sirfast.report.content import Content
@@ -42,6 +43,7 @@ def situation_section(table: HoldsTable | None, content: Content, overall: Secti
     if snapshots_of(table._held.reading) is not None:
         return Section("The list comes in snapshots.")
     cases, notes = read_cases(table, Request()), list(content.notes)
+    request = table._held.request
     today, day = _days(cases, content)
     first = int(day[day >= content.first_day - 6].min())
     is_part = ~cases.is_total[cases.group] | cases.is_total.all()
@@ -55,6 +57,9 @@ def situation_section(table: HoldsTable | None, content: Content, overall: Secti
         "first": first,
         "dated_by": _date_in_words(cases.reading.cells.date_name),
         "chosen": _chosen(cases),
+        "is_cut": len(cases.date) < (cases.reading.cells.source.rows or 0)
+        and request.span != Request().span,
+        "start": None if request.start is None else request.span[0] // DAY,
         "has_blank_outcomes": has_note(notes, "outcomes_blank"),
         "totals": totals.astype(int).to_dict(),
         "undated": int(np.isnat(cases.date[is_part]).sum()),
@@ -146,7 +151,8 @@ def _fatality(table: HoldsTable, cases: Cases, notes: list[str]) -> dict[str, An
     except InputError:  # it has no dates of death
         return {}
     notes += told
-    return {**found.overall.to_dict(), "date": None, "by_place": found.summary}
+    figures = {name: found.overall[name] for name in ("fatality", "lower", "upper", "status")}
+    return figures | {"by_place": found.summary}
 
 
 def _incomplete(sums: pd.DataFrame, today: int, *, has_reports: bool) -> dict[str, Any]:
