@@ -76,6 +76,19 @@ def test_series_that_show_no_trend_say_why():
     assert 0.99 < summary.loc["whole", "expected"] <= 1
 
 
+def test_the_latest_snapshot_is_used_and_said_to_be_uncompleted():
+    table = weekly(share=0.1 * noisy(9))
+    earlier = table[:8].assign(as_of=table["date"][7], share=0.5)
+    with pytest.warns(sirfast.DataQualityWarning, match="no allowance for revisions"):
+        result = sirfast.trend(pd.concat([earlier, table.assign(as_of=table["date"][8])]))
+    assert result.series["reported"].tolist() == table["share"].tolist()
+
+
+def test_small_fractions_named_as_cases_get_a_warning():
+    with pytest.warns(sirfast.DataQualityWarning, match="mostly fractions"):
+        sirfast.trend(weekly(new_cases=0.1 * noisy(9)))
+
+
 def test_there_is_no_rt_of_a_share():
     with pytest.raises(sirfast.InputError, match="gives no Rt"):
         sirfast.trend(weekly(share=0.1 * noisy(9)), serial_interval=(4, 2))

@@ -48,6 +48,8 @@ class LevelTrendRun:
         check_level(level)
         self._level, self._threads = float(level), plan.request.workers
         self._found = by_period(plan, plan.request, measures=(), target=target)
+        if plan.counts.with_versions is not None:
+            self._found.notes.append(note("not_completed", target=target))
 
     def result(self, *, with_series: bool = True) -> Trend:
         """Fit every region and give the call's warning."""

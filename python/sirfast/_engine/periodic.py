@@ -190,7 +190,7 @@ def _with_versions(plan: Plan, target: str) -> Plan:
     if isinstance(counts.source, DaskFrame):
         counts = without_totals(counts)
     if counts.version == "report_date" and not UNITS[target].is_count:
-        plan.counts.notes.append(note("reports_merged", target=target))
+        plan.counts.notes.append(note("not_completed", target=target))
         return plan
     scanned = target if target in LEVELS else counts.subject
     return replace(plan, counts=counts, parts={"confirmed": scanned})

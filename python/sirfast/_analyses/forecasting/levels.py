@@ -33,7 +33,7 @@ class LevelHistory(History):
         return LevelHistory(**vars(history), most=most, tests=tests)
 
     @cached_property
-    def offsets(self) -> Floats:  # type: ignore[override]
+    def offsets(self) -> Floats:
         if self.calendar.period == "day":  # weekdays are no noise
             return np.minimum(7 * self.in_weeks().offsets, self.most / 2)
         offsets = pseudo_counts.offsets_of(self.counts, self.most)

@@ -26,7 +26,7 @@ def quantiles_of_rows(values: Floats, levels: Floats) -> Floats:
     below, above = (
         np.take_along_axis(ordered, side(places).astype(np.intp), 1) for side in (np.floor, np.ceil)
     )
-    return below + places % 1 * (above - below)
+    return np.asarray(below + places % 1 * (above - below))
 
 
 def _medians(values: Floats) -> Floats:
@@ -51,7 +51,7 @@ def offsets_of(values: Floats, most: float) -> Floats:
     offsets = _medians(np.where(is_low, squares, np.nan)) / _MEDIAN_SQUARE
     offsets = np.fmax(offsets, grains_of(values))
     means = np.nansum(values, axis=1) / np.isfinite(values).sum(axis=1).clip(1)
-    return np.fmax(np.minimum(offsets, most / 2), _LEAST_OFFSET * means)
+    return np.asarray(np.fmax(np.minimum(offsets, most / 2), _LEAST_OFFSET * means))
 
 
 def as_counts(values: Floats, offsets: Floats, most: float) -> Floats:
@@ -59,13 +59,13 @@ def as_counts(values: Floats, offsets: Floats, most: float) -> Floats:
     odds = values / (1 - (values - offsets) / most + (offsets == 0))
     counts = odds / np.where(offsets > 0, offsets, 1)
     # In single precision they are the same whatever the units, and so are their ties.
-    return counts.astype(np.float32).astype(np.float64)
+    return np.asarray(counts.astype(np.float32), np.float64)
 
 
 def from_counts(counts: Floats, offsets: Floats, most: float) -> Floats:
     """The figures of pseudo-counts."""
     odds = counts.clip(0) * offsets
-    return np.minimum(odds * (1 + offsets / most) / (1 + odds / most), most)
+    return np.asarray(np.minimum(odds * (1 + offsets / most) / (1 + odds / most), most))
 
 
 def figures_at(most: float, fields: Floats, deviates: Floats) -> Floats:

@@ -99,8 +99,8 @@ WORDING = {
         "numbers with Poisson noise. If they are a share, a percent or a measurement, name their "
         "column so, as in columns={{'share': 'their name'}}."
     ),
-    "reports_merged": (
-        "A {target} cannot be completed by its report dates, so it was taken as it now stands."
+    "not_completed": (
+        "The {target} was taken as it now stands, with no allowance for revisions to come."
     ),
     "taken_for_level": "The table has no counts, and was read as with columns={columns!r}.",
     "above_bound": "The {target} is above {most:g} in {periods}, where it was taken as unknown.",
