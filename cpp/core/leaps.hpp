@@ -20,6 +20,10 @@ double leap_score(double count, double usual, double variance);
 bool is_leap(double count, double usual, double variance);
 bool is_leap(double count, double usual);
 
+// The scan keeps no reports, so it finds only the leaps that are large enough to distort rates: of
+// so many cases, and so many times the usual count. It lists them as backlogs, settled or not.
+inline constexpr double kCasesInHugeLeap = 1000, kHugeLeapRatio = 10;
+
 // One report of a series. A count below 0 is a correction; unknown counts are left out.
 struct Counted {
   double cases;

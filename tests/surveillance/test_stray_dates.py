@@ -262,3 +262,18 @@ def test_the_cores_rows_by_day_are_numpys(unit):
     wanted = np.unique(times[~np.isnat(times)].astype("M8[D]").view("i8"), return_counts=True)
     np.testing.assert_array_equal(strays.tally_of(times, 2), wanted)
     np.testing.assert_array_equal(strays.tally_of(pa.chunked_array([times]), 1), wanted)
+
+
+@pytest.mark.parametrize("silence", [406, 4004])
+@pytest.mark.parametrize(("cases", "is_kept"), [(140, True), (4, False)])
+def test_a_lone_row_with_an_outbreak_s_count_is_kept(silence, cases, is_kept):
+    days = np.r_[0:700:7, 693 + silence] + 14_000
+    frame = pd.DataFrame({"date": days.astype("M8[D]"), "new_cases": [3] * 100 + [cases]})
+    result, _ = told(sirfast.trend, frame)
+    assert result.summary["status"].tolist() == ["surge" if is_kept else "few_cases"]
+
+
+def test_a_cluster_of_listed_cases_is_kept_after_many_years():
+    days = np.r_[0:700:23, [5000] * 40] + 14_000
+    result, _ = told(sirfast.trend, pd.DataFrame({"date": days.astype("M8[D]")}), **RECORDS)
+    assert result.summary[["reported", "status"]].to_numpy().tolist() == [[40, "surge"]]

@@ -1,8 +1,9 @@
-// The rule that tells a backlog from a day of many cases.
+// Finds the huge leaps of core/leaps.hpp in the scan's single pass.
 #pragma once
 
 #include <algorithm>
 
+#include "core/leaps.hpp"
 #include "core/scan/lag.hpp"
 #include "core/scan/row_sets.hpp"
 #include "core/scan/tally.hpp"
@@ -17,9 +18,10 @@ class BacklogRule {
   bool holds(const double* time, Index row, const Total& total) const {
     const double rise = total(row) - total(row - 1), rise_before = total(row - 1) - total(row - 2);
     if (!(rise > kLeastLeap && rise > kLeapRatio * rise_before)) return false;
-    if (total(row) >= kLeastCases && rise * 4 > total(row) && rise > kRatio * rise_before)
+    if (total(row) >= kCasesInHugeLeap && rise * 4 > total(row) &&
+        rise > kHugeLeapRatio * rise_before)
       return true;
-    if (rise < kLeastCases) return false;
+    if (rise < kCasesInHugeLeap) return false;
 
     // The usual rate is that of the four weeks up to the last change, or of as many as there are.
     const Index changed = last_change(row, total);
@@ -32,7 +34,7 @@ class BacklogRule {
     }
     const double silence = time[row] - until, usual = total(row - 1) - base.confirmed;
     if (base.time == until) return silence > kUsualTime;
-    return usual >= 0 && rise * (until - base.time) > kRatio * usual * silence;
+    return usual >= 0 && rise * (until - base.time) > kHugeLeapRatio * usual * silence;
   }
 
   // The backlogs of a tile, whose leaps are all among `suspects`. The rule then goes on to the
@@ -51,8 +53,6 @@ class BacklogRule {
   bool operator==(const BacklogRule&) const = default;
 
  private:
-  static constexpr double kLeastCases = 1000;
-  static constexpr double kRatio = 10;
   static constexpr double kUsualTime = 28 * kDay;
 
   // Before row `end`, or -1. A region's first row counts as a change.

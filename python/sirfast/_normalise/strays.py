@@ -20,13 +20,16 @@ from sirfast._sources.arrays import Column, Columns, as_series
 from sirfast._sources.encodings import take, unpacked
 from sirfast._sources.source import Batch, Source
 from sirfast._vocabulary.dates import DAY
-from sirfast._vocabulary.far_dates import Days, Kind, far_dates
+from sirfast._vocabulary.far_dates import LONGEST_ABSENCE, Days, Kind, far_dates
 
 Tally: TypeAlias = tuple[Days, NDArray[np.int64]]  # distinct days, and the rows on each
 
 # A larger table is looked at only if it must be reshaped, or its scan finds the dates uneven.
 _ROWS_LOOKED_AT = 20_000
 _ROWS_SAMPLED = 5_000
+_CASES = ("new_cases", "confirmed")
+# A row with over so many times the cases of any other, and so many more, is no slip of the pen.
+_OUTBREAK_RATIO, _OUTBREAK_CASES = 2, 10
 SET_ASIDE = "(set aside)"  # marks the cases of a list that count, but on no day
 
 
@@ -92,6 +95,15 @@ class _Judge:
                 versions > np.iinfo(np.int64).min
             )
         return is_stray, is_early & ~is_stray
+
+    def peaks(self, days: Sequence[int], batch: Columns) -> list[float]:
+        """The largest count of cases on these days, and on the others."""
+        cells = [as_series(unpacked(batch[name])) for name in _CASES if name in batch]
+        if not cells:
+            return [0, 0]
+        cases = pd.to_numeric(cells[0].astype(object), errors="coerce").to_numpy(float)
+        is_on = np.isin(_days(batch["date"]), days)
+        return [np.fmax.reduce(cases[rows], initial=0) for rows in (is_on, ~is_on)]
 
     def kept(self, batch: Columns) -> Columns:
         return take(batch, ~np.logical_or(*self.faults(batch)))
@@ -217,9 +229,21 @@ def _stray_days(
     stray, doubtful = far_dates(*tally, kind, last_case)
     if not counts.source.can_reread:
         stray, doubtful = [], sorted(stray + doubtful)
+    elif kind == "counts" and (late := _late_outbreak(stray, tally[0], counts)):
+        stray, doubtful = [day for day in stray if day not in late], sorted(doubtful + late)
     for code, days in (("stray_date", stray), ("far_date", doubtful)):
         if days:
             rows = counted(int(tally[1][np.isin(tally[0], days)].sum()), "row")
             dates = ", ".join([*map(str, np.array(days[:5], "M8[D]")), *["..."] * (len(days) > 5)])
             counts.notes.append(note(code, rows=rows, column=name, dates=dates))
     return stray
+
+
+def _late_outbreak(stray: list[int], days: Days, counts: Counts) -> list[int]:
+    """The stray days after a table of counts, if they have far more cases than any other."""
+    if not stray or not len(kept := np.setdiff1d(days, stray)):
+        return []
+    if not (late := [day for day in stray if 0 < day - kept[-1] <= LONGEST_ABSENCE]):
+        return []
+    own, others = np.max(counts.source.collect(partial(_Judge(counts.keys, 1).peaks, late)), axis=0)
+    return late if own > _OUTBREAK_RATIO * others + _OUTBREAK_CASES else []

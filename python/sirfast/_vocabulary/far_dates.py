@@ -27,7 +27,9 @@ _YEAR_1, _YEAR_1000, _YEAR_2200, _YEAR_10000 = -719_162, -354_285, 84_006, 2_932
 _YEAR = 365
 _HALF_YEAR = 180  # an index case may come this long before the others
 _REMOTE = 9 * _YEAR  # a wrong decade is further than this
+LONGEST_ABSENCE = 50 * _YEAR  # of a disease that may yet return in the same table
 _RECENT_STEPS = 28
+_FEWEST_IN_OUTBREAK = 3
 
 
 class FarDates(NamedTuple):
@@ -80,7 +82,9 @@ def _judge_batch(days: Days, rows: Days, kind: Kind, sign: int, found: FarDates)
     if not len(cuts) or (end := cuts[0] + 1) < 5:
         return
     is_abrupt = _breaks_flow(days[:end], rows[:end], int(steps[end - 1]), 1, kind)
-    if steps[end - 1] > max(_REMOTE if is_abrupt else 50 * _YEAR, 2 * (days[end - 1] - days[0])):
+    if steps[end - 1] > max(
+        _REMOTE if is_abrupt else LONGEST_ABSENCE, 2 * (days[end - 1] - days[0])
+    ):
         found.stray.extend((sign * days[end:]).tolist())
     elif is_abrupt and kind != "versions":
         found.doubtful.extend((sign * days[end:]).tolist())
@@ -102,13 +106,13 @@ def _judge_end(days: Days, rows: Days, kind: Kind, sign: int, found: FarDates) -
     rest, rest_rows = days[:end], rows[:end]
     span, longest = int(rest[-1] - rest[0]), int(steps[: end - 1][-_RECENT_STEPS:].max())
     are_few = len(days) - end <= max(2, end // 4)
-    is_remote = False
+    is_remote, may_be_outbreak = False, sign > 0 and _may_be_outbreak(days, rows, end, kind)
     for day, own, step in zip(days[end:].tolist(), rows[end:], steps[end - 1 :], strict=True):
         gap = day - int(rest[-1])
         is_remote |= step > max(_REMOTE, 2 * span, 10 * longest)
         is_long = gap > max(2 * longest, 28 if sign > 0 else _HALF_YEAR)
         is_apart = is_long or (sign > 0 and gap > longest + slack)
-        if is_remote and (end > 4 or step > 50 * _YEAR):
+        if is_remote and ((end > 4 and not may_be_outbreak) or gap > LONGEST_ABSENCE):
             found.stray.append(sign * day)
         elif not (are_few and is_apart):
             continue
@@ -118,6 +122,17 @@ def _judge_end(days: Days, rows: Days, kind: Kind, sign: int, found: FarDates) -
             found.stray.append(sign * day)
         elif is_long and gap > max(_HALF_YEAR, 3 * steps[: end - 1].max()):
             found.doubtful.append(sign * day)
+
+
+def _may_be_outbreak(days: Days, rows: Days, end: int, kind: Kind) -> bool:
+    """Whether the dates from `end` on may be a disease's return, however long it was away.
+
+    In a list that takes a few cases. One row may be enough in a table that omits its quiet periods.
+    """
+    if kind == "cases":
+        return bool(rows[end:].sum() >= _FEWEST_IN_OUTBREAK)
+    steps = np.diff(days[:end])
+    return kind == "counts" and steps.max() > max(14, 2 * np.median(steps))
 
 
 def _breaks_flow(days: Days, rows: Days, silence: int, own: int, kind: Kind) -> bool:

@@ -125,7 +125,7 @@ class Content:
         )
         frames, thinning = regions.frames(series["date"], MOST_POINTS)
         shown = self.shown.assign(
-            name=self.names, spark=sparklines(curves, len(self.names), self.period, self.last_day)
+            name=self.names, spark=sparklines(curves, self.shown, self.period, self.last_day)
         )
         return Section(
             facts={

@@ -60,8 +60,12 @@ def with_states(table: pd.DataFrame, period: str, last_day: int) -> pd.DataFrame
     return table.assign(sentence=[sentence(row, period) for row in table.to_dict("records")])
 
 
-def sparklines(trend: Rows, regions: int, period: str, last_day: int) -> list[str]:
-    """Each region's recent trend as letters, from a for 0 to z for its highest; - is unknown."""
+def sparklines(trend: Rows, states: pd.DataFrame, period: str, last_day: int) -> list[str]:
+    """Each region's recent trend as letters, from a for 0 to z for its highest; - is unknown.
+
+    A surge has no trend, so its line goes from the old level to the latest count.
+    """
+    regions = len(states)
     days, expected = trend.columns["date"][0], trend.columns["expected"][0]
     starts = np.searchsorted(trend.positions, np.arange(regions + 1))
     wanted = np.linspace(last_day - SPARK_DAYS[period], last_day, _SPARK_POINTS)
@@ -69,6 +73,9 @@ def sparklines(trend: Rows, regions: int, period: str, last_day: int) -> list[st
     for region in np.flatnonzero(np.diff(starts)):
         own = slice(starts[region], starts[region + 1])
         heights[region] = np.interp(wanted, days[own], expected[own], np.nan, np.nan)
+    is_surge = (states["state"] == "surge").to_numpy()
+    heights[is_surge] = pd.DataFrame(heights[is_surge]).ffill(axis=1).fillna(0)
+    heights[is_surge, -1] = (states["count"] / states["days"]).clip(lower=0)[is_surge]
     # A line from next to nothing is not blown up to look like an epidemic.
     tops = np.fmax(np.fmax.reduce(heights, axis=1), 1)[:, None]
     letters = np.nan_to_num(ord("a") + np.round(_SPARK_TOP * heights / tops), nan=ord("-"))
