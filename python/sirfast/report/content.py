@@ -174,7 +174,7 @@ class Content:
         ).result()
         reported = sums.assign(new_cases=sums["cases"])[["date", "new_cases"]]
         # The fitted sum has each surge at its region's old level, which must not hide a large one.
-        if (self.states["state"] == "surge").any():
+        if not is_list and (self.states["state"] == "surge").any():
             in_full = TrendRun(reported.assign(region="all"), Request()).result()
             found = in_full if in_full.summary["status"].iloc[0] == "surge" else found
         own = replace(by_period(reported, Request()), period=self.period)

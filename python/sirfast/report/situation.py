@@ -196,6 +196,7 @@ def _ranked(
     return {
         "places": pd.concat(rows).reindex(columns=columns).to_dict("records"),
         "key": " and ".join(people.column_in_words(cases, key) for key in cases.index.names),
+        "affected": len(table),
         "has_rates": bool(table["attack"].notna().any()),
         "attack": table["cases"].sum() / everyone * 100_000 if everyone > 0 else None,
     }
