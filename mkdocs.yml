@@ -41,12 +41,14 @@ nav:
   - Guides:
       - guides/getting-your-table-in.md
       - guides/situation-report.md
+      - guides/weekly-alerts.md
       - guides/line-list.md
       - guides/historical-sweep.md
       - guides/hub-submission.md
   - Methods:
       - Now and next:
           - methods/trend.md
+          - methods/alerts.md
           - methods/seasons.md
           - methods/nowcast.md
           - methods/forecast.md

@@ -101,6 +101,15 @@ def test_a_rare_diseases_first_cluster_alerts_but_not_one_case(zeros):
     assert found["alert"].tolist() == [False, False, True]
 
 
+@may_warn_of("Surge", "backlog")
+def test_after_a_first_outbreak_the_expected_stays_in_reach_and_less_is_no_alert():
+    counts = [0] * 16 + [1, 214, 103, 62, 11, 9, 5, 12, 11, 12, 11, 5, 3, 2, 1, 2, 2, 0, 0, 2]
+    series = sirfast.alerts(panel(counts)).series
+    assert series["alert"][17:19].all()
+    assert series["expected"].max() <= 2 * 214 + 1
+    assert (series.query("alert")["excess"] > 0).all()
+
+
 def test_a_slow_outbreak_is_found_by_its_total_and_does_not_linger():
     history = noisy(np.full(200, 100))[0].tolist()
     endings = [100, 100, 100, 119], [119, 119, 119, 119], [100, 200, 200, 100]

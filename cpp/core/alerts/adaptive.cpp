@@ -15,6 +15,7 @@ constexpr Index kHistoryPerWindow = 6;  // a total of n periods needs 6 n before
 constexpr Index kFewestDaysForWeekdays = 14, kDaysOfErrors = 182;
 // One case is then no alert at the usual alpha, even after years of zeros, and two are.
 constexpr double kLeastExpected = 0.02;
+constexpr double kLeastChanceOfExpected = 0.1;
 
 // Ways to follow the recent level: how slowly the past fades, and the level's weight against the
 // baseline. The first ignores the level.
@@ -222,16 +223,23 @@ Judgement Adaptive::judge(const periods::PeriodSeries& series, Index row) {
     log_variance += settings_.log_variance[series.first_row + row];
 
   const double noise_growth = find_noise_growth(gap, end, trust > 0);
+  // A slope that was fitted to the start of an outbreak would run away.
+  double ceiling = 0;
+  for (Index back = 1; back < end; ++back)
+    ceiling = std::max(ceiling, past_.counts[back] / std::max(past_.exposure[back], 1e-3));
+  ceiling = 2 * ceiling + 1;
   std::array<std::optional<Window>, kWindows> tests;
   double expected = 0, dispersion = 1;
   for (int i = 0; i < windows; ++i) {
-    double mean = 0, earlier = -past_.counts[0];
+    double mean = 0, exposure = 0, earlier = -past_.counts[0];
     for (Index back = 0; back < windows_[i]; ++back) {
       mean += baseline_.means()[back] * level_[windows_[i]];
+      exposure += past_.exposure[back];
       earlier += past_.counts[back];
     }
     if (trust > 0) mean *= find_lag(windows_[i], gap, end);
     if (!std::isfinite(mean)) return {};
+    mean = std::min(mean, ceiling * exposure);
     if (i == 0) expected = mean;
     mean = std::max(mean, kLeastExpected * static_cast<double>(windows_[i]));
     if (i == 0 || trust > 0) {
@@ -248,7 +256,9 @@ Judgement Adaptive::judge(const periods::PeriodSeries& series, Index row) {
     double least = own;
     for (int i = 1; i < windows && least > enough && least > kMostGainFromTotals * own; ++i)
       least = std::min(least, tests[i]->law.log_tail(count + tests[i]->earlier, 0.5));
-    return std::max(least, kMostGainFromTotals * own);
+    // A very skewed law has even its mean far out in its tail.
+    const double floor = count > expected ? -kInfinity : std::log(kLeastChanceOfExpected);
+    return std::max({least, kMostGainFromTotals * own, floor});
   };
   const double tries = windows > 1 ? kIndependentTests : 1;
   const double log_alpha = std::log(-std::expm1(std::log1p(-settings_.alpha) / tries));

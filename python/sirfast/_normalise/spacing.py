@@ -149,7 +149,12 @@ def dated_by_last_days(counts: Counts, schema: Schema) -> Counts:
 
 
 def _distinct_days(counts: Counts, rows: int) -> NDArray[np.datetime64]:
-    times = pd.unique(as_times(sample_of(counts.source, ["date"], rows)["date"]))
+    times = as_times(sample_of(counts.source, ["date"], rows)["date"])
+    # Most rows repeat the date of one region before, or of the row before, and need no hashing.
+    if len(times) > 1:
+        ticks = times.view(np.int64)
+        step = 1 + int(np.argmax(ticks[1:] == ticks[0]))
+        times = pd.unique(np.r_[times[:step], times[step:][ticks[step:] != ticks[:-step]]])
     return np.unique(times[~np.isnat(times)].astype("M8[D]"))
 
 
