@@ -50,6 +50,7 @@ nav:
           - methods/trend.md
           - methods/alerts.md
           - methods/seasons.md
+          - methods/severity.md
           - methods/nowcast.md
           - methods/forecast.md
           - methods/shares.md
