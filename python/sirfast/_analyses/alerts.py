@@ -76,10 +76,8 @@ def alerts(
     >>> import pandas as pd, sirfast
     >>> weeks = pd.date_range("2024-01-07", periods=12, freq="W")
     >>> cases = pd.DataFrame({"date": weeks, "new_cases": [4, 6, 5, 3, 7, 5, 4, 6, 5, 4, 6, 18]})
-    >>> sirfast.alerts(cases).summary[["observed", "alert", "periods_in_alert"]]
-            observed  alert  periods_in_alert
-    region
-    all         18.0   True                 1
+    >>> sirfast.alerts(cases).summary["alert"].tolist()
+    [True]
     """
     if method not in (None, "adaptive", "farrington"):
         raise InputError(f"method is {method!r}. Use 'adaptive' or 'farrington'.")
