@@ -9,14 +9,14 @@ namespace {
 constexpr double kSteepRise = 6;
 // So many weeks or periods of the later reports in one are the batch with which reporting starts.
 constexpr double kStartingBatch = 20;
-// A less complete count is not scaled up, but taken to cover less time.
-constexpr double kLeastShareScaled = 0.5;
 
 Counted counted_of(const Report& report) {
-  const auto days = static_cast<double>(report.days());
-  if (report.completeness == 1) return {report.cases, days};
-  if (report.completeness < kLeastShareScaled) return {report.cases, days * report.completeness};
-  return {report.cases / report.completeness, days};
+  return {report.cases / report.completeness, static_cast<double>(report.days())};
+}
+
+// A nowcast alone makes no leap: the cases that are known must stand out too.
+bool is_known_to_leap(const Report& report, const Leap& leap) {
+  return report.cases > kLeastLeapRatio * leap.usual * static_cast<double>(report.days());
 }
 
 }  // namespace
@@ -48,12 +48,13 @@ std::optional<Index> LeapMarker::mark(std::span<Report> reports) {
   for (Index at = 1; at < std::ssize(reports); ++at) {
     if (!starts_steep_rise(at)) continue;
     const Leap rise = judge_leap(counted_, at);
+    if (!is_known_to_leap(reports[at], rise)) continue;
     reports[at].leapt = true;
     reports[at].rate_before = static_cast<float>(rise.usual);
     at = rise.end - 1;
   }
   const Leap surge = latest_surge(counted_);
-  if (!surge.is_surge()) return std::nullopt;
+  if (!surge.is_surge() || !is_known_to_leap(reports[surge.first], surge)) return std::nullopt;
   reports[surge.first].leapt = true;
   return reports[surge.first].last_day;
 }
