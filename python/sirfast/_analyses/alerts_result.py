@@ -72,7 +72,8 @@ class Alerts(Result):
         table = self.summary
         keys = [table["status"] == "stale", table["status"] != "surge", ~table["alert"]]
         keys[1] |= table["alert"]
-        return table.iloc[np.lexsort([-table["excess"], self._log_p, *keys])]
+        order = np.lexsort(np.array([-table["excess"], self._log_p, *keys], float))
+        return table.iloc[order]
 
     def _judged(self) -> int:
         return int((self.summary["p_value"].notna() & (self.summary["status"] != "stale")).sum())

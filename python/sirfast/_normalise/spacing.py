@@ -154,7 +154,8 @@ def _distinct_days(counts: Counts, rows: int) -> NDArray[np.datetime64]:
     if len(times) > 1:
         ticks = times.view(np.int64)
         step = 1 + int(np.argmax(ticks[1:] == ticks[0]))
-        times = pd.unique(np.r_[times[:step], times[step:][ticks[step:] != ticks[:-step]]])
+        times = np.concatenate([times[:step], times[step:][ticks[step:] != ticks[:-step]]])
+    times = pd.unique(times)
     return np.unique(times[~np.isnat(times)].astype("M8[D]"))
 
 

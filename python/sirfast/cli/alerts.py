@@ -35,6 +35,6 @@ def _alerts(arguments: Namespace) -> None:
     if arguments.table == "ranked" and is_for_terminal(arguments.output):
         print(result._heading())
         table = result._headline()
-        emit(table, None, headline=list(table), note=CAVEAT)
+        emit(table, None, headline=list(table.columns), note=CAVEAT)
     else:
         emit(getattr(result, arguments.table), arguments.output, note=CAVEAT)
