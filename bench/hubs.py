@@ -80,6 +80,7 @@ def peer_quantiles(python, model, snapshots):
 def hub_scores(made, tasks):
     """Relative WIS on both scales, and coverage, over exactly the hub's tasks."""
     observed = tasks[[*TASK, "observed"]].drop_duplicates()
+    made = made.astype(observed.dtypes[TASK].to_dict()).merge(observed[TASK])
     baseline = tasks[[*TASK, "quantile"]].assign(value=tasks["baseline"].clip(lower=0))
     counts, logs = (
         sirfast.score(
