@@ -1,4 +1,4 @@
-"""The forecast hubs' own tasks, and diseases that the method was not designed on."""
+"""The forecast hubs' own tasks, and other diseases."""
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ def load(shared, name, part):
         ("euro-cases", "cases", 0.80, 0.59),
         ("euro-deaths", "cases", 0.73, 0.68),
         ("euro-deaths", "deaths", 0.60, 0.60),
-        ("us-flu-2023", "cases", 0.85, 0.77),
+        ("us-flu-2023", "cases", 0.74, 0.71),
     ],
 )
 def test_forecasts_stand_beside_the_hubs(shared, name, target, on_counts, on_logs):
@@ -46,6 +46,28 @@ def test_forecasts_stand_beside_the_hubs(shared, name, target, on_counts, on_log
     assert loss("value", np.log1p) / loss("baseline", np.log1p) <= on_logs
     assert 0.84 <= held(0.05) <= 0.94
     assert name == "us-flu-2023" or (0.44 <= held(0.25) <= 0.58 and held(0.05) >= 0.86)
+
+
+@pytest.mark.parametrize(
+    ("name", "task_name", "lead", "most"),
+    [
+        ("us-flu-2024", "us-flu-2024", None, 0.90),
+        ("us-covid", "us-covid-admissions", "share", 0.95),
+    ],
+)
+@may_warn_of(".")
+def test_revised_us_admissions_beat_the_ensemble(shared, name, task_name, lead, most):
+    table, tasks = load(shared, name, "snapshots"), load(shared, task_name, "tasks")
+    days = table.dropna()["as_of"].unique()[:-1:2]
+    scores = sirfast.backtest(table, origins=days, lead=lead).scores
+    keys = ["region", "origin", "date"]
+    miss = np.log1p(tasks["observed"]) - np.log1p(tasks["ensemble"])
+    tasks["loss"] = 2 * np.maximum(tasks["quantile"] * miss, (tasks["quantile"] - 1) * miss)
+    ensemble = tasks.groupby(keys, as_index=False)["loss"].mean()
+    both = scores.astype(tasks.dtypes[keys].to_dict()).merge(ensemble)
+    assert len(both) > 2000
+    assert both["wis_log"].mean() < most * both["loss"].mean()
+    assert 0.86 <= both["coverage_90"].mean() <= 0.94
 
 
 def test_rare_revisions_of_the_european_cases_do_not_mislead_a_backtest(shared):
