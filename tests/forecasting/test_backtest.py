@@ -106,6 +106,6 @@ def test_a_later_snapshot_of_another_pool_leaves_a_forecast_as_it_was():
     table = snapshots(REPORTS, 12)
     own = table[table["region"] == table["region"].iloc[0]]
     week = pd.Timedelta(7, "D")
-    other = own.assign(region=99, date=own["date"] + week, as_of=own["as_of"] + week)
+    other = own.assign(region="zeta", date=own["date"] + week, as_of=own["as_of"] + week)
     beside = sirfast.forecast(pd.concat([own, other]), pool=False).summary[:4]
     np.testing.assert_allclose(beside["median"], sirfast.forecast(own).summary["median"], rtol=0.02)

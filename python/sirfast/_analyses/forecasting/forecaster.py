@@ -70,7 +70,7 @@ class Forecaster:
         pools = Pools.of(table.index, table.is_total | (not pool))
         return Forecaster(
             table,
-            leading and _table_of(leading, request),
+            None if leading is None else _table_of(leading, request),
             pools,
             period,
             int(horizon),
