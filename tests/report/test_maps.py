@@ -114,3 +114,94 @@ def test_named_shapes_are_fetched_once_and_checked(shared, serve, tmp_path, monk
     assert list(open_shapes("us-counties")) == ["counties"]
     stop()
     assert len(open_shapes("us-states")["states"]) == 53
+
+
+def drawn(path, names):
+    (width, _), paths = draw(best_match(open_shapes(path), names))
+    return width, {names[own]: points_of(path) for own, path in paths.items() if own >= 0}
+
+
+@pytest.fixture
+def layer_of_states(write):
+    def written(*squares):
+        """Each is its id, its corner and its side."""
+        corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
+        shapes = [
+            {"type": "Polygon", "id": own[0], "arcs": [[number]]}
+            for number, own in enumerate(squares)
+        ]
+        arcs = [(corners * side + corner).tolist() for _, corner, side in squares]
+        topology = {"type": "Topology", "arcs": arcs, "objects": {"states": {"geometries": shapes}}}
+        return write(json.dumps(topology), "a.json")
+
+    return written
+
+
+@pytest.mark.parametrize("field", ["FIPS_10", "POSTAL"])
+def test_iso_codes_are_not_looked_up_among_other_codes(geojson, field):
+    countries = [("Germany", "GM", "DE"), ("Austria", "AU", "AT"), ("France", "FR", "FR")]
+    path = geojson(
+        *(
+            square(n, 48, **{field: other}, name=name, code=iso)
+            for n, (name, other, iso) in enumerate(countries)
+        )
+    )
+    # The Gambia, Australia and France.
+    assert best_match(open_shapes(path), ["GM", "AU", "FR"]).regions == [-1, -1, 2]
+    assert best_match(open_shapes(path), ["DE", "AT", "FR"]).regions == [0, 1, 2]
+
+
+def test_the_numbered_states_of_mexico_are_not_those_of_the_us(layer_of_states):
+    path = layer_of_states((2, (-116, 30), 2), (8, (-107, 28), 2))
+    _, points = drawn(path, ["2", "8"])
+    assert np.ptp(points["2"][:, 1]) == pytest.approx(np.ptp(points["8"][:, 1]), rel=0.05)
+    assert not best_match(open_shapes(path), ["Alaska", "Colorado"]).found
+
+
+@pytest.mark.parametrize(("north", "south", "side"), [(50, 450, 90), (3e6, 1e6, 3e5)])
+def test_north_is_on_top_in_pixels_and_in_metres(layer_of_states, north, south, side):
+    path = layer_of_states((27, (500, north), side), (22, (550, south), side))
+    _, points = drawn(path, ["Minnesota", "Louisiana"])
+    assert points["Minnesota"][:, 1].max() < points["Louisiana"][:, 1].min()
+
+
+@pytest.mark.parametrize("has_codes", [True, False])
+def test_far_territories_are_insets(geojson, has_codes):
+    places = {
+        "Oregon": (41, -123, 44), "Maine": (23, -69, 45), "Guam": (66, 144.5, 13),
+        "American Samoa": (60, -171, -14.5), "Northern Mariana Islands": (69, 145.5, 15),
+    }  # fmt: skip
+    path = geojson(
+        *(
+            square(x, y, NAME=name, **({"STATEFP": code} if has_codes else {}))
+            for name, (code, x, y) in places.items()
+        )
+    )
+    width, points = drawn(path, list(places))
+    assert set(points) == set(places)
+    assert points["Maine"][:, 0].max() - points["Oregon"][:, 0].min() > 0.9 * width
+
+
+def test_any_position_may_have_an_altitude(geojson):
+    shape = square(3, 4, name="Hill")
+    shape["geometry"]["coordinates"][0][1].append(120)
+    assert open_shapes(geojson(shape))[""][0].rings[0][:2].tolist() == [[3, 4], [4, 4]]
+
+
+def test_a_name_that_several_shapes_have_is_not_called_missing(geojson, tmp_path):
+    frame = sirfast.datasets.simulated(regions=2, days=30)
+    first, second = frame["region"].unique()
+    twins = [square(0, 0, name=first), square(2, 0, name=first)]
+    with pytest.raises(sirfast.InputError, match="several shapes"):
+        sirfast.write_report(frame, tmp_path / "out.html", shapes=geojson(*twins))
+    path = geojson(*twins, square(4, 0, name=second))
+    with pytest.warns(UserWarning, match=f"{first}.*several shapes"):
+        sirfast.write_report(frame, tmp_path / "out.html", shapes=path)
+
+
+@pytest.mark.parametrize("name", ["out.xlsx", "out.PDF", "out.csv"])
+def test_a_page_is_not_written_under_the_name_of_another_format(tmp_path, name):
+    frame = sirfast.datasets.simulated(regions=2, days=30)
+    with pytest.raises(sirfast.InputError, match=r"ends in \.html"):
+        sirfast.write_report(frame, tmp_path / name)
+    assert not list(tmp_path.iterdir())

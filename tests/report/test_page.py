@@ -348,3 +348,46 @@ def test_a_list_opens_with_its_situation(visit, tmp_path):
     assert sum(tops) == len(known) - 2  # the two without a usable date
     page.click("#places >> text=Fen")
     expect(page.locator("#region h2")).to_contain_text("Fen")
+
+
+def test_with_two_keys_the_reader_picks_one_and_gets_the_other(visit, report, tmp_path):
+    rising, falling = np.round(100 * 1.03 ** np.arange(60)), np.round(900 * 0.97 ** np.arange(60))
+    first, second, third = MAPPED[-3:]
+    series = {
+        ("Flu", first): rising, ("Flu", second): falling, ("Flu", third): falling,
+        ("RSV", first): falling, ("RSV", second): rising / 2,
+    }  # fmt: skip
+    dates = pd.date_range("2024-01-01", periods=60)
+    frame = pd.concat(
+        pd.DataFrame({"virus": virus, "state": state, "date": dates, "new_cases": counts.round()})
+        for (virus, state), counts in series.items()
+    )
+    options = {"by": ["virus", "state"], "shapes": report.with_name("squares.json")}
+    page = visit(written(frame, tmp_path / "two.html", **options))
+
+    def mapped():
+        read = "own => own.map(a => [decodeURIComponent(a.href.baseVal), a.firstChild.outerHTML])"
+        shapes = page.locator("#map .plot a").evaluate_all(read)
+        return {link.removeprefix("#region="): "#c24f00" in shape for link, shape in shapes}
+
+    assert names(page) == [first, second, third]
+    assert mapped() == {f"Flu / {own}": own == first for own in (first, second, third)}
+    page.select_option("#picker select", label="RSV")
+    expect(page.locator("#map .plot a")).to_have_count(2)
+    assert names(page) == [second, first]
+    assert mapped() == {f"RSV / {first}": False, f"RSV / {second}": True}
+    page.select_option("#picker select", label=second)
+    assert names(page) == ["RSV", "Flu"]
+    expect(page.locator("#map")).to_be_hidden()
+
+
+@pytest.mark.parametrize(
+    "lack", ["delete Array.prototype.toSorted;", "a syntax that it does not know;"]
+)
+def test_an_old_browser_gets_a_notice(tab, visit, report, tmp_path, lack):
+    expect(visit(report).locator("#failure")).to_be_hidden()
+    old = tmp_path / "old.html"
+    text = report.read_text("utf-8").replace('"use strict";', f'"use strict"; {lack}', 1)
+    old.write_text(text, "utf-8")
+    expect(visit(old).locator("#failure")).to_be_visible()
+    tab[1].clear()

@@ -2,6 +2,7 @@
 
 import os
 from importlib.resources import files
+from pathlib import Path
 from typing import Any, Unpack
 
 import sirfast
@@ -9,7 +10,7 @@ from sirfast._analyses.serial_interval import SerialInterval
 from sirfast._analyses.sir import SirResult
 from sirfast._base import palette
 from sirfast._base.checks import check_count
-from sirfast._base.errors import counted, warn
+from sirfast._base.errors import InputError, counted, warn
 from sirfast._base.extras import from_report_extra
 from sirfast._base.notes import has_note
 from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
@@ -19,6 +20,7 @@ from sirfast.io.writing import replacing
 from sirfast.report import wording
 from sirfast.report.content import Content, Input
 from sirfast.report.history import Section
+from sirfast.report.keys import keys_section
 from sirfast.report.maps.files import Layers, open_shapes
 from sirfast.report.maps.section import map_section
 from sirfast.report.packing import BLOCK_REGIONS, as_json, pack_blocks
@@ -27,9 +29,15 @@ from sirfast.report.situation import situation_section
 
 _NEEDS = Needs(removals=True, vaccinated=True, imported=True, population=True, totals=True)
 _SCRIPTS = (
-    "data", "scales", "chart", "table", "curve", "map", "overview", "region", "sir", "rule",
-    "heatmap", "weekly", "situation", "main",
+    "data", "scales", "chart", "table", "curve", "map", "picker", "overview", "region", "sir",
+    "rule", "heatmap", "weekly", "situation", "main",
 )  # fmt: skip
+_OTHER_FORMATS = {
+    **dict.fromkeys([".csv", ".tsv", ".json", ".parquet"], "For a table, use a result's save()."),
+    **dict.fromkeys([".xlsx", ".xls", ".ods"], "For a workbook, use analyze(data).to_excel()."),
+    **dict.fromkeys([".pdf", ".docx", ".pptx"], "A browser can print it as a PDF."),
+    **dict.fromkeys([".png", ".jpg", ".svg"], "For a picture, use a result's plot()."),
+}
 _COLOURS = ("BLUE", "VERMILION", "GREEN", "PURPLE", "GREY", "INK", "CYCLE", "DIVERGING")
 
 
@@ -85,6 +93,7 @@ def write_report(
     """
     request = Request.of(shared)
     check_count("window", window)
+    _check_ending(path)
     from_report_extra("jinja2")
     layers = None if shapes is None else open_shapes(shapes)
     cases = held_table(data, request) if is_list(data, request) else None
@@ -104,9 +113,15 @@ def write_analysis(
     serial_interval: SerialInterval | None,
 ) -> None:
     """See `Analysis.to_html`. The analysis has warned of its table, and the page shows the rest."""
+    _check_ending(path)
     analysis.series  # noqa: B018  # refuses a table that has changed since
     table = Input(analysis._plan, origin, analysis=analysis)
     _write(Content(table, serial_interval), path, title, window, None)
+
+
+def _check_ending(path: str | os.PathLike[str]) -> None:
+    if remedy := _OTHER_FORMATS.get(Path(path).suffix.lower()):
+        raise InputError(f"The report is a page, so give a name that ends in .html. {remedy}")
 
 
 def _write(
@@ -119,7 +134,10 @@ def _write(
     """Write the page, and return the sentences for a warning."""
     jinja2 = from_report_extra("jinja2")
     drawn = map_section(layers, content)
-    sections = content.sections(window) | {"map": drawn}
+    sections = content.sections(window) | {
+        "map": drawn,
+        "keys": keys_section(content.regions.index),
+    }
     sections["situation"] = situation_section(content.table.cases, content, sections["overall"])
     # What is assumed of recoveries concerns one section, which says so itself.
     notes = [note for note in content.notes if not has_note([note], "no_recoveries")]

@@ -82,6 +82,14 @@ WORDING = {
     "give_populations": "Give the missing populations with population=.",
     "not_found_by_region": "No {what} was found for {regions}: {names}.",
     "no_shape": "The map has no shape for {regions} ({names}), which it lists.",
+    "several_shapes": (
+        "The map leaves out {regions} ({names}), since several shapes have the same name. If those "
+        "are parts of one region, give them its name as their id, or join them in a MultiPolygon."
+    ),
+    "shapes_in_pixels": (
+        "The shapes seem projected for a screen, so y was taken to grow downwards. If the map is "
+        "upside down, give them in longitude and latitude."
+    ),
     "cases_without": "Left out {cases} with no {key}.",
     "doubtful_imported": (
         "In {rows}, {column!r} is blank, negative or above the cases. A day was taken to import "

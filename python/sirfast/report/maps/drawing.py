@@ -5,21 +5,15 @@ from typing import TypeAlias
 
 import numpy as np
 
-from sirfast.report.maps.files import Ring
+from sirfast.report.maps.files import Ring, are_degrees
 from sirfast.report.maps.matching import Match
+from sirfast.report.maps.united_states import INSETS, MAINLAND
 
 _Outline: TypeAlias = list[Ring]
 
 SIZE = 2000  # of the longer side, in the paths' whole units
 _WORLDWIDE = 170  # degrees of longitude
-# By FIPS code, where Alaska, Hawaii, Puerto Rico and the Virgin Islands are drawn: the longitude
-# and latitude that each is projected around, its scale, and its place beside the other states.
-_INSETS = {
-    2: (-154, 62, 0.35, (-0.27, -0.19)),
-    15: (-157, 20.5, 1, (-0.11, -0.2)),
-    72: (-66, 18.2, 1.5, (0.33, -0.2)),
-    78: (-66, 18.2, 1.5, (0.33, -0.2)),
-}
+_SCREEN = (-100, 2000)  # the range of pixels; a map in metres is far larger
 
 
 def draw(match: Match) -> tuple[tuple[int, int], dict[int, str]]:
@@ -59,10 +53,22 @@ def _path(ring: Ring) -> str:
     return f"M{steps[0, 0]} {steps[0, 1]}l{line}z"
 
 
+def is_for_a_screen(match: Match) -> bool:
+    """Whether the shapes are in pixels, whose y grows downwards, as D3's tools write them."""
+    points = _all_points(match)
+    return not are_degrees(points) and _SCREEN[0] <= points.min() <= points.max() <= _SCREEN[1]
+
+
+def _all_points(match: Match) -> Ring:
+    return np.concatenate([ring for shape in match.shapes for ring in shape.rings])
+
+
 def _projected(match: Match) -> list[_Outline]:
     outlines = [shape.rings for shape in match.shapes]
-    if (np.abs(np.concatenate([ring for own in outlines for ring in own])) > (361, 91)).any():
-        return outlines  # not degrees, so the file is projected already
+    if is_for_a_screen(match):
+        return [[ring * (1, -1) for ring in own] for own in outlines]
+    if not are_degrees(_all_points(match)):
+        return outlines
     if match.us_states:
         return [_in_us(*pair) for pair in zip(outlines, match.us_states, strict=True)]
     placed = [own for own, region in zip(outlines, match.regions, strict=True) if region >= 0]
@@ -90,7 +96,7 @@ def _around(rings: _Outline, longitude: float) -> _Outline:
 
 
 def _in_us(rings: _Outline, state: int) -> _Outline:
-    longitude, latitude, scale, place = _INSETS.get(state, (-96, 38, 1, (0, 0)))
+    longitude, latitude, scale, place = INSETS.get(state, MAINLAND)
     return [_azimuthal(ring, longitude, latitude) * scale + place for ring in rings]
 
 

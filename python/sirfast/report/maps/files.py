@@ -39,6 +39,11 @@ class Shape:
     rings: list[Ring]
 
 
+def are_degrees(points: Ring) -> bool:
+    """Whether points may be longitudes and latitudes. If not, they are projected already."""
+    return bool((np.abs(points) <= (361, 91)).all())
+
+
 Layers: TypeAlias = dict[str, list[Shape]]
 
 
@@ -111,7 +116,8 @@ def _rings(geometry: dict[str, Any] | None, key: str) -> list[Any]:
 
 
 def _points(positions: list[list[float]]) -> Ring:
-    points = np.array(positions, np.float64)[:, [0, 1]]
+    # Any position may have an altitude.
+    points = np.array([(own[0], own[1]) for own in positions], np.float64).reshape(-1, 2)
     if not np.isfinite(points).all():
         raise ValueError("a coordinate is not a number")
     return points

@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from typing import TypeAlias
 
@@ -12,8 +12,10 @@ import pycountry
 
 from sirfast._vocabulary.places import identity, kind_of, normalise_place, votes
 from sirfast.report.maps.files import Layers, Shape
+from sirfast.report.maps.united_states import lie_in_us
 
 _Keys: TypeAlias = Sequence[str | None]
+_Fields: TypeAlias = dict[str, list[str]]  # each shape's label, by field
 
 # Codes are compared only with fields that say what they are: as numbers, Arizona is Afghanistan.
 _ISO_FIELDS = re.compile(r"countries/|.*/(iso_?n3.*|iso_?num.*|m49)", re.IGNORECASE)
@@ -32,6 +34,7 @@ class Match:
     shapes: list[Shape]
     regions: list[int]
     us_states: Sequence[int] = ()  # each shape's FIPS code of a state, if the file has them
+    repeated: Collection[int] = ()  # the regions whose name several shapes have
 
     @property
     def found(self) -> set[int]:
@@ -41,7 +44,11 @@ class Match:
 
 def best_match(layers: Layers, names: Sequence[str]) -> Match:
     """Of all layers, fields and ways to read the names, the one that places the most regions."""
-    return max(_matches(layers, names), key=lambda match: len(match.found), default=Match([], []))
+    return max(
+        _matches(layers, names),
+        key=lambda match: (len(match.found), len(match.repeated)),
+        default=Match([], []),
+    )
 
 
 def _matches(layers: Layers, names: Sequence[str]) -> Iterator[Match]:
@@ -49,31 +56,80 @@ def _matches(layers: Layers, names: Sequence[str]) -> Iterator[Match]:
     plain = [_plain(name) for name in names]
     known = [identity(n, kind) or identity(_WORD_STARTS.sub(" ", n), kind) for n in names]
     for layer, shapes in layers.items():
-        for field in dict.fromkeys(name for shape in shapes for name in shape.labels):
-            labels = [str(shape.labels.get(field, "")) for shape in shapes]
+        fields = {
+            field: [str(shape.labels.get(field, "")) for shape in shapes]
+            for field in dict.fromkeys(name for shape in shapes for name in shape.labels)
+        }
+        us_fields = _us_fields(layer, shapes, fields)
+        paired = partial(_paired, shapes, next(iter(us_fields.values()), ()))
+        if kind == "country":
+            fields = _without_other_codes(fields)
+        for field, labels in fields.items():
             keys, is_id = [_plain(label) for label in labels], field == ""
-            if _FIPS_FIELDS.fullmatch(f"{layer}/{field}"):
+            if field in us_fields and _FIPS_FIELDS.fullmatch(f"{layer}/{field}"):
                 codes = [_fips(name) or own for name, own in zip(names, plain, strict=True)]
-                states = [int(key[:-3] or key) if key.isdecimal() else 0 for key in keys]
-                yield Match(shapes, _paired(codes, keys, in_parts=True), states)
+                yield paired(codes, keys, in_parts=True)
             if _ISO_FIELDS.fullmatch(f"{layer}/{field}"):
-                yield Match(shapes, _paired([*map(_iso_number, known)], keys, in_parts=True))
-            yield Match(shapes, _paired(plain, keys, in_parts=is_id))
+                yield paired([*map(_iso_number, known)], keys, in_parts=True)
+            yield paired(plain, keys, in_parts=is_id)
             if any(known):
                 ours = [code or own for code, own in zip(known, plain, strict=True)]
                 theirs = [identity(label, kind) or _plain(label) for label in labels]
-                yield Match(shapes, _paired(ours, theirs, in_parts=is_id))
+                yield paired(ours, theirs, in_parts=is_id)
+
+
+def _us_fields(layer: str, shapes: list[Shape], fields: _Fields) -> dict[str, list[int]]:
+    """The fields that give each shape's US state, where the shapes lie as those states do."""
+    found = {}
+    for field, labels in fields.items():
+        if _FIPS_FIELDS.fullmatch(f"{layer}/{field}"):
+            keys = [_plain(label) for label in labels]
+        elif all(len(label) > 3 and identity(label, "state") for label in labels[:2]):
+            keys = [_fips(label) or "" for label in labels]
+        else:
+            continue
+        states = [int(key[:-3] or key) if key.isdecimal() else 0 for key in keys]
+        if any(states) and lie_in_us(shapes, states):
+            found[field] = states
+    return found
+
+
+def _without_other_codes(fields: _Fields) -> _Fields:
+    """Blanks the codes that are not ISO's: in FIPS 10-4, MG is Mongolia and not Madagascar."""
+    named = [
+        {identity(label, "country") for label in labels if len(label) > 3} - {None}
+        for labels in zip(*fields.values(), strict=True)
+    ]
+
+    def is_other(field: str, label: str, countries: set[str | None]) -> bool:
+        if len(label) > 3 or not (country := identity(label, "country")):
+            return False
+        if "iso" in field.lower():  # a territory's only known name may be its sovereign's
+            return False
+        return country not in countries if countries else "fips" in field.lower()
+
+    return {
+        field: [
+            "" if is_other(field, label, countries) else label
+            for label, countries in zip(labels, named, strict=True)
+        ]
+        for field, labels in fields.items()
+    }
 
 
 def _plain(name: str) -> str:
     return normalise_place(name.removesuffix(".0"))
 
 
-def _paired(regions: _Keys, shapes: _Keys, *, in_parts: bool) -> list[int]:
-    """Each shape's region. Namesakes stay unplaced, unless they are a place `in_parts`."""
-    uses, shape_uses = Counter(regions), Counter(shapes)
-    places = {key: place for place, key in enumerate(regions) if key and uses[key] == 1}
-    return [places.get(key or "", -1) if in_parts or shape_uses[key] == 1 else -1 for key in shapes]
+def _paired(
+    shapes: list[Shape], us_states: Sequence[int], ours: _Keys, theirs: _Keys, *, in_parts: bool
+) -> Match:
+    """Pairs regions and shapes by key. Namesakes stay unplaced, unless they are one `in_parts`."""
+    uses, shape_uses = Counter(ours), Counter(theirs)
+    places = {key: place for place, key in enumerate(ours) if key and uses[key] == 1}
+    repeated = {place for key, place in places.items() if shape_uses[key] > 1 and not in_parts}
+    regions = [places.get(key or "", -1) for key in theirs]
+    return Match(shapes, [-1 if own in repeated else own for own in regions], us_states, repeated)
 
 
 def _iso_number(code: str | None) -> str | None:

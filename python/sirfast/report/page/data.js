@@ -134,7 +134,7 @@ function address({ id, name }, view = "region") {
   const isPlain = byName.get(name).id === id && !/\p{Surrogate}/u.test(name);
   return `#${isPlain ? `region=${encodeURIComponent(name)}` : `number=${id}`}${view === "region" ? "" : `&view=${view}`}`;
 }
-const linkTo = (region, view) => element("a", { href: address(region, view) }, region.name);
+const linkTo = (region, view, text = region.name) => element("a", { href: address(region, view) }, text);
 
 // Makes a row of buttons act as one choice. Returns a function that gives the chosen value.
 function choice(id, value, onChange) {

@@ -23,9 +23,15 @@ function rateClasses(mapped) {
   return { title: `Per 100,000, ${LATEST.toLowerCase()}:`, classes: [...classes, unknown], of };
 }
 
-function setUpMap() {
-  const { size, background, paths, unplaced } = report.map;
-  const mapped = paths.map(([id]) => regions[id]);
+// With two keys, a shape is stored under one of its place's series, and shows the picked one.
+function showMap({ rows, label }) {
+  const placeOf = (id) => (hasTwoKeys ? report.keys.member.codes[id] : id);
+  const byPlace = new Map(rows.map((row) => [placeOf(row.id), row]));
+  const seriesAt = (id) => byPlace.get(placeOf(id));
+  const { size } = report.map;
+  const paths = report.map.paths.filter(([id]) => seriesAt(id));
+  const background = report.map.background + report.map.paths.flatMap(([id, d]) => (seriesAt(id) ? [] : d)).join("");
+  const mapped = paths.map(([id]) => seriesAt(id));
   const edges = { stroke: "#6b727c", "stroke-width": paths.length > 500 ? 0.12 : 0.4 };
   const shapes = paths.map(([, d]) => svg("path", { d }));
   // The table is the map's form for the keyboard.
@@ -51,9 +57,11 @@ function setUpMap() {
     const entries = used.map(({ label, fill }) => legendEntry({ name: label, colour: fill }));
     byId("map").querySelector(".legend").replaceChildren(...(title ? [element("span", {}, title)] : []), ...entries);
   }
-  const metric = choice("map-metric", "state", paint);
-  byId("map-metric").hidden = mapped.every((region) => currentRate(region) === null);
+  const hasRates = mapped.some((region) => currentRate(region) !== null);
+  const metric = choice("map-metric", (hasRates && byId("map-metric").querySelector("[aria-pressed=true]")?.value) || "state", paint);
+  byId("map-metric").hidden = !hasRates;
   paint();
   byId("map").querySelector(".plot").replaceChildren(picture, readout);
-  byId("unplaced")?.querySelector("p").append(...unplaced.flatMap((id, i) => [i ? "; " : "", linkTo(regions[id])]));
+  const unplaced = report.map.unplaced.map((id) => seriesAt(id) ?? regions[id]);
+  byId("unplaced")?.querySelector("p").replaceChildren(...unplaced.flatMap((own, i) => [i ? "; " : "", linkTo(own, "region", label(own))]));
 }

@@ -48,12 +48,12 @@ function doublingCell({ doubling_days, halving_days }) {
   return `${doubling_days ? "×2" : "×½"} in ${timeText(doubling_days ?? halving_days)}`;
 }
 
-function regionColumns() {
-  const hasRates = regions.some((region) => currentRate(region) !== null);
+function regionColumns({ rows, key, label }) {
+  const hasRates = rows.some((region) => currentRate(region) !== null);
   const rate = { label: "Per 100,000", className: "", cell: (region) => rateText(currentRate(region)), value: currentRate };
   const speed = ({ doubling_days, halving_days, growth_rate }) => (doubling_days || halving_days ? growth_rate : null);
   return [
-    nameColumn("region"),
+    nameColumn("region", key && words(key).replace(/^./, (first) => first.toUpperCase()), label),
     { label: "Direction", className: "words", cell: stateLabel, value: ({ state }) => -STATE_ORDER.indexOf(state) },
     { label: report.period === "month" ? "12 months" : "12 weeks", className: "", cell: sparkline },
     { label: LATEST, className: "", cell: countCell, value: (region) => (region.is_current ? region.count : null) },
@@ -82,15 +82,26 @@ function drawOverall() {
   byId("curve").querySelector("figcaption").textContent = note + (hasGaps ? gaps : "");
 }
 
+function showPick(pick) {
+  const tags = (region) => [STATES[region.state].label, ...region.problems.map(({ label }) => label)];
+  const heading = byId("regions").querySelector("h3");
+  overview.heading ??= heading.textContent;
+  heading.textContent = pick.name ?? overview.heading;
+  overview.search = listing("regions", pick.rows, regionColumns(pick), { sortBy: 1, tags });
+  if (report.map.reason) return;
+  byId("map").hidden = !pick.hasMap;
+  byId("map").parentNode.classList.toggle("alone", !pick.hasMap);
+  if (pick.hasMap) overview.mapped = new Promise((resolve) => setTimeout(resolve)).then(() => showMap(pick));
+}
+
 function showOverview(wanted) {
   const dates = report.overall.reports?.date ?? [0];
   overview.firstDay ??= spanChoice("curve-span", dates.at(-1) - dates[0], drawOverall);
   drawOverall();
-  if (!overview.search) {
-    const tags = (region) => [STATES[region.state].label, ...region.problems.map(({ label }) => label)];
-    overview.search = listing("regions", byLatestCount, regionColumns(), { sortBy: 1, tags });
-    if (!report.map.reason) overview.mapped = new Promise((resolve) => setTimeout(resolve)).then(setUpMap);
+  overview.pickAll ??= setUpPicker(byId("regions").parentNode, showPick);
+  if (wanted.has("search")) {
+    if (hasTwoKeys) overview.pickAll();
+    overview.search(wanted.get("search"));
   }
-  if (wanted.has("search")) overview.search(wanted.get("search"));
   return overview.mapped;
 }

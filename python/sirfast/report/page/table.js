@@ -7,8 +7,8 @@ const searchable = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLow
 // A column has a `label`, a `cell` for a row, and the `value` to sort by, where null comes last.
 const column = (label, key, format, className = "") => ({ label, className, cell: (row) => format(row[key]), value: (row) => row[key] });
 
-function nameColumn(view) {
-  return { label: "Region", className: "", cell: (row) => linkTo(row, view), value: (row) => row.name, ascending: true };
+function nameColumn(view, label = "Region", nameOf = (row) => row.name) {
+  return { label, className: "", cell: (row) => linkTo(row, view, nameOf(row)), value: nameOf, ascending: true };
 }
 
 // Totals stand below the other rows, and are never ranked among them. `tags` gives the labels
