@@ -49,3 +49,15 @@ def test_every_absurd_window_of_2020_is_marked_and_few_of_sound_countries(countr
     assert absurd["doubtful"].all()
     late = windows[windows["date"] >= "2020-07-01"].groupby("region", observed=True)["doubtful"]
     assert late.mean()[["Germany", "Japan", "Turkey"]].max() < 0.05
+
+
+@pytest.mark.parametrize("is_marked", [False, True])
+def test_the_caption_calls_doubtful_windows_grey_only_if_all_are(is_marked):
+    """A backlog leaves the rates in range, so only the metric shows it."""
+    metrics = ["r_eff", *["doubtful"] * is_marked]
+    with pytest.warns(sirfast.DataQualityWarning, match="7 of 73 windows") as caught:
+        windows = sirfast.sweep(steady(cases=1500 * (DAYS >= 50)), windows=7, metrics=metrics)
+    assert ("add 'doubtful' to the metrics" in str(caught[0].message)) != is_marked
+    mesh = sirfast.plot.heat_map(windows, ax=Figure().subplots()).collections[0]
+    assert np.ma.count_masked(mesh.get_array()) == 7 * is_marked
+    assert ("undefined or doubtful" in mesh.colorbar.ax.get_ylabel()) == is_marked

@@ -120,7 +120,7 @@ class _Sweep(RowJob):
                 )
             )
         if self.doubtful:
-            remedy = "" if self.marks_doubtful else " The metric 'doubtful' marks them."
+            remedy = "" if self.marks_doubtful else " To see which, add 'doubtful' to the metrics."
             notes.append(
                 note(
                     "doubtful_windows",

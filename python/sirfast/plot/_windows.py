@@ -78,13 +78,23 @@ def _is_doubtful(windows: pd.DataFrame) -> "pd.Series[bool]":
     return (rates < 0).any(axis=1) | (rates["r_eff"] > 10)
 
 
+def _grey_means(windows: pd.DataFrame, metric: str) -> str:
+    """The rates alone do not show every doubtful window, so the caption must not say they do."""
+    if metric == "doubtful":
+        return "grey has no window"
+    if "doubtful" in windows:
+        return "grey is undefined or doubtful"
+    return "grey is undefined or out of range\nsweep 'doubtful' to grey more"
+
+
 def heat_map(
     sweep: pd.DataFrame, *, metric: str = "r_eff", window: object = None, ax: "Axes | None" = None
 ) -> Axes:
     """A metric by region and date, for one window: by default the sweep's first.
 
-    Windows that are ``doubtful`` are grey. Without that metric, those are grey that have a negative
-    ``beta`` or an ``r_eff`` outside 0 to 10. Only as many rows are named as there is room for.
+    Give `sweep` the metric ``doubtful`` too, and such windows are grey. Without it, only a
+    negative ``beta`` or an ``r_eff`` outside 0 to 10 is grey, and the figure says so. Only as many
+    rows are named as there is room for.
 
     Parameters
     ----------
@@ -105,7 +115,8 @@ def heat_map(
     --------
     >>> import sirfast
     >>> table = sirfast.datasets.simulated(regions=3, days=400)
-    >>> axes = sirfast.plot.heat_map(sirfast.sweep(table), window=14)
+    >>> rates = sirfast.sweep(table, metrics=["r_eff", "doubtful"])
+    >>> axes = sirfast.plot.heat_map(rates, window=14)
     """
     sweep = local(sweep)
     index = keys_of(sweep)
@@ -138,7 +149,7 @@ def heat_map(
         scale["vmin"], scale["vmax"] = np.nanpercentile(grid, [2, 98])
     edges = np.append(dates[0] - np.timedelta64(1, "D"), dates), np.arange(len(index) + 1) - 0.5
     mesh = axes.pcolormesh(*edges, grid, rasterized=True, **scale)
-    label = f"{metric} ({_UNITS.get(metric, 'ratio')})\ngrey is undefined or doubtful"
+    label = f"{metric} ({_UNITS.get(metric, 'ratio')})\n{_grey_means(rows, metric)}"
     bar = axes.figure.colorbar(mesh, ax=axes, label=label, extend="both", ticks=ticks, format="%g")
     bar.minorticks_off()
     _name_rows(axes, [name_of(key) for key in index])
