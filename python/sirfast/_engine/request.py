@@ -1,7 +1,6 @@
 """The arguments that every analysis shares, checked."""
 
 import datetime as dt
-import inspect
 import math
 import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -16,6 +15,7 @@ from sirfast._base.checks import check_count, check_positive
 from sirfast._base.config import usable_cores
 from sirfast._base.errors import InputError
 from sirfast._base.inputs import KeepsInputs, guarding_inputs
+from sirfast._base.signatures import spelt_out
 from sirfast._normalise.options import Options
 from sirfast._vocabulary.dates import DAY, parse_dates
 
@@ -146,15 +146,8 @@ def takes_shared(function: _Function) -> _Function:
             result._inputs = frozenset(inputs)
         return result
 
-    signature = inspect.signature(function)
     defaults = {own.name: own.default for kind in (Options, Request) for own in fields(kind)}
-    shared = (
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name])
-        for name in Shared.__annotations__
-        if name not in signature.parameters
-    )
-    own = list(signature.parameters.values())[:-1]
-    vars(guarded)["__signature__"] = signature.replace(parameters=[*own, *shared])
+    vars(guarded)["__signature__"] = spelt_out(function, Shared.__annotations__, defaults)
     return cast(_Function, guarded)
 
 
