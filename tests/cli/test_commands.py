@@ -1,4 +1,3 @@
-import io
 import json
 import subprocess
 import sys
@@ -19,16 +18,27 @@ def cases(tmp_path):
     return tmp_path / "cases.csv"
 
 
-def test_the_demo_says_that_it_is_simulated_and_pipes_csv():
-    done = run_python("-m", "sirfast", "demo")
-    assert done.returncode == 0
-    assert "simulated" in done.stderr
-    assert len(pd.read_csv(io.StringIO(done.stdout))) == 12
+def test_the_demo_pipes_a_few_readable_lines_and_the_name_of_its_page(tmp_path):
+    done = run_python("-m", "sirfast", "demo", "-o", str(page := tmp_path / "demo.html"))
+    assert (done.returncode, done.stderr) == (0, "")
+    title, _, *lines, _, last = done.stdout.splitlines()
+    assert "simulated" in title
+    said = dict(line.split(maxsplit=1) for line in lines)
+    assert list(said) == ["alerts", "trend", "seasons", "forecast", "analyze"]
+    assert said["alerts"].startswith("1 in the latest week. Lakes had")
+    assert not any("nan" in line or " 0 regions" in line or len(line) > 100 for line in lines)
+    assert last == f"Wrote {page}"
+    assert "Lakes" in page.read_text("utf-8")
 
 
-def test_a_terminal_gets_a_narrow_table(capsys, monkeypatch):
+def test_the_demo_writes_the_summary_of_analyze_to_a_table(tmp_path):
+    assert main(["demo", "-o", str(tmp_path / "demo.csv")]) == 0
+    assert pd.read_csv(tmp_path / "demo.csv")["beta"].notna().sum() == 12
+
+
+def test_a_terminal_gets_a_narrow_table(cases, capsys, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
-    assert main(["demo"]) == 0
+    assert main(["analyze", str(cases)]) == 0
     lines = capsys.readouterr().out.splitlines()
     assert lines[0].split()[:3] == ["confirmed", "beta", "gamma"]
     assert max(map(len, lines)) <= 110

@@ -19,6 +19,7 @@ from sirfast._normalise.doubts import running
 from sirfast.cli import (
     alerts,
     changes,
+    demo,
     describe,
     forecasts,
     incidence,
@@ -31,6 +32,7 @@ from sirfast.cli import (
 
 # These modules import pandas only when a command runs, so that the help is quick.
 _COMMANDS = (
+    demo,
     describe,
     incidence,
     summaries,

@@ -1,4 +1,4 @@
-"""The ``demo``, ``analyze`` and ``report`` commands."""
+"""The ``analyze`` and ``report`` commands."""
 
 import sys
 from argparse import Namespace
@@ -12,12 +12,9 @@ from sirfast.cli.windows import add_serial_interval
 if TYPE_CHECKING:
     from sirfast import Analysis
 
-_DEMO_SERIAL_INTERVAL = (12, 11)  # about that of the simulation
-
 
 def add_commands(commands: Any) -> None:
     """Declare the commands."""
-    add_command(commands, "demo", _demo, "-o demo.html")
     add_shared(
         add_command(commands, "analyze", _analyze, "cases.csv --start 2020-04-01 -o out.csv")
     )
@@ -31,17 +28,6 @@ def add_commands(commands: Any) -> None:
     report.add_argument("--window", type=count, help="days in a window of SIR rates (default: 14)")
     report.add_argument("--title", help="of the page or the workbook")
     add_shared(report)
-
-
-def _demo(arguments: Namespace) -> None:
-    """Analyse simulated epidemics."""
-    print("These epidemics are simulated. They describe no real place.", file=sys.stderr)
-    analysis = sirfast.analyze(sirfast.datasets.simulated())
-    _write(analysis, None)
-    if arguments.output is not None:
-        title = "Simulated epidemics, of no real place"
-        _write(analysis, arguments.output, title=title, serial_interval=_DEMO_SERIAL_INTERVAL)
-        print(f"Wrote {arguments.output}", file=sys.stderr)
 
 
 def _analyze(arguments: Namespace) -> None:
