@@ -54,9 +54,11 @@ def headline(summary: pd.DataFrame) -> pd.DataFrame:
     table = ranked(summary)
     shortest = table["days"][table["status"] != "stale"].min()
     unit = "month" if shortest >= 28 else "week" if shortest >= 7 else "day"
-    days = {"day": 1, "week": 7, "month": table["days"].where(table["days"].between(28, 31), 30)}[
-        unit
-    ]
+    days: Any = {
+        "day": 1,
+        "week": 7,
+        "month": table["days"].where(table["days"].between(28, 31), 30),
+    }[unit]
     table = table.assign(
         reported=table["reported"] * days / table["days"].where(table["days"] > 0),
         expected=table["expected"] * days,
