@@ -124,6 +124,18 @@ def test_days_are_added_up_to_whole_weeks():
     pd.testing.assert_series_equal(only(days), only(weeks))
 
 
+def test_other_units_change_only_the_units_of_the_thresholds():
+    table = winters().rename(columns={"new_cases": "measurement"})
+    table.loc[table["date"].dt.day_of_year.between(29, 35), "measurement"] = 0  # needs an offset
+    small, large = (
+        sirfast.seasons(table.assign(measurement=table["measurement"] * factor))
+        for factor in (1e-4, 1e3)
+    )
+    found = large.summary[THRESHOLDS].to_numpy()
+    assert found == pytest.approx(1e7 * small.summary[THRESHOLDS].to_numpy())
+    assert (large.target, large.past["total"].count()) == ("measurement", 0)
+
+
 @pytest.mark.parametrize(
     "options",
     [{"start_week": 53}, {"exclude": "2020"}, {"exclude": [("2021-01-01", "2020-01-01")]}],

@@ -1,6 +1,7 @@
 """Whether the season has started, and how bad it is: the moving epidemic method."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from sirfast import _core
 from sirfast._analyses.exclusion import Exclude, excluded_days
 from sirfast._analyses.seasons_result import INTENSITIES, Seasons
+from sirfast._analyses.stale import stopped_early
 from sirfast._analyses.statuses import STATUSES
 from sirfast._analyses.weekly import labelled
 from sirfast._base.checks import check_whole
@@ -19,6 +21,7 @@ from sirfast._base.notes import note
 from sirfast._engine import Data, Request, Shared, takes_shared
 from sirfast._engine.keys import beside_keys, key_columns
 from sirfast._engine.periodic import Periodic, by_period
+from sirfast._vocabulary.units import Target
 
 _LEAST_SEASONS, _ADVISED_SEASONS = 2, 5
 _LEVELS = ("medium_threshold", "high_threshold", "very_high_threshold")
@@ -30,6 +33,7 @@ def seasons(
     *,
     start_week: int | None = None,
     exclude: Exclude | None = None,
+    target: Target = "cases",
     **shared: Unpack[Shared],
 ) -> Seasons:
     """Whether each series' season has started, and how intense it is beside the past ones.
@@ -45,6 +49,8 @@ def seasons(
     exclude : list of (first, last) dates, optional
         Kept out of the thresholds, as a pandemic should be. A season that loses over a quarter of
         its weeks is left out whole.
+    target : str
+        As for `forecast`: the cases, or where the table has none its share or measurement.
 
     Returns
     -------
@@ -69,20 +75,29 @@ def seasons(
     request, excluded = Request.of(shared), excluded_days(exclude)
     if start_week is not None:
         check_whole("start_week", start_week, 1, 52)
-    weeks = by_period(data, request, period="week", measures=())
-    found = _core.seasons(weeks.panel(), int(start_week or 0), excluded, True, request.workers)
+    weeks = by_period(data, request, period="week", measures=(), target=target)
+    are_counts = weeks.unit.is_count
+    if not are_counts:  # a mean of most of a week's days stands for the week
+        weeks = replace(
+            weeks, days=np.where(2 * weeks.days > weeks.length, weeks.length, weeks.days)
+        )
+    found = _core.seasons(
+        weeks.panel(), int(start_week or 0), excluded, are_counts, request.workers
+    )
     summary = _summary(found["summary"], weeks)
     starts, past = summary["start_week"].to_numpy(), found["past"]
     positions = past.pop("position")
     past["season"] = _season_names(past["season"], starts[positions])
     past |= {name: past[name] > 0 for name in ("is_complete", "is_used")}
+    if not are_counts:
+        past["total"][:] = np.nan
     warn([*weeks.notes, *_notes(summary)])
     return Seasons(
         summary,
         beside_keys(key_columns(weeks.index, positions), past),
         partial(_series, weeks, found["series"], starts),
         weeks.findings,
-        "cases",
+        weeks.target,
     )
 
 
@@ -90,7 +105,7 @@ def _summary(columns: dict[str, Any], weeks: Periodic) -> pd.DataFrame:
     complete = columns.pop("seasons_complete")
     columns["season"] = _season_names(columns["season"], columns["start_week"])
     table = pd.DataFrame(columns, weeks.index)
-    is_stale = ~(table["date"] >= table["date"].max() - pd.Timedelta(weeks=2))
+    is_stale = table["date"].isna() | stopped_early(table["date"], days_allowed=14)
     is_unjudged = table[["onset_threshold", *_LEVELS]].isna().any(axis=1)
     reasons = {
         "stale": is_stale,
@@ -124,7 +139,7 @@ def _series(weeks: Periodic, found: dict[str, Any], start_weeks: NDArray[Any]) -
     positions = weeks.positions
     columns = {
         "date": weeks.day.astype("M8[D]").astype("M8[us]"),
-        "value": np.where(weeks.days == weeks.length, weeks.cases, np.nan),
+        "value": np.where(weeks.days == weeks.length, weeks.values, np.nan),
         "season": _season_names(found["season"], start_weeks[positions]),
         "season_week": found["season_week"],
     }

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sirfast._base.palette import GREY, INK, INTENSITY
+from sirfast._vocabulary.units import UNITS
 from sirfast.plot._axes import Axes, Region, begin, finish
 
 if TYPE_CHECKING:
@@ -49,7 +50,7 @@ def seasons(result: "Seasons", *, region: object = None, ax: "Axes | None" = Non
         return finish(begin(ax, own.name, "", ""), note="No week has a figure.")
     state = now["intensity"] if now["status"] == "ok" else now["status"]
     title = f"Season {now['season']}: {own.name} (latest week: {state.replace('_', ' ')})"
-    axes = begin(ax, title, "", f"{result.target.capitalize()}, by week")
+    axes = begin(ax, title, "", UNITS[result.target].axis("a week"))
     current = weeks[weeks["season"] == now["season"]]
     eve = current["date"].iloc[0] - current["season_week"].iloc[0] * _WEEK
     past = own.rows(result.past)
