@@ -71,6 +71,7 @@ struct Edge {
 
 // NaN if there is no row.
 static inline double last_confirmed(const Edge& edge) {
+  // NOLINTNEXTLINE(misc-redundant-expression): only NaN differs from itself
   return edge.row.time == edge.row.time ? edge.row.counts[kConfirmed] : kNaN;
 }
 

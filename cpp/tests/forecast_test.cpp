@@ -18,6 +18,10 @@ std::vector<double> wild_counts(Index size, std::mt19937& random) {
   return counts;
 }
 
+bool has_forecast(ForecastStatus status) {
+  return status == ForecastStatus::kOk || status == ForecastStatus::kSurge;
+}
+
 template <class Distribution>
 bool is_ordered(const Distribution& own) {
   return own.count_at(-3) >= 0 && own.count_at(-3) <= own.count_at(0) &&
@@ -42,13 +46,13 @@ TEST(wild_counts_give_ordered_forecasts_or_a_status) {
     forecast({matrix, lead, {kPoolStarts, kMembers}, 2, origins, horizon}, {outlooks, statuses},
              Workers{2});
     for (Index task = 0; task < std::ssize(outlooks); ++task)
-      CHECK(is_ordered(outlooks[task]) == (statuses[task / horizon] == ForecastStatus::kOk));
+      CHECK(is_ordered(outlooks[task]) == has_forecast(statuses[task / horizon]));
     CHECK(!(matrix.ending(0).ratio < 0));
 
     matrix.period_days = lead_matrix.period_days = 1;
     forecast_days(matrix, lead, {kPoolStarts, kMembers}, horizon, {outlooks, statuses}, Workers{2});
     for (Index task = 0; task < 3 * Index{horizon}; ++task)
-      CHECK(is_ordered(outlooks[task]) == (statuses[task / horizon] == ForecastStatus::kOk));
+      CHECK(is_ordered(outlooks[task]) == has_forecast(statuses[task / horizon]));
   }
 }
 

@@ -70,6 +70,7 @@ bool mark_nulls(const Move& move, std::byte* out) {
 }
 
 constexpr auto kWiden = [](auto value, auto& cell) {
+  // NOLINTNEXTLINE(bugprone-signed-char-misuse): a one-byte count has its sign
   cell = static_cast<std::remove_reference_t<decltype(cell)>>(value);
   return true;
 };
@@ -80,6 +81,7 @@ constexpr auto kNarrow = []<class Value>(Value value, std::int32_t& cell) {
     cell = static_cast<std::int32_t>(value);
     return static_cast<Value>(cell) == value;
   } else {
+    // NOLINTNEXTLINE(bugprone-signed-char-misuse): a one-byte count has its sign
     cell = static_cast<std::int32_t>(value);
     return std::in_range<std::int32_t>(value);
   }

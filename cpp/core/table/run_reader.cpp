@@ -59,7 +59,8 @@ void RunReader::open(int first_lane, int lanes) {
   if (first_lane > 0) {
     for (Rows& rows : pieces_) rows.first += kOpenWidth;
   }
-  if ((runs_read_ += width_) % 256 < width_) checkpoint();
+  runs_read_ += width_;
+  if (runs_read_ % 256 < width_) checkpoint();
   loaded_ = 0;
   for (RunCells& cells : run_.counts) cells = {kZeroCells, 0};
   run_.population = 0;

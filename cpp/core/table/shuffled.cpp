@@ -53,6 +53,7 @@ LargeVector<Member> deal_rows(std::span<Grouping> groupings, std::span<const std
                               std::span<const Index> starts, const Buckets& buckets,
                               const Workers& workers) {
   std::vector<std::uint32_t> free_places;
+  free_places.reserve(buckets.size());
   for (Index bucket = 0; bucket < buckets.size(); ++bucket)
     free_places.push_back(static_cast<std::uint32_t>(starts[buckets.first_entries[bucket]]));
   std::vector<std::vector<std::uint32_t>> first_places;
@@ -103,6 +104,7 @@ class alignas(64) BucketSorter {
   // A counting sort. False if the days are too far apart for that.
   bool count_days(const std::byte* days) {
     const std::size_t rows = by_time_.size();
+    if (rows == 0 || days == nullptr) return true;
     const auto day = [days](std::size_t row) { return read_at<std::int32_t>(days + 4 * row); };
     std::int32_t first = day(0), last = first;
     for (std::size_t row = 0; row < rows; ++row) {

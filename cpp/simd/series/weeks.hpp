@@ -77,7 +77,7 @@ inline void weekly_levels(const double* days, Index weeks, const WeeklyLevels& o
   });
   for_each_vector(0, weeks, [&](Index week, Index count) SIRFAST_INLINE_LAMBDA {
     const Vec log_level = load_some(out.log_levels + week, count);
-    const Mask known = log_level == log_level;
+    const Mask known = !xsimd::isnan(log_level);
     store_some(xsimd::select(known, xsimd::exp(where(known, log_level)), Vec(kNaN)),
                out.levels + week, count);
   });
