@@ -9,7 +9,7 @@ from typing import Any
 
 from sirfast._base.errors import InputError
 from sirfast._engine.request import Data, Request, midnight
-from sirfast._normalise.apply import apply
+from sirfast._normalise.apply import apply, known_by
 from sirfast._normalise.counts import Counts, Rereading
 from sirfast._normalise.infer import Reading
 from sirfast._normalise.layout import Wanted
@@ -17,7 +17,6 @@ from sirfast._normalise.options import Options
 from sirfast._normalise.pinning import arguments_of, guesses_in, plain
 from sirfast._normalise.places import LARGER
 from sirfast._normalise.reading import read_table
-from sirfast._normalise.versions import as_it_stood
 
 _MAY_DIFFER = ("totals", "as_of", "guess", "workers", "notes", "guesses")
 
@@ -63,18 +62,15 @@ class Held:
         return twin
 
     def _as_it_stood(self, day: Any) -> tuple[Reading, Counts]:
-        reading, options = self.reading, replace(self.reading.options, as_of=day)
-        earlier = reading.options.as_of
+        earlier = self.reading.options.as_of
         if earlier is not None and midnight("as_of", day) > midnight("as_of", earlier):
             raise InputError(f"The Table holds only what was known by {earlier}. Read it again.")
-        known = as_it_stood(reading.cells.source, reading.known_on, options)
-        cells = replace(reading.cells, source=known, notes=list(reading.cells.notes))
-        reading = replace(reading, cells=cells, options=options)
+        reading = known_by(self.reading, day)
         return reading, apply(reading, Wanted())
 
     def _keep(self, reading: Reading, counts: Counts) -> None:
-        once = counts.with_versions and Rereading(
-            cache(partial(_with_totals, counts.with_versions))
+        once = counts.with_versions and replace(
+            counts.with_versions, read=cache(partial(_with_totals, counts.with_versions))
         )
         self.reading, self._counts = reading, replace(counts, with_versions=once)
 

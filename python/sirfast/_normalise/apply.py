@@ -16,7 +16,7 @@ from sirfast._normalise.regions import with_one_spelling, without_totals
 from sirfast._normalise.spacing import dated_by_last_days, with_zeros, without_restarts
 from sirfast._normalise.strays import without_strays
 from sirfast._normalise.times import as_times
-from sirfast._normalise.versions import with_version_dates
+from sirfast._normalise.versions import as_it_stood, with_version_dates
 from sirfast._normalise.wide import side_by_side
 from sirfast._sources.arrays import Columns
 from sirfast._sources.encodings import take
@@ -39,11 +39,24 @@ def apply(reading: Reading, wanted: Wanted) -> Counts:
     else:
         names = {own.stored_as: schema.name_of(part) for part, own in schema.measures.items()}
         counts = _finished(_renamed(counts, names), reading, wanted)
+    counts = replace(counts, schema=schema)
     if schema.versions is None or wanted.versions:
         return counts
     unwarned = replace(reading, cells=replace(reading.cells, notes=[]))
     again = partial(apply, unwarned, replace(wanted, versions=True))
-    return replace(counts, with_versions=Rereading(again))
+    return replace(counts, with_versions=Rereading(again, partial(_on_day, unwarned, wanted)))
+
+
+def known_by(reading: Reading, day: Any) -> Reading:
+    """With only the cells that were known at the end of a day."""
+    options = replace(reading.options, as_of=day)
+    known = as_it_stood(reading.cells.source, reading.known_on, options)
+    cells = replace(reading.cells, source=known, notes=list(reading.cells.notes))
+    return replace(reading, cells=cells, options=options)
+
+
+def _on_day(reading: Reading, wanted: Wanted, day: Any) -> Counts:
+    return apply(known_by(reading, day), wanted)
 
 
 def _can_stay_repeated(reading: Reading) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from sirfast._normalise.schema import Schema
 from sirfast._sources.source import Source
 from sirfast._vocabulary.columns import is_place_name
 from sirfast._vocabulary.known_measures import LEVELS, NEW
@@ -20,6 +21,7 @@ class Rereading:
     """Reads a table again in another way. It holds all the rows, so a pickle has None instead."""
 
     read: "Callable[[], Counts]"
+    as_it_stood: "Callable[[Any], Counts]"  # on a day, with the versions merged
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(None), ()
@@ -51,6 +53,7 @@ class Counts:
     no_delays: str | None = None  # why the versions cannot be used, if they cannot
     place_codes: Mapping[str, str] | None = None  # by name, from a hub's column ``location``
     not_added: Mapping[str, str] = field(default_factory=dict)  # why a level was left out
+    schema: Schema | None = None  # what it was read by, which has the table's own names
     date_name: Any = "date"  # the table's own
     # The rows with stray dates, if any; None until the dates have been checked.
     set_aside: "tuple[pd.DataFrame, ...] | None" = None
