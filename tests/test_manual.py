@@ -38,9 +38,6 @@ WARNED_OF = {
     "kinetics.md": ["count_decreased"],
     "line-list.md": ["likely_misspelling", "district is blank", "to keep the last"],
     "lockdown.md": ["count_decreased"],
-    "publishers.md": ["Left out .*'World'", "no recoveries"],
-    "reading.md": ["no place", "no recoveries"],
-    "trend.md": ["outlier"],
     "tutorial.md": ["recovered_stopped in 1 region"],
     "waves.md": ["negative counts", "count_decreased"],
 }
@@ -57,7 +54,7 @@ def named(pages):
 def test_the_examples_run(page, request, tmp_path, monkeypatch):
     script = "\n".join(blocks(page, "python"))
     # The downloads that examples name.
-    if re.search(r"us-states|time_series|owid|arquivo|jhu_2020", script + str(commands(page))):
+    if re.search(r"us-states|time_series|jhu_2020", script + str(commands(page))):
         data = request.getfixturevalue("shared") / "data"
         for path in [*data.glob("other/*"), *data.glob("jhu-final/*")]:
             (tmp_path / path.name).symlink_to(path)

@@ -37,12 +37,18 @@ class Kinetics(Result):
     Attributes
     ----------
     summary : pandas.DataFrame
-        One row for each region, indexed by its key: the rates of the first rise, the first decay
-        and the rebound, their times, R0, the herd threshold, the steady state and a ``status``.
+        One row for each region, indexed by its key: ``growth_rate``, ``decay_rate`` and
+        ``rebound_rate`` per week, and their times in weeks, each with ``_lower`` and ``_upper``;
+        ``r0`` and ``herd_threshold``, and the same by ``clearance``; ``fall``, the first decay's
+        start over its end; the steady state; whether the ``dates`` are ``automatic`` or ``given``;
+        and a ``status``.
     weekly : pandas.DataFrame
-        The ``level`` of each region and ``week``, which is dated by its Monday.
+        The ``level`` of each region and ``week``, which is dated by its Monday. It is NaN for a
+        week without cases.
     phases : pandas.DataFrame
-        Every leg of growth and decay, with its rate, interval and fitted line.
+        Every leg of growth and decay: its ``start``, ``fit_end`` and ``end``; its ``rate`` and
+        ``time_weeks`` with their intervals; its levels; its line at ``start`` and ``fit_end``;
+        whether it is ``ongoing``; and the vaccines' ``coverage`` at a decay's start.
     quality : pandas.DataFrame
         One row for each region and problem in the data.
     """

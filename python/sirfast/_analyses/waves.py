@@ -43,16 +43,18 @@ class Waves(Result):
     Attributes
     ----------
     summary : pandas.DataFrame
-        One row for each region and ``wave``: ``midpoint``, ``duration_weeks`` and ``size`` with
-        their intervals, and whether it is ``ongoing``. Its ``status`` is ``mostly_unseen`` if the
-        share ``seen`` is under a quarter: its figures are then guesses. A region without a fit has
-        one blank row with its ``status``.
+        One row for each region and wave: ``midpoint``, ``duration_weeks`` and ``size`` with their
+        intervals; the share ``completed``, and ``ongoing`` if that is under 90%. Its ``status`` is
+        ``mostly_unseen`` if the share ``seen`` within the data is under a quarter: its figures are
+        then guesses. A region without a fit has one blank row with its status.
     regions : pandas.DataFrame
-        One row for each region, indexed by its key: the number of waves and the error of the fit.
+        One row for each region, indexed by its key: the number of waves, and the fit's ``r2`` and
+        ``rms_error`` in cases a week.
     fitted : pandas.DataFrame
-        The reported ``cases`` and the ``fitted`` total, by region and ``week``.
+        The reported ``cases`` and the ``fitted`` total, by region and ``week`` (its Monday).
     curves : pandas.DataFrame
-        Each wave's ``fitted`` cases by week, and its share ``completed`` and ``observed`` so far.
+        Each wave's ``fitted`` cases by week, from 0.1% to 99.9% of it, and its share ``completed``
+        and ``observed`` by the week's end.
     quality : pandas.DataFrame
         One row for each region and problem in the data.
     """
