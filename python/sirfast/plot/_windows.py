@@ -84,7 +84,7 @@ def _grey_means(windows: pd.DataFrame, metric: str) -> str:
         return "grey has no window"
     if "doubtful" in windows:
         return "grey is undefined or doubtful"
-    return "grey is undefined or out of range\nsweep 'doubtful' to grey more"
+    return "grey is undefined or out of range\nnot all doubtful windows are grey"
 
 
 def heat_map(
