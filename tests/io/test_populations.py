@@ -139,3 +139,19 @@ def test_exact_matches_load_no_reader_and_no_country_library():
         "print({'pycountry', 'pooch', 'openpyxl', 'sirfast._analyses.read'} & set(sys.modules))"
     )
     assert run_python("-c", script).stdout == "set()\n"
+
+
+@pytest.mark.parametrize("keys", [("Alaska", "Ohio"), ("02", "39"), (2, 39), ("AK", "OH")])
+def test_a_file_is_matched_by_any_of_its_names_and_codes(tmp_path, keys):
+    (tmp_path / "p.csv").write_text(
+        "abbreviation,location,location_name,population,count_rate1\n"
+        "US,US,US,340,39\nAK,02,Alaska,7,1\nOH,39,Ohio,118,2\n"
+    )
+    given = ByRegion("population", tmp_path / "p.csv")
+    assert given.at(pd.Index(keys)).tolist() == [7, 118]
+    assert given.names_at(pd.Index(keys)) == ["Alaska", "Ohio"]
+
+
+def test_the_numbers_of_a_files_rows_are_no_codes(tmp_path):
+    (tmp_path / "p.csv").write_text("id,region,population\n1,Fen,7\n2,Holm,9\n")
+    assert np.isnan(found(tmp_path / "p.csv", 1, 2)).all()

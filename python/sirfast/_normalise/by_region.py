@@ -16,18 +16,14 @@ from sirfast._base.errors import InputError, counted, listed
 from sirfast._base.notes import note
 from sirfast._normalise.matching import HOMONYM, Matcher, is_homonym
 from sirfast._normalise.options import Options
-from sirfast._normalise.publishers.jhu_places import is_lookup, populations_by_name
-from sirfast._normalise.side_table import Keys, SideTable, open_side_table
-from sirfast._sources.labels import joined
+from sirfast._normalise.side_table import Keys
+from sirfast._normalise.value_files import is_of_names, read_values
 from sirfast._vocabulary import places
-from sirfast._vocabulary.columns import SYNONYMS, is_place_name
-from sirfast._vocabulary.header import Header, is_unnamed, normalise_header
-from sirfast._vocabulary.numerals import is_number
+from sirfast._vocabulary.columns import is_place_name
 from sirfast._vocabulary.populations import SOURCES, builtin_populations
 
 _MOST_LISTED = 10
 _MANY = 10_000
-_KEY_NAMES = (*SYNONYMS["region"], "name", "country_name")
 
 
 class ByRegion:
@@ -42,11 +38,17 @@ class ByRegion:
         self._file_notes: list[str] = []
         self._votes: Counter[str] = Counter()
         self._values: float | pd.Series[float]
+        self._spellings: list[ByRegion] = []  # the same, by a file's other names and codes
+        self._file_keys: dict[str, list[str]] = {}  # by column
         self._is_builtin = isinstance(given, str) and (name, given) == ("population", "builtin")
         if self._is_builtin:
             given = builtin_populations()
         elif isinstance(given, str | os.PathLike):
-            given = _read_values(name, given, Options(notes=self._file_notes))
+            given, spellings = read_values(name, given, Options(notes=self._file_notes))
+            self._spellings = [
+                ByRegion(name, given.set_axis(own), level) for own in spellings.values()
+            ]
+            self._file_keys = {"": list(given.index)} | spellings
         if isinstance(given, Real):
             check_positive(name, given)
             self._values = float(given)
@@ -70,7 +72,21 @@ class ByRegion:
             key=lambda found: int((found >= 0).sum()),
             default=np.full(len(index), -1),
         )
-        return np.append(values.to_numpy(), np.nan)[rows]
+        found = np.append(values.to_numpy(), np.nan)[rows]
+        others = [own.at(index) for own in self._spellings] if (rows < 0).any() else []
+        return min([found, *others], key=lambda own: int(np.isnan(own).sum()))
+
+    def names_at(self, index: "pd.Index[Any]") -> list[str | None]:
+        """For keys that are codes, the names that the file has beside those."""
+        names = next((own for key, own in self._file_keys.items() if is_of_names(key)), None)
+        if names is None or index.nlevels > 1:
+            return [None] * len(index)
+        wanted = [_text(key).lstrip("0") for key in index]
+        found = []
+        for codes in self._file_keys.values():
+            by_code = {code.lstrip("0"): name for code, name in zip(codes, names, strict=True)}
+            found.append([by_code.get(key) for key in wanted])
+        return min(found, key=lambda own: own.count(None))
 
     def notes(self, missing: "pd.Index[Any]") -> list[str]:
         """Sentences for the call's warning, given the keys that were left without a value."""
@@ -165,43 +181,6 @@ class RowsByRegion:
     def _groups(self, index: "pd.Index[Any]") -> NDArray[np.int64]:
         numbers = np.zeros(len(index)) if self._numbers is None else self._numbers.at(index)
         return np.nan_to_num(numbers).astype(np.int64)
-
-
-def _read_values(name: str, path: object, options: Options) -> "pd.Series[float]":
-    """A file's numbers by region. `name` is the argument's, and the likely name of their column."""
-    source = open_side_table(name, path, options)
-    if name == "population" and is_lookup(source):
-        return pd.Series(populations_by_name(source, options), dtype=float)
-    table = SideTable(name, source, options)
-    keys, value = _value_columns(table, name, source.label)
-    regions = joined([table.texts(key) for key in keys]).tolist()
-    if len(keys) == 1 and is_number(value) and keys[0] != table.find(*_KEY_NAMES):
-        # There was no header: what was taken for it is the first region.
-        regions, cells = [keys[0], *regions], [value, *table.texts(value).tolist()]
-        table = SideTable(name, pd.DataFrame({value: cells}), options)
-    series = pd.Series(table.numbers([value], are_whole=name == "population")[:, 0], regions)
-    if series.dropna().empty:
-        raise InputError(f"{source.label} holds no {name}. Give it a row for each region.")
-    return series
-
-
-def _value_columns(table: Header, name: str, label: str) -> tuple[list[str], str]:
-    named = [column for column in table.names if not is_unnamed(column)]
-    names = named if len(named) >= 2 else table.names
-    alike = [column for column in names if name in normalise_header(column)]
-    value = table.find(*SYNONYMS.get(name, (name,))) or (alike[0] if len(alike) == 1 else None)
-    if len(names) == 2:
-        value = value or names[0 if is_number(names[0]) and not is_number(names[1]) else 1]
-        return [column for column in names if column != value], value
-    keys = [column for column in map(table.find, ("county", "state")) if column]
-    if len(keys) < 2:
-        keys = list(filter(None, [table.find(*_KEY_NAMES)]))
-    if not keys or value is None:
-        raise InputError(
-            f"{label} has the columns {listed(table.names)}. For {name}=, give a table of "
-            f"two columns, or name two of them 'region' and {name!r}."
-        )
-    return keys, value
 
 
 def _text(key: object) -> str:
