@@ -56,7 +56,8 @@ def read_table(data: Any, options: Options, wanted: Wanted) -> tuple[Reading, Co
         raise InputError(f"{doubt} {_remedy(data, options, wanted, doubt.arguments)}") from None
     if not options.guess:
         _refuse_guesses(with_spacing(reading, sampled_period(counts)), options)
-    announce(counts, were_records=options.counts == "records")
+    if not isinstance(data, pd.DataFrame):  # a command's frames are of its own making
+        announce(counts, were_records=options.counts == "records")
     return reading, counts
 
 
