@@ -9,6 +9,7 @@ from sirfast.report.present import DAYS_IN
 
 # A region that is silent for longer than this has left the table, and is no longer waited for.
 _LONGEST_WAIT = {"day": 84, "week": 84, "month": 184}
+_OLDEST_TREND = {"day": 14, "week": 21, "month": 62}  # days before the table's end
 # A period says nothing of the trend if the silent regions would have had more of its cases.
 MOST_MISSING = 0.25
 _MOST_SPREAD = 0.1  # of the recent cases, for a trend by day
@@ -18,8 +19,8 @@ def summed(reports: Reports, is_total: NDArray[np.bool_], period: str) -> pd.Dat
     """The regions that are no totals, added up by period.
 
     ``cases`` is what they reported, NaN if none did. ``missing`` is what those that did not would
-    have had at their last level. ``new_cases`` is for the trend: the two together where little is
-    missing, with each unusual report at the level of its region's trend. The nowcast adds
+    have had at their last level, and NaN if that is much. ``new_cases`` is for the trend: the two
+    together, with each unusual report at the level of its region's trend. The nowcast adds
     ``to_come`` to that, with the SD ``to_come_sd``.
     """
     is_used = ~is_total[reports.positions]
@@ -33,7 +34,7 @@ def summed(reports: Reports, is_total: NDArray[np.bool_], period: str) -> pd.Dat
             "date": edges[1:].astype("M8[D]").astype("M8[s]"),
             "days": np.diff(edges),
             "cases": np.where(days_reported > 0, reported.round(), np.nan),
-            "missing": missing.round(),
+            "missing": np.where(is_enough, missing.round(), np.nan),
             "new_cases": np.where(
                 is_enough & (days_reported > 0), (usual + missing).round(), np.nan
             ),
@@ -41,6 +42,12 @@ def summed(reports: Reports, is_total: NDArray[np.bool_], period: str) -> pd.Dat
             "to_come_sd": to_come_sd,
         }
     )
+
+
+def is_current(sums: pd.DataFrame, period: str) -> bool:
+    """Whether enough regions have reported together, lately, for a trend of the present."""
+    sound = sums.loc[sums["new_cases"].notna(), "date"]
+    return bool(len(sound) and (sums["date"].max() - sound.max()).days <= _OLDEST_TREND[period])
 
 
 def for_trend(sums: pd.DataFrame, reports: Reports) -> pd.DataFrame:

@@ -108,6 +108,10 @@ WORDING = {
         "After each of {gaps} in the reports, the rise in the total counts on the day that it was "
         "reported, and covers all days since the last report."
     ),
+    "zeros_assumed": (
+        "The counts are small and none is 0, so the report takes a {period} without a row to have "
+        "had no cases; pass absent='zero' to confirm that, or absent='unknown'."
+    ),
     "gaps_unknown": (
         "{hint}The {period}s without a row ({gaps}) were taken as unknown; pass absent='zero' if "
         "they had no cases, or absent='unknown'."
