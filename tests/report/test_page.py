@@ -123,7 +123,7 @@ def test_the_first_screen_has_the_sentence_the_curve_the_table_and_the_map(visit
     growing = TREND.summary["direction"].isin(["growing", "likely_growing"]).sum()
     expect(page.locator("#tally")).to_contain_text(f"growing in {growing} of 40 regions")
     assert_shows(page, "curve", "Reported", FRAME.groupby("date")["confirmed"].sum().diff()[1:])
-    for part in ("#curve .plot", "#regions tbody tr:nth-child(5)", "#map .plot"):
+    for part in ("#alerts", "#ahead", "#changed", "#curve .plot", "#regions thead", "#map .plot"):
         expect(page.locator(part)).to_be_in_viewport()
     page.locator("#curve .plot").press("End")
     last = FRAME.groupby("date")["confirmed"].sum().diff().iloc[-1]
@@ -259,8 +259,9 @@ def test_a_bare_table_with_report_dates_shows_a_nowcast_and_says_what_it_lacks(v
     expect(page.locator("#region h2")).to_contain_text("Cases show no clear change: 660 reported")
     expect(page.locator("#region h2")).to_contain_text("and about 40 still to come")
     assert layer(page, "cases", "Nowcast")[-1] == pytest.approx(100, abs=3)
-    expect(page.locator("#rt .reason")).to_contain_text("needs a serial interval")
-    expect(page.locator("footer")).to_contain_text("SIR fits are left out. The table has no pop")
+    expect(page.locator("#rt")).to_be_hidden()
+    assert "Left out: SIR fits. The table has no populations." in page.text_content("#about")
+    assert "population=" not in page.content()
     expect(page.get_by_role("link", name="SIR fits")).to_have_count(0)
 
 
@@ -290,7 +291,7 @@ def test_to_html_states_its_thinning_and_keeps_the_last_date(visit, tmp_path, mo
     expect(page.locator("#tally")).to_contain_text("not added up, since they differ in vintage")
     expect(page.locator("#tally")).to_contain_text("the 10 regions with the most cases")
     largest = ANALYSIS.summary["confirmed"].idxmax()
-    page.get_by_role("link", name=f"1 / {largest}").click()
+    page.locator("#regions").get_by_role("link", name=f"1 / {largest}").click()
     expected = own_rows(TREND.series, largest)["expected"]
     assert_shows(drawn(page), "cases", "Trend", expected[::-3][::-1])
 

@@ -5,6 +5,8 @@ from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
 import sirfast
+from sirfast._base.errors import InputError
+from sirfast._vocabulary.units import UNITS
 from sirfast.cli.arguments import add_command, count, given
 from sirfast.cli.shared import add_shared, shared_call
 from sirfast.cli.windows import add_serial_interval
@@ -27,6 +29,12 @@ def add_commands(commands: Any) -> None:
     )
     report.add_argument("--window", type=count, help="days in a window of SIR rates (default: 14)")
     report.add_argument("--title", help="of the page or the workbook")
+    report.add_argument("--label", help="what is counted, such as admissions (default: as named)")
+    report.add_argument(
+        "--target",
+        choices=[name for name in UNITS if name != "deaths"],
+        help="default: cases, or else the share or the like",
+    )
     add_shared(report)
 
 
@@ -37,11 +45,14 @@ def _analyze(arguments: Namespace) -> None:
 
 
 def _report(arguments: Namespace) -> None:
-    """A page on where cases are growing (.html), or a workbook (.xlsx)."""
+    """A page on what needs attention (.html), or a workbook (.xlsx)."""
     data, options = shared_call(arguments)
+    named = given(arguments, "label", "target")
     page = given(arguments, "serial_interval", "shapes", "window", "title")
     if arguments.output is not None and arguments.output.suffix.lower() == ".html":
-        sirfast.write_report(data, arguments.output, **page, **options)
+        sirfast.write_report(data, arguments.output, **page, **named, **options)
+    elif named:
+        raise InputError(f"--{next(iter(named))} is for the page. Give -o report.html.")
     else:
         _write(sirfast.analyze(data, **options), arguments.output, **page)
     if arguments.output is None:

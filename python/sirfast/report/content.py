@@ -12,7 +12,7 @@ from sirfast._analyses.forecasting.completeness import incomplete_rows
 from sirfast._analyses.forecasting.pools import is_snapshot_level
 from sirfast._analyses.serial_interval import SerialInterval
 from sirfast._analyses.sir import SirResult
-from sirfast._analyses.trend import TrendRun, trend
+from sirfast._analyses.trend import TrendRun, start_trend
 from sirfast._analyses.trend_result import Trend
 from sirfast._base.errors import InputError, unwarned
 from sirfast._base.progress import Progress
@@ -23,12 +23,15 @@ from sirfast._engine.periodic import Periodic, by_period
 from sirfast._engine.plan import Plan
 from sirfast._vocabulary.columns import is_place_name
 from sirfast.report import history, outlook, overall
+from sirfast.report.attention import attention_section
 from sirfast.report.expectation import Reports
 from sirfast.report.history import Section, problems
 from sirfast.report.packing import SMOOTH, WHOLE, Rows
 from sirfast.report.present import TREND_COLUMNS, latest_counts, sparklines, with_states
 from sirfast.report.regions import Regions
-from sirfast.report.wording import CASE_PROBLEMS
+from sirfast.report.signals import figure_before
+from sirfast.report.terms import coding_of, words_for
+from sirfast.report.wording import CASE_PROBLEMS, level_sentence, sentence
 
 # These keep the page small and quick. The page says so when they apply.
 MOST_REGIONS = 5000
@@ -46,6 +49,8 @@ class Input:
     origin: str  # the file's name, if there is one
     analysis: SirResult | None = None
     cases: HoldsTable | None = None  # the same table, if it is a list
+    target: str = "cases"
+    label: str | None = None
 
 
 class Content:
@@ -56,49 +61,62 @@ class Content:
             table = replace(table, plan=replace(table.plan, scans=Scans()))
         self.table, self._serial_interval = table, serial_interval
         with unwarned() as notes:
-            self._counts = counts = by_period(table.plan, table.plan.request)
-            self._trend = trend(table.plan, serial_interval=serial_interval)
+            self._counts = counts = by_period(table.plan, table.plan.request, target=table.target)
+            self._trend = start_trend(
+                table.plan, table.plan.request, target=table.target, serial_interval=serial_interval
+            ).result()
+        self.target, self.coding = counts.target, coding_of(counts)
+        self.words = words_for(table.plan, counts, table.label, table.origin)
         self.notes = list(dict.fromkeys([*counts.notes, *notes]))
-        if np.isnan(counts.cases).all():
+        if np.isnan(counts.values).all():
             raise InputError(
                 "The table has no new cases to report: one cumulative count shows none. Give at "
                 "least two dates for a region, or counts='new'."
             )
         self.period = counts.period
-        known_days = counts.day[np.isfinite(counts.cases)]
+        known_days = counts.day[np.isfinite(counts.values)]
         self.first_day, self.last_day = int(known_days.min()), int(known_days.max())
         self.all_regions = len(counts.index)
-        sizes = np.bincount(counts.positions, np.nan_to_num(counts.cases), self.all_regions)
+        sizes = np.bincount(counts.positions, np.nan_to_num(counts.values), self.all_regions)
         self._shown = np.sort(np.argsort(-sizes, kind="stable")[:MOST_REGIONS])
         self.regions = Regions(counts.index[self._shown])
         self.names = [name_of(key) for key in self.regions.index]
         self._series = local(self._trend.series)
+        self.states = self._states(counts, self._trend, size=sizes, **self._doubts())
+        self.shown = self.states.iloc[self._shown]
+
+    def _doubts(self) -> dict[str, Any]:
+        """By series, whether its latest count is far from the trend, and what is still to come."""
+        if not self.words.is_count:
+            return {"is_unusual": False, "to_come": 0.0}
+        counts, table = self._counts, self.table
         self._reports = Reports.of(counts, self._series, incomplete_rows(table.plan))
         latest = partial(self._reports.over_latest_week, series=self.all_regions)
-        self.states = self._states(
-            counts,
-            self._trend,
-            size=sizes,
-            is_unusual=latest(self._reports.in_core().unusual()) > 0,
-            to_come=latest(self._reports.to_come),
-        )
-        self.shown = self.states.iloc[self._shown]
+        return {
+            "is_unusual": latest(self._reports.in_core().unusual()) > 0,
+            "to_come": latest(self._reports.to_come),
+        }
 
     def _states(self, counts: Periodic, found: Trend, **more: Any) -> pd.DataFrame:
         columns = [name for name in TREND_COLUMNS if name in found.summary]
         estimates = Regions(counts.index).aligned(found.summary, *columns)
         table = latest_counts(counts).reset_index(drop=True).join(estimates).assign(**more)
-        return with_states(table, self.period, self.last_day).assign(is_total=counts.is_total)
+        table["before"] = figure_before(counts, table["last"], table["days"])
+        describe = sentence if self.words.is_count else partial(level_sentence, words=self.words)
+        table = with_states(table, self.period, self.last_day, describe)
+        return table.assign(is_total=counts.is_total)
 
     def sections(self, window: int) -> dict[str, Section]:
         """Every part of the page, by the name that its scripts know."""
-        plan, regions, period = self.table.plan, self.regions, self.period
+        plan, regions, period, target = self.table.plan, self.regions, self.period, self.target
+        sections: dict[str, Section] = {}
         makers: dict[str, Callable[[], Section]] = {
             "present": self._present,
             "overall": self._overall,
-            "nowcast": partial(outlook.nowcast_section, plan, regions),
-            "forecast": partial(outlook.forecast_section, plan, regions),
-            "record": partial(outlook.record_section, plan, regions),
+            "nowcast": partial(outlook.nowcast_section, plan, regions, target),
+            "forecast": partial(outlook.forecast_section, plan, regions, target, self.coding),
+            "record": partial(outlook.record_section, plan, regions, target),
+            "attention": lambda: attention_section(self, sections["forecast"], sections["overall"]),
             "changes": partial(history.changes_section, plan, regions, period),
             "sir": lambda: history.sir_section(
                 self.table.analysis or SirResult(plan, plan.request), regions, window
@@ -106,7 +124,10 @@ class Content:
             "kinetics": partial(history.kinetics_section, plan, regions, period),
             "waves": partial(history.waves_section, plan, regions, period),
         }
-        sections = {}
+        if self.table.analysis is None and (reason := history.no_epidemic(self)):
+            makers |= dict.fromkeys(
+                ["changes", "sir", "kinetics", "waves"], lambda: Section(reason)
+            )
         # Each analysis would warn again of what is known of the table.
         with unwarned(), Progress("The report", len(makers), unit="sections") as progress:
             for name, make in makers.items():
@@ -118,14 +139,15 @@ class Content:
         counts, regions, series = self._counts, self.regions, self._series
         places = np.full(self.all_regions, -1)
         places[self._shown] = np.arange(len(self._shown))
-        reports = pd.DataFrame({"date": counts.day, "days": counts.days, "cases": counts.cases})
+        reports = pd.DataFrame({"date": counts.day, "days": counts.days, "cases": counts.values})
         rt = _sound_rt(series)
         curves = regions.rows(
             series.assign(**rt), date=WHOLE, **dict.fromkeys([*_EXPECTED, *rt], SMOOTH)
         )
         frames, thinning = regions.frames(series["date"], MOST_POINTS)
         shown = self.shown.assign(
-            name=self.names, spark=sparklines(curves, self.shown, self.period, self.last_day)
+            name=self.names,
+            spark=sparklines(curves, self.shown, self.period, self.last_day, self.words.is_count),
         )
         return Section(
             facts={
@@ -136,7 +158,7 @@ class Content:
             },
             tables={
                 "reports": Rows.of(
-                    reports, places[counts.positions], **dict.fromkeys(map(str, reports), WHOLE)
+                    reports, places[counts.positions], date=WHOLE, days=WHOLE, cases=self.coding
                 ),
                 "trend": curves.thinned(frames),
             },
@@ -144,6 +166,8 @@ class Content:
 
     def _overall(self) -> Section:
         counts = self._counts
+        if not self.words.is_count:
+            return Section(f"Such figures do not add up over {self.words.nouns}.")
         parts = np.isfinite(counts.cases) & ~counts.is_total[counts.positions]
         if self.all_regions == 1 or not parts.any():
             return Section("There are no regions to add up.")

@@ -1,7 +1,7 @@
 """The sections on the whole history: Kuriyan's fits, change points, kinetics and waves."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -18,6 +18,10 @@ from sirfast.report.packing import DECIMAL, ROUGH, WHOLE, Rows
 from sirfast.report.regions import Regions
 from sirfast.report.wording import LAG_INSTEAD, SIR_PROBLEMS
 
+if TYPE_CHECKING:
+    from sirfast.report.content import Content
+
+_ROUTINE_DAYS = 2 * 365
 MOST_POINTS = 130_000  # in each of the SIR model's curves, over all regions
 NO_POPULATION = "The table has no populations. Give them with population= or --population."
 
@@ -35,6 +39,18 @@ def problems(quality: pd.DataFrame, regions: Regions, words: dict[str, Any]) -> 
     """The rows of a ``.quality`` that have `words`, with those."""
     own = quality[["problem", "rows", "first_date"]].assign(region=regions.positions(quality))
     return {"rows": own[(own["region"] >= 0) & own["problem"].isin(words)], "words": words}
+
+
+def no_epidemic(content: "Content") -> str:
+    """Why these sections, which follow one epidemic from its start, do not suit a table. Or ""."""
+    if not content.words.are_cases:
+        return f"They are models of cases, and this table has {content.words.label}."
+    is_new = content.table.plan.counts.subject == "new_cases"
+    if is_new and content.period == "week" and content.last_day - content.first_day > _ROUTINE_DAYS:
+        return (
+            "They follow one epidemic from its start, and this table has years of routine reports."
+        )
+    return ""
 
 
 def sir_section(analysis: SirResult, regions: Regions, window: int) -> Section:

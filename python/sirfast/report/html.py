@@ -1,9 +1,11 @@
 """The HTML report: one file that needs no network."""
 
 import os
+import sys
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import sirfast
 from sirfast._analyses.serial_interval import SerialInterval
@@ -16,8 +18,10 @@ from sirfast._base.notes import has_note
 from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
 from sirfast._engine.cases import is_list
 from sirfast._engine.held import held_table, origin_of
+from sirfast._engine.targets import measures_for
+from sirfast._normalise.doubts import COMMAND
 from sirfast.io.writing import replacing
-from sirfast.report import wording
+from sirfast.report import attention, wording
 from sirfast.report.content import Content, Input
 from sirfast.report.history import Section
 from sirfast.report.keys import keys_section
@@ -26,11 +30,12 @@ from sirfast.report.maps.section import map_section
 from sirfast.report.packing import BLOCK_REGIONS, as_json, pack_blocks
 from sirfast.report.present import DAYS_IN, SPARK_DAYS
 from sirfast.report.situation import situation_section
+from sirfast.report.terms import check_label
 
 _NEEDS = Needs(removals=True, vaccinated=True, imported=True, population=True, totals=True)
 _SCRIPTS = (
-    "data", "scales", "chart", "table", "curve", "map", "picker", "overview", "region", "sir",
-    "rule", "heatmap", "weekly", "situation", "main",
+    "data", "scales", "terms", "chart", "table", "curve", "map", "picker", "seasons", "overview",
+    "region", "sir", "rule", "heatmap", "weekly", "situation", "main",
 )  # fmt: skip
 _OTHER_FORMATS = {
     **dict.fromkeys([".csv", ".tsv", ".json", ".parquet"], "For a table, use a result's save()."),
@@ -50,13 +55,16 @@ def write_report(
     shapes: str | os.PathLike[str] | None = None,
     title: str | None = None,
     window: int = 14,
+    label: str | None = None,
+    target: Literal["cases", "share", "percent", "measurement", "positivity"] = "cases",
     **shared: Unpack[Shared],
 ) -> None:
-    """Write a page that shows where cases are growing, as one file that works offline.
+    """Write a page that says what needs attention, as one file that works offline.
 
-    It opens with the overall curve and a table of the regions. Each region has a page with its
-    trend, nowcast, forecast, Rt, change points and data problems. Kuriyan's fits, the kinetics and
-    the waves follow. What the table cannot support is left out, with a line on why.
+    It opens with surges and alerts, the direction, the season's intensity, the forecast and what
+    changed since the week before. Each series has a page with its trend, nowcast, forecast, past
+    seasons, Rt and data problems. For the cases of one epidemic, Kuriyan's fits, the kinetics and
+    the waves follow. What the table cannot support is left out.
 
     For a list of cases it opens with the situation: cases, deaths, fatality, Rt, the stacked curve,
     the places, ages and sexes, and the list's own problems.
@@ -76,6 +84,11 @@ def write_report(
         The page's heading.
     window : int
         The days in a window of the SIR model's rates.
+    label : str, optional
+        What is counted, in the plural, such as ``"admissions"``. By default it is taken from the
+        names of the column, the rows or the file, or else it is "cases".
+    target : {"cases", "share", "percent", "measurement", "positivity"}
+        As for `trend`. A figure that is no count is shown in its own units, and has no alerts.
 
     Returns
     -------
@@ -93,14 +106,17 @@ def write_report(
     """
     request = Request.of(shared)
     check_count("window", window)
+    check_label(label)
     _check_ending(path)
+    needs = replace(_NEEDS, levels=True, measures=measures_for(target))
     from_report_extra("jinja2")
     layers = None if shapes is None else open_shapes(shapes)
     cases = held_table(data, request) if is_list(data, request) else None
     plan = (
-        open_table(data, request, _NEEDS) if cases is None else open_table(cases, Request(), _NEEDS)
+        open_table(data, request, needs) if cases is None else open_table(cases, Request(), needs)
     )
-    content = Content(Input(plan, origin_of(data), cases=cases), serial_interval)
+    table = Input(plan, origin_of(data), cases=cases, target=target, label=label)
+    content = Content(table, serial_interval)
     warn(_write(content, path, title or "Epidemic report", int(window), layers))
 
 
@@ -141,7 +157,13 @@ def _write(
     sections["situation"] = situation_section(content.table.cases, content, sections["overall"])
     # What is assumed of recoveries concerns one section, which says so itself.
     notes = [note for note in content.notes if not has_note([note], "no_recoveries")]
-    payload = {name: {"reason": own.reason, **own.facts} for name, own in sections.items()} | {
+    payload: dict[str, Any] = {
+        name: {"reason": wording.without_advice(own.reason), **own.facts}
+        for name, own in sections.items()
+    }
+    payload |= {
+        "attention": attention.for_scripts(sections["attention"]),
+        "words": content.words.for_scripts(),
         "colours": {name.lower(): getattr(palette, name) for name in _COLOURS},
         "period": content.period,
         "period_days": DAYS_IN[content.period],
@@ -159,6 +181,7 @@ def _write(
         loader=jinja2.FunctionLoader(lambda name: (page / name).read_text("utf-8")),
     )
     environment.filters |= {"counted": counted, "long_date": wording.long_date}
+    environment.filters["without_advice"] = wording.without_advice
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     text = environment.get_template("report.html").render(
         title=title,
@@ -172,13 +195,26 @@ def _write(
         blocks=pack_blocks(tables, len(content.names)),
         content=content,
         wording=wording,
+        words=content.words,
         notes=notes,
         **sections,
         **_first_screen(content, sections["present"]),
     )
     with replacing(path) as file:
         file.write(text.encode(errors="backslashreplace"))
+    _advise(content, sections)
     return [*notes, *drawn.facts.get("notes", [])]
+
+
+def _advise(content: Content, sections: dict[str, Section]) -> None:
+    """Tell whoever ran the command what more would give. The page is for other readers."""
+    wanted = {
+        "Rt needs --serial-interval MEAN SD": not sections["present"].facts["has_rt"],
+        "rates and SIR fits need --population": content.states["population"].isna().all(),
+    }
+    advice = [text for text, is_missing in wanted.items() if is_missing]
+    if advice and content.words.are_cases and COMMAND.get() is not None and sys.stderr is not None:
+        print(f"sirfast: left out of the page: {'; '.join(advice)}.", file=sys.stderr)
 
 
 def _first_screen(content: Content, present: Section) -> dict[str, Any]:
@@ -187,14 +223,12 @@ def _first_screen(content: Content, present: Section) -> dict[str, Any]:
     shown = present.facts["regions"]
     unusual = shown[shown["is_unusual"] & shown["is_current"] & ~shown["is_total"]]
     unusual = unusual[unusual["state"] != "surge"]
-    surges = shown[(shown["state"] == "surge") & ~shown["is_total"]]
     found = present.facts["problems"]["rows"]
     return {
         "parts": len(states),
         "growing": int(states.isin(["growing", "likely_growing"]).sum()),
         "declining": int(states.isin(["declining", "likely_declining"]).sum()),
         "stale": int((states == "stale").sum()),
-        "surges": surges.sort_values("count", ascending=False)["name"].tolist(),
         "unusual": unusual.sort_values("count", ascending=False)["name"].tolist(),
         "troubled": found["region"].nunique(),
         "troubles": found["problem"].value_counts().to_dict(),

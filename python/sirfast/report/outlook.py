@@ -1,5 +1,7 @@
 """The nowcast, the forecast, and how the same forecast did in each region's past."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -9,44 +11,42 @@ from sirfast._analyses.forecasting.nowcast import nowcast
 from sirfast._base.errors import InputError
 from sirfast._engine.plan import Plan
 from sirfast.report.history import Section
-from sirfast.report.packing import DECIMAL, WHOLE, Rows
+from sirfast.report.packing import DECIMAL, WHOLE, Coding, Rows
 from sirfast.report.regions import Regions
 
 ORIGINS = 52  # the latest, of the backtest
-_INTERVALS = dict.fromkeys(
-    ["date", "median", "lower_50", "upper_50", "lower_90", "upper_90"], WHOLE
-)
+_INTERVALS = ["median", "lower_50", "upper_50", "lower_90", "upper_90"]
 
 
-def nowcast_section(plan: Plan, regions: Regions) -> Section:
+def nowcast_section(plan: Plan, regions: Regions, target: str) -> Section:
     """The last periods as they will be once their reports are in."""
-    if plan.counts.with_versions is None:
-        return Section("There is no nowcast, since the table has no report dates.")
+    if plan.counts.with_versions is None or target != "cases":
+        return Section("There is no nowcast without counts and their report dates.")
     try:
         summary = nowcast(plan).summary
     except InputError as error:
         return Section(f"There is no nowcast. {error}")
-    return Section(
-        tables={
-            "nowcast": regions.rows(summary.dropna(subset="median"), **_INTERVALS, reported=WHOLE)
-        }
-    )
+    codings = dict.fromkeys(["date", *_INTERVALS, "reported"], WHOLE)
+    return Section(tables={"nowcast": regions.rows(summary.dropna(subset="median"), **codings)})
 
 
-def forecast_section(plan: Plan, regions: Regions) -> Section:
+def forecast_section(
+    plan: Plan, regions: Regions, target: Any = "cases", coding: Coding = WHOLE
+) -> Section:
     """The coming four weeks or months."""
     try:
-        made = forecast(plan)
+        made = forecast(plan, target=target)
     except InputError as error:
         return Section(f"There is no forecast. {error}")
-    rows = regions.rows(made.summary.dropna(subset="median"), **_INTERVALS)
+    codings = dict.fromkeys(_INTERVALS, coding)
+    rows = regions.rows(made.summary.dropna(subset="median"), date=WHOLE, **codings)
     return Section(facts={"period": made.period}, tables={"forecast": rows})
 
 
-def record_section(plan: Plan, regions: Regions) -> Section:
+def record_section(plan: Plan, regions: Regions, target: Any) -> Section:
     """By region and horizon: how far off past forecasts were, and what their intervals held."""
     try:
-        scores = backtest(plan, origins=ORIGINS).scores
+        scores = backtest(plan, origins=ORIGINS, target=target).scores
     except InputError:
         return Section("The table is too short to try the forecast on its past.")
     figures = ["observed", "wis", "baseline_wis", "coverage_50", "coverage_90"]

@@ -56,7 +56,7 @@ def situation_section(table: HoldsTable | None, content: Content, overall: Secti
         "today": today,
         "first": first,
         "dated_by": _date_in_words(cases.reading.cells.date_name),
-        "chosen": _chosen(cases),
+        "chosen": content.words.chosen,
         "is_cut": len(cases.date) < (cases.reading.cells.source.rows or 0)
         and request.span != Request().span,
         "start": None if request.start is None else request.span[0] // DAY,
@@ -90,15 +90,6 @@ def situation_section(table: HoldsTable | None, content: Content, overall: Secti
 def _date_in_words(name: Any) -> str:
     words = [own for own in words_of(name).split() if own not in ("date", "day", "dt", "of", "on")]
     return f"date of {' '.join(words)}" if words else "date"
-
-
-def _chosen(cases: Cases) -> str:
-    """What ``where`` asks of a case: ``status is confirmed or probable``."""
-    return " and ".join(
-        f"{words_of(name)} is "
-        + " or ".join(map(str, own if isinstance(own, list | tuple | set | frozenset) else [own]))
-        for name, own in (cases.reading.options.where or {}).items()
-    )
 
 
 def _days(cases: Cases, content: Content) -> tuple[int, Any]:

@@ -1,8 +1,11 @@
 """What the report and the workbook tell their reader."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from typing import Any
+
+from sirfast.report.terms import Words
 
 SIR_LIMITS = (
     (
@@ -74,6 +77,19 @@ _VERBS = {
     "few_cases": "are too few to show a direction",
     "stale": "cannot be judged, for lack of recent reports",
 }
+_LEVEL_VERBS = {
+    "surge": "has surged",
+    "growing": "is growing",
+    "likely_growing": "is likely growing",
+    "unclear": "shows no clear change",
+    "likely_declining": "is likely declining",
+    "declining": "is declining",
+    "few_cases": "is too low to show a direction",
+    "stale": "cannot be judged, for lack of recent reports",
+}
+_SPANS = {"day": "7 days", "week": "week", "month": "month"}
+# An argument, a flag, a call or an attribute of a result.
+_CODE = re.compile(r"\w=|(^|\s)--\w|\w\(\)|`|\s\.[a-z]|sirfast[. ]")
 _MONTHS = (
     "January", "February", "March", "April", "May", "June", "July", "August", "September",
     "October", "November", "December",
@@ -96,7 +112,7 @@ def sentence(row: Mapping[Any, Any], period: str) -> str:
             state += f", {verb} about every {'day' if days < 1.5 else f'{days:.0f} days'}"
     if not row["days"] > 0:
         return f"{state}."
-    span = {"day": "7 days", "week": "week", "month": "month"}[period]
+    span = _SPANS[period]
     if row["days"] != row["usual"]:
         span = "day" if row["days"] == 1 else f"{row['days']:,.0f} days"
     when = f"in the {span} to {long_date(row['last'])}"
@@ -106,3 +122,45 @@ def sentence(row: Mapping[Any, Any], period: str) -> str:
     if row["to_come"] > max(0.05 * row["count"], 5):
         doubt = f", and about {float(format(row['to_come'], '.2g')):,.0f} still to come"
     return f"{state}: {row['count']:,.0f} reported {when}{doubt}."
+
+
+def level_sentence(row: Mapping[Any, Any], period: str, words: Words) -> str:
+    """As `sentence`, for a share or the like."""
+    state = _LEVEL_VERBS.get(row["state"], "cannot be judged")
+    if not row["count"] >= 0:
+        return f"{state}."
+    mean = " on average" * (period == "day")
+    when = f"in the {_SPANS[period]} to {long_date(row['last'])}"
+    return f"{state}: {words.figure(row['count'])}{mean} {when}."
+
+
+def contrasts(words: Words, *, several: bool) -> dict[str, str]:
+    """Why a forecast may seem to go against the direction, by the keys of `signals.contrasts`."""
+    others = f", here and in other {words.nouns}" * several
+    start = "The forecast starts {} the latest figure because {}."
+    chance = "it draws on several periods, and takes a part of the last one for chance"
+    turn = (
+        "The forecast expects the {0} to end: the direction describes only the latest reports, "
+        "while the forecast also weighs what followed such levels before{1}. If the {0} goes on, "
+        "expect the {2} part of the intervals, or beyond."
+    )
+    ahead = (
+        "The reports show no clear change yet. The forecast expects a {} because it also weighs "
+        "what followed such levels and dates before{}."
+    )
+    return {
+        "growth_ends": turn.format("growth", others, "upper"),
+        "decline_ends": turn.format("decline", others, "lower"),
+        "still_to_come": start.format("above", "reports of that period are still to come"),
+        "starts_lower": start.format("below", chance),
+        "starts_higher": start.format("above", chance),
+        "rise_ahead": ahead.format("rise", others),
+        "fall_ahead": ahead.format("fall", others),
+    }
+
+
+def without_advice(text: str) -> str:
+    """A note or a reason, without the later clauses that tell the analyst what to type."""
+    first, *rest = re.split(r"(?<=[.;])\s+(?![a-z]*[.=])|\n+", text)
+    kept = " ".join([first, *(own for own in rest if not _CODE.search(own))])
+    return re.sub(r"[;:]$", ".", re.sub(r"; (?=[A-Z])", ". ", kept.strip()))

@@ -1,6 +1,7 @@
 // Charts in plain SVG. A chart is a list of layers, each with a `kind`, a `name`, a `colour` and `x`:
 // a line or dots have `y`; a band has `lower` and `upper`; bars have `y` and `days`, and perhaps
 // `lower`, and end on their x; rules are upright lines, with `labels` if they are numbered marks.
+// The pointer reads out every named layer, unless it `isUnread`.
 
 const layer = (kind) => (name, x, y, colour, more) => ({ kind, name, x, y, colour, ...more });
 const [line, dots, bars] = ["line", "dots", "bars"].map(layer);
@@ -127,7 +128,7 @@ function draw(id, chart) {
 
 // Where the pointer and the arrow keys can stop, and what is read out there.
 function dateStops(shown, at) {
-  const readable = shown.filter(([own]) => own.name && own.kind !== "rules");
+  const readable = shown.filter(([own]) => own.name && own.kind !== "rules" && !own.isUnread);
   const dates = new Set(readable.flatMap(([own, rows]) => rows.filter((i) => at.has(own.y[i])).map((i) => own.x[i])));
   const reading = (date) => ([own]) => {
     const i = own.x.indexOf(date);

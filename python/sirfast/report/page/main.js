@@ -10,7 +10,7 @@ function readAddress() {
   const wanted = new URLSearchParams(location.hash.slice(1));
   const named = wanted.has("number") ? regions[Number(wanted.get("number"))] : byName.get(wanted.get("region"));
   const isUnknown = wanted.has("region") && !named;
-  Object.assign(byId("unknown"), { hidden: !isUnknown, textContent: `This report has no region called “${wanted.get("region")}”.` });
+  Object.assign(byId("unknown"), { hidden: !isUnknown, textContent: `This report has no ${terms.noun} called “${wanted.get("region")}”.` });
   const view = wanted.get("view") ?? (named ? "region" : HOME);
   const isOffered = !isUnknown && links.some((link) => link.dataset.view === view);
   return { wanted, view: isOffered ? view : HOME, region: named ?? current.region };
@@ -39,7 +39,8 @@ async function show(event) {
   const visit = ++current.visits;
   const { wanted, view, region } = readAddress();
   document.body.ariaBusy = "true";
-  const rowsOf = view in REGION_VIEWS ? await load(region) : null;
+  const drawn = view in REGION_VIEWS ? region : view === "overview" && regions[report.attention.whole.id];
+  const rowsOf = drawn ? await load(drawn) : null;
   if (visit !== current.visits) return;
   current.region = region;
   showFrame(view, region);
@@ -49,8 +50,10 @@ async function show(event) {
     scrollTo(0, 0);
   }
   if (view === "situation") showSituation();
-  else if (view === "overview") await showOverview(event?.type === "resize" ? new Map() : wanted);
-  else await REGION_VIEWS[view]?.(region, rowsOf);
+  else if (view === "overview") {
+    drawOverallSeasons(rowsOf); // first, since it shares a row with the curve
+    await showOverview(event?.type === "resize" ? new Map() : wanted);
+  } else await REGION_VIEWS[view]?.(region, rowsOf);
   if (visit === current.visits) document.body.ariaBusy = "false";
 }
 

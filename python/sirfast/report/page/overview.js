@@ -8,7 +8,7 @@ const STATES = {
   unclear: { label: "No clear change", sign: "◆", fill: "#f3ecd2", ink: "#6b727c" },
   likely_declining: { label: "Likely declining", sign: "▽", fill: "#a3d0ec", ink: colours.blue },
   declining: { label: "Declining", sign: "▼", fill: "#2a86bd", ink: colours.blue },
-  few_cases: { label: "Too few cases", sign: "·", fill: "#d5d8dd", ink: "#6b727c" },
+  few_cases: { label: terms.is_count ? `Too few ${terms.label}` : "Too low", sign: "·", fill: "#d5d8dd", ink: "#6b727c" },
   stale: { label: "No recent reports", sign: "?", fill: "#989ea7", ink: "#6b727c" },
 };
 const STATE_ORDER = Object.keys(STATES);
@@ -38,7 +38,7 @@ function countRemark({ days, usual, last, is_unusual, state }) {
 
 function countCell(region) {
   if (!region.is_current) return "–";
-  return element("span", {}, whole(region.count), element("small", {}, countRemark(region)));
+  return element("span", {}, figure(region.count), element("small", {}, countRemark(region)));
 }
 
 const timeText = (days) => (days > 365 ? "over a year" : counted(Math.max(1, Math.round(days)), "day"));
@@ -78,7 +78,7 @@ function drawOverall() {
   const range = [Math.max(overview.firstDay(date.at(-1)), date[0] - days[0]) + 0.5, date.at(-1) + 0.5];
   const note = drawCurve("curve", [reportBars(reports), awaited, ...trendLayers(trend)], range, 215, report.overall.state);
   const hasGaps = filled.some((own, i) => own > 0 && reports.missing[i] > 0 && date[i] >= range[0]);
-  const gaps = `The trend counts regions without a report at their last level, and skips a ${report.period} in which they would have over ${percent(most_missing)} of the cases.`;
+  const gaps = `The trend counts ${terms.nouns} without a report at their last level, and skips a ${report.period} in which they would have over ${percent(most_missing)} of the ${terms.label}.`;
   byId("curve").querySelector("figcaption").textContent = note + (hasGaps ? gaps : "");
 }
 

@@ -7,7 +7,7 @@ const searchable = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLow
 // A column has a `label`, a `cell` for a row, and the `value` to sort by, where null comes last.
 const column = (label, key, format, className = "") => ({ label, className, cell: (row) => format(row[key]), value: (row) => row[key] });
 
-function nameColumn(view, label = "Region", nameOf = (row) => row.name) {
+function nameColumn(view, label = terms.Noun, nameOf = (row) => row.name) {
   return { label, className: "", cell: (row) => linkTo(row, view, nameOf(row)), value: nameOf, ascending: true };
 }
 
@@ -42,7 +42,7 @@ function listing(id, rows, columns, { sortBy, tags = () => [], onChange = () => 
     part("tbody").replaceChildren(...state.shown.map(rowOf));
     part("tfoot").replaceChildren(...found.filter((row) => row.is_total).map(rowOf));
     const range = size < ranked.length ? `${whole(first + 1)} to ${whole(first + state.shown.length)} of ` : "";
-    part("[role=status]").textContent = found.length ? range + counted(ranked.length, "region") : "No region matches.";
+    part("[role=status]").textContent = found.length ? range + `${whole(ranked.length)} ${ranked.length === 1 ? terms.noun : terms.nouns}` : `No ${terms.noun} matches.`;
     Object.assign(part("[name=previous]"), { hidden: !range, disabled: first === 0 });
     Object.assign(part("[name=next]"), { hidden: !range, disabled: first + size >= ranked.length });
     part("thead tr").childNodes.forEach((header, i) => {
