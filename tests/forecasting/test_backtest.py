@@ -109,3 +109,10 @@ def test_a_later_snapshot_of_another_pool_leaves_a_forecast_as_it_was():
     other = own.assign(region="zeta", date=own["date"] + week, as_of=own["as_of"] + week)
     beside = sirfast.forecast(pd.concat([own, other]), pool=False).summary[:4]
     np.testing.assert_allclose(beside["median"], sirfast.forecast(own).summary["median"], rtol=0.02)
+
+
+@pytest.mark.filterwarnings("ignore::sirfast.DataQualityWarning")
+@pytest.mark.parametrize("pool", [True, False])
+def test_the_steep_first_waves_of_2020_are_not_overshot(countries, pool):
+    summary = sirfast.backtest(countries, target="deaths", pool=pool).summary
+    assert summary["relative_wis"].max() < 0.85

@@ -42,7 +42,9 @@ void RegionForecaster::observe(double count, double lead, std::span<const Regres
     if (!origin.teaches) continue;
     const Pending& due = pending_[place * horizon_ + h];
     Terms row = origin.terms;
-    row[term::kChange] = static_cast<float>(level_.reported() - origin.level);
+    // Growth is believed only up to a limit, so a steeper change would inflate its slope.
+    const double change = level_.reported() - origin.level;
+    row[term::kChange] = static_cast<float>(std::min(change, kSteepestGrowth * (h + 1)));
     row[term::kUsualChange] = due.usual_change;
     row[term::kPoolUsualChange] = due.pool_usual_change;
     row[term::kUsualGap] = due.usual_gap;
@@ -76,8 +78,8 @@ Terms RegionForecaster::terms(const PoolCourse& pool) const {
   set(term::kHeight, level_.height() * (1 - season_.strength()));
   set(term::kRiseNearRecord, pool.rise_near_record());
   set(term::kJump, within(level_.jump(), 1));
-  set(term::kNoisyRise, (1 - trust) * (now - level_.recent_mean()));
-  set(term::kDip, within(quick_level_ - now, 1));
+  set(term::kNoisyRise, (1 - trust) * within(now - level_.recent_mean(), kSteepestGrowth));
+  set(term::kDip, within(quick_level_ - now, kSteepestGrowth));
   set(term::kLagBehindPool, within(slow_level_ - now, kWidestGap));
   if (!with_lead_) return row;
   const bool is_led = lead_.has_count();

@@ -31,6 +31,6 @@ def _seasons(arguments: Namespace) -> None:
     table = getattr(result, arguments.table)
     if arguments.table == "summary" and is_for_terminal(arguments.output):
         table = headline(table)
-        emit(table, None, headline=list(table), note=CAVEAT)
+        emit(table, None, headline=list(table.columns), note=CAVEAT)
     else:
         emit(table, arguments.output, note=CAVEAT)

@@ -69,7 +69,7 @@ def backtest(
     Examples
     --------
     >>> import sirfast
-    >>> table = sirfast.datasets.simulated(regions=3, days=300)
+    >>> table = sirfast.datasets.simulated(regions=12, days=300)
     >>> summary = sirfast.backtest(table).summary
     >>> summary.index.tolist()
     [1, 2, 3, 4]
