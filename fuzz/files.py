@@ -14,6 +14,7 @@ with atheris.instrument_imports(include=["sirfast"]):
     import sirfast
     import sirfast._analyses.incidence
     import sirfast._analyses.read
+    import sirfast._analyses.table
     import sirfast._analyze
 
 SEEDS = [
@@ -46,6 +47,9 @@ SEEDS = [
     "period,new_cases\n2024-01-01/2024-01-07,3\n08.01.2024 - 14.01.2024,4\n",
     "start,end,by,new_cases\n2023-01-01,2023-12-31,Year,90\n2024-01-01,2024-01-07,Week,3\n",
     "dd,mon,yyyy,new_cases\n30,Jan,2024,3\n31,1,2024,4\n",
+    "case_id,onset,outcome,death_date,age,sex\n1,2024-06-01,died,2024-06-09,40,f\n"
+    "1,2024-06-02,recovered,,7,m\n2,2024-06-02,died,2024-05-01,,\n",
+    "location,date,percent,new_tests\nA,2024-03-02,1.5,9\nA,2024-03-09,2.5,\nA,2024-03-16,0,4\n",
     "Ano epi,Semana epi,casos\n"
     + "".join(f"2024,{week},{week % 3}\n" for week in (1, 2, 3, 5, 6, 7, 8, 40))
     + "2204,9,1\n",
@@ -59,6 +63,7 @@ OPTIONS += [
     {"regions_in_columns": True},
 ]
 ANALYSES = [sirfast.analyze, sirfast.trend, sirfast.forecast, sirfast.nowcast]
+ANALYSES += [sirfast.Table, sirfast.alerts, sirfast.seasons, sirfast.fatality]
 TABLE = pandas.DataFrame({"region": ["Chad", "USA"], "date": "2020-03-01", "confirmed": 1})
 
 
@@ -87,7 +92,7 @@ if __name__ == "__main__":
     FOLDER = tempfile.TemporaryDirectory()
     warnings.simplefilter("ignore", sirfast.DataQualityWarning)
     for number, seed in enumerate(SEEDS):
-        for choice in (0, 1, 2, 3, 24, 80, 104, 160, 172, 224):
+        for choice in (0, 1, 2, 3, 24, 80, 104, 160, 172, 176, 180, 188, 224):
             Path(sys.argv[1], f"seed-{number}-{choice}").write_bytes(
                 bytes([choice]) + seed.encode()
             )
