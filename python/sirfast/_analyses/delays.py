@@ -81,7 +81,7 @@ def delays(
         fits,
         cases.index,
         cases.is_total,
-        cases.quality(),
+        cases.findings(),
         between=(between[0], between[1]),
         last_day=np.datetime64(today, "D"),
         recorded=(series, delay, wait),
@@ -94,15 +94,16 @@ def _recorded(
     """The series, delay and wait of each case that has both dates, and the last day observed."""
     first, second = (cases.dates[name] for name in between)
     names = {"first": between[0], "second": between[1]}
-    has_first, has_second = ~np.isnat(first), ~np.isnat(second)
-    if not len(rows := np.flatnonzero(has_first & has_second)):
+    finished = np.flatnonzero(~np.isnat(second))
+    began, ended = first.take(finished).view(np.int64), second.take(finished).view(np.int64)
+    if (undated := np.count_nonzero(is_undated := np.isnat(began.view("M8[D]")))) == len(finished):
         raise InputError(f"No case has both {between[0]!r} and {between[1]!r} so far.")
-    if undated := np.count_nonzero(has_second) - len(rows):
+    if undated:
         notes.append(note("delays_without_start", cases=counted(int(undated), "case"), **names))
-    began, ended = first.view(np.int64), second.view(np.int64)
-    today = last_day_observed(began[has_first], ended[has_second], cases.until, notes)
-    series, wait = cases.group[rows], today - began[rows]
-    delay = wait - (today - ended[rows])
+    today = last_day_observed(first.view(np.int64), ended, cases.until, notes)
+    if undated:
+        finished, began, ended = finished[~is_undated], began[~is_undated], ended[~is_undated]
+    series, delay, wait = cases.group.take(finished), ended - began, today - began
     if backwards := int(np.count_nonzero(delay < 0)):
         if backwards > np.count_nonzero(delay > 0):
             raise InputError(

@@ -140,12 +140,10 @@ def last_day_observed(
 ) -> int:
     """`until`, or else the latest of the cases' known days, apart from any that look mistyped.
 
-    One date too far ahead would make every case look finished, and undo the correction.
+    Blank days are overlooked. One date too far ahead would make every case look finished, and undo
+    the correction.
     """
-    distinct, events = np.unique(
-        np.concatenate([first, second]).astype(np.int32), return_counts=True
-    )
-    days = distinct.astype(np.int64)
+    days, events = _core.rows_by_day([first, second], 1, 1)
     if until is not None:  # years after the last event, more waiting changes nothing
         return int(min(until.astype(np.int64), days[-1] + max(days[-1] - days[0], 730)))
     is_stray = np.isin(days, far_dates(days, events, "reports", first.max()).stray)

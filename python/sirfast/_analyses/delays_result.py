@@ -12,7 +12,9 @@ from sirfast._analyses.delays_fit import DelayFits, Whole
 from sirfast._analyses.result import Result
 from sirfast._analyses.statuses import STATUSES
 from sirfast._base.errors import counted
+from sirfast._base.frames import frame_of
 from sirfast._engine.keys import beside_keys, key_columns
+from sirfast._engine.quality import Findings
 
 CAVEAT = "In days, allowing for whole dates and for long delays that cannot have been seen yet."
 
@@ -24,21 +26,23 @@ def headline(summary: pd.DataFrame) -> pd.DataFrame:
     return summary.sort_values("cases", ascending=False, kind="stable")[_HEADLINE].round(2)
 
 
-def _figures(fits: DelayFits) -> pd.DataFrame:
+def _figures(fits: DelayFits) -> dict[str, Any]:
     mean, sd = fits.moments()
     best = {"sd": sd[:, 0], "median": fits.quantile(0.5), "p95": fits.quantile(0.95)}
     best = {"mean": mean[:, 0], **best, **fits.parameters()}
     columns: dict[str, Any] = {
         name: np.where(fits.has_estimate, own, np.nan) for name, own in best.items()
     }
+    statuses, places = np.unique(fits.status, return_inverse=True)
+    codes = np.array([*map(STATUSES.index, statuses)])[places]
     columns |= {
         "cases": fits.cases,
         "mean_lower": mean[:, 1],
         "mean_upper": np.where(fits.is_unbounded[:, 2], np.inf, mean[:, 2]),
-        "status": pd.Categorical(fits.status, STATUSES),
+        "status": pd.Categorical.from_codes(codes, pd.Index(STATUSES), validate=False),
         "log_likelihood": fits.log_likelihood,
     }
-    return pd.DataFrame({name: columns[name] for name in _HEADLINE} | columns)
+    return {name: columns[name] for name in _HEADLINE} | columns
 
 
 class Delays(Result):
@@ -54,8 +58,6 @@ class Delays(Result):
         10 cases, and ``too_few_periods`` where the list is too young to put a limit on the mean.
     overall : pandas.Series
         The same for all cases together.
-    quality : pandas.DataFrame
-        One row for each region and problem in the data.
     """
 
     __module__ = "sirfast"
@@ -66,19 +68,25 @@ class Delays(Result):
         fits: DelayFits,
         index: "pd.Index[Any]",
         is_total: NDArray[np.bool_],
-        quality: pd.DataFrame,
+        findings: Findings,
         *,
         between: tuple[Any, Any],
         last_day: np.datetime64,
         recorded: tuple[NDArray[np.int32], Whole, Whole],
     ) -> None:
         figures = _figures(fits)
-        self.summary = figures.iloc[:-1].set_axis(index).assign(is_total=is_total)
-        self.overall = figures.iloc[-1].rename("overall")
-        self.quality = quality
+        columns = {name: own[:-1] for name, own in figures.items()} | {"is_total": is_total}
+        self.summary = frame_of(columns, pd.Index(list(columns)), index)
+        self.overall = pd.Series({n: own[-1] for n, own in figures.items()}, name="overall")
+        self._findings = findings
         self._fits = fits  # of each series, and then of all together
         self._between, self._last_day = between, last_day
         self._recorded = recorded  # each case's series, delay and wait
+
+    @cached_property
+    def quality(self) -> pd.DataFrame:  # type: ignore[override]
+        """One row for each region and problem in the data."""
+        return self._findings.table()
 
     @cached_property
     def histogram(self) -> pd.DataFrame:

@@ -171,7 +171,7 @@ class ListedDeaths:
         return Outbreak(
             cases.index,
             cases.is_total,
-            cases.quality(),
+            cases.findings().table(),
             starts,
             (np.arange(rows) - shifts.repeat(sizes)).astype(np.int32),
             ones,

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._analyses.weekly import areas_of, labelled, t_quantiles
+from sirfast._base.frames import frame_of
 from sirfast._engine import Scanned, Tables
 from sirfast._normalise.by_region import ByRegion, RowsByRegion
 
@@ -53,7 +54,7 @@ class Rates:
             "status": _status(summary, outline, areas),
         }
         return {
-            "summary": pd.DataFrame(summary, index=scanned.index, copy=False),
+            "summary": frame_of(summary, pd.Index(list(summary)), scanned.index),
             "weekly": scanned.frame(weekly),
             "phases": scanned.frame(_phases(legs, summary["herd_threshold"])),
         }
@@ -61,10 +62,11 @@ class Rates:
     def _rates(self, legs: _Columns, regions: int) -> _Columns:
         is_rate = legs["rate"] > 0
         chosen = {role: np.flatnonzero((legs["role"] == role) & is_rate) for role in _ROLES}
+        positions = {role: legs["position"][rows] for role, rows in chosen.items()}
 
         def of_role(role: int, values: NDArray[np.float64]) -> NDArray[np.float64]:
             result = np.full(regions, np.nan)
-            result[legs["position"][chosen[role]]] = values[chosen[role]]
+            result[positions[role]] = values.take(chosen[role])
             return result
 
         columns = {
@@ -98,7 +100,7 @@ def _phases(legs: _Columns, thresholds: NDArray[np.float64]) -> dict[str, Any]:
     counts = np.bincount(position, minlength=len(thresholds))
     return {
         "position": position,
-        "leg": np.arange(len(position)) - (counts.cumsum() - counts)[position] + 1,
+        "leg": np.arange(len(position)) - (counts.cumsum() - counts - 1).take(position),
         "kind": labelled(legs["rising"], ["decay", "growth"]),
         **{name: legs[name] for name in ("start", "fit_end", "end", "n_weeks")},
         **{
@@ -107,7 +109,7 @@ def _phases(legs: _Columns, thresholds: NDArray[np.float64]) -> dict[str, Any]:
         **{name: legs[name] for name in _LEVELS},
         "ongoing": legs["ongoing"].astype(bool),
         "coverage": legs["coverage"],
-        "herd_threshold": thresholds[position],
+        "herd_threshold": thresholds.take(position),
     }
 
 

@@ -13,6 +13,7 @@ from sirfast._base.errors import InputError, listed
 from sirfast._engine.held import HoldsTable
 from sirfast._engine.keys import joined_levels
 from sirfast._engine.plan import Plan
+from sirfast._engine.quality import Findings
 from sirfast._engine.request import Data, Needs, Request, midnight
 from sirfast._engine.run import survey
 from sirfast._normalise.case_columns import NO_DAY, Days, days_in, deaths_in
@@ -23,8 +24,8 @@ from sirfast._normalise.infer import Reading
 from sirfast._normalise.layout import Wanted
 from sirfast._normalise.reading import read_table
 from sirfast._normalise.regions import settle_regions
-from sirfast._normalise.times import as_times
-from sirfast._sources.arrays import Columns, as_series, length
+from sirfast._normalise.times import as_days, as_times
+from sirfast._sources.arrays import Column, Columns, as_series, length
 from sirfast._sources.encodings import take, unpacked
 from sirfast._vocabulary.cases import stage_of
 from sirfast._vocabulary.header import normalise_header
@@ -50,9 +51,9 @@ class Cases:
     reading: Reading
     plan: Plan  # of the cases by day
 
-    def quality(self) -> pd.DataFrame:
+    def findings(self) -> Findings:
         """The findings that every analysis of the list has."""
-        return survey(self.plan, lambda _: None).findings.table()
+        return survey(self.plan, lambda _: None).findings
 
 
 def is_list(data: Data, request: Request) -> bool:
@@ -84,21 +85,18 @@ def read_cases(data: Data, request: Request, dates: Sequence[Any] = ()) -> Cases
     rows = renamed(cells, find_renamings(cells, keys, None, options.merge, []))
     ends = [midnight("end", own) for own in (request.end, options.as_of) if own is not None]
     until = np.datetime64(int(min(ends)), "s").astype("M8[D]") if ends else None
-    times = as_times(rows["date"])
-    if reading.cells.set_aside is None:  # a long list's stray dates are found among its counts
-        strays = [own["(date)"][own["(problem)"] == "stray_date"] for own in counts.set_aside or ()]
-        is_stray = np.isin(
-            times.astype("M8[D]"), np.concatenate([times[:0], *strays]).astype("M8[D]")
-        )
-        rows = rows | {"date": (times := np.where(is_stray, NO_DAY, times))}
-    seconds, (first, last) = _first_known(rows, times, reading).view(np.int64), request.span
-    if not (
-        is_kept := (seconds == NO_DAY.view(np.int64)) | ((seconds >= first) & (seconds <= last))
-    ).all():
-        rows = take(rows, is_kept)
+    # A long list's stray dates are found among its counts.
+    if reading.cells.set_aside is None and counts.set_aside:
+        strays = [own["(date)"][own["(problem)"] == "stray_date"] for own in counts.set_aside]
+        is_stray = np.isin(as_days(rows["date"]), np.concatenate(strays).astype("M8[D]"))
+        rows = rows | {"date": np.where(is_stray, NO_DAY, as_times(rows["date"]))}
+    if request.start is not None or request.end is not None:
+        seconds, (first, last) = _first_known(rows, reading).view(np.int64), request.span
+        is_kept = (seconds == NO_DAY.view(np.int64)) | ((seconds >= first) & (seconds <= last))
+        rows = rows if is_kept.all() else take(rows, is_kept)
     if not length(rows):
         raise request.no_rows()
-    found = {"date": as_times(rows["date"]).astype("M8[D]")}
+    found = {"date": as_days(rows["date"])}
     died = is_resolved = None
     if reading.case_columns.has_deaths:
         died, found["death_date"], is_resolved = deaths_in(
@@ -110,10 +108,8 @@ def read_cases(data: Data, request: Request, dates: Sequence[Any] = ()) -> Cases
         asked[name] = days if until is None else np.where(days > until, NO_DAY, days)
     index, group = _grouped(rows, keys)
     is_total = np.zeros(len(index), bool)
-    if counts.place is not None:
-        is_total = index.get_level_values(counts.place).isin(
-            settle_regions(replace(counts, notes=[])).marked
-        )
+    if counts.place is not None and (marked := settle_regions(replace(counts, notes=[])).marked):
+        is_total = index.get_level_values(counts.place).isin(marked)
     notes = list(dict.fromkeys(counts.notes))
     by_day = replace(counts, keeps_totals=True, notes=[])
     return Cases(
@@ -133,8 +129,9 @@ def read_cases(data: Data, request: Request, dates: Sequence[Any] = ()) -> Cases
     )
 
 
-def _first_known(rows: Columns, times: Days, reading: Reading) -> Days:
+def _first_known(rows: Columns, reading: Reading) -> Days:
     """Each case's date, or for lack of it, the earliest other one on which it was a case."""
+    times = as_times(rows["date"])
     if not (undated := np.isnat(times)).any():
         return times
     own, quiet = take(rows, undated), replace(reading.options, notes=[])
@@ -160,9 +157,18 @@ def _date_named(name: Any, reading: Reading) -> Any:
 
 def _grouped(rows: Columns, keys: list[Any]) -> "tuple[pd.Index[Any], NDArray[np.int32]]":
     """The distinct keys in order, and each row's place among them."""
-    groups = groups_of(series_of(rows, keys))
-    firsts = take({key: rows[key] for key in keys}, groups.first_row)
-    levels = [pd.Index(as_series(unpacked(firsts[key])).tolist(), name=key) for key in keys]
+    codes = series_of(rows, keys)
+    starts = np.concatenate([[0], np.flatnonzero(codes[1:] != codes[:-1]) + 1])  # of runs
+    groups = groups_of(codes[starts])
+    firsts = take({key: rows[key] for key in keys}, starts[groups.first_row])
+    levels = [_level(unpacked(firsts[key]), key) for key in keys]
     index = joined_levels(levels, 1)
     order = index.argsort()
-    return index[order], np.argsort(order).astype(np.int32)[groups.of_row]
+    of_run = np.argsort(order).astype(np.int32).take(groups.of_row)
+    return index[order], of_run.repeat(np.diff(starts, append=len(codes)))
+
+
+def _level(keys: Column, name: Any) -> "pd.Index[Any]":
+    is_usual = isinstance(keys, np.ndarray) and keys.dtype == np.int64
+    level: pd.Index[Any] = pd.Index(keys if is_usual else as_series(keys).tolist(), name=name)
+    return level

@@ -67,6 +67,9 @@ class KeyCodec:
         if kind is None or kind == _TEXT:
             return _text_index(self.stored(scan, column, regions), self.name)
         blank, integers, _, _ = scan.key_values(column, regions)
+        if kind == pa.int64() and not blank.any():
+            plain: pd.Index[Any] = pd.Index(integers, name=self.name)
+            return plain
         if pa.types.is_floating(kind):
             array = pa.array(_flip_negatives(integers).view(np.float64), mask=blank)
         elif kind == pa.uint64():

@@ -13,7 +13,7 @@ from sirfast._normalise.date_pairs import date_columns
 from sirfast._normalise.layout import Layout, Wanted
 from sirfast._normalise.options import LIST_ARGUMENTS, Options
 from sirfast._normalise.peek import Peek
-from sirfast._normalise.times import as_times, read_dates
+from sirfast._normalise.times import as_days, read_dates
 from sirfast._sources.arrays import Columns
 from sirfast._sources.labels import Labels
 from sirfast._sources.source import Batch, Source
@@ -120,6 +120,8 @@ def find_case_columns(
 
 def _holds_only_words(name: Any, peek: Peek) -> bool:
     """A few rows nearly always settle it."""
+    if peek.is_of_times(name):
+        return False
     sample = [text for own in peek.labels([name], 200).values() for text in own.present()]
     cells = sample if any(map(str.isdigit, "".join(sample))) else peek.values(name)
     return bool(cells) and not any(map(str.isdigit, "".join(cells)))
@@ -144,15 +146,14 @@ def days_in(batch: Columns, name: Any, options: Options) -> Days:
     if dates.is_wrong is not None and dates.is_wrong.any():
         wrong = [dates.values[code] for code in np.flatnonzero(dates.is_wrong).tolist()]
         options.notes.append(note("not_dates", column=name, cells=listed(wrong, 4)))
-    return as_times(dates.column).astype("M8[D]")
+    return as_days(dates.column)
 
 
 def deaths_in(batch: Columns, columns: CaseColumns, options: Options) -> Deaths:
     """By a date of death or an outcome. One after ``as_of`` has not happened."""
     parts, rows = columns.parts, len(batch["date"])
-    day: Days = np.full(rows, NO_DAY)
-    if "death_date" in parts:
-        day = days_in(batch, parts["death_date"], options)
+    is_dated = "death_date" in parts
+    day: Days = days_in(batch, parts["death_date"], options) if is_dated else np.full(rows, NO_DAY)
     died, lived = ~np.isnat(day), None
     if "outcome" in parts:
         outcomes = Labels.of(batch[stored(parts["outcome"])], parts["outcome"])
@@ -160,6 +161,8 @@ def deaths_in(batch: Columns, columns: CaseColumns, options: Options) -> Deaths:
         died, lived = died | meanings.where("died".__eq__), meanings.where("lived".__eq__)
         if "outcome_date" in parts:
             day = np.where(np.isnat(day), days_in(batch, parts["outcome_date"], options), day)
+    if lived is None and options.as_of is None:
+        return Deaths(died, day, None)
     is_past = np.ones(rows, bool)
     if options.as_of is not None:
         is_past = ~(day > parse_dates([options.as_of], what="as_of")[0])

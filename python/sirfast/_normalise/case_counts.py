@@ -20,13 +20,14 @@ from sirfast._normalise.infer import Reading
 from sirfast._normalise.options import Options
 from sirfast._normalise.schema import Versions
 from sirfast._normalise.strays import SET_ASIDE, without_stray_cases
-from sirfast._normalise.times import as_times
+from sirfast._normalise.times import as_days, as_times
 from sirfast._normalise.versions import with_version_dates
 from sirfast._sources.arrays import Columns, concatenated, is_text, length
 from sirfast._sources.encodings import take
 from sirfast._sources.source import BATCH_ROWS, Memory, sliced
 
 _DEATH_DAY = "(day of death)"
+_LEAST_SLICE = BATCH_ROWS // 8  # the rows that are worth a thread
 
 
 def by_day(reading: Reading, version: Versions | None, *, deaths: bool) -> Counts:
@@ -68,15 +69,15 @@ def _not_set_aside(batch: Columns) -> Columns:
 def _counted(counts: Counts, threads: int) -> Counts:
     """A line list as new cases by day. Memory goes with the days, not with the cases."""
     task, source = partial(_tallied, counts.keys, counts.numbers), counts.source
-    if source.in_memory:
+    if source.in_memory and length(source.whole()) > _LEAST_SLICE:
         whole = source.whole()
-        size = min(max(-(-length(whole) // threads), BATCH_ROWS // 8), 4 * BATCH_ROWS)
+        size = min(max(-(-length(whole) // threads), _LEAST_SLICE), 4 * BATCH_ROWS)
         with ThreadPoolExecutor(threads) as pool:
             slices = (sliced(whole, first, size) for first in range(0, length(whole), size))
             parts = list(pool.map(task, slices))
     else:
         parts = source.collect(task)
-    rows = _added_up(concatenated(parts), counts.keys)
+    rows = parts[0] if len(parts) == 1 else _added_up(concatenated(parts), counts.keys)
     return replace(counts, source=Memory(rows, source), numbers=["new_cases", *counts.numbers])
 
 
@@ -101,8 +102,8 @@ def _tallied(keys: list[Any], numbers: list[str], batch: Columns) -> Columns:
     batch = _with_codes(keys, batch)
     cells = cells_of(batch, keys, by_row=False)
     firsts = take({name: batch[name] for name in (*keys, "date", *numbers)}, cells.first_row)
-    days = as_times(firsts["date"]).astype("M8[D]").astype("M8[s]")
-    return firsts | {"date": days, "new_cases": cells.rows}
+    days = as_days(firsts["date"]).astype("M8[s]")
+    return firsts | {"date": days, "new_cases": cells.rows.astype(np.float64)}
 
 
 def _without_undated(counts: Counts) -> Counts:
@@ -153,7 +154,7 @@ def _dead(
 ) -> Columns:
     deaths = deaths_in(batch, columns, options)
     dead = take({name: batch[name] for name in (*keys, "date", *numbers)}, deaths.died)
-    began = as_times(dead["date"]).astype("M8[D]").astype("M8[s]")
+    began = as_days(dead["date"]).astype("M8[s]")
     return _with_codes(keys, dead) | {
         "date": began,
         _DEATH_DAY: deaths.day[deaths.died].astype("M8[s]"),

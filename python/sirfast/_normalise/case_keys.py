@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sirfast._base.errors import listed
 from sirfast._base.notes import note
-from sirfast._sources.arrays import Columns
+from sirfast._sources.arrays import Columns, holds_integers
 from sirfast._sources.labels import Labels, as_text
 from sirfast._vocabulary.cases import UNKNOWN
 from sirfast._vocabulary.text import clean, normalise_label, normalise_labels
@@ -33,6 +33,8 @@ def find_renamings(
     asked = {normalise_label(as_text(old)): as_text(new) for old, new in (merge or {}).items()}
     found, seen = {}, set()
     for key in keys:
+        if not asked and holds_integers(rows[key]):
+            continue
         uses = uses_of(Labels.of(rows[key], key, cleaned=False), cases)
         forms = dict(zip(uses, normalise_labels(list(uses)), strict=True))
         seen |= {*forms.values()}

@@ -17,7 +17,7 @@ from sirfast._normalise.case_keys import Renamings, renamed, uses_of
 from sirfast._normalise.doubts import written
 from sirfast._normalise.grouping import combined, groups_of, series_of
 from sirfast._normalise.options import Options
-from sirfast._normalise.times import as_times
+from sirfast._normalise.times import as_days
 from sirfast._sources.arrays import Column, Columns, as_series, encode, holds_text, is_text
 from sirfast._sources.encodings import take, unpacked
 from sirfast._sources.labels import Labels
@@ -46,6 +46,8 @@ def problems_of_counts(rows: Columns, keys: list[Any], renamings: Renamings) -> 
         lost = int(cases[undated].sum())
         yield Problem("no_date", undated, note("undated_records", lost=lost, records=records))
     for key in keys:
+        if key not in renamings and not holds_text(unpacked(rows[key])):
+            continue
         labels, usual = Labels.of(rows[key], key, cleaned=False), renamings.get(key, {})
         if usual and (blank := labels.where(lambda name: not clean(name))).any():
             without = counted(int(cases[blank].sum()), "case")
@@ -160,6 +162,6 @@ def as_findings(
         | {
             "(problem)": problem.name,
             "(rows)": np.asarray(own["new_cases"], np.int64) if "new_cases" in own else 1,
-            "(date)": as_times(own["date"]).astype("M8[D]").astype("M8[s]"),
+            "(date)": as_days(own["date"]).astype("M8[s]"),
         }
     )

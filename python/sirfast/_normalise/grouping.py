@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._normalise.times import date_ticks
-from sirfast._sources.arrays import Columns, length
+from sirfast._sources.arrays import Column, Columns, encode, holds_integers, length
 from sirfast._sources.labels import Labels
 
 
@@ -40,9 +40,13 @@ def combined(codes: Iterable[NDArray[Any]], rows: int) -> NDArray[Any]:
 
 def series_of(columns: Columns, names: Sequence[Any]) -> NDArray[Any]:
     """A code for each row's values in the named columns."""
-    return combined(
-        (Labels.of(columns[name], name, cleaned=False).codes for name in names), length(columns)
-    )
+    return combined((_codes(columns[name], name) for name in names), length(columns))
+
+
+def _codes(column: Column, name: Any) -> NDArray[Any]:
+    if holds_integers(column):  # distinct ones are distinct as text too
+        return encode(column, name)[0]
+    return Labels.of(column, name, cleaned=False).codes
 
 
 def cells_of(columns: Columns, names: Sequence[Any], *, by_row: bool = True) -> Cells:

@@ -56,13 +56,7 @@ class Peek:
 
     def labels(self, names: Sequence[Any], most: int | None = None) -> dict[Any, Labels]:
         """Columns as text, in about `most` of the wanted rows. Lists and the like are left out."""
-        if missing := [name for name in names if name not in self._columns]:
-            rows = self._rows([*missing, *self.where])
-            wanted = rows_where(rows, self.where)
-            if wanted is not None and not wanted.any() and self._is_whole:
-                raise self.nothing_matches()
-            self._columns |= rows if wanted is None else take(rows, wanted)
-        columns, found = {name: self._columns[name] for name in names}, {}
+        columns, found = self._wanted(names), {}
         for name, column in (
             stretches(columns, most) if most and length(columns) else columns
         ).items():
@@ -71,6 +65,11 @@ class Peek:
             except InputError:
                 continue
         return found
+
+    def is_of_times(self, name: Any) -> bool:
+        """Whether a column is a NumPy array of times."""
+        column = self._wanted([name])[name]
+        return isinstance(column, np.ndarray) and column.dtype.kind == "M"
 
     def values(self, name: Any) -> list[str]:
         """A column's distinct values, the commonest first."""
@@ -100,6 +99,15 @@ class Peek:
         return InputError(
             " ".join(self.unmatched()) or "No row matches all of where=. Ask for fewer things."
         )
+
+    def _wanted(self, names: Sequence[Any]) -> Columns:
+        if missing := [name for name in names if name not in self._columns]:
+            rows = self._rows([*missing, *self.where])
+            wanted = rows_where(rows, self.where)
+            if wanted is not None and not wanted.any() and self._is_whole:
+                raise self.nothing_matches()
+            self._columns |= rows if wanted is None else take(rows, wanted)
+        return {name: self._columns[name] for name in names}
 
     def _rows(self, names: list[Any]) -> Columns:
         selected = self._source.select(list(dict.fromkeys(names)))

@@ -18,7 +18,7 @@ from sirfast._normalise.numbers import as_floats
 from sirfast._normalise.options import Options
 from sirfast._normalise.ordering import Sorted, sample_of
 from sirfast._normalise.schema import Basis, Known, Schema
-from sirfast._normalise.times import as_times
+from sirfast._normalise.times import as_days
 from sirfast._sources.arrays import Columns
 from sirfast._sources.encodings import take
 from sirfast._sources.source import Memory
@@ -149,18 +149,18 @@ def dated_by_last_days(counts: Counts, schema: Schema) -> Counts:
 
 
 def _distinct_days(counts: Counts, rows: int) -> NDArray[np.datetime64]:
-    times = as_times(sample_of(counts.source, ["date"], rows)["date"])
+    times = np.asarray(sample_of(counts.source, ["date"], rows)["date"])
     # Most rows repeat the date of one region before, or of the row before, and need no hashing.
     if len(times) > 1:
         ticks = times.view(np.int64)
         step = 1 + int(np.argmax(ticks[1:] == ticks[0]))
         times = np.concatenate([times[:step], times[step:][ticks[step:] != ticks[:-step]]])
-    times = pd.unique(times)
-    return np.unique(times[~np.isnat(times)].astype("M8[D]"))
+    days = as_days(pd.unique(times.view(np.int64)).view(times.dtype))
+    return np.unique(days[~np.isnat(days)])
 
 
 def _last_days(period: str, batch: Columns) -> Columns:
-    days = as_times(batch["date"]).astype("M8[D]")
+    days = as_days(batch["date"])
     last = days + 6 if period == "week" else (days.astype("M8[M]") + 1).astype("M8[D]") - 1
     return batch | {"date": last.astype("M8[s]")}
 
@@ -203,7 +203,8 @@ def with_zeros(counts: Counts) -> Counts:
     period, is_dated = counts.period or period_of(rows), ~np.isnat(rows.times)
     unit, step = ("M8[M]" if period == "month" else "M8[D]"), 7 if period == "week" else 1
     dated, groups = np.flatnonzero(is_dated), rows.groups[is_dated]
-    ticks = rows.times[dated].astype(unit).view(np.int64)
+    times = rows.times[dated]
+    ticks = (times.astype(unit) if period == "month" else as_days(times)).view(np.int64)
     is_first = np.r_[True, groups[1:] != groups[:-1]]
     series, firsts = is_first.cumsum() - 1, np.flatnonzero(is_first)
     low, high = ticks[firsts], np.maximum.reduceat(ticks, firsts)
@@ -228,11 +229,13 @@ def with_zeros(counts: Counts) -> Counts:
     # Each goes after its series' earlier rows, so that nothing needs sorting again.
     places = np.searchsorted(slots, places) + (dated[firsts] - firsts)[owners]
     is_own = np.ones(len(rows.times) + len(places), bool)
-    is_own[places + np.arange(len(places))] = False
+    added_at = places + np.arange(len(places))
+    is_own[added_at] = False
+    own_at = np.flatnonzero(is_own)
 
     def woven(own: NDArray[Any], added: Any) -> NDArray[Any]:
         values = np.empty(len(is_own), own.dtype)
-        values[is_own], values[~is_own] = own, added
+        values[own_at], values[added_at] = own, added
         return values
 
     copied = [*counts.keys, *{"population"}.intersection(counts.numbers)]

@@ -15,8 +15,8 @@ from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.layout import Layout
 from sirfast._normalise.options import Options
-from sirfast._normalise.times import as_times, date_parts, date_ticks, read_dates
-from sirfast._sources.arrays import Column, Columns, as_series
+from sirfast._normalise.times import as_days, as_times, date_parts, date_ticks, read_dates
+from sirfast._sources.arrays import Column, Columns, as_series, concatenated
 from sirfast._sources.encodings import take, unpacked
 from sirfast._sources.source import Batch, Source
 from sirfast._vocabulary.dates import DAY
@@ -40,13 +40,12 @@ def tally_of(column: Column, threads: int = 1) -> Tally:
 
 def _added(tallies: Sequence[Tally]) -> Tally:
     days, rows = (np.concatenate([[], *(own[n] for own in tallies)]) for n in (0, 1))
-    distinct, places = np.unique(days.astype(np.int64), return_inverse=True)
+    places, distinct = pd.factorize(days.astype(np.int64), sort=True)
     return distinct, np.bincount(places, rows).astype(np.int64)
 
 
 def _days(column: Column) -> Days:
-    ticks, per_day = date_ticks(column)
-    return np.where(ticks == np.iinfo(np.int64).min, ticks, ticks // per_day)
+    return as_days(column).view(np.int64)
 
 
 def _negative_delays(dates: Column, versions: Column) -> NDArray[np.datetime64]:
@@ -123,7 +122,7 @@ class _Judge:
             | {
                 "(problem)": np.where(is_stray[rows], "stray_date", "report_before_onset"),
                 "(rows)": np.asarray(batch[cases])[rows].astype(np.int64) if cases else 1,
-                "(date)": as_times(own["date"]).astype("M8[D]").astype("M8[s]"),
+                "(date)": as_days(own["date"]).astype("M8[s]"),
             }
         )
 
@@ -153,7 +152,7 @@ def rules_out_strays(scan: _core.Scan, source: Source) -> bool:
     # One sample suits rows in order of region, and the other rows in order of date.
     dates = source.whole()["date"]
     samples = dates[:_ROWS_SAMPLED], dates[:: len(dates) // _ROWS_SAMPLED + 1], dates[-1:]
-    days = _added([*map(tally_of, samples)])[0]
+    days = tally_of(concatenated([{"date": own} for own in samples])["date"])[0]
     steps = np.diff(days)
     if len(steps) < 30 or (days[0], days[-1]) != (first // DAY, last // DAY):
         return False

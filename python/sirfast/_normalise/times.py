@@ -40,6 +40,9 @@ from sirfast._vocabulary.dates import (
 )
 
 _TICKS_PER_DAY = {"D": 1, "s": DAY, "ms": DAY * 10**3, "us": DAY * 10**6, "ns": DAY * 10**9}
+_TICKS_OF_TYPE = {np.dtype(f"M8[{unit}]"): ticks for unit, ticks in _TICKS_PER_DAY.items()}
+_NO_TICK = np.iinfo(np.int64).min
+_FEW_TIMES = 1000
 
 # pandas applies a zone only within the years 1 to 9999. These are days from 1970, with a margin.
 _FIRST_DAY, _LAST_DAY = -719_158, 2_932_892
@@ -174,4 +177,22 @@ def date_ticks(column: Column) -> tuple[NDArray[np.int64], int]:
 
 def as_times(column: Column) -> NDArray[np.datetime64]:
     """A column from `read_dates` as one array of seconds, with NaT for blanks."""
-    return np.asarray(column if isinstance(column, np.ndarray) else column.to_numpy(), "M8[s]")
+    return _in_unit(column, "s")
+
+
+def as_days(column: Column) -> NDArray[np.datetime64]:
+    """The same as days."""
+    return _in_unit(column, "D")
+
+
+def _in_unit(column: Column, unit: str) -> NDArray[np.datetime64]:
+    """NumPy divides integers several times as fast as it converts times."""
+    times = column if isinstance(column, np.ndarray) else column.to_numpy()
+    divisor = _TICKS_OF_TYPE.get(times.dtype, 0) // _TICKS_PER_DAY[unit]
+    if divisor <= 1 or len(times) < _FEW_TIMES:
+        return np.asarray(times, f"M8[{unit}]")
+    ticks = times.view(np.int64)
+    found = ticks // divisor
+    if (is_blank := ticks == _NO_TICK).any():  # scattered blanks make a masked write slow
+        found += is_blank * np.int64(_NO_TICK - _NO_TICK // divisor)
+    return found.view(f"M8[{unit}]")

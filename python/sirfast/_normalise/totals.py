@@ -1,6 +1,6 @@
 """Finds, by arithmetic, the regions or strata that are sums of the others."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from sirfast._base.errors import listed
 from sirfast._base.notes import note
 from sirfast._normalise.counts import Counts
 from sirfast._normalise.numbers import as_floats
-from sirfast._normalise.times import as_times
+from sirfast._normalise.times import as_days
 from sirfast._sources.arrays import Columns, column_of_array
 from sirfast._sources.labels import Labels, as_text
 from sirfast._sources.source import Source
@@ -43,13 +43,13 @@ def marks_of_totals(
         sizes = _sizes_of(counts, cases, places)
     whole = next(filter(may_be_the_whole, sorted(names)), None)
     is_small = len(index) <= _MOST_SERIES
-    if is_small:
+    if is_small and places.dtype.kind not in "iuf":
         lines = _as_lines(places)
         if may_name_subtotals(lines):
-            names.update(named_subtotals(list(map(str, places.tolist()))))
+            names.update(named_subtotals(_as_texts(places, lines)))
         has_commas = any(", " in line for line in lines.split("\n", 50)[:50])
         if cases and counts.source.can_reread and has_commas:
-            names.update(_larger_places(counts, cases, list(map(str, places.tolist())), sizes))
+            names.update(_larger_places(counts, cases, _as_texts(places, lines), sizes))
     if names or index.nlevels > 1:
         by_place = pd.Series(sizes, places).groupby(level=0).sum()
         sizes = np.asarray(by_place.drop(list(names), errors="ignore"), np.float64)
@@ -62,11 +62,11 @@ def marks_of_totals(
             whole = whole or sums[0]
             counts.notes.append(note("total_found", names=listed(sums)))
         if whole and is_small:
-            parts = [name for name in map(as_text, places.unique()) if name not in names]
+            parts = [name for name in map(as_text, places.unique().tolist()) if name not in names]
             names.update(_subtotals(counts, cases, whole, parts))
     if not names:
         return np.zeros(len(index), bool)
-    return np.array([as_text(place) in names for place in places], bool)
+    return np.array([as_text(place) in names for place in places.tolist()], bool)
 
 
 def _sizes_of(counts: Counts, cases: str | None, places: "pd.Index[Any]") -> NDArray[np.float64]:
@@ -75,7 +75,7 @@ def _sizes_of(counts: Counts, cases: str | None, places: "pd.Index[Any]") -> NDA
     if cases and counts.source.can_reread:
         for part in counts.source.collect(partial(_sizes, counts.place, cases)):
             found.update(part)
-    return np.array([found.pop(as_text(place), 0) for place in places], np.float64)
+    return np.array([found.pop(as_text(place), 0) for place in places.tolist()], np.float64)
 
 
 def _as_lines(places: "pd.Index[Any]") -> str:
@@ -85,6 +85,13 @@ def _as_lines(places: "pd.Index[Any]") -> str:
         whole = pa.LargeListArray.from_arrays([0, len(names)], names)
         return str(pc.binary_join(whole, pa.scalar("\n", names.type))[0].as_py())
     return "\n".join(map(str, places.tolist()))
+
+
+def _as_texts(places: "pd.Index[Any]", lines: str) -> list[str]:
+    """Each name, from `_as_lines` unless some are blank or have several lines."""
+    texts = lines.split("\n")
+    is_whole = len(texts) == len(places) and not places.hasnans
+    return texts if is_whole else list(map(str, places.tolist()))
 
 
 def sums_among(source: Source, key: Any, cases: str, ignored: set[str] | None = None) -> list[str]:
@@ -114,22 +121,19 @@ def _larger_places(
 
     They may as well hold a mainland, a capital, or the cases of no known county.
     """
-    within = defaultdict(list)
-    for name in dict.fromkeys(names):
-        within[name.rpartition(", ")[2]].append(name)
-    tops, parts = [], []
-    for larger, own in within.items():
-        top = next((name for name in (larger, f"{larger}, {larger}") if name in own), None)
-        if top and len(own) > 2:
-            tops.append(top)
-            parts += [name for name in own if name != top]
-    if not tops:
+    largers = [name.rpartition(", ")[2] for name in names]
+    within, top_of = dict(zip(names, largers, strict=True)), {}
+    for larger in (own for own, places in Counter(within.values()).items() if places > 2):
+        if top := next(filter(within.__contains__, (larger, f"{larger}, {larger}")), None):
+            top_of[larger] = top
+    if not (tops := list(top_of.values())):
         return []
-    total, rest = (
-        np.nansum(sizes[[name in own for name in names]]) for own in (set(tops), set(parts))
-    )
+    rows = np.flatnonzero(np.fromiter(map(top_of.__contains__, largers), bool, len(names)))
+    is_top = np.array([top_of[largers[row]] == names[row] for row in rows.tolist()])
+    total, rest = np.nansum(sizes[rows[is_top]]), np.nansum(sizes[rows[~is_top]])
     if rest < _LEAST_CASES or not 1 / _LEAST_EXCESS < total / rest < _CLEAR_EXCESS:
         return []
+    parts = [names[row] for row in rows[~is_top].tolist()]
     days = _by_day(counts.source, counts.place, cases, [tops, parts])
     days = np.diff(days, axis=0) if cases in NEW else days
     if not days[:, 1].sum() or _misfit(days[:, 0], days[:, 1]) > _MOST_MISFIT / 2:
@@ -175,7 +179,7 @@ def _subtotals(counts: Counts, cases: str, whole: str, parts: list[str]) -> list
 
 def _candidates(sizes: NDArray[np.float64]) -> list[int]:
     """How many of the largest could be totals, going by their sizes alone; the most first."""
-    sizes = np.nan_to_num(sizes)
+    sizes = sizes if np.isfinite(sizes).all() else np.nan_to_num(sizes)
     ordered = np.sort(np.partition(sizes, -5)[-5:] if len(sizes) > 5 else sizes)[::-1].tolist()
     found, whole = [], float(sizes.sum())
     for number in range(min(_MOST_TOTALS, len(ordered) - 2), 0, -1):
@@ -214,7 +218,7 @@ def _sums_by_day(
 ) -> pd.DataFrame:
     labels = Labels.of(batch[key], key, cleaned=False)
     columns = np.array([numbers.get(name, width) for name in labels.values], np.intp)
-    rows, days = pd.factorize(as_times(batch["date"]).astype("M8[D]").astype("M8[s]"))
+    rows, days = pd.factorize(as_days(batch["date"]).astype("M8[s]"))
     # The first row and the last column gather what has no date, or is in no group.
     cells = (rows + 1) * (width + 1) + columns[labels.codes]
     sums = np.bincount(cells, _known(cases, batch), (len(days) + 1) * (width + 1))

@@ -15,6 +15,7 @@ from sirfast._base.errors import InputError
 Column: TypeAlias = Any
 Columns: TypeAlias = dict[Any, Column]
 
+_FEW_ROWS = 10_000
 _ENCODED: dict[int, tuple[NDArray[Any], Any]] = {}  # by the id of a column of text
 
 
@@ -33,6 +34,11 @@ def holds_objects(column: Column) -> bool:
     return not isinstance(column, pa.ChunkedArray) and column.dtype.kind in "OUST"
 
 
+def holds_integers(column: Column) -> bool:
+    """Whether a column is a NumPy array of integers, none of which can be blank."""
+    return isinstance(column, np.ndarray) and column.dtype.kind in "iu"
+
+
 def holds_text(column: Column) -> bool:
     """Whether any column holds strings or Python objects."""
     return holds_objects(column) or (hasattr(column, "type") and is_text(value_type(column)))
@@ -47,6 +53,8 @@ def encode(column: Column, name: object) -> tuple[NDArray[Any], Any]:
             return _encode_text(column) if is_text(column.type) else _encode_arrow(column)
         if holds_objects(column):
             return _core.factorize(np.asarray(column, dtype=object))
+        if holds_integers(column) and len(column) > _FEW_ROWS:
+            return _encode_integers(column, name)
         return _encode_arrow(as_arrow(column, name))
     except UnicodeDecodeError:
         raise InputError(f"Column {name!r} is not valid UTF-8. Decode it first.") from None
@@ -64,6 +72,16 @@ def _encode_text(column: pa.ChunkedArray) -> tuple[NDArray[Any], Any]:
     codes, values = _ENCODED[key]
     codes.flags.writeable = False
     return codes, list(values)
+
+
+def _encode_integers(column: NDArray[Any], name: object) -> tuple[NDArray[Any], Any]:
+    """Where equal values come in runs, only the first of each run is hashed."""
+    differs = column[1:] != column[:-1]
+    if np.count_nonzero(differs) > len(column) // 8:
+        return _encode_arrow(as_arrow(column, name))
+    bounds = np.concatenate([[0], np.flatnonzero(differs) + 1, [len(column)]])
+    codes, values = _encode_arrow(as_arrow(column[bounds[:-1]], name))
+    return codes.repeat(np.diff(bounds)), values
 
 
 def _encode_arrow(column: pa.ChunkedArray) -> tuple[NDArray[Any], Any]:
@@ -162,7 +180,9 @@ def concatenated(batches: list[Columns]) -> Columns:
         in_arrow = [isinstance(part, pa.ChunkedArray) for part in parts]
         if all(in_arrow):
             return pa.chunked_array([c for part in parts for c in part.chunks], parts[0].type)
-        if any(in_arrow):  # as when only some batches' dates were all written as ISO days
+        is_plain = all(type(part) is np.ndarray and part.dtype == parts[0].dtype for part in parts)
+        # Some may be in Arrow, as when only some batches' dates were all written as ISO days.
+        if any(in_arrow) or (is_plain and parts[0].dtype.kind in "biufM"):
             return np.concatenate([np.asarray(part) for part in parts])
         series = [pd.Series(part, dtype=part.dtype, copy=False) for part in parts]
         return column_of(pd.concat(series, ignore_index=True))

@@ -31,11 +31,13 @@ class Labels:
     def of(column: Column, name: object, *, cleaned: bool = True) -> "Labels":
         """Any column, as text."""
         codes, values = encode(unpacked(column), name)
-        texts = [clean(text) if cleaned else text for text in map(as_text, values)]
+        texts = _texts(values if isinstance(values, list) else list(values))
+        texts = list(map(clean, texts)) if cleaned else texts
         if len(codes) and codes.min() < 0:
             codes = np.where(codes < 0, np.int32(len(texts)), codes)
             texts.append("")
-        return Labels(codes, texts).mapped(str)
+        labels = Labels(codes, texts)
+        return labels if len(set(texts)) == len(texts) else labels.mapped(str)
 
     def mapped(self, change: Callable[[str], str]) -> "Labels":
         """With each value changed, and those that become equal merged."""
@@ -89,6 +91,12 @@ def as_text(value: Any) -> str:
     if type(value) is int:  # codes of places are many, and none is blank
         return str(value)
     return "" if pd.isna(value) else cell_text(value)
+
+
+def _texts(values: list[Any]) -> list[str]:
+    """`as_text` of each value, with no Python call for each of many plain names or codes."""
+    is_plain = {*map(type, values)} <= {str, int}
+    return list(map(str, values if is_plain else map(as_text, values)))
 
 
 def if_clean(column: Column) -> pa.ChunkedArray | None:
