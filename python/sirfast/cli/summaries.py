@@ -30,6 +30,7 @@ def add_commands(commands: Any) -> None:
     report.add_argument("--window", type=count, help="days in a window of SIR rates (default: 14)")
     report.add_argument("--title", help="of the page or the workbook")
     report.add_argument("--label", help="what is counted, such as admissions (default: as named)")
+    report.add_argument("--brief", action="store_true", default=None, help="one printed page")
     report.add_argument(
         "--target",
         choices=[name for name in UNITS if name != "deaths"],
@@ -47,7 +48,7 @@ def _analyze(arguments: Namespace) -> None:
 def _report(arguments: Namespace) -> None:
     """A page on what needs attention (.html), or a workbook (.xlsx)."""
     data, options = shared_call(arguments)
-    named = given(arguments, "label", "target")
+    named = given(arguments, "label", "target", "brief")
     page = given(arguments, "serial_interval", "shapes", "window", "title")
     if arguments.output is not None and arguments.output.suffix.lower() == ".html":
         sirfast.write_report(data, arguments.output, **page, **named, **options)

@@ -1,6 +1,6 @@
 """Runs the analyses behind the report, and gathers what its scripts draw."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -106,8 +106,8 @@ class Content:
         table = with_states(table, self.period, self.last_day, describe)
         return table.assign(is_total=counts.is_total)
 
-    def sections(self, window: int) -> dict[str, Section]:
-        """Every part of the page, by the name that its scripts know."""
+    def sections(self, window: int, only: Collection[str] = ()) -> dict[str, Section]:
+        """Every part of the page, or `only` some, by the name that its scripts know."""
         plan, regions, period, target = self.table.plan, self.regions, self.period, self.target
         sections: dict[str, Section] = {}
         makers: dict[str, Callable[[], Section]] = {
@@ -128,6 +128,7 @@ class Content:
             makers |= dict.fromkeys(
                 ["changes", "sir", "kinetics", "waves"], lambda: Section(reason)
             )
+        makers = {name: make for name, make in makers.items() if name in only or not only}
         # Each analysis would warn again of what is known of the table.
         with unwarned(), Progress("The report", len(makers), unit="sections") as progress:
             for name, make in makers.items():

@@ -14,7 +14,7 @@ from sirfast._base import palette
 from sirfast._base.checks import check_count
 from sirfast._base.errors import InputError, counted, warn
 from sirfast._base.extras import from_report_extra
-from sirfast._base.notes import has_note
+from sirfast._base.notes import has_note, note
 from sirfast._engine import Data, Needs, Request, Shared, open_table, takes_shared
 from sirfast._engine.cases import is_list
 from sirfast._engine.held import held_table, origin_of
@@ -22,6 +22,7 @@ from sirfast._engine.targets import measures_for
 from sirfast._normalise.doubts import COMMAND
 from sirfast.io.writing import replacing
 from sirfast.report import attention, wording
+from sirfast.report.brief import BRIEF_SECTIONS, brief_facts
 from sirfast.report.content import Content, Input
 from sirfast.report.history import Section
 from sirfast.report.keys import keys_section
@@ -30,9 +31,11 @@ from sirfast.report.maps.section import map_section
 from sirfast.report.packing import BLOCK_REGIONS, as_json, pack_blocks
 from sirfast.report.present import DAYS_IN, SPARK_DAYS
 from sirfast.report.situation import situation_section
+from sirfast.report.states import states_for
 from sirfast.report.terms import check_label
 
 _NEEDS = Needs(removals=True, vaccinated=True, imported=True, population=True, totals=True)
+_WINDOW = 14
 _SCRIPTS = (
     "data", "scales", "terms", "chart", "table", "curve", "map", "picker", "seasons", "overview",
     "region", "sir", "rule", "heatmap", "weekly", "situation", "main",
@@ -54,8 +57,9 @@ def write_report(
     serial_interval: SerialInterval | None = None,
     shapes: str | os.PathLike[str] | None = None,
     title: str | None = None,
-    window: int = 14,
+    window: int = _WINDOW,
     label: str | None = None,
+    brief: bool = False,
     target: Literal["cases", "share", "percent", "measurement", "positivity"] = "cases",
     **shared: Unpack[Shared],
 ) -> None:
@@ -87,6 +91,9 @@ def write_report(
     label : str, optional
         What is counted, in the plural, such as ``"admissions"``. By default it is taken from the
         names of the column, the rows or the file, or else it is "cases".
+    brief : bool
+        Write only what needs attention, a few charts side by side and the top of the table. That
+        prints on one A4 or Letter page.
     target : {"cases", "share", "percent", "measurement", "positivity"}
         As for `trend`. A figure that is no count is shown in its own units, and has no alerts.
 
@@ -117,7 +124,8 @@ def write_report(
     )
     table = Input(plan, origin_of(data), cases=cases, target=target, label=label)
     content = Content(table, serial_interval)
-    warn(_write(content, path, title or "Epidemic report", int(window), layers))
+    notes = _write(content, path, title or "Epidemic report", int(window), layers, brief=brief)
+    warn([*notes, note("window_in_brief")] if brief and window != _WINDOW else notes)
 
 
 def write_analysis(
@@ -146,17 +154,55 @@ def _write(
     title: str,
     window: int,
     layers: Layers | None,
+    *,
+    brief: bool = False,
 ) -> list[str]:
     """Write the page, and return the sentences for a warning."""
     jinja2 = from_report_extra("jinja2")
     drawn = map_section(layers, content)
-    sections = content.sections(window) | {
+    sections = content.sections(window, BRIEF_SECTIONS if brief else ()) | {
         "map": drawn,
         "keys": keys_section(content.regions.index),
     }
     sections["situation"] = situation_section(content.table.cases, content, sections["overall"])
     # What is assumed of recoveries concerns one section, which says so itself.
-    notes = [note for note in content.notes if not has_note([note], "no_recoveries")]
+    notes = [own for own in content.notes if not has_note([own], "no_recoveries")]
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        loader=jinja2.FunctionLoader(_page_file),
+    )
+    environment.filters |= {"counted": counted, "long_date": wording.long_date}
+    environment.filters["without_advice"] = wording.without_advice
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    text = environment.get_template("brief.html" if brief else "report.html").render(
+        title=title,
+        version=sirfast.__version__,
+        origin=content.table.origin,
+        content=content,
+        wording=wording,
+        words=content.words,
+        notes=notes,
+        **sections,
+        **(_for_brief if brief else _for_scripts)(content, sections),
+        **_first_screen(content, sections["present"]),
+    )
+    with replacing(path) as file:
+        file.write(text.encode(errors="backslashreplace"))
+    _advise(content, sections)
+    return [*notes, *drawn.facts.get("notes", [])]
+
+
+def _page_file(name: str) -> str:
+    return (files("sirfast.report") / "page" / name).read_text("utf-8")
+
+
+def _for_brief(content: Content, sections: dict[str, Section]) -> dict[str, Any]:
+    looks = {"style": _page_file("brief.css"), "states": states_for(content.words)}
+    return brief_facts(content, sections) | looks | {"palette": palette}
+
+
+def _for_scripts(content: Content, sections: dict[str, Section]) -> dict[str, Any]:
     payload: dict[str, Any] = {
         name: {"reason": wording.without_advice(own.reason), **own.facts}
         for name, own in sections.items()
@@ -164,6 +210,7 @@ def _write(
     payload |= {
         "attention": attention.for_scripts(sections["attention"]),
         "words": content.words.for_scripts(),
+        "states": states_for(content.words),
         "colours": {name.lower(): getattr(palette, name) for name in _COLOURS},
         "period": content.period,
         "period_days": DAYS_IN[content.period],
@@ -173,37 +220,12 @@ def _write(
         "block_regions": BLOCK_REGIONS,
     }
     tables = {name: rows for own in sections.values() for name, rows in own.tables.items()}
-
-    page = files("sirfast.report") / "page"
-    environment = jinja2.Environment(
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        loader=jinja2.FunctionLoader(lambda name: (page / name).read_text("utf-8")),
-    )
-    environment.filters |= {"counted": counted, "long_date": wording.long_date}
-    environment.filters["without_advice"] = wording.without_advice
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    text = environment.get_template("report.html").render(
-        title=title,
-        version=sirfast.__version__,
-        origin=content.table.origin,
-        style="".join(
-            (page / f"{name}.css").read_text("utf-8") for name in ("report", "situation")
-        ),
-        script="\n".join((page / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
-        payload=as_json(payload),
-        blocks=pack_blocks(tables, len(content.names)),
-        content=content,
-        wording=wording,
-        words=content.words,
-        notes=notes,
-        **sections,
-        **_first_screen(content, sections["present"]),
-    )
-    with replacing(path) as file:
-        file.write(text.encode(errors="backslashreplace"))
-    _advise(content, sections)
-    return [*notes, *drawn.facts.get("notes", [])]
+    return {
+        "style": _page_file("report.css") + _page_file("situation.css"),
+        "script": "\n".join(_page_file(f"{name}.js") for name in _SCRIPTS),
+        "payload": as_json(payload),
+        "blocks": pack_blocks(tables, len(content.names)),
+    }
 
 
 def _advise(content: Content, sections: dict[str, Section]) -> None:

@@ -28,7 +28,9 @@ def split_keys(index: "pd.Index[Any]") -> Keys | None:
     keys = index.to_frame(index=False)
     sizes = keys.nunique(dropna=False)
     varying = [name for name in keys if sizes[name] > 1]
-    of_members = [name for name in varying if is_place_name(name)] or [sizes.idxmax()]
+    of_members = [name for name in varying if is_place_name(name)] or [
+        max(keys, key=lambda name: sizes[name])
+    ]
     of_groups = [name for name in varying if name not in of_members]
     if not of_groups:
         return None

@@ -90,6 +90,7 @@ WORDING = {
         "The shapes seem projected for a screen, so y was taken to grow downwards. If the map is "
         "upside down, give them in longitude and latitude."
     ),
+    "window_in_brief": "window= was not used, since the brief has no SIR fits.",
     "cases_without": "Left out {cases} with no {key}.",
     "doubtful_imported": (
         "In {rows}, {column!r} is blank, negative or above the cases. A day was taken to import "

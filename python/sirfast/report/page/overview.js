@@ -1,16 +1,6 @@
 // The first screen: the overall curve and the table of regions.
 
-// In the order of the table. Each has a sign as well as a colour.
-const STATES = {
-  surge: { label: "Surge", sign: "‼", fill: "#7a1228", ink: "#9b1733" },
-  growing: { label: "Growing", sign: "▲", fill: "#c24f00", ink: "#b34700" },
-  likely_growing: { label: "Likely growing", sign: "△", fill: "#f2b27e", ink: "#b34700" },
-  unclear: { label: "No clear change", sign: "◆", fill: "#f3ecd2", ink: "#6b727c" },
-  likely_declining: { label: "Likely declining", sign: "▽", fill: "#a3d0ec", ink: colours.blue },
-  declining: { label: "Declining", sign: "▼", fill: "#2a86bd", ink: colours.blue },
-  few_cases: { label: terms.is_count ? `Too few ${terms.label}` : "Too low", sign: "·", fill: "#d5d8dd", ink: "#6b727c" },
-  stale: { label: "No recent reports", sign: "?", fill: "#989ea7", ink: "#6b727c" },
-};
+const STATES = report.states;
 const STATE_ORDER = Object.keys(STATES);
 const LATEST = { day: "Last 7 days", week: "Last week", month: "Last month" }[report.period];
 

@@ -1,0 +1,129 @@
+"""The brief: what needs attention, a few charts side by side and a table, on one printed page."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sirfast.report.brief_chart import Curves, chart
+from sirfast.report.content import Content
+from sirfast.report.history import Section
+from sirfast.report.keys import Keys, split_keys
+from sirfast.report.packing import Rows, as_numbers
+from sirfast.report.present import DAYS_IN
+from sirfast.report.states import STATES
+
+BRIEF_SECTIONS = ("present", "overall", "forecast", "attention")  # the others are not printed
+
+_ACROSS = 3  # charts in a row
+_MOST_ROWS = 40  # more than a page holds
+_ROW_WIDTH = 690  # in pixels
+_NO_FORECAST = pd.DataFrame(columns=["date", "median", "lower_90", "upper_90"], dtype=float)
+
+
+def brief_facts(content: Content, sections: dict[str, Section]) -> dict[str, Any]:
+    """What the template needs besides the sections."""
+    attention = sections["attention"].facts
+    keys = split_keys(content.regions.index)
+    table = _by_need_of_attention(attention["regions"])
+    if keys:
+        panels = _one_for_each_group(table, keys)
+    else:
+        first = [attention["whole"]] if attention["whole"] else []
+        rows = table[~table["is_total"]].head(2 * _ACROSS).to_dict("records")
+        panels = first if len(table) == 1 and first else first + rows
+    has_map = not sections["map"].reason
+    # Diseases are worth a second row of charts, and places are better compared in the table.
+    most = _ACROSS * (2 if keys or not content.words.are_places else 1) - has_map
+    unshown_groups = len(panels[most:]) if keys else 0
+    panels = panels[:most]
+    across = 2 if len(panels) + has_map == 4 else min(len(panels) + has_map, _ACROSS)
+    for panel in panels:
+        curves = _curves(content, sections, panel["id"])
+        width = _ROW_WIDTH // across
+        panel["chart"] = chart(curves, content.period, content.last_day, width)
+    return {
+        "panels": panels,
+        "across": across,
+        "unshown_groups": unshown_groups,
+        "listed": table.head(_MOST_ROWS).to_dict("records"),
+        "mapped": _mapped(table, keys, sections["map"], panels[0].get("group")) if has_map else [],
+    }
+
+
+def _by_need_of_attention(table: pd.DataFrame) -> pd.DataFrame:
+    """Surges, alerts by rank, high intensity, growth, and then the rest, each by size."""
+    order = pd.DataFrame(
+        {
+            "surge": table["state"] != "surge",
+            "alert": table["rank"].where(table["alert"]),
+            "silent": ~table["is_current"],
+            "intense": ~table["intensity"].isin(["high", "very_high"]),
+            "growth": ~table["state"].str.endswith("growing"),
+            "count": -table["count"],
+        }
+    )
+    return table.assign(id=table.index).loc[order.sort_values(list(order.columns)).index]
+
+
+def _one_for_each_group(table: pd.DataFrame, keys: Keys) -> list[dict[Any, Any]]:
+    """A group's own total, or else its series that most needs attention, with the group's tally."""
+    panels = []
+    for group, own in table.groupby(np.array(keys.groups)[table.index], sort=False):
+        parts, totals = own[~own["is_total"]], own[own["is_total"] & own["is_current"]]
+        row = totals.sort_values("count").iloc[-1] if len(totals) else own.iloc[0]
+        panels.append(
+            row.to_dict()
+            | {
+                "group": group,
+                "member": keys.members[row["id"]],
+                "reporting": int((parts["state"] != "stale").sum()),
+                "growing": int(parts["state"].str.endswith("growing").sum()),
+                "declining": int(parts["state"].str.endswith("declining").sum()),
+            }
+        )
+    return panels
+
+
+def _own_rows(rows: Rows, place: int) -> pd.DataFrame:
+    is_own = rows.positions == place
+    return pd.DataFrame({name: values[is_own] for name, (values, _) in rows.columns.items()})
+
+
+def _curves(content: Content, sections: dict[str, Section], place: int | None) -> Curves:
+    """Those of a series, or of the sum of all. Counts are for a period of the usual length."""
+    ahead, length = sections["forecast"], DAYS_IN[content.period]
+    forecast = _NO_FORECAST
+    if place is None:
+        reports, trend = (
+            sections["overall"].facts[name].apply(as_numbers) for name in ("reports", "trend")
+        )
+    else:
+        tables = sections["present"].tables
+        reports, trend = _own_rows(tables["reports"], place), _own_rows(tables["trend"], place)
+        if not ahead.reason and content.shown["is_current"].iloc[place]:
+            forecast = _own_rows(ahead.tables["forecast"], place)
+    value, expected = reports["cases"], trend["expected"]
+    if content.words.is_count:
+        value = value.mask(reports["days"] > 1.2 * length, value * length / reports["days"])
+        expected = expected * length
+        if len(forecast):
+            figures, share = forecast.columns.drop("date"), length / DAYS_IN[ahead.facts["period"]]
+            forecast[figures] = forecast[figures] * share
+    return Curves(reports.assign(value=value), trend.assign(value=expected), forecast)
+
+
+def _mapped(
+    table: pd.DataFrame, keys: Keys | None, drawn: Section, group: str | None
+) -> list[tuple[str, str]]:
+    """Each state's shapes as one path. With two keys they are those of `group`; "" is no series."""
+    names: Any = keys.members if keys else range(len(table))
+    states = {
+        names[place]: state
+        for place, state in zip(table["id"], table["state"], strict=True)
+        if not keys or keys.groups[place] == group
+    }
+    paths = {"": drawn.facts["background"]} | dict.fromkeys(STATES, "")
+    for place, path in drawn.facts["paths"]:
+        paths[states.get(names[place], "")] += path
+    return [(state, path) for state, path in paths.items() if path]
