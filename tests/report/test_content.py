@@ -107,7 +107,8 @@ def test_months_have_their_own_count_and_rate(payload):
     assert found["overall"]["state"]["sentence"].endswith(
         f"{last.sum():,} reported in the month to 28 February 2023."
     )
-    assert "daily or weekly" in found["waves"]["reason"]
+    assert "years of routine reports" in found["waves"]["reason"]
+    assert "daily or weekly" in payload(frame, start="2022-01-01")["waves"]["reason"]
 
 
 def test_a_stream_and_a_file_give_the_page_of_a_frame(payload, tmp_path):

@@ -392,3 +392,25 @@ def test_an_old_browser_gets_a_notice(tab, visit, report, tmp_path, lack):
     old.write_text(text, "utf-8")
     expect(visit(old).locator("#failure")).to_be_visible()
     tab[1].clear()
+
+
+def test_a_percentage_keeps_its_units_and_its_season_lies_over_the_past_ones(visit, tmp_path):
+    weeks = pd.date_range("2019-07-07", "2024-01-14", freq="W")
+    peaks = 0.4 + 0.05 * (weeks.year % 3) + 2.0 * (weeks > "2023-08-01")
+    values = (0.02 + peaks * np.exp(8 * np.cos((weeks.day_of_year - 30) / 58.1) - 8)).to_numpy()
+    frame = pd.DataFrame({"date": weeks, "percent": values.round(3)})
+    page = visit(written(frame, tmp_path / "percent.html", label="visits"), width=360)
+    latest = f"The percentage of visits is growing: {values[-1]:.2f}% in the week to 14 January"
+    expect(page.locator("#region h2")).to_contain_text(latest)
+    expect(page.locator("#season")).to_contain_text("Very high intensity in 2023/24")
+    assert page.locator("nav a").all_inner_texts() == ["Overview", "About"]
+    assert layer(page, "cases", "Reported") == pytest.approx(frame["percent"])
+    with unwarned():
+        coming = sirfast.forecast(frame).summary
+    drawn_ahead = layer(page, "cases", "Forecast, 90% interval")
+    assert drawn_ahead == pytest.approx(coming["upper_90"], rel=1e-4)
+    dates = pd.to_datetime(layer(page, "seasons", "2023/24", "x"), unit="D")
+    for season, days_back in (("2023/24", 0), ("2022/23", 364)):
+        own = frame.set_index("date")["percent"].reindex(dates - pd.Timedelta(days=days_back))
+        assert layer(page, "seasons", season) == pytest.approx(own, nan_ok=True)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360

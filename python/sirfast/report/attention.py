@@ -72,6 +72,7 @@ def attention_section(content: "Content", forecast: Section, overall: Section) -
         "leading": _leading(table, whole, overall),
         "added": {} if overall.reason else parts[["next_median", "far_median"]].sum().to_dict(),
         "courses": _courses(judged_parts, is_count=content.words.is_count),
+        "turning": parts.index[parts["contrast_key"] == "growth_ends"].tolist(),
         "since": since,
         "changes": _changes(parts) if since else [],
         "contrasts": contrasts,
@@ -128,18 +129,21 @@ def _whole(
     cases = (sums["cases"] + sums["missing"]).round()
     cases = cases.where(sums["missing"] <= _MOST_MISSING * cases)
     frame = pd.DataFrame({"region": "all", "date": sums["date"], "new_cases": cases})
-    regions, request = Regions(pd.Index(["all"], name="region")), Request.of({"counts": "new"})
-    try:
-        plan = open_table(frame, request, Needs(totals=True))
-    except InputError:
-        return {}
-    # The sum has no versions, so its forecast would not allow for the reports still to come.
+    regions, forecast = Regions(pd.Index(["all"], name="region")), Section("It is incomplete.")
+    # The sum has no versions, so its forecast would not allow for reports still to come. It goes
+    # by the same figures as the trend, or one region's backlog would pass for growth in all.
     is_complete = not sums["to_come"].any() and cases.tail(1).notna().all()
-    forecast = outlook.forecast_section(plan, regions) if is_complete else Section("Incomplete.")
+    if is_complete and "fitted" in overall.kept:
+        fitted = (
+            frame if state["state"] == "surge" else overall.kept["fitted"].round({"new_cases": 0})
+        )
+        forecast = outlook.forecast_section(
+            open_table(fitted, Request(), Needs(totals=True)), regions
+        )
     row = pd.concat(
         [
             pd.DataFrame([state]).rename(columns={"usual": "usual_days"}),
-            signals.in_season(plan, regions, "cases", has_past=has_past),
+            signals.in_season(frame, regions, "cases", has_past=has_past),
             signals.ahead(forecast, regions),
         ],
         axis=1,
@@ -164,7 +168,7 @@ def _alerts_sentence(alerts: Alerts | None, content: "Content") -> str:
     when = "on" if period == "day" else f"in the {period} to"
     when += f" {wording.long_date(alerts.summary['date'].max().value // 86_400e9)}"
     if len(alerts.summary) == 1:
-        chance = f"Chance alone raises one in about 1 {period} in {1 / alerts._alpha:.0f}"
+        chance = f"Chance alone raises about one in {1 / alerts._alpha:.0f} {period}s"
         return f"{'An alert' if found else 'No alert'} {when}. {chance}."
     chance = f"{alerts._alpha * judged:,.{0 if alerts._alpha * judged >= 10 else 1}f}"
     chance = f"about {chance}" if chance != "0.0" else "under 0.1"
@@ -172,7 +176,7 @@ def _alerts_sentence(alerts: Alerts | None, content: "Content") -> str:
     return (
         f"{found or 'No':{',' * bool(found)}} alert{'s' * (found != 1)} among "
         f"{content.words.series(judged)} {when}; chance alone would give {chance}."
-        + f" {unjudged:,} more could not be judged."
+        + f" Another {unjudged:,} could not be judged."
         * bool(unjudged)
     )
 

@@ -208,7 +208,7 @@ class Content:
             self._states(own, found, is_unusual=False, to_come=to_come).iloc[0].to_dict()
         )
         facts["trend"] = found.series[["date", *_EXPECTED]].join(_sound_rt(found.series))
-        return Section(facts=facts)
+        return Section(facts=facts, kept={"fitted": table})
 
     def everyone(self, added: Section) -> tuple[dict[Any, Any], pd.DataFrame, pd.DataFrame]:
         """The state, the trend and the reports of the only region, or else of all those `added`."""

@@ -33,6 +33,7 @@ class Section:
     reason: str = ""
     facts: dict[str, Any] = field(default_factory=dict)  # read at once; ``regions`` is a frame
     tables: dict[str, Rows] = field(default_factory=dict)  # unpacked when a region is shown
+    kept: dict[str, Any] = field(default_factory=dict)  # for other sections, and not for the page
 
 
 def problems(quality: pd.DataFrame, regions: Regions, words: dict[str, Any]) -> dict[str, Any]:
@@ -46,7 +47,7 @@ def no_epidemic(content: "Content") -> str:
     if not content.words.are_cases:
         return f"They are models of cases, and this table has {content.words.label}."
     is_new = content.table.plan.counts.subject == "new_cases"
-    if is_new and content.period == "week" and content.last_day - content.first_day > _ROUTINE_DAYS:
+    if is_new and content.period != "day" and content.last_day - content.first_day > _ROUTINE_DAYS:
         return (
             "They follow one epidemic from its start, and this table has years of routine reports."
         )
@@ -60,7 +61,7 @@ def sir_section(analysis: SirResult, regions: Regions, window: int) -> Section:
         return Section(NO_POPULATION)
     series = local(analysis.series)
     if not analysis.pooled["n_points"] > 0:
-        return Section("No region has both a population and cases that have ended.")
+        return Section("No series has both a population and cases that have ended.")
     series = series.assign(
         excess=series["beta_over_gamma"] / (1 + series["infected_over_removed"]) - 1
     )
@@ -118,7 +119,7 @@ def kinetics_section(plan: Plan, regions: Regions, period: str) -> Section:
         return Section("Kinetics need daily or weekly counts.")
     found = kinetics(plan)
     if found.phases.empty:
-        return Section("No region has enough full weeks with cases to show a rise or a fall.")
+        return Section("No series has enough full weeks with cases to show a rise or a fall.")
     columns = "growth_rate decay_rate rebound_rate half_life_weeks r0 herd_threshold status"
     phases = regions.rows(
         found.phases.assign(rising=found.phases["kind"] == "growth"),
@@ -139,7 +140,7 @@ def waves_section(plan: Plan, regions: Regions, period: str) -> Section:
     found = waves(plan, bootstrap=0)
     fitted = found.summary.dropna(subset="wave")
     if fitted.empty:
-        return Section("No region has enough weeks and cases to fit a wave.")
+        return Section("No series has enough weeks and cases to fit a wave.")
     keys = list(regions.index.names)
     curves = found.curves[found.curves["completed"].between(1e-3, 1 - 1e-3)]
     curves = curves.merge(found.fitted[[*keys, "week"]], on=[*keys, "week"])

@@ -169,6 +169,7 @@ def _write(
     notes = [own for own in content.notes if not has_note([own], "no_recoveries")]
     environment = jinja2.Environment(
         autoescape=True,
+        optimized=False,  # a template is rendered once
         undefined=jinja2.StrictUndefined,
         loader=jinja2.FunctionLoader(_page_file),
     )
@@ -182,7 +183,7 @@ def _write(
         content=content,
         wording=wording,
         words=content.words,
-        notes=notes,
+        notes=wording.for_readers(notes),
         **sections,
         **(_for_brief if brief else _for_scripts)(content, sections),
         **_first_screen(content, sections["present"]),

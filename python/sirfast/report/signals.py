@@ -50,16 +50,15 @@ def in_season(data: Any, regions: Regions, target: str, *, has_past: bool) -> pd
         found = None
     if found is None:
         return _blank(regions, [*_SEASON_COLUMNS, "season_start"])
-    table = regions.aligned(found.summary, *_SEASON_COLUMNS)
-    weeks = found.series
-    last = weeks.iloc[np.flatnonzero(np.diff(regions.positions(weeks), append=-2))]
-    starts = pd.Series(
-        as_numbers(last["date"]) - 7 * as_numbers(last["season_week"]) + 1, regions.positions(last)
-    )
+    summary = found.summary.dropna(subset=["season", "date"])
+    # A week belongs to the season that has its middle day.
+    last, years = as_numbers(summary["date"]), summary["season"].astype(str).str[:4]
+    first = years.to_numpy(str).astype("M8[D]").astype(np.int64) + 7 * (summary["start_week"] - 1)
+    summary = summary.assign(season_start=last - 6 - 7 * ((last - 3 - first) // 7))
+    table = regions.aligned(summary, *_SEASON_COLUMNS, "season_start")
     return table.astype(dict.fromkeys(_SEASON_COLUMNS[:3], object)).assign(
         onset=as_numbers(table["onset"]),
         peak=as_numbers(table["peak"]),
-        season_start=starts[starts.index >= 0],
     )
 
 

@@ -22,7 +22,7 @@ from sirfast.report import people
 from sirfast.report.content import Content
 from sirfast.report.history import Section
 from sirfast.report.regions import Regions
-from sirfast.report.wording import sentence
+from sirfast.report.wording import for_readers, sentence
 
 _MOST_PLACES = 15
 _INCOMPLETE = 0.05  # a day is, if more of its cases than this are still to come
@@ -82,9 +82,8 @@ def situation_section(table: HoldsTable | None, content: Content, overall: Secti
         if not any(has_note([own], code) for code in _SAID_ELSEWHERE)
     ]
     problems = [own for code in _PROBLEMS for own in notes if has_note([own], code)]
-    return Section(
-        facts=facts | {"problems": problems, "notes": [n for n in notes if n not in problems]}
-    )
+    notes = [own for own in notes if own not in problems]
+    return Section(facts=facts | {"problems": for_readers(problems), "notes": for_readers(notes)})
 
 
 def _date_in_words(name: Any) -> str:

@@ -88,7 +88,7 @@ class Words:
 
     def roughly(self, value: float) -> str:
         """An estimate, to three digits."""
-        value = float(f"{value:.3g}")
+        value = float(f"{value * (1 + 1e-12):.3g}")  # a half goes up, as in the scripts
         if value >= 100 or self.is_count:
             return f"{value:,.0f}{self.suffix}"
         return np.format_float_positional(value, trim="-") + self.suffix

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sirfast.report.terms import Words
@@ -90,6 +90,7 @@ _LEVEL_VERBS = {
 _SPANS = {"day": "7 days", "week": "week", "month": "month"}
 # An argument, a flag, a call or an attribute of a result.
 _CODE = re.compile(r"\w=|(^|\s)--\w|\w\(\)|`|\s\.[a-z]|sirfast[. ]")
+_ORDER = re.compile(r"(give|name|use|check|leave|add|try|choose|pass|to confirm)\b", re.IGNORECASE)
 _MONTHS = (
     "January", "February", "March", "April", "May", "June", "July", "August", "September",
     "October", "November", "December",
@@ -160,7 +161,12 @@ def contrasts(words: Words, *, several: bool) -> dict[str, str]:
 
 
 def without_advice(text: str) -> str:
-    """A note or a reason, without the later clauses that tell the analyst what to type."""
-    first, *rest = re.split(r"(?<=[.;])\s+(?![a-z]*[.=])|\n+", text)
-    kept = " ".join([first, *(own for own in rest if not _CODE.search(own))])
+    """A note or a reason, without the later clauses that tell the analyst what to do."""
+    first, *rest = re.split(r"(?<=[.;])\s+|\n+", text)
+    kept = " ".join([first, *(own for own in rest if not (_CODE.search(own) or _ORDER.match(own)))])
     return re.sub(r"[;:]$", ".", re.sub(r"; (?=[A-Z])", ". ", kept.strip()))
+
+
+def for_readers(notes: Iterable[str]) -> list[str]:
+    """The notes `without_advice`. Those that are about the call itself are left to the terminal."""
+    return [own for own in map(without_advice, notes) if not _CODE.search(own)]
