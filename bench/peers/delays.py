@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import optimize, special
 
 
-def fit(delays, waits):
+def fit(delays, waits, tol=None):
     """The mean, and from the inverse Hessian of BFGS the standard error of its log."""
     by_delay, by_wait = np.bincount(delays), np.bincount(waits)
     seen, waited = np.flatnonzero(by_delay), np.flatnonzero(by_wait)
@@ -23,11 +23,11 @@ def fit(delays, waits):
         return by_wait @ np.log(at_most[waited]) - by_delay @ np.log(chances[seen].clip(1e-300))
 
     start = np.log([delays.mean(), delays.mean() ** 2 / delays.var()])
-    best = optimize.minimize(cost, start, method="BFGS")
+    best = optimize.minimize(cost, start, method="BFGS", tol=tol)
     return np.exp(best.x[0]), np.sqrt(best.hess_inv[0, 0] / len(delays))
 
 
-def mean_delays(cases):
+def mean_delays(cases, tol=None):
     """Each region's mean, in the order of the regions."""
     known = cases.dropna(subset="death_date")
     first, second = (
@@ -36,4 +36,4 @@ def mean_delays(cases):
     today = max(second.max(), cases["date"].max().to_datetime64().astype("M8[D]").astype(int))
     delays, waits = second - first, today - first
     rows = known.groupby("region").indices
-    return pd.Series({name: fit(delays[own], waits[own])[0] for name, own in rows.items()})
+    return pd.Series({name: fit(delays[own], waits[own], tol)[0] for name, own in rows.items()})

@@ -277,3 +277,11 @@ def test_a_cluster_of_listed_cases_is_kept_after_many_years():
     days = np.r_[0:700:23, [5000] * 40] + 14_000
     result, _ = told(sirfast.trend, pd.DataFrame({"date": days.astype("M8[D]")}), **RECORDS)
     assert result.summary[["reported", "status"]].to_numpy().tolist() == [[40, "surge"]]
+
+
+@pytest.mark.parametrize("options", [{}, RECORDS])
+def test_a_table_with_no_possible_date_is_refused_for_its_dates(options):
+    onsets, reports = ["2204-03-01", "2169-03-01"], ["2024-03-01", "2024-03-02"]
+    table = pd.DataFrame({"reference_date": onsets, "report_date": reports, "count": [4, 2]})
+    with pytest.raises(sirfast.InputError, match="No row has dates that can be right"):
+        sirfast.incidence(table, **options)

@@ -217,6 +217,8 @@ def _judged(
                 first=dates.to_numpy().min().astype("M8[D]"),
             )
         )
+    if cases is None and len(found) >= tallies[0][1].sum():
+        raise InputError(f"No row has dates that can be right. {' '.join(counts.notes)}")
     change = judge.marked if is_list and cases is None else judge.kept
     return replace(counts, source=counts.source.map(change), set_aside=(found,))
 
