@@ -73,6 +73,9 @@ def test_the_week_before_is_the_table_as_it_stood(text):
     said = text(pd.concat([then, now]))("changed")
     assert "199, after 201 (first reported as 600). Alert or surge over." in said
     assert "as it stood on 25 July 2024" in said
+    later = now.assign(as_of=pd.Timestamp("2025-01-01"))
+    frame = pd.concat([then, now, later, later.assign(as_of=pd.Timestamp("2025-01-08"))])
+    assert "as it stood" not in text(frame, end=WEEKS[-1])("changed")
     said = text(now.drop(columns="as_of"))("changed")
     assert said.endswith("199, after 201. No direction or warning has changed.")
 

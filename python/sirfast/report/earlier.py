@@ -9,6 +9,8 @@ from sirfast._engine.periodic import by_period
 from sirfast._engine.plan import Plan
 from sirfast._vocabulary.dates import DAY
 
+_MOST_DAYS_LATE = 31
+
 
 def step_back(day: int, period: str) -> int:
     """A week before the day, or the end of the month before its own."""
@@ -25,10 +27,12 @@ def earlier_plan(plan: Plan, target: str, period: str, last_day: int) -> tuple[P
     request, versions = plan.request, plan.counts.with_versions
     shorter = replace(request, end=np.datetime64(step_back(last_day, period), "D"))
     day = None if versions is None else _version_before(plan, target, period)
-    if versions is None or day is None:
+    is_cut = day is not None and request.span[1] < (day + 7) * DAY
+    # A version from long after the chosen end says nothing of what was known a week before it.
+    if versions is None or day is None or (is_cut and day > last_day + _MOST_DAYS_LATE):
         return replace(plan, request=shorter, scans=Scans()), None
     as_of = np.datetime64(day, "D")
-    request = shorter if request.span[1] < day * DAY + 7 * DAY else request
+    request = shorter if is_cut else request
     request = replace(request, options=replace(request.options, as_of=as_of))
     counts = replace(versions.as_it_stood(as_of), keeps_totals=plan.counts.keeps_totals)
     return replace(plan, counts=counts, request=request, scans=Scans()), day

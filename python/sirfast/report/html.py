@@ -3,6 +3,7 @@
 import os
 import sys
 from dataclasses import replace
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, Literal, Unpack
@@ -138,6 +139,7 @@ def write_analysis(
 ) -> None:
     """See `Analysis.to_html`. The analysis has warned of its table, and the page shows the rest."""
     _check_ending(path)
+    from_report_extra("jinja2")
     analysis.series  # noqa: B018  # refuses a table that has changed since
     table = Input(analysis._plan, origin, analysis=analysis)
     _write(Content(table, serial_interval), path, title, window, None)
@@ -158,7 +160,6 @@ def _write(
     brief: bool = False,
 ) -> list[str]:
     """Write the page, and return the sentences for a warning."""
-    jinja2 = from_report_extra("jinja2")
     drawn = map_section(layers, content)
     sections = content.sections(window, BRIEF_SECTIONS if brief else ()) | {
         "map": drawn,
@@ -167,31 +168,42 @@ def _write(
     sections["situation"] = situation_section(content.table.cases, content, sections["overall"])
     # What is assumed of recoveries concerns one section, which says so itself.
     notes = [own for own in content.notes if not has_note([own], "no_recoveries")]
+    text = (
+        _templates()
+        .get_template("brief.html" if brief else "report.html")
+        .render(
+            title=title,
+            version=sirfast.__version__,
+            origin=content.table.origin,
+            content=content,
+            wording=wording,
+            words=content.words,
+            notes=[*map(content.words.reworded, wording.for_readers(notes))],
+            **sections,
+            **(_for_brief if brief else _for_scripts)(content, sections),
+            **_first_screen(content, sections["present"]),
+        )
+    )
+    with replacing(path) as file:
+        file.write(text.encode(errors="backslashreplace"))
+    _advise(content, sections)
+    return [*notes, *drawn.facts.get("notes", [])]
+
+
+@cache
+def _templates() -> Any:
+    """Compiling them takes longer than a small table's analyses, so it is done once."""
+    jinja2 = from_report_extra("jinja2")
     environment = jinja2.Environment(
         autoescape=True,
-        optimized=False,  # a template is rendered once
+        optimized=False,  # which costs more than it saves
         undefined=jinja2.StrictUndefined,
         loader=jinja2.FunctionLoader(_page_file),
     )
     environment.filters |= {"counted": counted, "long_date": wording.long_date}
     environment.filters["without_advice"] = wording.without_advice
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    text = environment.get_template("brief.html" if brief else "report.html").render(
-        title=title,
-        version=sirfast.__version__,
-        origin=content.table.origin,
-        content=content,
-        wording=wording,
-        words=content.words,
-        notes=wording.for_readers(notes),
-        **sections,
-        **(_for_brief if brief else _for_scripts)(content, sections),
-        **_first_screen(content, sections["present"]),
-    )
-    with replacing(path) as file:
-        file.write(text.encode(errors="backslashreplace"))
-    _advise(content, sections)
-    return [*notes, *drawn.facts.get("notes", [])]
+    return environment
 
 
 def _page_file(name: str) -> str:

@@ -82,6 +82,11 @@ class Words:
         """``1 disease``, ``36 diseases``."""
         return f"{count:,} {self.noun if count == 1 else self.nouns}"
 
+    def reworded(self, note: str) -> str:
+        """A warning that counts regions, with the table's own noun."""
+        count = r"\b(\d[\d,]*) regions?\b"
+        return re.sub(count, lambda own: self.series(int(own[1].replace(",", ""))), note)
+
     def figure(self, value: float) -> str:
         """A count in full, and any other figure to three digits."""
         return f"{value:,.0f}" if self.is_count else self.roughly(value)

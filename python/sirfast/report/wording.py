@@ -163,8 +163,13 @@ def contrasts(words: Words, *, several: bool) -> dict[str, str]:
 def without_advice(text: str) -> str:
     """A note or a reason, without the later clauses that tell the analyst what to do."""
     first, *rest = re.split(r"(?<=[.;])\s+|\n+", text)
-    kept = " ".join([first, *(own for own in rest if not (_CODE.search(own) or _ORDER.match(own)))])
-    return re.sub(r"[;:]$", ".", re.sub(r"; (?=[A-Z])", ". ", kept.strip()))
+    kept = [first]
+    for clause in rest:
+        if _CODE.search(clause) or _ORDER.match(clause):
+            kept[-1] = re.sub("[;:]$", ".", kept[-1])
+        else:
+            kept.append(clause)
+    return " ".join(kept)
 
 
 def for_readers(notes: Iterable[str]) -> list[str]:
