@@ -1,6 +1,7 @@
 """The report in a real browser. All tests share one browser and one tab."""
 
 import json
+import re
 import shutil
 from urllib.parse import quote
 
@@ -414,3 +415,28 @@ def test_a_percentage_keeps_its_units_and_its_season_lies_over_the_past_ones(vis
         own = frame.set_index("date")["percent"].reindex(dates - pd.Timedelta(days=days_back))
         assert layer(page, "seasons", season) == pytest.approx(own, nan_ok=True)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_crowded_brief_prints_whole_on_one_page(tab, tmp_path):
+    page, complaints = tab
+    complaints.clear()
+    random, weeks = np.random.default_rng(3), np.arange(170)
+    dates = pd.date_range("2021-01-02", periods=len(weeks), freq="7D")
+    diseases = []
+    for number in range(45):
+        counts = random.poisson(9000 * np.exp(2 * np.sin(weeks / 8.3 + number)))
+        counts[-1 - number % 2] *= 1 + 20 * (number % 3 == 0)
+        name = f"Disease {number}, whose name goes on" + " and on" * 12
+        diseases.append(pd.DataFrame({"disease": name, "date": dates, "new_cases": counts}))
+    options = {"by": "disease", "brief": True, "title": "A long title " * 20}
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.goto(written(pd.concat(diseases), tmp_path / "brief.html", **options).as_uri())
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1
+    sheet, footer, row = (
+        page.locator(own).first.bounding_box() for own in ("main", "footer", "tbody tr")
+    )
+    assert footer["y"] + footer["height"] <= sheet["y"] + sheet["height"] + 1
+    assert row["y"] + row["height"] <= footer["y"]
+    assert len({own.bounding_box()["y"] for own in page.locator("figure").all()[:3]}) == 1
+    assert complaints == []

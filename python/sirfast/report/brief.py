@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sirfast._base.notes import has_note
 from sirfast.report.brief_chart import Curves, chart
 from sirfast.report.content import Content
 from sirfast.report.history import Section
@@ -17,6 +18,11 @@ BRIEF_SECTIONS = ("present", "overall", "forecast", "attention")  # the others a
 
 _ACROSS = 3  # charts in a row
 _MOST_ROWS = 40  # more than a page holds
+# Notes that the page gives in its own words, or that concern only the analyst.
+_UNPRINTED_NOTES = (
+    "surge", "incomplete_ending", "doubtful_data", "reports_set_aside", "no_recoveries",
+    "taken_for_cases", "taken_for_region", "latest_set_aside", "regions_are_smaller",
+)  # fmt: skip
 _ROW_WIDTH = 690  # in pixels
 _NO_FORECAST = pd.DataFrame(columns=["date", "median", "lower_90", "upper_90"], dtype=float)
 
@@ -26,6 +32,7 @@ def brief_facts(content: Content, sections: dict[str, Section]) -> dict[str, Any
     attention = sections["attention"].facts
     keys = split_keys(content.regions.index)
     table = _by_need_of_attention(attention["regions"])
+    table["next_median"] = table["next_median"].mask(table["state"] == "surge")
     if keys:
         panels = _one_for_each_group(table, keys)
     else:
@@ -35,19 +42,23 @@ def brief_facts(content: Content, sections: dict[str, Section]) -> dict[str, Any
     has_map = not sections["map"].reason
     # Diseases are worth a second row of charts, and places are better compared in the table.
     most = _ACROSS * (2 if keys or not content.words.are_places else 1) - has_map
-    unshown_groups = len(panels[most:]) if keys else 0
     panels = panels[:most]
-    across = 2 if len(panels) + has_map == 4 else min(len(panels) + has_map, _ACROSS)
+    across = 4 if len(panels) + has_map == 4 else min(len(panels) + has_map, _ACROSS)
     for panel in panels:
         curves = _curves(content, sections, panel["id"])
         width = _ROW_WIDTH // across
-        panel["chart"] = chart(curves, content.period, content.last_day, width)
+        panel["chart"] = chart(curves, content.period, (content.first_day, content.last_day), width)
+    group = keys.groups[int(attention["regions"]["size"].argmax())] if keys else None
     return {
         "panels": panels,
         "across": across,
-        "unshown_groups": unshown_groups,
+        "groups": len(set(keys.groups)) if keys else 0,
         "listed": table.head(_MOST_ROWS).to_dict("records"),
-        "mapped": _mapped(table, keys, sections["map"], panels[0].get("group")) if has_map else [],
+        "mapped": _mapped(table, keys, sections["map"], group) if has_map else [],
+        "mapped_group": group,
+        "remarks": [
+            own for own in content.notes if not any(has_note([own], c) for c in _UNPRINTED_NOTES)
+        ],
     }
 
 
@@ -77,6 +88,7 @@ def _one_for_each_group(table: pd.DataFrame, keys: Keys) -> list[dict[Any, Any]]
             | {
                 "group": group,
                 "member": keys.members[row["id"]],
+                "members": len(parts),
                 "reporting": int((parts["state"] != "stale").sum()),
                 "growing": int(parts["state"].str.endswith("growing").sum()),
                 "declining": int(parts["state"].str.endswith("declining").sum()),
@@ -101,7 +113,9 @@ def _curves(content: Content, sections: dict[str, Section], place: int | None) -
     else:
         tables = sections["present"].tables
         reports, trend = _own_rows(tables["reports"], place), _own_rows(tables["trend"], place)
-        if not ahead.reason and content.shown["is_current"].iloc[place]:
+        row = content.shown.iloc[place]
+        # What follows a surge cannot be told.
+        if not ahead.reason and row["is_current"] and row["state"] != "surge":
             forecast = _own_rows(ahead.tables["forecast"], place)
     value, expected = reports["cases"], trend["expected"]
     if content.words.is_count:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sirfast.report.present import DAYS_IN
 
-_HEIGHT = 62  # in pixels, of the plot without its labels
+_LEAST_HEIGHT = 62  # in pixels, of the plot without its labels
 _MARGINS = 48  # across, for the labels and the gap to the next chart
 _SPAN_DAYS = {"day": 182, "week": 364, "month": 1096}
 _MOST_TICKS = 5
@@ -23,11 +23,12 @@ class Curves:
     forecast: pd.DataFrame  # date, median, lower_90, upper_90
 
 
-def chart(curves: Curves, period: str, last_day: int, width: int) -> dict[str, Any]:
+def chart(curves: Curves, period: str, table_days: tuple[int, int], width: int) -> dict[str, Any]:
     """The paths and the ticks. The reports set the scale, which a wide forecast may leave."""
-    length = DAYS_IN[period]
+    length, (first_day, last_day) = DAYS_IN[period], table_days
+    height = max(_LEAST_HEIGHT, width // 4)
     known = curves.reports.dropna(subset="value")
-    first = max(last_day - _SPAN_DAYS[period], min([last_day - length, *(known["date"] - length)]))
+    first = max(last_day - _SPAN_DAYS[period], first_day - length)
     reports, trend = (own[own["date"] > first] for own in (known, curves.trend))
     forecast = curves.forecast
     last = max([last_day, *forecast["date"]])
@@ -38,7 +39,7 @@ def chart(curves: Curves, period: str, last_day: int, width: int) -> dict[str, A
         return np.round((np.maximum(days, first) - first) / (last - first) * (width - _MARGINS), 1)
 
     def y(values: Any) -> Any:
-        return np.round(_HEIGHT * (1 - np.clip(values / top, 0, 1)), 1)
+        return np.round(height * (1 - np.clip(values / top, 0, 1)), 1)
 
     def line(days: Any, values: Any) -> str:
         """It breaks where a value is unknown."""
@@ -49,7 +50,7 @@ def chart(curves: Curves, period: str, last_day: int, width: int) -> dict[str, A
 
     sides = x(reports["date"] - 0.9 * reports["days"]), y(reports["value"]), x(reports["date"])
     bars = [
-        f"M{left} {_HEIGHT}V{up}H{right}V{_HEIGHT}z" for left, up, right in zip(*sides, strict=True)
+        f"M{left} {height}V{up}H{right}V{height}z" for left, up, right in zip(*sides, strict=True)
     ]
     middle = length / 2  # a period is dated by its end
     ahead = forecast["date"].to_numpy() - middle
@@ -57,12 +58,12 @@ def chart(curves: Curves, period: str, last_day: int, width: int) -> dict[str, A
     power = 10 ** np.floor(np.log10(top))
     level = max(own * power for own in (1, 2, 3, 4, 5, 6, 8) if own * power <= top)
     return {
-        "size": (width - _MARGINS, _HEIGHT),
+        "size": (width - _MARGINS, height),
         "bars": "".join(bars),
         "trend": line(trend["date"] - middle, trend["value"]),
         "median": line(ahead, forecast["median"]),
         "band": line(np.append(ahead, ahead[::-1]), edges),
-        "levels": [(_HEIGHT, "0"), (y(level), _short(level))],
+        "levels": [(height, "0"), (y(level), _short(level))],
         "dates": [(x(day), text) for day, text in _date_ticks(first, last)],
     }
 

@@ -163,7 +163,7 @@ def _write(
     drawn = map_section(layers, content)
     sections = content.sections(window, BRIEF_SECTIONS if brief else ()) | {
         "map": drawn,
-        "keys": keys_section(content.regions.index),
+        "keys": keys_section(content.regions.index, content.table.plan.counts.schema),
     }
     sections["situation"] = situation_section(content.table.cases, content, sections["overall"])
     # What is assumed of recoveries concerns one section, which says so itself.

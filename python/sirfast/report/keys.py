@@ -6,8 +6,10 @@ from typing import Any
 import pandas as pd
 
 from sirfast._base.regions import name_of
+from sirfast._normalise.schema import Schema
 from sirfast._vocabulary.columns import is_place_name
 from sirfast.report.history import Section
+from sirfast.report.terms import nouns_for
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,8 @@ def place_names(index: "pd.Index[Any]") -> list[str]:
     return [name_of(row) for row in table.itertuples(index=False, name=None)]
 
 
-def keys_section(index: "pd.Index[Any]") -> Section:
-    """For each of the two keys: its name, its values, and each series' place among those."""
+def keys_section(index: "pd.Index[Any]", schema: Schema | None) -> Section:
+    """For each of the two keys: its nouns, its values, and each series' place among those."""
     keys = split_keys(index)
     if keys is None:
         return Section("There is one key.")
@@ -64,5 +66,9 @@ def keys_section(index: "pd.Index[Any]") -> Section:
         ("member", keys.member_key, keys.members),
     ):
         codes, values = pd.Index(names).factorize()
-        facts[part] = {"key": key, "values": values.tolist(), "codes": codes.tolist()}
+        facts[part] = {
+            "nouns": nouns_for(key, schema),
+            "values": values.tolist(),
+            "codes": codes.tolist(),
+        }
     return Section(facts=facts)

@@ -183,6 +183,12 @@ def _level_label(target: str, label: str | None, name: str) -> str:
     return f"the {label}" if _NAMES_A_LEVEL.search(label) else f"the {noun} of {label}"
 
 
+def nouns_for(key: Any, schema: Schema | None) -> tuple[str, str]:
+    """What one value of a key is called, and several."""
+    noun = _noun(key, schema)
+    return noun, _plural(noun)
+
+
 def _noun(key: Any, schema: Schema | None) -> str:
     own = schema.keys.get(key) if schema else None
     columns = own.value if own and own.value else (key,)

@@ -103,6 +103,7 @@ const tenthsChange = formatter({ style: "percent", signDisplay: "exceptZero", mi
 const amount = (value) => (Math.abs(value) >= 100 ? whole(value) : significant(value));
 const between = (lower, upper, format) => (Number.isFinite(lower) ? `${format(lower)} to ${format(upper)}` : "–");
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+const capital = (text) => text.replace(/^./, (first) => first.toUpperCase());
 const words = (label) => label?.replaceAll("_", " ") ?? "–";
 
 // Dates are days since 1970.

@@ -7,9 +7,15 @@ const LATEST = { day: "Last 7 days", week: "Last week", month: "Last month" }[re
 const currentRate = (region) => (region.is_current ? region.rate : null);
 const rateText = (rate) => (rate > 0 && rate < 0.05 ? "<0.1" : tenths(rate));
 
-function stateLabel({ state }) {
+const hasAlert = ({ id }) => Boolean(report.attention.regions.alert[id]);
+
+// Surges come first, then alerts, and then the directions.
+const urgency = (region) => (hasAlert(region) && region.state !== "surge" ? -0.5 : -STATE_ORDER.indexOf(region.state));
+
+function stateLabel({ id, state }) {
   const { label, sign, ink } = STATES[state];
-  return element("span", {}, element("span", { className: "sign", ariaHidden: "true", style: `color:${ink}` }, sign), label);
+  const alert = hasAlert({ id }) ? [" ", element("strong", { style: `color:${STATES.surge.ink}` }, "Alert")] : [];
+  return element("span", {}, element("span", { className: "sign", ariaHidden: "true", style: `color:${ink}` }, sign), label, ...alert);
 }
 
 function sparkline({ spark, state }) {
@@ -38,13 +44,13 @@ function doublingCell({ doubling_days, halving_days }) {
   return `${doubling_days ? "×2" : "×½"} in ${timeText(doubling_days ?? halving_days)}`;
 }
 
-function regionColumns({ rows, key, label }) {
+function regionColumns({ rows, nouns, label }) {
   const hasRates = rows.some((region) => currentRate(region) !== null);
   const rate = { label: "Per 100,000", className: "", cell: (region) => rateText(currentRate(region)), value: currentRate };
   const speed = ({ doubling_days, halving_days, growth_rate }) => (doubling_days || halving_days ? growth_rate : null);
   return [
-    nameColumn("region", key && words(key).replace(/^./, (first) => first.toUpperCase()), label),
-    { label: "Direction", className: "words", cell: stateLabel, value: ({ state }) => -STATE_ORDER.indexOf(state) },
+    nameColumn("region", capital(nouns[0]), label),
+    { label: "Direction", className: "words", cell: stateLabel, value: urgency },
     { label: report.period === "month" ? "12 months" : "12 weeks", className: "", cell: sparkline },
     { label: LATEST, className: "", cell: countCell, value: (region) => (region.is_current ? region.count : null) },
     ...(hasRates ? [rate] : []),
@@ -73,11 +79,11 @@ function drawOverall() {
 }
 
 function showPick(pick) {
-  const tags = (region) => [STATES[region.state].label, ...region.problems.map(({ label }) => label)];
+  const tags = (region) => [STATES[region.state].label, ...(hasAlert(region) ? ["Alert"] : []), ...region.problems.map(({ label }) => label)];
   const heading = byId("regions").querySelector("h3");
   overview.heading ??= heading.textContent;
   heading.textContent = pick.name ?? overview.heading;
-  overview.search = listing("regions", pick.rows, regionColumns(pick), { sortBy: 1, tags });
+  overview.search = listing("regions", pick.rows, regionColumns(pick), { sortBy: 1, tags, nouns: pick.nouns });
   if (report.map.reason) return;
   byId("map").hidden = !pick.hasMap;
   byId("map").parentNode.classList.toggle("alone", !pick.hasMap);

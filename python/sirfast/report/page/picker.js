@@ -2,12 +2,12 @@
 
 const hasTwoKeys = !report.keys.reason;
 
-// A pick has its `rows`, the `key` that they differ in, and each one's `label`. Only a group has a map.
+// A pick has its `rows`, the `nouns` for one and for several, and each one's `label`. Only a group has a map.
 function picked(part, code) {
-  if (!part) return { rows: byLatestCount, label: (row) => row.name, hasMap: !hasTwoKeys };
+  if (!part) return { rows: byLatestCount, nouns: [terms.noun, terms.nouns], label: (row) => row.name, hasMap: !hasTwoKeys };
   const [own, other] = [report.keys[part], report.keys[part === "group" ? "member" : "group"]];
   const rows = byLatestCount.filter(({ id }) => own.codes[id] === code);
-  return { rows, key: other.key, name: own.values[code], label: ({ id }) => other.values[other.codes[id]], hasMap: part === "group" };
+  return { rows, nouns: other.nouns, name: own.values[code], label: ({ id }) => other.values[other.codes[id]], hasMap: part === "group" };
 }
 
 // Puts the list to pick from before an element, and calls `onPick` now and at each change.
@@ -20,7 +20,7 @@ function setUpPicker(before, onPick) {
   const collator = new Intl.Collator("en", { numeric: true });
   const options = (part) => {
     const own = report.keys[part].values.map((value, code) => new Option(value, `${part} ${code}`));
-    return element("optgroup", { label: words(report.keys[part].key) }, ...own.sort((a, b) => collator.compare(a.text, b.text)));
+    return element("optgroup", { label: capital(report.keys[part].nouns[1]) }, ...own.sort((a, b) => collator.compare(a.text, b.text)));
   };
   const select = element("select", {}, new Option("All series", ""), options("group"), options("member"));
   const pick = (value) => {

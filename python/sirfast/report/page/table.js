@@ -13,7 +13,7 @@ function nameColumn(view, label = terms.Noun, nameOf = (row) => row.name) {
 
 // Totals stand below the other rows, and are never ranked among them. `tags` gives the labels
 // that a search finds a row by, besides any part of its name. Ties keep the order of `rows`.
-function listing(id, rows, columns, { sortBy, tags = () => [], onChange = () => {} }) {
+function listing(id, rows, columns, { sortBy, tags = () => [], onChange = () => {}, nouns = [terms.noun, terms.nouns] }) {
   const part = (selector) => byId(id).querySelector(selector);
   const state = { column: columns[sortBy], ascending: false, page: 0, shown: [] };
   const collator = new Intl.Collator("en", { numeric: true });
@@ -42,7 +42,7 @@ function listing(id, rows, columns, { sortBy, tags = () => [], onChange = () => 
     part("tbody").replaceChildren(...state.shown.map(rowOf));
     part("tfoot").replaceChildren(...found.filter((row) => row.is_total).map(rowOf));
     const range = size < ranked.length ? `${whole(first + 1)} to ${whole(first + state.shown.length)} of ` : "";
-    part("[role=status]").textContent = found.length ? range + `${whole(ranked.length)} ${ranked.length === 1 ? terms.noun : terms.nouns}` : `No ${terms.noun} matches.`;
+    part("[role=status]").textContent = found.length ? range + `${whole(ranked.length)} ${nouns[ranked.length === 1 ? 0 : 1]}` : `No ${nouns[0]} matches.`;
     Object.assign(part("[name=previous]"), { hidden: !range, disabled: first === 0 });
     Object.assign(part("[name=next]"), { hidden: !range, disabled: first + size >= ranked.length });
     part("thead tr").childNodes.forEach((header, i) => {
