@@ -13,6 +13,7 @@ from sirfast.report.keys import Keys, split_keys
 from sirfast.report.packing import Rows, as_numbers
 from sirfast.report.present import DAYS_IN
 from sirfast.report.states import STATES
+from sirfast.report.wording import for_readers
 
 BRIEF_SECTIONS = ("present", "overall", "forecast", "attention")  # the others are not printed
 
@@ -49,6 +50,9 @@ def brief_facts(content: Content, sections: dict[str, Section]) -> dict[str, Any
         width = _ROW_WIDTH // across
         panel["chart"] = chart(curves, content.period, (content.first_day, content.last_day), width)
     group = keys.groups[int(attention["regions"]["size"].argmax())] if keys else None
+    notes = [
+        own for own in content.notes if not any(has_note([own], code) for code in _UNPRINTED_NOTES)
+    ]
     return {
         "panels": panels,
         "across": across,
@@ -56,9 +60,7 @@ def brief_facts(content: Content, sections: dict[str, Section]) -> dict[str, Any
         "listed": table.head(_MOST_ROWS).to_dict("records"),
         "mapped": _mapped(table, keys, sections["map"], group) if has_map else [],
         "mapped_group": group,
-        "remarks": [
-            own for own in content.notes if not any(has_note([own], c) for c in _UNPRINTED_NOTES)
-        ],
+        "remarks": [*map(content.words.reworded, for_readers(notes))],
     }
 
 

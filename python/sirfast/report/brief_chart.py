@@ -64,7 +64,7 @@ def chart(curves: Curves, period: str, table_days: tuple[int, int], width: int) 
         "median": line(ahead, forecast["median"]),
         "band": line(np.append(ahead, ahead[::-1]), edges),
         "levels": [(height, "0"), (y(level), _short(level))],
-        "dates": [(x(day), text) for day, text in _date_ticks(first, last)],
+        "dates": [(x(day), text) for day, text in _date_ticks(first, last - (last - first) / 50)],
     }
 
 
