@@ -395,6 +395,18 @@ def test_an_old_browser_gets_a_notice(tab, visit, report, tmp_path, lack):
     tab[1].clear()
 
 
+def test_an_alert_is_marked_in_the_table_and_on_its_own_page(visit, tmp_path):
+    frame = sirfast.datasets.seasonal()
+    with unwarned():
+        alerted = sirfast.alerts(frame).summary.query("alert").index.tolist()
+    page = visit(written(frame, tmp_path / "seasonal.html"))
+    assert np.nanmax(layer(page, "seasons-all", "Medium")) > 0
+    page.fill("#regions input", "alert")
+    assert names(page) == alerted
+    page.locator("#alerts a").first.click()
+    expect(drawn(page).locator("#flagged")).to_contain_text("above what its history explains")
+
+
 def test_a_percentage_keeps_its_units_and_its_season_lies_over_the_past_ones(visit, tmp_path):
     weeks = pd.date_range("2019-07-07", "2024-01-14", freq="W")
     peaks = 0.4 + 0.05 * (weeks.year % 3) + 2.0 * (weeks > "2023-08-01")

@@ -55,14 +55,14 @@ def attention_section(content: "Content", forecast: Section, overall: Section) -
     table["contrast"] = table["contrast_key"].map(contrasts).fillna("")
     if whole:
         whole["contrast"] = contrasts.get(whole["contrast_key"], "")
-    parts = table[~table["is_total"] | table["is_total"].all()]
+    parts = table[~table["is_total"] | bool(table["is_total"].all())]
     parts = parts.sort_values("count", ascending=False, kind="stable")
     judged_parts = parts[parts["state"] != "few_cases"]  # two cases would be "very high"
     facts = {
         "regions": table,
         "whole": whole,
         "alerts": _alerts_sentence(alerts, content),
-        "alerted": table.index[table["alert"]][table["rank"][table["alert"]].argsort()].tolist(),
+        "alerted": table[table["alert"]].sort_values("rank").index.tolist(),
         "surged": parts.index[parts["state"] == "surge"].tolist(),
         "intensities": [
             (level, rows)
@@ -119,7 +119,7 @@ def _whole(
 ) -> dict[Any, Any]:
     totals = table[table["is_total"] & table["is_current"]].dropna(subset="count")
     if len(table) == 1 or len(totals):
-        row = 0 if len(table) == 1 else int(totals["count"].idxmax())
+        row = 0 if len(table) == 1 else int(totals.index[totals["count"].argmax()])
         return table.iloc[row].to_dict() | {"id": row}
     if overall.reason or "state" not in overall.facts:
         return {}

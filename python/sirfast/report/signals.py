@@ -42,7 +42,7 @@ def judged(plan: Plan, regions: Regions, target: str) -> tuple[Alerts | None, pd
     return found, table.assign(alert=table["in_alert"] > 0)
 
 
-def in_season(data: Any, regions: Regions, target: str, *, has_past: bool) -> pd.DataFrame:
+def in_season(data: Any, regions: Regions, target: Any, *, has_past: bool) -> pd.DataFrame:
     """By region, the `_SEASON_COLUMNS` and the day ``season_start``. Dates are days since 1970."""
     try:
         found = seasons(data, target=target) if has_past else None

@@ -48,9 +48,12 @@ function regionColumns({ rows, nouns, label }) {
   const hasRates = rows.some((region) => currentRate(region) !== null);
   const rate = { label: "Per 100,000", className: "", cell: (region) => rateText(currentRate(region)), value: currentRate };
   const speed = ({ doubling_days, halving_days, growth_rate }) => (doubling_days || halving_days ? growth_rate : null);
+  const level = (region) => (intensityOf(region) ? INTENSITIES.indexOf(intensityOf(region)) : null);
+  const season = { label: "Season", className: "words wide", cell: intensityLabel, value: level };
   return [
     nameColumn("region", capital(nouns[0]), label),
     { label: "Direction", className: "words", cell: stateLabel, value: urgency },
+    ...(rows.some(intensityOf) ? [season] : []),
     { label: report.period === "month" ? "12 months" : "12 weeks", className: "", cell: sparkline },
     { label: LATEST, className: "", cell: countCell, value: (region) => (region.is_current ? region.count : null) },
     ...(hasRates ? [rate] : []),
@@ -79,7 +82,7 @@ function drawOverall() {
 }
 
 function showPick(pick) {
-  const tags = (region) => [STATES[region.state].label, ...(hasAlert(region) ? ["Alert"] : []), ...region.problems.map(({ label }) => label)];
+  const tags = (region) => [STATES[region.state].label, intensityLabel(region), ...(hasAlert(region) ? ["Alert"] : []), ...region.problems.map(({ label }) => label)];
   const heading = byId("regions").querySelector("h3");
   overview.heading ??= heading.textContent;
   heading.textContent = pick.name ?? overview.heading;

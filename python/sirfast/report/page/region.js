@@ -5,14 +5,14 @@ const regionPage = {};
 function drawRegionFacts(region) {
   const { doubling_days, halving_days, growth_rate, growth_lower, growth_upper, rt, rt_lower, rt_upper } = region;
   const daily = (rate) => tenthsChange(rate === null ? null : Math.expm1(rate));
-  const { was_state, intensity, season } = attentionTo(region);
+  const { was_state, season } = attentionTo(region);
   const earlier = report.period === "month" ? "month before" : "week before";
   const was = was_state && was_state !== region.state ? `(${earlier}: ${STATES[was_state]?.label.toLowerCase() ?? "unknown"})` : "";
   fillFacts("region", [
     ["Direction", stateLabel(region), was],
     [LATEST, region.is_current ? figure(region.count) : "–", countRemark(region)],
     [`The ${earlier}`, region.is_current ? figure(region.before) : "–"],
-    [`Season ${season}`, intensity ? words(intensity).replace(/^./, (first) => first.toUpperCase()) : "–"],
+    [`Season ${season}`, intensityLabel(region)],
     ["Per 100,000", rateText(currentRate(region))],
     ["Change a day", daily(growth_rate), `(${between(growth_lower, growth_upper, daily)})`],
     [doubling_days ? "Doubling time" : "Halving time", doubling_days || halving_days ? timeText(doubling_days ?? halving_days) : "–"],
