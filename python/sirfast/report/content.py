@@ -13,8 +13,8 @@ from sirfast._analyses.forecasting.pools import is_snapshot_level
 from sirfast._analyses.serial_interval import SerialInterval
 from sirfast._analyses.sir import SirResult
 from sirfast._analyses.trend import TrendRun, start_trend
-from sirfast._analyses.trend_result import Trend
 from sirfast._base.errors import InputError, unwarned
+from sirfast._base.notes import has_note
 from sirfast._base.progress import Progress
 from sirfast._base.regions import local, name_of
 from sirfast._engine import Request
@@ -24,12 +24,14 @@ from sirfast._engine.plan import Plan
 from sirfast._vocabulary.columns import is_place_name
 from sirfast.report import history, outlook, overall
 from sirfast.report.attention import attention_section
+from sirfast.report.disagreement import caveat
 from sirfast.report.expectation import Reports
 from sirfast.report.history import Section, problems
 from sirfast.report.packing import SMOOTH, WHOLE, Rows
 from sirfast.report.present import TREND_COLUMNS, latest_counts, sparklines, with_states
 from sirfast.report.regions import Regions
 from sirfast.report.signals import figure_before
+from sirfast.report.sparse import with_omitted_zeros
 from sirfast.report.terms import coding_of, words_for
 from sirfast.report.wording import CASE_PROBLEMS, level_sentence, sentence
 
@@ -59,6 +61,7 @@ class Content:
     def __init__(self, table: Input, serial_interval: SerialInterval | None) -> None:
         if table.plan.scans is None:  # so that the sections share their scans
             table = replace(table, plan=replace(table.plan, scans=Scans()))
+        table = replace(table, plan=with_omitted_zeros(table.plan))
         self.table, self._serial_interval = table, serial_interval
         with unwarned() as notes:
             self._counts = counts = by_period(table.plan, table.plan.request, target=table.target)
@@ -80,9 +83,9 @@ class Content:
         sizes = np.bincount(counts.positions, np.nan_to_num(counts.values), self.all_regions)
         self._shown = np.sort(np.argsort(-sizes, kind="stable")[:MOST_REGIONS])
         self.regions = Regions(counts.index[self._shown])
-        self.names = [name_of(key) for key in self.regions.index]
+        self.names = _names(self.regions.index, table.plan)
         self._series = local(self._trend.series)
-        self.states = self._states(counts, self._trend, size=sizes, **self._doubts())
+        self.states = self._states(counts, self._trend.summary, size=sizes, **self._doubts())
         self.shown = self.states.iloc[self._shown]
 
     def _doubts(self) -> dict[str, Any]:
@@ -97,14 +100,15 @@ class Content:
             "to_come": latest(self._reports.to_come),
         }
 
-    def _states(self, counts: Periodic, found: Trend, **more: Any) -> pd.DataFrame:
-        columns = [name for name in TREND_COLUMNS if name in found.summary]
-        estimates = Regions(counts.index).aligned(found.summary, *columns)
+    def _states(self, counts: Periodic, summary: pd.DataFrame, **more: Any) -> pd.DataFrame:
+        columns = [name for name in TREND_COLUMNS if name in summary]
+        estimates = Regions(counts.index).aligned(summary, *columns)
         table = latest_counts(counts).reset_index(drop=True).join(estimates).assign(**more)
         table["before"] = figure_before(counts, table["last"], table["days"])
         describe = sentence if self.words.is_count else partial(level_sentence, words=self.words)
         table = with_states(table, self.period, self.last_day, describe)
-        return table.assign(is_total=counts.is_total)
+        caveats = [*map(caveat, table.to_dict("records"))] if self.words.is_count else ""
+        return table.assign(is_total=counts.is_total, caveat=caveats)
 
     def sections(self, window: int, only: Collection[str] = ()) -> dict[str, Section]:
         """Every part of the page, or `only` some, by the name that its scripts know."""
@@ -180,14 +184,15 @@ class Content:
         sums = overall.summed(self._reports, counts.is_total, self.period)
         if is_list:  # each of its rows is a case, however many come at once
             sums = sums.assign(new_cases=sums["cases"])
+        elif has_note(self.notes, "zeros_assumed"):  # among zeros, any batch is far above the trend
+            sums = sums.assign(new_cases=np.maximum(sums["new_cases"], sums["cases"]))
         facts: dict[str, Any] = {
             "reports": sums[["date", "days", "cases", "missing", "to_come"]],
             "most_missing": overall.MOST_MISSING,
         }
-        sound = sums.dropna(subset="new_cases")
-        if sound.empty:
-            return Section("The regions are not added up, since too few report at the same time.")
-        sums = sums.loc[: sound.index[-1]]
+        if not overall.is_current(sums, self.period):
+            return Section(facts=facts | self._without_trend(sums))
+        sums = sums.loc[: sums["new_cases"].last_valid_index()]
         fitted = overall.for_trend(sums, self._reports)
         table = fitted[["date", "new_cases"]].assign(region="all")
         # The sum knows no imported cases, so only a list's has an Rt.
@@ -205,10 +210,18 @@ class Content:
         own = replace(by_period(reported, Request()), period=self.period)
         to_come = sums["to_come"].tail(self._reports.in_a_week).sum()
         facts["state"] = (
-            self._states(own, found, is_unusual=False, to_come=to_come).iloc[0].to_dict()
+            self._states(own, found.summary, is_unusual=False, to_come=to_come).iloc[0].to_dict()
         )
         facts["trend"] = found.series[["date", *_EXPECTED]].join(_sound_rt(found.series))
         return Section(facts=facts, kept={"fitted": table})
+
+    def _without_trend(self, sums: pd.DataFrame) -> dict[str, Any]:
+        """The state of a sum that lacks too much for a direction: only what was reported."""
+        reported = sums[["date"]].assign(new_cases=sums["cases"].fillna(0))
+        own = replace(by_period(reported, Request()), period=self.period)
+        summary = pd.DataFrame(np.nan, own.index, list(TREND_COLUMNS))
+        state = self._states(own, summary, is_unusual=False, to_come=0.0).iloc[0].to_dict()
+        return {"state": state, "trend": reported[:0].reindex(columns=["date", *_EXPECTED])}
 
     def everyone(self, added: Section) -> tuple[dict[Any, Any], pd.DataFrame, pd.DataFrame]:
         """The state, the trend and the reports of the only region, or else of all those `added`."""
@@ -217,6 +230,12 @@ class Content:
         series = self._series[["date"]].join(_sound_rt(self._series))
         reports = overall.summed(self._reports, np.zeros(1, bool), self.period)
         return self.states.iloc[0].to_dict(), series, reports
+
+
+def _names(index: "pd.Index[Any]", plan: Plan) -> list[str]:
+    """Codes give way to the names that a file of populations has for them."""
+    given = [None] * len(index) if plan.populations is None else plan.populations.names_at(index)
+    return [name or name_of(key) for name, key in zip(given, index, strict=True)]
 
 
 def _sound_rt(series: pd.DataFrame) -> pd.DataFrame:

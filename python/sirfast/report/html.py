@@ -267,5 +267,6 @@ def _first_screen(content: Content, present: Section) -> dict[str, Any]:
         "unusual": unusual.sort_values("count", ascending=False)["name"].tolist(),
         "troubled": found["region"].nunique(),
         "troubles": found["problem"].value_counts().to_dict(),
+        "assumes_zeros": has_note(content.notes, "zeros_assumed"),
         "looks_incomplete": has_note(content.notes, "incomplete_ending"),
     }

@@ -20,6 +20,7 @@ from sirfast._vocabulary.dates import DAY
 from sirfast._vocabulary.text import words_of
 from sirfast.report import people
 from sirfast.report.content import Content
+from sirfast.report.disagreement import goes_against
 from sirfast.report.history import Section
 from sirfast.report.regions import Regions
 from sirfast.report.wording import for_readers, sentence
@@ -164,7 +165,9 @@ def _ranked(
     """The table by place: those with the most recent cases, the rest as one, and the unknown."""
     regions, ids = Regions(cases.index), Regions(content.regions.index)
     shown = content.shown.set_axis(ids.index).assign(id=range(len(ids.index)))
-    table = places.join(regions.aligned(shown, "id", "state", "population"))
+    table = places.join(regions.aligned(shown, "id", "state", "population", "to_come"))
+    weeks = table["week"] + table.pop("to_come").fillna(0)
+    table["goes_against"] = [*map(goes_against, table["state"], weeks, table["week_before"])]
     if deadly is not None:
         sound = deadly[deadly["status"] == "ok"]
         table = table.join(regions.aligned(sound, "fatality", "lower", "upper"))

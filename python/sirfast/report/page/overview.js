@@ -75,10 +75,13 @@ function drawOverall() {
     days, lower: cases.map((count) => Math.max(count, 0)), opacity: 0.35, text: (i) => whole(missing[i]),
   });
   const range = [Math.max(overview.firstDay(date.at(-1)), date[0] - days[0]) + 0.5, date.at(-1) + 0.5];
-  const note = drawCurve("curve", [reportBars(reports), awaited, ...trendLayers(trend)], range, 215, report.overall.state);
+  const short = date.filter((own, i) => reports.missing[i] === null && own >= range[0]);
+  const marks = dots("Many reports missing", short, short.map(() => 0), colours.purple, { size: 4, text: () => "yes" });
+  const note = drawCurve("curve", [reportBars(reports), awaited, marks, ...trendLayers(trend)], range, 215, report.overall.state);
   const hasGaps = filled.some((own, i) => own > 0 && reports.missing[i] > 0 && date[i] >= range[0]);
   const gaps = `The trend counts ${terms.nouns} without a report at their last level, and skips a ${report.period} in which they would have over ${percent(most_missing)} of the ${terms.label}.`;
-  byId("curve").querySelector("figcaption").textContent = note + (hasGaps ? gaps : "");
+  const untold = `Too many ${terms.nouns} are without a recent report for a trend. The bars are only what was reported.`;
+  byId("curve").querySelector("figcaption").textContent = note + (!trend.date.length ? untold : hasGaps || short.length ? gaps : "");
 }
 
 function showPick(pick) {

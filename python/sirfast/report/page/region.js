@@ -129,10 +129,12 @@ function showRegion(region, rowsOf) {
   const subject = isUnnamed ? terms.Label : terms.are_places ? `${terms.Label} in ${region.name}` : `${region.name}: ${terms.label}`;
   showFlag(region);
   byId("region").querySelector("h2").textContent = `${subject} ${region.sentence}`;
+  Object.assign(byId("region").querySelector(".caveat"), { textContent: region.caveat, hidden: !region.caveat });
   drawRegionFacts(region);
   region.problems.sort((a, b) => (a.first_date ?? Infinity) - (b.first_date ?? Infinity));
   const labels = region.problems.map(({ label }) => label.toLowerCase());
-  byId("problems").querySelector("summary span").textContent = `Data problems: ${labels.join("; ") || "none found"}`;
+  const summary = byId("problems").querySelector("summary");
+  summary.textContent = `Data problems: ${[...labels, summary.dataset.notes].filter(Boolean).join("; ") || "none found"}`;
   byId("problems").querySelector("ol").replaceChildren(...region.problems.map(describeProblem));
   fillForecast(region, rowsOf);
   fillChanges(region, rowsOf);

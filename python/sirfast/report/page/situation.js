@@ -40,7 +40,7 @@ function showSituation() {
     situation.stack = byId("stack-by") ? choice("stack-by", "0", drawStacked) : () => 0;
     situation.days = choice("stack-days", today - first > 120 || PERIOD > 1 ? "7" : "1", drawStacked);
     byId("stack-days").hidden = PERIOD > 1;
-    for (const cell of document.querySelectorAll("#places [data-state]")) cell.append(cell.dataset.state ? stateLabel(cell.dataset) : "");
+    for (const cell of document.querySelectorAll("#places [data-state]")) cell.prepend(cell.dataset.state ? stateLabel(cell.dataset) : "");
   }
   drawStacked();
   if (!rt.rt) return;
