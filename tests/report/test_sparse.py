@@ -22,7 +22,8 @@ def report(tmp_path):
         with unwarned():
             sirfast.write_report(data, tmp_path / "out.html", **options)
         text = (tmp_path / "out.html").read_text("utf-8")
-        payload = json.loads(re.search('type="application/json">(.*?)</script>', text)[1])
+        found = re.search('type="application/json">(.*?)</script>', text)
+        payload = found and json.loads(found[1])
         return payload, " ".join(text[text.index("<main>") : text.index("</main>")].split())
 
     return make
@@ -50,9 +51,16 @@ def test_a_table_without_its_zeros_is_reported_as_the_one_with_them(report):
     state, reports = payload["overall"]["state"], payload["overall"]["reports"]
     assert pd.Timestamp(state["last"], unit="D") == DAYS[-1]
     assert state["count"] == whole.loc[whole["date"] > DAYS[-8], "new_cases"].sum()
-    assert state["sentence"] == report(whole)[0]["overall"]["state"]["sentence"]
+    assert payload["present"]["regions"] == report(whole)[0]["present"]["regions"]
     assert not any(reports["missing"])
     assert "taken to have had none" in text
+
+
+def test_the_trend_of_a_sparse_table_holds_its_batches(report):
+    frame = poisson(Avon=0.3, Bude=0.3, Cole=0)
+    frame.loc[(frame["region"] == "Cole") & (frame["date"].dt.day % 5 == 0), "new_cases"] = 60
+    expected = report(frame[frame["new_cases"] > 0])[0]["overall"]["trend"]["expected"]
+    assert np.mean(expected) == pytest.approx(frame["new_cases"].sum() / len(DAYS), rel=0.15)
 
 
 def test_gaps_among_large_counts_are_not_taken_for_zeros(report):
@@ -69,7 +77,8 @@ def test_much_that_is_unknown_is_not_estimated_and_the_headline_stays_current(re
     frame = frame[is_kept | (frame.index == len(frame) - 1)]
     found = report(frame, absent="unknown")[0]["overall"]
     assert not any(found["reports"]["missing"][70:])
-    assert not found["trend"]["date"]
+    assert not any(found["trend"]["expected"])
+    assert "cannot be judged" in report(frame, absent="unknown", brief=True)[1]
     week = frame.loc[frame["date"] > DAYS[-8], "new_cases"].sum()
     assert found["state"]["state"] == "stale"
     assert f"{week} reported in the 7 days to 30 April 2025" in found["state"]["sentence"]
@@ -114,13 +123,13 @@ def test_counts_that_belie_a_trend_are_explained(state, doubling, count, before,
 
 def test_a_place_whose_week_goes_against_its_direction_is_marked(report):
     days = DAYS[:42]
-    level = 3 * np.exp(np.arange(-41, 1) / 12)
-    level[28:35] *= 2.4
+    level = 3 * np.exp(np.arange(-41, 1) / 8)
+    level[28:35] *= 2.8
     rising = np.diff(level.cumsum().round(), prepend=0).astype(int)
     dates = {"Avon": days.repeat(rising), "Bude": days.repeat(5)}
     frame = pd.concat(pd.DataFrame({"region": key, "date": own}) for key, own in dates.items())
     payload, text = report(frame, counts="records")
-    avon, bude = payload["situation"]["places"]
+    bude, avon = payload["situation"]["places"]
     assert avon["state"].endswith("growing")
     assert avon["week"] < avon["week_before"]
     assert (avon["goes_against"], bude["goes_against"]) == (True, False)

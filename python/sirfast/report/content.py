@@ -184,7 +184,7 @@ class Content:
         sums = overall.summed(self._reports, counts.is_total, self.period)
         if is_list:  # each of its rows is a case, however many come at once
             sums = sums.assign(new_cases=sums["cases"])
-        elif has_note(self.notes, "zeros_assumed"):  # among zeros, any batch is far above the trend
+        if is_sparse := has_note(self.notes, "zeros_assumed"):  # any batch is far above zeros
             sums = sums.assign(new_cases=np.maximum(sums["new_cases"], sums["cases"]))
         facts: dict[str, Any] = {
             "reports": sums[["date", "days", "cases", "missing", "to_come"]],
@@ -193,7 +193,7 @@ class Content:
         if not overall.is_current(sums, self.period):
             return Section(facts=facts | self._without_trend(sums))
         sums = sums.loc[: sums["new_cases"].last_valid_index()]
-        fitted = overall.for_trend(sums, self._reports)
+        fitted = overall.for_trend(sums, self._reports, in_batches=is_sparse)
         table = fitted[["date", "new_cases"]].assign(region="all")
         # The sum knows no imported cases, so only a list's has an Rt.
         found = TrendRun(
@@ -221,7 +221,7 @@ class Content:
         own = replace(by_period(reported, Request()), period=self.period)
         summary = pd.DataFrame(np.nan, own.index, list(TREND_COLUMNS))
         state = self._states(own, summary, is_unusual=False, to_come=0.0).iloc[0].to_dict()
-        return {"state": state, "trend": reported[:0].reindex(columns=["date", *_EXPECTED])}
+        return {"state": state, "trend": reported.reindex(columns=["date", *_EXPECTED])}
 
     def everyone(self, added: Section) -> tuple[dict[Any, Any], pd.DataFrame, pd.DataFrame]:
         """The state, the trend and the reports of the only region, or else of all those `added`."""

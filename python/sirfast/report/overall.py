@@ -50,18 +50,17 @@ def is_current(sums: pd.DataFrame, period: str) -> bool:
     return bool(len(sound) and (sums["date"].max() - sound.max()).days <= _OLDEST_TREND[period])
 
 
-def for_trend(sums: pd.DataFrame, reports: Reports) -> pd.DataFrame:
+def for_trend(sums: pd.DataFrame, reports: Reports, *, in_batches: bool) -> pd.DataFrame:
     """The rows of `summed` to fit: by week, if many recent cases were spread over several days.
 
     Days that share one report look far steadier than they are, which would make the trend too sure.
+    Counts that come `in_batches` go by week too, since a daily trend would set the batches aside.
     """
     recent = np.abs(reports.cases) * (
         reports.end_day > reports.end_day.max() - _LONGEST_WAIT["day"]
     )
-    if (
-        reports.in_a_week == 1
-        or recent[reports.days_covered > 1].sum() <= _MOST_SPREAD * recent.sum()
-    ):
+    is_spread = recent[reports.days_covered > 1].sum() > _MOST_SPREAD * recent.sum()
+    if reports.in_a_week == 1 or not (is_spread or in_batches):
         return sums
     weeks = sums.groupby((np.arange(len(sums)) - len(sums)) // 7)
     added = weeks[["new_cases", "to_come", "to_come_sd"]].sum(min_count=7)

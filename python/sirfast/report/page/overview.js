@@ -81,7 +81,7 @@ function drawOverall() {
   const hasGaps = filled.some((own, i) => own > 0 && reports.missing[i] > 0 && date[i] >= range[0]);
   const gaps = `The trend counts ${terms.nouns} without a report at their last level, and skips a ${report.period} in which they would have over ${percent(most_missing)} of the ${terms.label}.`;
   const untold = `Too many ${terms.nouns} are without a recent report for a trend. The bars are only what was reported.`;
-  byId("curve").querySelector("figcaption").textContent = note + (!trend.date.length ? untold : hasGaps || short.length ? gaps : "");
+  byId("curve").querySelector("figcaption").textContent = note + (!trend.expected.some(Number.isFinite) ? untold : hasGaps || short.length ? gaps : "");
 }
 
 function showPick(pick) {

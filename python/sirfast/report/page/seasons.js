@@ -15,7 +15,7 @@ function weeksFrom(start, { date, days, cases }) {
 
 function drawSeasons(id, reports, own, name = "") {
   const start = own.season_start;
-  const seasons = Number.isFinite(start) && reports ? Array.from({ length: MOST_PAST_SEASONS + 1 }, (_, back) => back) : [];
+  const seasons = Number.isFinite(start) && own.season && reports ? Array.from({ length: MOST_PAST_SEASONS + 1 }, (_, back) => back) : [];
   const [current, ...past] = seasons.map((back) => {
     const y = weeksFrom(start - 7 * Math.round((back * 365.25) / 7), reports);
     const season = own.season.replace(/\d+/g, (year) => String((Number(year) - back + 10_000) % 10 ** year.length).padStart(year.length, "0"));
