@@ -74,6 +74,8 @@ def _by_need_of_attention(table: pd.DataFrame) -> pd.DataFrame:
             "intense": ~table["intensity"].isin(["high", "very_high"]),
             "growth": ~table["state"].str.endswith("growing"),
             "count": -table["count"],
+            "before": -table["before"],
+            "size": -table["size"],
         }
     )
     return table.assign(id=table.index).loc[order.sort_values(list(order.columns)).index]

@@ -84,7 +84,7 @@ def _date_ticks(first: float, last: float) -> list[tuple[int, str]]:
         step = 7 * -(-len(days) // (7 * (_MOST_TICKS - 1)))
         return [(days[at], f"{dates[at].day} {months[at]}") for at in range(0, len(days), step)]
     step = next(own for own in (1, 2, 3, 6, 12) if own * 31 * _MOST_TICKS >= len(days))
-    starts = np.flatnonzero((dates.day == 1) & ((dates.month - 1) % step == 0))
+    starts = np.flatnonzero((dates.day == 1) & ((dates.month - 1) % step == 0)).tolist()
     return [
         (days[at], str(dates[at].year) if dates[at].month == 1 else months[at]) for at in starts
     ]

@@ -28,7 +28,7 @@ def split_keys(index: "pd.Index[Any]") -> Keys | None:
     None if the series differ in one key only, or only in place, as with state and county.
     """
     keys = index.to_frame(index=False)
-    sizes = keys.nunique(dropna=False)
+    sizes = {name: keys[name].nunique(dropna=False) for name in keys}
     varying = [name for name in keys if sizes[name] > 1]
     of_members = [name for name in varying if is_place_name(name)] or [
         max(keys, key=lambda name: sizes[name])
