@@ -80,6 +80,14 @@ def test_the_week_before_is_the_table_as_it_stood(text):
     assert said.endswith("199, after 201. No direction or warning has changed.")
 
 
+def test_a_late_series_dates_its_alert_and_casts_doubt_on_the_total(text):
+    frame = weekly(Avon=noise(900), Bude=[*noise(5, 28), 40, np.nan]).dropna()
+    part = text(frame)
+    assert "Bude: 40 reported up to 21 July 2024, against" in part("alerts")
+    assert "lacks reports from 1 region, so a total may be too low" in part("changed")
+    assert "lacks reports" not in text(frame, end=WEEKS[-2])("changed")
+
+
 def test_the_forecast_of_the_sum_does_not_follow_one_regions_backlog(text):
     days = pd.date_range("2024-01-01", periods=90)
     frame = pd.concat(

@@ -58,6 +58,7 @@ def attention_section(content: "Content", forecast: Section, overall: Section) -
     parts = table[~table["is_total"] | bool(table["is_total"].all())]
     parts = parts.sort_values("count", ascending=False, kind="stable")
     judged_parts = parts[parts["state"] != "few_cases"]  # two cases would be "very high"
+    is_late = parts["last"] <= content.last_day - 7
     facts = {
         "regions": table,
         "whole": whole,
@@ -73,6 +74,7 @@ def attention_section(content: "Content", forecast: Section, overall: Section) -
         "added": {} if overall.reason else parts[["next_median", "far_median"]].sum().to_dict(),
         "courses": _courses(judged_parts, is_count=content.words.is_count),
         "turning": parts.index[parts["contrast_key"] == "growth_ends"].tolist(),
+        "late": int((is_late & parts["is_current"] & (parts["count"] > 0)).sum()),
         "since": since,
         "changes": _changes(parts) if since else [],
         "contrasts": contrasts,
