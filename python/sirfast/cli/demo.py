@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TITLE = "A simulated winter virus, in no real place"
+_SERIAL_INTERVAL = (10, 9)  # about the time for which a simulated case lasts
 
 
 def add_commands(commands: Any) -> None:
@@ -39,7 +40,7 @@ def _demo(arguments: Namespace) -> None:
         print("\nFor the report, run: sirfast demo -o demo.html")
         return
     if output.suffix.lower() == ".html":
-        sirfast.write_report(cases, output, title=_TITLE)
+        sirfast.write_report(cases, output, title=_TITLE, serial_interval=_SERIAL_INTERVAL)
     elif output.suffix.lower() == ".xlsx":
         analysis.to_excel(output, title=_TITLE)
     else:

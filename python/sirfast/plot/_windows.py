@@ -115,7 +115,7 @@ def heat_map(
     --------
     >>> import sirfast
     >>> table = sirfast.datasets.simulated(regions=3, days=400)
-    >>> rates = sirfast.sweep(table, metrics=["r_eff", "doubtful"])
+    >>> rates = sirfast.sweep(table, metrics=["r_eff", "doubtful"], start="2020-04-01")
     >>> axes = sirfast.plot.heat_map(rates, window=14)
     """
     sweep = local(sweep)
