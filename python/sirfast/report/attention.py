@@ -121,8 +121,8 @@ def _whole(
 ) -> dict[Any, Any]:
     totals = table[table["is_total"] & table["is_current"]].dropna(subset="count")
     if len(table) == 1 or len(totals):
-        row = 0 if len(table) == 1 else int(totals.index[totals["count"].argmax()])
-        return table.iloc[row].to_dict() | {"id": row}
+        largest = 0 if len(table) == 1 else int(totals.nlargest(1, "count").index[0])
+        return table.iloc[largest].to_dict() | {"id": largest}
     if overall.reason or "state" not in overall.facts:
         return {}
     sums, state = overall.facts["reports"], overall.facts["state"]
