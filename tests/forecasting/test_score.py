@@ -29,11 +29,9 @@ def test_the_score_agrees_with_scoringrules(scale, monkeypatch):
     )
     if scale == "log":
         observed, values = np.log1p(observed), np.log1p(values)
-    np.testing.assert_allclose(
-        scores["wis"], rules.crps_quantile(observed, values, levels, backend="numpy")
-    )
+    np.testing.assert_allclose(scores["wis"], rules.crps_quantile(observed, values, levels))
     lower, upper, alpha = values[:, :11], values[:, :11:-1], 2 * levels[:11]
-    intervals = rules.interval_score(observed, lower, upper, alpha, backend="numpy") @ (alpha / 2)
+    intervals = rules.interval_score(observed, lower, upper, alpha) @ (alpha / 2)
     np.testing.assert_allclose(
         scores["wis"], (intervals + abs(observed - values[:, 11]) / 2) / 11.5
     )

@@ -258,7 +258,7 @@ def test_a_sample_clears_a_frame_without_weekends_but_no_date_ahead(ahead, monke
 def test_the_cores_rows_by_day_are_numpys(unit):
     seconds = np.random.default_rng(1).integers(-(10**9), 10**9, 600_000)
     times = seconds.astype("M8[s]").astype(f"M8[{unit}]")
-    times[::7] = np.datetime64("NaT")
+    times[::7] = np.datetime64("NaT", "s")
     wanted = np.unique(times[~np.isnat(times)].astype("M8[D]").view("i8"), return_counts=True)
     np.testing.assert_array_equal(strays.tally_of(times, 2), wanted)
     np.testing.assert_array_equal(strays.tally_of(pa.chunked_array([times]), 1), wanted)

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from sirfast._base.notes import note
 from sirfast._engine.periodic import Periodic
+from sirfast._vocabulary.dates import ONE_MONTH
 
 _MOST_SERIES = 60  # a sample of these settles the table's median
 _FEWEST_YEARS = 4  # with fewer, there is no telling which are the usual ones
@@ -22,7 +23,7 @@ def note_if_disturbed(counts: Periodic, years: int, excluded: NDArray[np.int32])
     """A sentence with the ``exclude`` to paste, or none. It keeps the spans already excluded."""
     this_month = np.datetime64(int(counts.day[counts.starts[1:] - 1].max()), "D").astype("M8[M]")
     # The years before the baseline help to show what is usual.
-    months = this_month + np.arange(-12 * (years + 3), 1)
+    months = this_month + np.arange(-12 * (years + 3), 1) * ONE_MONTH
     edges = months.astype("M8[D]").astype(np.int64)
     rates = _monthly_rates(counts, edges)
     for first, last in excluded:

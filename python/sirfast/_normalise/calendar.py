@@ -29,7 +29,7 @@ from sirfast._sources.source import Source
 from sirfast._vocabulary import periods
 from sirfast._vocabulary.cases import speaks_of_death
 from sirfast._vocabulary.columns import FURTHER, Finder
-from sirfast._vocabulary.dates import looks_like_date, split_range, try_dates
+from sirfast._vocabulary.dates import ONE_DAY, looks_like_date, split_range, try_dates
 from sirfast._vocabulary.text import words_of
 
 _SEASON = re.compile(r"(\d{4})[-/](?:\d\d|\d{4}) (\d\d?)")
@@ -201,7 +201,7 @@ def _agreement(columns: tuple[Any, ...], others: list[Any], peek: Peek) -> tuple
         ends = np.array([w and periods.week_end(w.year, w.number, system) for w in weeks], "M8[D]")
         for dayfirst in (True, False):
             days = try_dates(found[name].tolist(), where=str, dayfirst=dayfirst)[0].astype("M8[D]")
-            for side, expected in (("end", ends), ("start", ends - 6)):
+            for side, expected in (("end", ends), ("start", ends - 6 * ONE_DAY)):
                 if len(np.unique(days)) > 1 and np.mean(days == expected) > 0.8:
                     return system, side
     return None, ""
@@ -246,7 +246,7 @@ def _range_ends(
         )
     is_usual = {unit: 2 * own.sum() > (lengths > 0).sum() for unit, own in units.items()}
     unit = next((unit for unit in ("week", "month") if is_usual.get(unit)), None)
-    return np.where(lengths > 0, days[1::2], np.datetime64("NaT")).astype("M8[s]"), unit
+    return np.where(lengths > 0, days[1::2], np.datetime64("NaT", "s")).astype("M8[s]"), unit
 
 
 def _unit_of(labels: set[periods.Label], where: str, options: Options) -> str:

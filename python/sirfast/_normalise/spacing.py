@@ -22,6 +22,7 @@ from sirfast._normalise.times import as_days
 from sirfast._sources.arrays import Columns
 from sirfast._sources.encodings import take
 from sirfast._sources.source import Memory
+from sirfast._vocabulary.dates import ONE_DAY, month_ends
 from sirfast._vocabulary.known_measures import LEVELS, NEW
 
 PERIODS = ("day", "week", "month")  # in the order of the core's codes
@@ -34,7 +35,7 @@ def period_of(rows: Sorted) -> str:
     """One of `PERIODS`, by the core's rule for the steps between each region's dates."""
     days, steps = rows.times[~np.isnat(rows.times)].astype("M8[D]"), _steps(rows)
     tallies = [len(steps), (steps % 7 == 0).sum(), (steps == 7).sum(), (steps < 28).sum()]
-    tallies += [tallies[-1] or not _are_first_days(own) for own in (days, days + 1)]
+    tallies += [tallies[-1] or not _are_first_days(own) for own in (days, days + ONE_DAY)]
     return PERIODS[_core.own_period(np.array(tallies, np.int64))]
 
 
@@ -135,7 +136,9 @@ def _could_end(period: str, cells: Counts) -> bool:
     if period == "day":
         return True
     days = _distinct_days(cells, 2_000)
-    return _are_first_days(days + 1) if period == "month" else len(set(days.view("i8") % 7)) == 1
+    return (
+        _are_first_days(days + ONE_DAY) if period == "month" else len(set(days.view("i8") % 7)) == 1
+    )
 
 
 def dated_by_last_days(counts: Counts, schema: Schema) -> Counts:
@@ -161,7 +164,7 @@ def _distinct_days(counts: Counts, rows: int) -> NDArray[np.datetime64]:
 
 def _last_days(period: str, batch: Columns) -> Columns:
     days = as_days(batch["date"])
-    last = days + 6 if period == "week" else (days.astype("M8[M]") + 1).astype("M8[D]") - 1
+    last = days + 6 * ONE_DAY if period == "week" else month_ends(days)
     return batch | {"date": last.astype("M8[s]")}
 
 
@@ -225,7 +228,7 @@ def with_zeros(counts: Counts) -> Counts:
         return replace(counts, source=Memory(rows.columns, counts.source), period=period)
     owners = np.searchsorted(starts, places, "right") - 1
     absent = (low[owners] + (places - starts[owners]) * step).astype(unit)
-    absent = (absent + 1).astype("M8[D]") - 1 if period == "month" else absent
+    absent = month_ends(absent) if period == "month" else absent
     # Each goes after its series' earlier rows, so that nothing needs sorting again.
     places = np.searchsorted(slots, places) + (dated[firsts] - firsts)[owners]
     is_own = np.ones(len(rows.times) + len(places), bool)

@@ -16,6 +16,7 @@ from sirfast._normalise.times import as_times, read_dates
 from sirfast._sources.encodings import take
 from sirfast._sources.source import Memory, Source
 from sirfast._vocabulary.columns import FURTHER, SYNONYMS, Finder
+from sirfast._vocabulary.dates import ONE_DAY, ONE_MONTH, month_ends
 from sirfast._vocabulary.header import is_unnamed
 from sirfast._vocabulary.measures import part_named
 from sirfast._vocabulary.totals import is_grand_total
@@ -78,9 +79,9 @@ def by_report_date(source: Source, options: Options) -> Source | None:
     rows, columns = np.nonzero(~np.isnan(values))
     step = {"d": 1, "w": 7}.get(unit[:1]) or int(np.median(np.diff(distinct).astype(np.int64)))
     steps = columns + _number(delays[names[0]])
-    reported = days[rows] + step * steps
+    reported = days[rows] + step * steps * ONE_DAY
     if step >= 28:
-        reported = (days[rows].astype("M8[M]") + steps + 1).astype("M8[D]") - 1
+        reported = month_ends(days[rows].astype("M8[M]") + steps * ONE_MONTH)
     counts = values[rows, columns]
     # Zeros may stand in the corner that is not known yet.
     known = reported[(counts != 0) | (columns == 0)]

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from sirfast._base.errors import InputError
 
 DAY = 86_400  # the core counts time in seconds
+ONE_DAY, ONE_MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 NOT_A_DATE = "which is not a date. Write dates as 2020-12-31."
 
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{1,2})\.?(?:[T ,]+(\d.*))?")
@@ -244,3 +245,8 @@ def _loosely(text: str) -> dt.datetime:
     if one != other:
         raise ValueError(text)
     return one
+
+
+def month_ends(dates: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
+    """The last day of each date's month."""
+    return np.asarray((dates.astype("M8[M]") + ONE_MONTH).astype("M8[D]") - ONE_DAY)

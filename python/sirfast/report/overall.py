@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sirfast._vocabulary.dates import ONE_MONTH
 from sirfast.report.expectation import Reports
 from sirfast.report.present import DAYS_IN
 
@@ -85,7 +86,7 @@ def _period_edges(day_before: int, ends: NDArray[np.int32], period: str) -> NDAr
     last = int(ends.max())
     if period == "month":
         first_month, last_month = np.array([day_before + 1, last], "M8[D]").astype("M8[M]")
-        months = np.arange(first_month, last_month + 2)
+        months = np.arange(first_month, last_month + 2 * ONE_MONTH, ONE_MONTH)
         return (months.astype("M8[D]").astype(np.int64) - 1).clip(max=last)
     length = int(DAYS_IN[period])
     # Regions may end their weeks on different days. The commonest is used.

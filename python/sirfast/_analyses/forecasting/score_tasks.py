@@ -12,6 +12,7 @@ from sirfast._analyses.forecasting.hub_targets import fitting_targets, target_na
 from sirfast._analyses.forecasting.score_inputs import MODELS, ROUNDS, Quantiles
 from sirfast._base.errors import InputError, listed
 from sirfast._base.notes import note
+from sirfast._vocabulary.dates import month_ends
 
 # Each says when a forecast was made, and forecasters count them differently.
 _TIMING = ("origin", "horizon", *ROUNDS)
@@ -103,8 +104,7 @@ class Timing:
         """The last day of the last period of data, for each task."""
         dates, back = self._tasks["date"].to_numpy(), np.ceil(self.ahead) + self.counts_from_zero
         if self._period == "month":
-            following = dates.astype("M8[M]") + 1 - back.astype("m8[M]")
-            return np.asarray(following.astype("M8[D]") - 1)
+            return month_ends(dates.astype("M8[M]") - back.astype("m8[M]"))
         return np.asarray(dates.astype("M8[D]") - (back * DAYS_IN[self._period]).astype("m8[D]"))
 
 
