@@ -1,5 +1,7 @@
 """What all results share, and that nothing writes over a file that it read."""
 
+import warnings
+
 import matplotlib
 import openpyxl
 import pandas as pd
@@ -108,3 +110,16 @@ def test_the_lockdown_fit_has_a_command(source, tmp_path):
     assert main(["fit-lockdown", str(source), "--efficacy", "0.7", "-o", str(out)]) == 0
     expected = run("fit_lockdown", TABLE).summary["delta"].to_numpy()
     assert pd.read_csv(out)["delta"].to_numpy() == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    "options", [{"recovery": "lag"}, {"recovery_days": 9}, {"population": 1e9}]
+)
+def test_an_argument_that_is_ignored_gets_a_warning_and_one_that_is_used_gets_none(options):
+    with pytest.warns(sirfast.DataQualityWarning, match=f"no use for '{next(iter(options))}'"):
+        sirfast.forecast(TABLE, **options)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        sirfast.analyze(TABLE, **options)
+        sirfast.forecast(TABLE, recovery_days=14, population=None)
+    assert not [own for own in caught if "no use for" in str(own.message)]

@@ -16,6 +16,7 @@ from sirfast._analyses.ending import note_if_incomplete
 from sirfast._analyses.exclusion import Exclude, excluded_days
 from sirfast._analyses.forecasting.completeness import incomplete_rows
 from sirfast._analyses.forecasting.history import as_dates
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._analyses.stale import stopped_early
 from sirfast._analyses.statuses import STATUSES
 from sirfast._analyses.surges import surge_notes
@@ -36,6 +37,7 @@ _ROW, _ENDING = 5, slice(6, None)  # in the core's `Latest`, after its `Judgemen
 
 
 @takes_shared
+@ignores_recoveries(and_population=True)
 def alerts(
     data: Data,
     *,

@@ -8,17 +8,18 @@ from numpy.typing import NDArray
 
 from sirfast._analyses.delays_fit import DISTRIBUTIONS, DelayFits, Whole, last_day_observed
 from sirfast._analyses.delays_result import Delays
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._base.errors import InputError, counted, listed, warn
 from sirfast._base.notes import note
 from sirfast._engine import Data, Request, Shared, takes_shared
 from sirfast._engine.cases import Cases, read_cases
 
-_UNUSED = ("population", "recovery", "recovery_days")
 _ON_COUNTS_BY_DAY = ("undated_deaths", "late_deaths", "deaths_left_out")
 _FAR_DELAY = 5  # times the delay that 95% of those recorded do not exceed
 
 
 @takes_shared
+@ignores_recoveries(and_population=True)
 def delays(
     data: Data,
     *,
@@ -66,7 +67,7 @@ def delays(
         raise InputError(f"distribution is {distribution!r}. Use one of {listed(DISTRIBUTIONS)}.")
     request = Request.of(shared)
     cases = read_cases(data, request, dates=between)
-    notes = [*notes_of(cases), *unused_arguments("delays", shared)]
+    notes = list(notes_of(cases))
     series, delay, wait, today = _recorded(cases, between, notes)
 
     count = len(cases.index)
@@ -129,9 +130,3 @@ def far_delays(delays: Whole) -> list[str]:
     if not (far := int((delays > max(_FAR_DELAY * usual, 30)).sum())):
         return []
     return [note("far_delays", cases=counted(far, "case"), longest=int(delays.max()))]
-
-
-def unused_arguments(function: str, shared: Shared) -> list[str]:
-    """A sentence on the shared arguments that neither `delays` nor `fatality` has a use for."""
-    given = [name for name in _UNUSED if shared.get(name) is not None]
-    return [note("no_use_for", function=function, names=listed(given))] * bool(given)

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from sirfast import _core
-from sirfast._analyses.delays import unused_arguments
 from sirfast._analyses.delays_fit import RANGE_QUANTILE, DelayFits, Floats
 from sirfast._analyses.delays_result import Delays
 from sirfast._analyses.fatality_inputs import ListedDeaths, Outbreak, from_counts
 from sirfast._analyses.fatality_result import Fatality
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._base.checks import check_level
 from sirfast._base.errors import InputError, counted, listed, warn
 from sirfast._base.notes import note
@@ -51,6 +51,7 @@ class _Delay:
 
 
 @takes_shared
+@ignores_recoveries(and_population=True)
 def fatality(
     data: Data,
     *,
@@ -95,7 +96,8 @@ def fatality(
     (0.025, 0.05)
     """
     check_level(level)
-    request, notes = Request.of(shared), unused_arguments("fatality", shared)
+    request = Request.of(shared)
+    notes: list[str] = []
     used = None if delay is None or isinstance(delay, Delays) else _given(delay)
     deaths = None
     if is_list(data, request) or request.options.named.keys() & _PARTS_OF_LISTS:

@@ -5,6 +5,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 import pandas as pd
 
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._base.errors import warn
 from sirfast._engine import Data, Request, Shared, takes_shared
 from sirfast._engine.cases import is_list
@@ -14,6 +15,7 @@ from sirfast._vocabulary.dates import DAY
 
 
 @takes_shared
+@ignores_recoveries()
 def incidence(
     data: Data, *, period: Literal["day", "week", "month"] | None = None, **shared: Unpack[Shared]
 ) -> pd.DataFrame:

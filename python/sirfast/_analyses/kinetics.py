@@ -2,6 +2,7 @@
 
 from typing import Unpack
 
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._analyses.kinetics_rates import Rates
 from sirfast._analyses.kinetics_result import Kinetics
 from sirfast._analyses.phases import Phases, lockdowns_of, require_some_lockdown
@@ -14,6 +15,7 @@ __all__ = ["Kinetics", "kinetics"]
 
 
 @takes_shared
+@ignores_recoveries()
 def kinetics(
     data: Data,
     *,

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sirfast import _core
 from sirfast._analyses.efficacy import Efficacy, efficacies_of
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._analyses.phases import Phases, lockdowns_of, require_some_lockdown
 from sirfast._analyses.result import Result
 from sirfast._analyses.weekly import areas_of, check_delay, labelled, status_line
@@ -123,6 +124,7 @@ def _names_of(bits: int) -> str:
 
 
 @takes_shared
+@ignores_recoveries(and_population=True)
 def fit_lockdown(
     data: Data,
     *,

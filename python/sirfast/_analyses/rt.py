@@ -11,6 +11,7 @@ from scipy import special
 
 from sirfast import _core
 from sirfast._analyses.forecasting.completeness import incomplete_rows
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._analyses.serial_interval import (
     SerialInterval,
     doubtful_weights,
@@ -168,6 +169,7 @@ def latest_rows(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 @takes_shared
+@ignores_recoveries(and_population=True)
 def reproduction_number(
     data: Data,
     *,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._analyses.exclusion import Exclude, excluded_days
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._analyses.seasons_result import INTENSITIES, Seasons
 from sirfast._analyses.stale import stopped_early
 from sirfast._analyses.statuses import STATUSES
@@ -28,6 +29,7 @@ _LEVELS = ("medium_threshold", "high_threshold", "very_high_threshold")
 
 
 @takes_shared
+@ignores_recoveries(and_population=True)
 def seasons(
     data: Data,
     *,

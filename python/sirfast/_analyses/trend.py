@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sirfast import _core
 from sirfast._analyses.forecasting.completeness import incomplete_rows
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._analyses.serial_interval import SerialInterval, weights_with_errors
 from sirfast._analyses.stale import stopped_early
 from sirfast._analyses.surges import surge_notes
@@ -178,6 +179,7 @@ def _series(plan: Plan, job: _TrendJob, scanned: Scanned | None) -> Any:
 
 
 @takes_shared
+@ignores_recoveries(and_population=True)
 def trend(
     data: Data,
     *,

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sirfast import _core
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._analyses.result import Result
 from sirfast._analyses.weekly import labelled, status_line
 from sirfast._base.checks import check_whole
@@ -132,6 +133,7 @@ class _Fitter:
 
 
 @takes_shared
+@ignores_recoveries(and_population=True)
 def waves(
     data: Data,
     *,

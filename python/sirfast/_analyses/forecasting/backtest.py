@@ -17,6 +17,7 @@ from sirfast._analyses.forecasting.levels import LevelHistory
 from sirfast._analyses.forecasting.quantiles import deviates, levels_of
 from sirfast._analyses.forecasting.tasks import Tasks
 from sirfast._analyses.forecasting.versions import Versions
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._base.checks import check_count
 from sirfast._base.errors import InputError, warn
 from sirfast._base.memory import require_memory
@@ -32,6 +33,7 @@ _TASK_BYTES = 130
 
 
 @takes_shared
+@ignores_recoveries(and_population=True)
 def backtest(
     data: Data,
     *,

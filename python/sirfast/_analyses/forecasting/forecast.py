@@ -13,6 +13,7 @@ from sirfast._analyses.forecasting.quantiles import levels_of
 from sirfast._analyses.forecasting.result import Forecast
 from sirfast._analyses.forecasting.tasks import STATUSES, SURGE, Tasks
 from sirfast._analyses.forecasting.versions import Versions
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._analyses.surges import surge_notes
 from sirfast._base.errors import counted, listed, warn
 from sirfast._base.notes import note
@@ -23,6 +24,7 @@ _REMEDIES = {"stale": " Their counts stop before the others'; an earlier end inc
 
 
 @takes_shared
+@ignores_recoveries(and_population=True)
 def forecast(
     data: Data,
     *,

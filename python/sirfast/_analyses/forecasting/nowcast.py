@@ -16,6 +16,7 @@ from sirfast._analyses.forecasting.quantiles import levels_of
 from sirfast._analyses.forecasting.result import Forecast
 from sirfast._analyses.forecasting.tasks import STATUSES, Tasks
 from sirfast._analyses.forecasting.versions import Completed, Versions
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._base.checks import check_whole
 from sirfast._base.errors import InputError, counted, listed, warn
 from sirfast._base.notes import note
@@ -33,6 +34,7 @@ _MOST_LEFT_OUT = 0.03  # the share of the counts that may come after max_delay w
 
 
 @takes_shared
+@ignores_recoveries(and_population=True)
 def nowcast(  # type: ignore[misc]  # its own as_of also says which day is the present
     data: Data,
     *,

@@ -19,6 +19,7 @@ from sirfast._analyses.forecasting.score_models import (
 )
 from sirfast._analyses.forecasting.score_observed import Observed, observed_for
 from sirfast._analyses.forecasting.score_tasks import Timing, examples, same_tasks, task_keys
+from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._base.errors import InputError, counted, listed, warn
 from sirfast._base.notes import note
 from sirfast._engine import Data, Request, Shared, takes_shared
@@ -30,6 +31,7 @@ COVERAGES = {"coverage_50": 0.25, "coverage_90": 0.05, "coverage_95": 0.025}
 
 
 @takes_shared
+@ignores_recoveries(and_population=True)
 def score(
     quantiles: Any,
     observed: Data,

@@ -79,6 +79,7 @@ WORDING = {
         "Where recoveries stop, are missing or are too slow, beta and gamma are too low; "
         "recovery='auto' uses a fixed lag in those regions."
     ),
+    "no_use_for": "{function} has no use for {names}.",
     "give_populations": "Give the missing populations with population=.",
     "not_found_by_region": "No {what} was found for {regions}: {names}.",
     "no_shape": "The map has no shape for {regions} ({names}), which it lists.",

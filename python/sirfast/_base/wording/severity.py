@@ -15,7 +15,6 @@ WORDING = {
         "The table has dates of death, so each row was taken as a case; pass counts='records' to "
         "confirm that."
     ),
-    "no_use_for": "{function} has no use for {names}.",
     "deaths_of_earlier_cases": (
         "Deaths soon after start are of cases before it, which are left out, so the fatality is "
         "too high unless there were few of those."
