@@ -23,6 +23,8 @@ def test_the_workload_by_week(race, contender, order):
     if contender in WEEKLY:
         count = partial(WEEKLY[contender], pl.from_pandas(frame))
     found, expected = race(f"weekly incidence, {order}", contender, count), by_week()
+    if contender in WEEKLY:  # Polars numbers categories as its threads meet them
+        found = found.sort("region", "date")
     for name in ("date", "days", "new_cases", "new_deaths"):
         np.testing.assert_array_equal(found[name].to_numpy(), expected[name])
     np.testing.assert_allclose(found["per_100k"].to_numpy(), expected["per_100k"])

@@ -1,7 +1,6 @@
 #include "core/alerts/adaptive.hpp"
 
 #include <numeric>
-#include <optional>
 
 #include "core/alerts/count_law.hpp"
 #include "core/fitting/cholesky.hpp"
@@ -33,8 +32,8 @@ constexpr double kDoubtOfDispersion = 4;
 
 // The law of a total of the latest periods, and what it holds before the last.
 struct Window {
-  CountLaw law;
-  double earlier;
+  CountLaw law{1, 1};
+  double earlier = 0;
 };
 
 }  // namespace
@@ -228,7 +227,7 @@ Judgement Adaptive::judge(const periods::PeriodSeries& series, Index row) {
   for (Index back = 1; back < end; ++back)
     ceiling = std::max(ceiling, past_.counts[back] / std::max(past_.exposure[back], 1e-3));
   ceiling = 2 * ceiling + 1;
-  std::array<std::optional<Window>, kWindows> tests;
+  std::array<Window, kWindows> tests;
   double expected = 0, dispersion = 1;
   for (int i = 0; i < windows; ++i) {
     double mean = 0, exposure = 0, earlier = -past_.counts[0];
@@ -252,10 +251,10 @@ Judgement Adaptive::judge(const periods::PeriodSeries& series, Index row) {
   }
 
   const auto log_p_of = [&](double count, double enough) {
-    const double own = tests[0]->law.log_tail(count, 0.5);
+    const double own = tests[0].law.log_tail(count, 0.5);
     double least = own;
     for (int i = 1; i < windows && least > enough && least > kMostGainFromTotals * own; ++i)
-      least = std::min(least, tests[i]->law.log_tail(count + tests[i]->earlier, 0.5));
+      least = std::min(least, tests[i].law.log_tail(count + tests[i].earlier, 0.5));
     // A very skewed law has even its mean far out in its tail.
     const double floor = count > expected ? -kInfinity : std::log(kLeastChanceOfExpected);
     return std::max({least, kMostGainFromTotals * own, floor});
@@ -263,11 +262,11 @@ Judgement Adaptive::judge(const periods::PeriodSeries& series, Index row) {
   const double tries = windows > 1 ? kIndependentTests : 1;
   const double log_alpha = std::log(-std::expm1(std::log1p(-settings_.alpha) / tries));
   const double score = rough_score(log_alpha);
-  double guess = tests[0]->law.rough_quantile(score);
+  double guess = tests[0].law.rough_quantile(score);
   for (int i = 1; i < windows; ++i)
-    guess = std::min(guess, tests[i]->law.rough_quantile(score) - tests[i]->earlier);
+    guess = std::min(guess, tests[i].law.rough_quantile(score) - tests[i].earlier);
   guess =
-      std::max(guess, tests[0]->law.rough_quantile(rough_score(log_alpha / kMostGainFromTotals)));
+      std::max(guess, tests[0].law.rough_quantile(rough_score(log_alpha / kMostGainFromTotals)));
   const double upper = largest_usual_count(
       guess, [&](double count) { return log_p_of(count, log_alpha) <= log_alpha; });
   const double least = log_p_of(std::round(past_.counts[0]), -kInfinity);
