@@ -23,7 +23,7 @@ def fit(delays, waits, tol=None):
         return by_wait @ np.log(at_most[waited]) - by_delay @ np.log(chances[seen].clip(1e-300))
 
     start = np.log([delays.mean(), delays.mean() ** 2 / delays.var()])
-    best = optimize.minimize(cost, start, method="BFGS", tol=tol)
+    best = optimize.minimize(cost, start, method="BFGS", tol=tol, jac=tol and "3-point")
     return np.exp(best.x[0]), np.sqrt(best.hess_inv[0, 0] / len(delays))
 
 
