@@ -20,6 +20,7 @@ from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._analyses.stale import stopped_early
 from sirfast._analyses.statuses import STATUSES
 from sirfast._analyses.surges import surge_notes
+from sirfast._analyses.weekly import labelled
 from sirfast._base.checks import check_whole
 from sirfast._base.errors import InputError, counted, listed, warn
 from sirfast._base.notes import note
@@ -183,7 +184,7 @@ class _Judge:
             "p_value": np.exp(log_p),
             "alert": in_alert > 0,
             "periods_in_alert": in_alert,
-            "status": pd.Categorical.from_codes(codes, pd.Index(STATUSES)),
+            "status": labelled(codes, STATUSES),
         }
 
     def notes(self, summary: pd.DataFrame) -> list[str]:

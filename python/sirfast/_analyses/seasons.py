@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from sirfast import _core
 from sirfast._analyses.exclusion import Exclude, excluded_days
+from sirfast._analyses.forecasting.history import as_dates
 from sirfast._analyses.ignoring import ignores_recoveries
 from sirfast._analyses.seasons_result import INTENSITIES, Seasons
 from sirfast._analyses.stale import stopped_early
@@ -140,7 +141,7 @@ def _season_names(years: NDArray[Any], start_weeks: NDArray[Any]) -> Any:
 def _series(weeks: Periodic, found: dict[str, Any], start_weeks: NDArray[Any]) -> pd.DataFrame:
     positions = weeks.positions
     columns = {
-        "date": weeks.day.astype("M8[D]").astype("M8[us]"),
+        "date": as_dates(weeks.day),
         "value": np.where(weeks.days == weeks.length, weeks.values, np.nan),
         "season": _season_names(found["season"], start_weeks[positions]),
         "season_week": found["season_week"],
