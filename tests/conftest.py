@@ -11,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import sirfast
+from sirfast._base.errors import unwarned
 
 settings.register_profile(
     "seeded",
@@ -99,3 +100,15 @@ def serve(monkeypatch):
     yield start
     for stop in stops:
         stop()
+
+
+@pytest.fixture
+def report_source(tmp_path):
+    """report_source(data, **options) writes a report without its warning, and gives its HTML."""
+
+    def make(data, **options):
+        with unwarned():
+            sirfast.write_report(data, tmp_path / "out.html", **options)
+        return (tmp_path / "out.html").read_text("utf-8")
+
+    return make

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import sirfast
-from sirfast._base.errors import unwarned
 from sirfast.cli import main
 from sirfast.report.signals import contrasts
 from sirfast.report.wording import for_readers
@@ -28,13 +27,11 @@ def noise(mean, size=30, seed=0):
 
 
 @pytest.fixture
-def text(tmp_path):
+def text(report_source):
     """Writes a report, and gives a function for the words from an element's id on."""
 
     def make(data, **options):
-        with unwarned():
-            sirfast.write_report(data, tmp_path / "out.html", **options)
-        page = (tmp_path / "out.html").read_text("utf-8")
+        page = report_source(data, **options)
         page = page[page.index("<body") : page.index("<script")]
 
         def part(name, end="</div>"):

@@ -9,18 +9,15 @@ import pyarrow as pa
 import pytest
 
 import sirfast
-from sirfast._base.errors import unwarned
 from sirfast.cli import main
 
 WEEKS = pd.date_range("2024-01-07", periods=30, freq="7D")
 
 
 @pytest.fixture
-def payload(tmp_path):
+def payload(report_source):
     def make(data, **options):
-        with unwarned():
-            sirfast.write_report(data, tmp_path / "out.html", **options)
-        text = (tmp_path / "out.html").read_text("utf-8")
+        text = report_source(data, **options)
         return json.loads(re.search('type="application/json">(.*?)</script>', text)[1])
 
     return make

@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 
 import sirfast
-from sirfast._base.errors import unwarned
 from sirfast.cli import main
 from sirfast.report.disagreement import caveat
 
@@ -17,11 +16,9 @@ DAYS = pd.date_range("2025-01-01", periods=120)
 
 
 @pytest.fixture
-def report(tmp_path):
+def report(report_source):
     def make(data, **options):
-        with unwarned():
-            sirfast.write_report(data, tmp_path / "out.html", **options)
-        text = (tmp_path / "out.html").read_text("utf-8")
+        text = report_source(data, **options)
         found = re.search('type="application/json">(.*?)</script>', text)
         payload = found and json.loads(found[1])
         return payload, " ".join(text[text.index("<main>") : text.index("</main>")].split())
